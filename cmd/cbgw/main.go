@@ -1,0 +1,35 @@
+// Command cbgw is a cell broadcast gateway: it takes public warnings from a
+// Cell Broadcast Centre over SBc-AP and delivers them to LTE eNodeBs over S1AP.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	if err := newRootCommand().ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "cbgw:", err)
+		os.Exit(1)
+	}
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "cbgw",
+		Short:         "A cell broadcast gateway: SBc-AP from a CBC in, S1AP to LTE eNodeBs out",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(
+	// subcommands, one a line
+	)
+	return root
+}
