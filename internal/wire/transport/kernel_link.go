@@ -1,0 +1,228 @@
+//go:build linux && !386
+
+package transport
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+	"unsafe"
+
+	"github.com/ishidawataru/sctp"
+	"golang.org/x/sys/unix"
+)
+
+// leastSendBuffer is a size that fits any socket (SOCK_MIN_SNDBUF).
+const leastSendBuffer = 4096
+
+// kernelLink is a non-blocking one-to-one SCTP socket on Go's poller.
+//
+// Its reads and writes are raw system calls. They cannot block, and telling the
+// scheduler of each would have it hand the processor to another thread in the
+// middle of a fan-out.
+type kernelLink struct {
+	file       *os.File // owns the descriptor
+	raw        syscall.RawConn
+	fd         int // for calls under the conn's lock, which release cannot overtake
+	opts       *Options
+	sendBuffer int
+
+	receiveOnce func(fd uintptr) bool // l.receive, bound once to spare an allocation
+	got         received
+}
+
+// received gathers the parts of one message.
+type received struct {
+	data  []byte
+	size  int // counts on where data has been given up
+	ppid  PPID
+	whole bool
+	err   error
+}
+
+// newKernelLink takes over fd, even if it fails.
+func newKernelLink(fd int, opts *Options) (*kernelLink, error) {
+	l := &kernelLink{file: os.NewFile(uintptr(fd), "sctp"), fd: fd, opts: opts, sendBuffer: leastSendBuffer}
+	l.receiveOnce = l.receive
+	var err error
+	if l.raw, err = l.file.SyscallConn(); err == nil {
+		err = l.file.SetDeadline(time.Time{}) // fails if the poller had no room for it
+	}
+	if err != nil {
+		return nil, errors.Join(err, l.file.Close())
+	}
+	return l, nil
+}
+
+func (l *kernelLink) read() ([]byte, PPID, error) {
+	for !l.got.whole && l.got.err == nil {
+		if err := l.raw.Read(l.receiveOnce); err != nil {
+			l.got.err = fmt.Errorf("%w: %w", ErrLost, err)
+		}
+	}
+	got := l.got
+	l.got = received{}
+	switch {
+	case got.err != nil:
+		return nil, 0, got.err
+	case got.size > l.opts.MaxMessage:
+		return nil, 0, l.opts.tooLarge(got.size)
+	}
+	return got.data, got.ppid, nil
+}
+
+// readBuffer is what one recvmsg needs. It is borrowed for that call alone.
+type readBuffer struct {
+	header  unix.Msghdr
+	vector  unix.Iovec
+	control struct {
+		header unix.Cmsghdr
+		info   sctp.SndRcvInfo
+	}
+	data [32 << 10]byte
+}
+
+var readBuffers = sync.Pool{New: func() any {
+	b := new(readBuffer)
+	b.vector.Base = &b.data[0]
+	b.vector.SetLen(len(b.data))
+	b.header.Iov, b.header.Iovlen = &b.vector, 1
+	b.header.Control = (*byte)(unsafe.Pointer(&b.control))
+	return b
+}}
+
+// receive adds one part or notification to l.got, and reports false if there is none yet.
+func (l *kernelLink) receive(fd uintptr) bool {
+	b := readBuffers.Get().(*readBuffer)
+	defer readBuffers.Put(b)
+	b.header.SetControllen(int(unsafe.Sizeof(b.control)))
+	n, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&b.header)), 0)
+	switch got := &l.got; {
+	case errno == unix.EAGAIN:
+		return false
+	case errno != 0:
+		got.err = fmt.Errorf("%w: %w", ErrLost, errno)
+	case n == 0:
+		got.err = io.EOF
+	case b.header.Flags&sctp.MSG_NOTIFICATION != 0:
+		got.err = associationChange(b.data[:n])
+	default:
+		if got.size += int(n); got.size <= l.opts.MaxMessage {
+			got.data = append(got.data, b.data[:n]...)
+		}
+		got.ppid = PPID(swapToWire(b.control.info.PPID))
+		got.whole = b.header.Flags&unix.MSG_EOR != 0
+	}
+	return true
+}
+
+// associationChange reads a struct sctp_assoc_change (RFC 6458 section 6.1.1).
+func associationChange(notification []byte) error {
+	const stateOffset = 8
+	if len(notification) < stateOffset+2 || sctp.SCTPNotificationType(binary.NativeEndian.Uint16(notification)) != sctp.SCTP_ASSOC_CHANGE {
+		return nil
+	}
+	switch sctp.SCTPState(binary.NativeEndian.Uint16(notification[stateOffset:])) {
+	case sctp.SCTP_COMM_UP:
+		return nil
+	case sctp.SCTP_RESTART:
+		return ErrRestarted
+	case sctp.SCTP_SHUTDOWN_COMP:
+		return io.EOF
+	default:
+		return fmt.Errorf("%w: the peer aborted it or stopped answering", ErrLost)
+	}
+}
+
+func (l *kernelLink) stopReading() { _ = l.file.SetReadDeadline(time.Unix(1, 0)) }
+
+// fit raises the send buffer, since the kernel refuses a message larger than it.
+func (l *kernelLink) fit(size int) error {
+	if size <= l.sendBuffer || size <= l.measureSendBuffer() {
+		return nil
+	}
+	// The kernel doubles the value, after capping it in silence.
+	if unix.SetsockoptInt(l.fd, unix.SOL_SOCKET, unix.SO_SNDBUF, size) == nil && size <= l.measureSendBuffer() {
+		return nil
+	}
+	return fmt.Errorf("%w: %d octets do not fit the socket's send buffer of %d: raise net.core.wmem_max to at least %d",
+		ErrTooLarge, size, l.sendBuffer, size)
+}
+
+func (l *kernelLink) measureSendBuffer() int {
+	if size, err := unix.GetsockoptInt(l.fd, unix.SOL_SOCKET, unix.SO_SNDBUF); err == nil {
+		l.sendBuffer = size
+	}
+	return l.sendBuffer
+}
+
+func (l *kernelLink) write(msg []byte) error {
+	switch _, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(l.fd), uintptr(unsafe.Pointer(&msg[0])), uintptr(len(msg))); errno {
+	case 0:
+		return nil
+	case unix.EAGAIN:
+		return errFull
+	default:
+		// Later messages must not go out past the gap that this one leaves.
+		_ = unix.Shutdown(l.fd, unix.SHUT_WR)
+		return fmt.Errorf("%w: %w", ErrLost, errno)
+	}
+}
+
+func (l *kernelLink) writeWhenRoom(msg []byte) (err error) {
+	if pollErr := l.raw.Write(func(uintptr) bool {
+		err = l.write(msg)
+		return !errors.Is(err, errFull)
+	}); pollErr != nil {
+		return fmt.Errorf("%w: %w", ErrLost, pollErr)
+	}
+	return err
+}
+
+// assocStats is Linux's struct sctp_assoc_stats, up to the field that is wanted.
+type assocStats struct {
+	_                 uintptr // the association's identifier, padded to a word
+	_                 [128]byte
+	_                 [11]uint64
+	orderedChunksSent uint64
+}
+
+const getAssocStats = 112 // SCTP_GET_ASSOC_STATS
+
+func getOption[T any](fd, option int) (value T, ok bool) {
+	size := uint32(unsafe.Sizeof(value))
+	_, _, errno := unix.RawSyscall6(unix.SYS_GETSOCKOPT, uintptr(fd), sctp.SOL_SCTP, uintptr(option),
+		uintptr(unsafe.Pointer(&value)), uintptr(unsafe.Pointer(&size)), 0)
+	return value, errno == 0
+}
+
+// progress counts chunks. A closed window shows too, as its probe stays unacknowledged.
+func (l *kernelLink) progress() (uint64, bool) {
+	status, ok := getOption[sctp.Status](l.fd, sctp.SCTP_STATUS)
+	if !ok || status.Unackdata == 0 {
+		return 0, false
+	}
+	stats, _ := getOption[assocStats](l.fd, getAssocStats)
+	return stats.orderedChunksSent - uint64(status.Unackdata), true
+}
+
+func (l *kernelLink) shutdown(deadline time.Time) bool {
+	_ = l.file.SetWriteDeadline(deadline)
+	// The notification that ends the association wakes writers as well as readers.
+	err := l.raw.Write(func(fd uintptr) bool {
+		_ = unix.Shutdown(int(fd), unix.SHUT_WR)
+		status, ok := getOption[sctp.Status](int(fd), sctp.SCTP_STATUS)
+		return !ok || status.State == stateClosed
+	})
+	return !errors.Is(err, os.ErrDeadlineExceeded)
+}
+
+// stateClosed is the kernel's SCTP_CLOSED. The library's constant of that name differs.
+const stateClosed sctp.StatusState = 1
+
+func (l *kernelLink) release() { _ = l.file.Close() }

@@ -1,0 +1,12 @@
+//go:build !linux || 386
+
+package transport
+
+import "context"
+
+// KernelAvailable reports whether this kernel has SCTP.
+func KernelAvailable() bool { return false }
+
+func listenKernel(Address, *Options) (Listener, error) { return nil, ErrNoKernelSCTP }
+
+func dialKernel(context.Context, Address, *Options) (*conn, error) { return nil, ErrNoKernelSCTP }

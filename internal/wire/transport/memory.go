@@ -1,0 +1,181 @@
+package transport
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"io"
+	"net"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+)
+
+// memoryWindow is how many octets a link holds for its reader, like a socket's buffer.
+const memoryWindow = 256 << 10
+
+var (
+	memoryListeners sync.Map // Address to *memoryListener
+	memoryEnds      atomic.Uint32
+)
+
+// nextMemoryAddr invents a loopback address, so that allow-lists, logs and captures work as usual.
+func nextMemoryAddr() netip.AddrPort {
+	const firstPort, ports = 1024, 1<<16 - 1024
+	n := memoryEnds.Add(1)
+	host := 1 + n/ports
+	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, byte(host >> 16), byte(host >> 8), byte(host)}), uint16(firstPort+n%ports))
+}
+
+type memoryListener struct {
+	*backlog
+	addr  Address
+	local netip.AddrPort
+	opts  *Options
+}
+
+func listenMemory(addr Address, opts *Options) (Listener, error) {
+	l := &memoryListener{backlog: newBacklog(), addr: addr, local: nextMemoryAddr(), opts: opts}
+	if _, taken := memoryListeners.LoadOrStore(addr, l); taken {
+		return nil, syscall.EADDRINUSE
+	}
+	return l, nil
+}
+
+func (l *memoryListener) Addr() Address { return l.addr }
+
+func (l *memoryListener) Close() error {
+	memoryListeners.CompareAndDelete(l.addr, l)
+	l.close()
+	return nil
+}
+
+func dialMemory(ctx context.Context, addr Address, opts *Options) (*conn, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	found, _ := memoryListeners.Load(addr)
+	l, listening := found.(*memoryListener)
+	local := nextMemoryAddr()
+	if !listening || !l.opts.admits(local) {
+		return nil, syscall.ECONNREFUSED
+	}
+	up, down := newPipe(), newPipe()
+	if err := l.offer(ctx, newConn(&memoryLink{up, down, l.opts}, l.local, local, l.opts)); err != nil {
+		return nil, err
+	}
+	return newConn(&memoryLink{down, up, opts}, local, l.local, opts), nil
+}
+
+// A pipe holds whole messages for one reader.
+type pipe struct {
+	mu       sync.Mutex
+	changed  sync.Cond
+	messages []message
+	octets   int
+	err      error // fails writes at once, and reads when no message is left
+}
+
+type message struct {
+	data []byte
+	ppid PPID
+}
+
+func newPipe() *pipe {
+	p := new(pipe)
+	p.changed.L = &p.mu
+	return p
+}
+
+func (p *pipe) put(m message, wait bool) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for p.err == nil && p.octets >= memoryWindow {
+		if !wait {
+			return errFull
+		}
+		p.changed.Wait()
+	}
+	if p.err != nil {
+		return errShutDown
+	}
+	p.messages, p.octets = append(p.messages, m), p.octets+len(m.data)
+	p.changed.Broadcast()
+	return nil
+}
+
+func (p *pipe) take() (message, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for len(p.messages) == 0 {
+		if p.err != nil {
+			return message{}, p.err
+		}
+		p.changed.Wait()
+	}
+	m := p.messages[0]
+	p.messages[0] = message{}
+	if len(p.messages) == 1 {
+		p.messages = p.messages[:0] // keeps the slot, so that the next put allocates nothing
+	} else {
+		p.messages = p.messages[1:]
+	}
+	p.octets -= len(m.data)
+	p.changed.Broadcast()
+	return m, nil
+}
+
+// end refuses further messages. Those already held can still be taken.
+func (p *pipe) end(err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.err = cmp.Or(p.err, err)
+	p.changed.Broadcast()
+}
+
+// discard ends the pipe and drops what it holds.
+func (p *pipe) discard() {
+	p.end(net.ErrClosed)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.messages, p.octets = nil, 0
+}
+
+// memoryLink is one end of two pipes. What a pipe has taken counts as acknowledged.
+type memoryLink struct {
+	in, out *pipe
+	opts    *Options
+}
+
+func (l *memoryLink) read() ([]byte, PPID, error) {
+	m, err := l.in.take()
+	if len(m.data) > l.opts.MaxMessage {
+		return nil, 0, l.opts.tooLarge(len(m.data))
+	}
+	return bytes.Clone(m.data), m.ppid, err
+}
+
+func (l *memoryLink) stopReading()  { l.in.discard() }
+func (l *memoryLink) fit(int) error { return nil }
+
+func (l *memoryLink) write(msg []byte) error {
+	return l.out.put(message{msg, l.opts.PPID}, false)
+}
+
+func (l *memoryLink) writeWhenRoom(msg []byte) error {
+	return l.out.put(message{msg, l.opts.PPID}, true)
+}
+
+func (l *memoryLink) progress() (uint64, bool) { return 0, false }
+
+func (l *memoryLink) shutdown(time.Time) bool {
+	l.out.end(io.EOF)
+	return true
+}
+
+func (l *memoryLink) release() {
+	l.out.end(errPeerAborted)
+	l.in.discard()
+}
