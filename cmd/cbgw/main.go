@@ -29,7 +29,9 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-	// subcommands, one a line
+		// subcommands, one a line
+		newConfigCommand(),
+		newVersionCommand(),
 	)
 	return root
 }

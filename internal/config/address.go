@@ -1,0 +1,75 @@
+package config
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"regexp"
+	"strings"
+
+	"cbgw/internal/wire/transport"
+)
+
+var (
+	interfacePattern = regexp.MustCompile(`if\(([^()]*)\)`)
+	bracketedIPv4    = regexp.MustCompile(`\[([0-9.]+)\]`)
+)
+
+// parseListener adds two forms for pods, which have no shell to work their
+// addresses out. "if(net1)" stands for that interface's addresses, and IPv4 may
+// stand in brackets, so that "[$(POD_IP)]:36412" suits either family.
+func parseListener(text string) (transport.Address, error) {
+	text = bracketedIPv4.ReplaceAllString(text, "$1")
+	for _, match := range interfacePattern.FindAllStringSubmatch(text, -1) {
+		hosts, err := interfaceHosts(match[1])
+		if err != nil {
+			return transport.Address{}, err
+		}
+		text = strings.Replace(text, match[0], strings.Join(hosts, "/"), 1)
+	}
+	return transport.ParseAddress(text)
+}
+
+func interfaceHosts(name string) ([]string, error) {
+	link, err := net.InterfaceByName(name)
+	if err != nil {
+		return nil, fmt.Errorf("this machine has no network interface %q", name)
+	}
+	addresses, err := link.Addrs()
+	if err != nil {
+		return nil, fmt.Errorf("interface %q: %w", name, err)
+	}
+	var hosts []string
+	for _, address := range addresses {
+		prefix, err := netip.ParsePrefix(address.String())
+		switch ip := prefix.Addr(); {
+		case err != nil, ip.IsLinkLocalUnicast():
+		case ip.Is4():
+			hosts = append(hosts, ip.String())
+		default:
+			hosts = append(hosts, "["+ip.String()+"]")
+		}
+	}
+	if len(hosts) == 0 {
+		return nil, fmt.Errorf("interface %q has no address that a peer could reach", name)
+	}
+	return hosts, nil
+}
+
+// parsePrefix takes a network, or an address for that address alone.
+func parsePrefix(text string) (netip.Prefix, error) {
+	prefix, err := netip.ParsePrefix(text)
+	if ip, ipErr := netip.ParseAddr(text); ipErr == nil {
+		prefix, err = netip.PrefixFrom(ip, ip.BitLen()), nil
+	}
+	switch {
+	case err != nil:
+		return netip.Prefix{}, fmt.Errorf("%q is not an IP address or a network such as 192.0.2.0/24", text)
+	case prefix.Addr().Is4In6():
+		return netip.Prefix{}, fmt.Errorf("%q would match no peer: write it as IPv4", text)
+	case prefix != prefix.Masked():
+		// Guessing the network would admit more than may have been meant.
+		return netip.Prefix{}, fmt.Errorf("%q is ambiguous: write %s for the address or %s for the network", text, prefix.Addr(), prefix.Masked())
+	}
+	return prefix, nil
+}

@@ -1,0 +1,121 @@
+// Package config reads the gateway's settings. One table, in settings.go,
+// defines each as a flag, an environment variable and a YAML key.
+package config
+
+import (
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"cbgw/internal/wire/transport"
+	"cbgw/ran"
+)
+
+// Values that stand in place of a URL.
+const (
+	Embedded = "embedded" // the gateway runs the server itself
+	None     = "none"     // the gateway keeps no history
+)
+
+// LogFormat is how log records are written.
+type LogFormat string
+
+// The log formats.
+const (
+	LogText LogFormat = "text"
+	LogJSON LogFormat = "json"
+)
+
+// Config is everything that `cbgw serve` can be told. The table in settings.go
+// describes each field.
+type Config struct {
+	PLMNs       []ran.PLMN
+	MMEGroup    uint16
+	MMECode     uint8
+	MMEName     string
+	MMECapacity uint8
+	NodeID      string
+
+	SBcAPListen []transport.Address
+	S1APListen  []transport.Address
+	CBCAllow    []netip.Prefix
+	ENBAllow    []netip.Prefix
+
+	HTTPListen  string
+	HTTPTLSCert string
+	HTTPTLSKey  string
+	HTTPToken   Secret // from http-token or http-token-file
+
+	DataDir            string
+	NATSURL            Secret
+	NATSReplicas       int // 0 means three on a cluster, else one
+	NATSCreds          string
+	NATSTLSCA          string
+	NATSTLSCert        string
+	NATSTLSKey         string
+	NATSEventsMaxBytes int64
+	DatabaseURL        Secret
+	HistoryRetention   time.Duration // 0 keeps everything
+
+	CatchUpWindow  time.Duration
+	TrimCellLists  bool
+	IndicationSize int
+
+	MaxENodeBs        int
+	MaxPendingENodeBs int
+	MaxCBCs           int
+	MaxRequestRate    int
+	MaxLiveWarnings   int
+
+	LogLevel  slog.Level
+	LogFormat LogFormat
+
+	httpTokenFile string
+}
+
+// Default returns the defaults. The PLMNs, MME group and MME code have none,
+// and are left zero.
+func Default() Config {
+	c := Config{NodeID: defaultNodeID(), DataDir: defaultDataDir()}
+	c.MMEName = nameFromNodeID(c.NodeID)
+	for _, s := range settings(&c) {
+		if s.initial == "" {
+			continue
+		}
+		if err := s.assign(source{}, []item{{text: s.initial}}); err != nil {
+			panic(fmt.Sprintf("config: the default of %s: %v", s.name, err))
+		}
+	}
+	return c
+}
+
+func defaultNodeID() string {
+	if host, err := os.Hostname(); err == nil && nodeIDPattern.MatchString(host) {
+		return host
+	}
+	return "cbgw"
+}
+
+// defaultDataDir does not depend on the working directory: a gateway that was
+// started from elsewhere would forget which warnings are live.
+func defaultDataDir() string {
+	if os.Geteuid() != 0 {
+		if state := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(state) {
+			return filepath.Join(state, "cbgw")
+		}
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, ".local", "state", "cbgw")
+		}
+	}
+	return "/var/lib/cbgw"
+}
+
+// nameFromNodeID replaces the one character of a node ID that a
+// PrintableString lacks.
+func nameFromNodeID(id string) string {
+	return strings.ReplaceAll(id, "_", "-")
+}

@@ -1,0 +1,189 @@
+package config
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"cbgw/ran"
+)
+
+const envPrefix = "CBGW_"
+
+// A setting is one flag, environment variable and YAML key.
+type setting struct {
+	name     string
+	value    value
+	initial  string // the default, as a user would write it
+	derived  string // describes a default that depends on the machine or on another setting
+	required bool
+	help     string
+}
+
+type section struct {
+	title    string
+	settings []setting
+}
+
+func (s setting) variable() string {
+	return envPrefix + strings.ToUpper(strings.ReplaceAll(s.name, "-", "_"))
+}
+
+// settings returns the table, bound to the fields of c.
+func settings(c *Config) []setting {
+	var all []setting
+	for _, s := range sections(c) {
+		all = slices.Concat(all, s.settings)
+	}
+	return all
+}
+
+func sections(c *Config) []section {
+	return []section{
+		{"Identity", identitySettings(c)},
+		{"SCTP", sctpSettings(c)},
+		{"HTTP", httpSettings(c)},
+		{"Storage", storageSettings(c)},
+		{"Warnings", warningSettings(c)},
+		{"Limits", limitSettings(c)},
+		{"Logging", logSettings(c)},
+	}
+}
+
+func identitySettings(c *Config) []setting {
+	return []setting{
+		{
+			name: "plmn", value: list(&c.PLMNs, "MCC-MNC", ran.ParsePLMN), required: true,
+			help: "The networks served, 32 at most. 001-01 and 001-001 are different networks.",
+		},
+		{
+			name: "mme-group", value: number(&c.MMEGroup, 0, math.MaxUint16), required: true,
+			help: "MME group ID announced to eNodeBs.",
+		},
+		{
+			name: "mme-code", value: number(&c.MMECode, 0, math.MaxUint8), required: true,
+			help: "MME code announced to eNodeBs. No other MME or replica that they reach may have it: a clash with a real MME would take its subscribers.",
+		},
+		{
+			name: "mme-name", value: matching(&c.MMEName, mmeNamePattern, "1 to 150 letters, digits, spaces or '()+,-./:=?"), derived: "the node ID",
+			help: "MME name announced to eNodeBs.",
+		},
+		{
+			name: "mme-capacity", value: number(&c.MMECapacity, 0, math.MaxUint8), initial: "0",
+			help: "Relative MME capacity. Above 0, eNodeBs send subscribers here, and cbgw serves none.",
+		},
+		{
+			name: "node-id", value: matching(&c.NodeID, nodeIDPattern, "1 to 128 letters, digits, dots, hyphens or underscores"), derived: "the host name",
+			help: "This replica's name: its own among the replicas, and the same after a restart.",
+		},
+	}
+}
+
+func sctpSettings(c *Config) []setting {
+	return []setting{
+		{
+			name: "sbcap-listen", value: list(&c.SBcAPListen, "ADDRESS", parseListener), initial: ":29168",
+			help: "Where CBCs connect: HOST:PORT, HOST/HOST:PORT for multihoming, or udp://HOST:PORT for SCTP over UDP.",
+		},
+		{
+			name: "s1ap-listen", value: list(&c.S1APListen, "ADDRESS", parseListener), initial: ":36412",
+			help: "Where eNodeBs connect, in the same forms.",
+		},
+		{
+			name: "cbc-allow", value: list(&c.CBCAllow, "CIDR", parsePrefix), initial: "127.0.0.0/8,::1/128",
+			help: "Addresses that may connect as a CBC. Any of them can broadcast a warning.",
+		},
+		{
+			name: "enb-allow", value: list(&c.ENBAllow, "CIDR", parsePrefix), initial: "0.0.0.0/0,::/0",
+			help: "Addresses that may connect as an eNodeB.",
+		},
+	}
+}
+
+func httpSettings(c *Config) []setting {
+	return []setting{
+		{
+			name: "http-listen", value: hostPort(&c.HTTPListen), initial: "127.0.0.1:8080",
+			help: "Where the probes, metrics, API and console are served.",
+		},
+		{name: "http-tls-cert", value: file(&c.HTTPTLSCert), help: "PEM certificate chain that turns on HTTPS."},
+		{name: "http-tls-key", value: file(&c.HTTPTLSKey), help: "PEM key of that certificate."},
+		{name: "http-token", value: token(&c.HTTPToken), help: "Token that readers of the API and console must present."},
+		{name: "http-token-file", value: file(&c.httpTokenFile), help: "File that holds the token, in place of http-token."},
+	}
+}
+
+func storageSettings(c *Config) []setting {
+	return []setting{
+		{
+			name: "data-dir", value: directory(&c.DataDir), derived: "/var/lib/cbgw for root, else ~/.local/state/cbgw",
+			help: "Where embedded NATS and Postgres keep their data.",
+		},
+		{
+			name: "nats-url", value: natsURL(&c.NATSURL), initial: Embedded,
+			help: "The NATS servers that all replicas share, or embedded for a single replica.",
+		},
+		{
+			name: "nats-replicas", value: number(&c.NATSReplicas, 0, 5), initial: "0",
+			help: "Copies of each stream. 0 means three on a cluster, else one.",
+		},
+		{name: "nats-creds", value: file(&c.NATSCreds), help: "NATS credentials file."},
+		{name: "nats-tls-ca", value: file(&c.NATSTLSCA), help: "PEM authorities that sign the NATS servers' certificates."},
+		{name: "nats-tls-cert", value: file(&c.NATSTLSCert), help: "PEM client certificate for NATS."},
+		{name: "nats-tls-key", value: file(&c.NATSTLSKey), help: "PEM key of that certificate."},
+		{
+			name: "nats-events-max-bytes", value: size(&c.NATSEventsMaxBytes, 1<<20), initial: "1GiB",
+			help: "Most that the stream of eNodeB answers and events may hold.",
+		},
+		{
+			name: "database-url", value: databaseURL(&c.DatabaseURL), initial: Embedded,
+			help: "Postgres for the history: a URL, embedded or none.",
+		},
+		{
+			name: "history-retention", value: duration(&c.HistoryRetention, 100*365*day), initial: "365d",
+			help: "How long the history is kept. 0 keeps all of it.",
+		},
+	}
+}
+
+func warningSettings(c *Config) []setting {
+	return []setting{
+		{
+			name: "catch-up-window", value: duration(&c.CatchUpWindow, 7*24*time.Hour), initial: "1h",
+			help: "How long a live warning is still sent to eNodeBs that missed it. 0 turns that off.",
+		},
+		{
+			name: "trim-cell-lists", value: boolean(&c.TrimCellLists), initial: "true",
+			help: "Send each eNodeB only its own cells from a cell list above 1 KB.",
+		},
+		{
+			name: "indication-size", value: number(&c.IndicationSize, 256, 1<<20), initial: "1400",
+			help: "Most octets in an Indication that merges eNodeBs' answers.",
+		},
+	}
+}
+
+func limitSettings(c *Config) []setting {
+	const most = 10_000_000
+	return []setting{
+		{name: "max-enodebs", value: number(&c.MaxENodeBs, 1, most), initial: "200000", help: "Most S1 associations on this replica."},
+		{
+			name: "max-pending-enodebs", value: number(&c.MaxPendingENodeBs, 1, most), initial: "10000",
+			help: "Most S1 associations that have not yet completed S1 Setup.",
+		},
+		{name: "max-cbcs", value: number(&c.MaxCBCs, 1, most), initial: "64", help: "Most SBc-AP associations on this replica."},
+		{
+			name: "max-request-rate", value: number(&c.MaxRequestRate, 1, most), initial: "200",
+			help: "Most Write-Replace requests a second. A Stop is never refused for load.",
+		},
+		{name: "max-live-warnings", value: number(&c.MaxLiveWarnings, 1, most), initial: "1000", help: "Most warnings live at once."},
+	}
+}
+
+func logSettings(c *Config) []setting {
+	return []setting{
+		{name: "log-level", value: logLevel(&c.LogLevel), initial: "info", help: "Least severe level that is logged."},
+		{name: "log-format", value: logFormat(&c.LogFormat), initial: "text", help: "How records are written to standard error."},
+	}
+}

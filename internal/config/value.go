@@ -1,0 +1,223 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// A value connects a setting's text to its field. Its errors never quote the
+// text of a secret.
+type value struct {
+	syntax string // a word for help, such as FILE
+	bounds string // the range, where the word does not say it
+	// clear is set for lists only. It empties the field, and set then appends.
+	clear func()
+	set   func(text string) error
+	show  func() []string
+}
+
+const boolSyntax = "true|false"
+
+var (
+	nodeIDPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$`)
+	// An ASN.1 PrintableString of the size that TS 36.413 gives MMEname.
+	mmeNamePattern = regexp.MustCompile(`^[A-Za-z0-9 '()+,./:=?-]{1,150}$`)
+)
+
+func scalar[T any](field *T, syntax string, parse func(string) (T, error), format func(T) string) value {
+	return value{
+		syntax: syntax,
+		set: func(text string) error {
+			parsed, err := parse(text)
+			if err == nil {
+				*field = parsed
+			}
+			return err
+		},
+		show: func() []string { return []string{format(*field)} },
+	}
+}
+
+// checked is a scalar that is kept as it was written.
+func checked[T ~string](field *T, syntax string, check func(string) error) value {
+	parse := func(text string) (T, error) { return T(text), check(text) }
+	return scalar(field, syntax, parse, func(v T) string { return fmt.Sprint(v) })
+}
+
+func list[T fmt.Stringer](field *[]T, syntax string, parse func(string) (T, error)) value {
+	return value{
+		syntax: syntax + ",...",
+		clear:  func() { *field = nil },
+		set: func(text string) error {
+			element, err := parse(text)
+			if err == nil {
+				*field = append(*field, element)
+			}
+			return err
+		},
+		show: func() (texts []string) {
+			for _, element := range *field {
+				texts = append(texts, element.String())
+			}
+			return texts
+		},
+	}
+}
+
+func boolean(field *bool) value {
+	parse := func(text string) (bool, error) {
+		switch strings.ToLower(text) {
+		case "true", "yes", "on", "1":
+			return true, nil
+		case "false", "no", "off", "0":
+			return false, nil
+		}
+		return false, fmt.Errorf("%q is neither true nor false", text)
+	}
+	return scalar(field, boolSyntax, parse, strconv.FormatBool)
+}
+
+func logLevel(field *slog.Level) value {
+	parse := func(text string) (level slog.Level, err error) {
+		if strings.EqualFold(text, "warning") {
+			return slog.LevelWarn, nil
+		}
+		if level.UnmarshalText([]byte(text)) != nil {
+			return 0, fmt.Errorf("%q is not debug, info, warn or error", text)
+		}
+		return level, nil
+	}
+	return scalar(field, "debug|info|warn|error", parse, func(l slog.Level) string { return strings.ToLower(l.String()) })
+}
+
+func logFormat(field *LogFormat) value {
+	parse := func(text string) (LogFormat, error) {
+		format := LogFormat(strings.ToLower(text))
+		if format != LogText && format != LogJSON {
+			return "", fmt.Errorf("%q is neither text nor json", text)
+		}
+		return format, nil
+	}
+	return scalar(field, "text|json", parse, func(f LogFormat) string { return string(f) })
+}
+
+func matching(field *string, pattern *regexp.Regexp, want string) value {
+	return checked(field, "NAME", func(text string) error {
+		if !pattern.MatchString(text) {
+			return fmt.Errorf("%q is not %s", text, want)
+		}
+		return nil
+	})
+}
+
+func hostPort(field *string) value {
+	return checked(field, "HOST:PORT", func(text string) error {
+		host, port, err := net.SplitHostPort(text)
+		if err == nil {
+			_, err = strconv.ParseUint(port, 10, 16)
+		}
+		if err != nil || strings.ContainsAny(host, "/ ") {
+			return fmt.Errorf("%q is not HOST:PORT, such as 127.0.0.1:8080, [::1]:8080 or :8080", text)
+		}
+		return nil
+	})
+}
+
+func file(field *string) value {
+	return checked(field, "FILE", func(path string) error {
+		f, err := os.Open(path)
+		if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+			// The path is left out: it may be the key itself, pasted in by mistake.
+			return fmt.Errorf("cannot open the file: %w", pathErr.Err)
+		}
+		defer f.Close()
+		if info, err := f.Stat(); err == nil && info.IsDir() {
+			return fmt.Errorf("%q is a directory, not a file", path)
+		}
+		return nil
+	})
+}
+
+func directory(field *string) value {
+	return checked(field, "DIR", func(path string) error {
+		if info, err := os.Stat(path); err == nil && !info.IsDir() {
+			return fmt.Errorf("%q is not a directory", path)
+		}
+		if strings.HasPrefix(path, "~") {
+			return fmt.Errorf("%q: only a shell expands ~; write the whole path", path)
+		}
+		return nil
+	})
+}
+
+func token(field *Secret) value { return checked(field, "TOKEN", checkToken) }
+
+func checkToken(text string) error {
+	if text == "" || strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' || r >= unicode.MaxASCII }) {
+		return errors.New("a token is one word of printable ASCII")
+	}
+	return nil
+}
+
+// natsURL gathers a list into the comma-separated form that nats.go takes.
+func natsURL(field *Secret) value {
+	return value{
+		syntax: "embedded|URL,...",
+		clear:  func() { *field = "" },
+		set: func(text string) error {
+			if *field != "" && (text == Embedded || *field == Embedded) {
+				return errors.New("embedded cannot be one of several servers")
+			}
+			if text != Embedded {
+				if err := checkURL(text, "embedded or a URL", "nats", "tls", "ws", "wss"); err != nil {
+					return err
+				}
+			}
+			if *field != "" {
+				*field += ","
+			}
+			*field += Secret(text)
+			return nil
+		},
+		show: func() []string { return []string{showURL(*field)} },
+	}
+}
+
+func databaseURL(field *Secret) value {
+	parse := func(text string) (Secret, error) {
+		if text == Embedded || text == None {
+			return Secret(text), nil
+		}
+		return Secret(text), checkURL(text, "embedded, none or a URL", "postgres", "postgresql")
+	}
+	return scalar(field, "embedded|none|URL", parse, showURL)
+}
+
+func checkURL(text, want string, schemes ...string) error {
+	if scheme, _, found := strings.Cut(text, "://"); !found || !slices.Contains(schemes, scheme) {
+		return fmt.Errorf("want %s that starts with %s://", want, strings.Join(schemes, ":// or "))
+	}
+	// The parser's error is dropped because it quotes the password. An @ beyond
+	// the host means that part of a password was taken for the host, which
+	// would be looked up and logged.
+	if u, err := url.Parse(text); err != nil || strings.Contains(u.Path+u.Fragment, "@") {
+		return errors.New("not a valid URL; percent-encode any of % / ? # @ , or space in a password")
+	}
+	return nil
+}
+
+func showURL(s Secret) string {
+	if s == Embedded || s == None {
+		return s.Reveal()
+	}
+	return s.String()
+}
