@@ -1,0 +1,109 @@
+// Package api is the gateway's HTTP side: the probes, the metrics, the
+// read-only history API and the console. Nothing here changes the gateway's
+// state, and the work that clients can cause is bounded.
+package api
+
+import (
+	"fmt"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"cbgw/persistence"
+)
+
+// Options connect the handler to the rest of a replica. Every function is
+// required, and is called from many goroutines.
+type Options struct {
+	// Ready returns why the replica should be sent no traffic, or nil.
+	Ready func() error
+	// History returns the store, or why there is none now. Clients see that reason.
+	History func() (*persistence.Store, error)
+	// Links needs no history, so the console always has something to show.
+	Links func() Links
+	// Metrics serves /metrics.
+	Metrics http.Handler
+	// Token, unless empty, guards the API and the metrics.
+	Token   string
+	Node    string
+	Version string
+	Logger  *slog.Logger
+}
+
+// Prefix is the path that the API's routes share.
+const Prefix = "/api/v1"
+
+type server struct {
+	Options
+	// queries has a place for each query that may be with Postgres at once.
+	queries chan struct{}
+}
+
+// New returns the handler of every route.
+func New(opts Options) http.Handler {
+	if opts.Logger == nil {
+		opts.Logger = slog.New(slog.DiscardHandler)
+	}
+	opts.Logger = sparse(opts.Logger)
+	s := &server{Options: opts, queries: make(chan struct{}, maxQueries)}
+
+	// Each kind of request has a budget of its own, so that a flood of one
+	// kind, or of requests without the token, leaves the others served.
+	probes, strangers := newBudget(probeRate), newBudget(strangerRate)
+	guard := func(b budget, h http.Handler) http.Handler {
+		return requireToken(opts.Token, b.limit(h), strangers.slow(http.HandlerFunc(challenge)))
+	}
+	mux := http.NewServeMux()
+	mux.Handle("/healthz", probes.slow(http.HandlerFunc(s.healthz)))
+	mux.Handle("/readyz", probes.slow(http.HandlerFunc(s.readyz)))
+	mux.Handle("/metrics", guard(newBudget(metricsRate), opts.Metrics))
+	mux.Handle("/api/", guard(newBudget(apiRate), s.api()))
+
+	// These files hold no data, and the console must load before it can ask for the token.
+	files := newBudget(assetRate).limit(assets())
+	mux.Handle("/", files)
+	mux.Handle(Prefix+"/openapi.yaml", files)
+	return withSafeHeaders(readOnly(mux, strangers))
+}
+
+func (s *server) api() http.Handler {
+	mux := http.NewServeMux()
+	for path, handler := range s.routes() {
+		mux.Handle(Prefix+path, handler)
+	}
+	mux.HandleFunc("/", notFound)
+	return mux
+}
+
+func (s *server) status(w http.ResponseWriter, r *http.Request) {
+	if err := newParams(r).err(); err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	status := Status{Node: s.Node, Version: s.Version, Time: time.Now().UTC(), Ready: true, Links: s.Links()}
+	if status.Links.CBCs == nil {
+		status.Links.CBCs = []netip.AddrPort{}
+	}
+	if err := s.Ready(); err != nil {
+		status.Ready, status.NotReady = false, err.Error()
+	}
+	if store, err := s.History(); err != nil {
+		status.History.Problem = err.Error()
+	} else {
+		status.History = store.Status()
+	}
+	writeJSON(w, http.StatusOK, status)
+}
+
+func (*server) healthz(w http.ResponseWriter, _ *http.Request) {
+	writeText(w, http.StatusOK, "ok")
+}
+
+func (s *server) readyz(w http.ResponseWriter, _ *http.Request) {
+	if err := s.Ready(); err != nil {
+		writeText(w, http.StatusServiceUnavailable, fmt.Sprintf("not ready: %v", err))
+		return
+	}
+	writeText(w, http.StatusOK, "ready")
+}

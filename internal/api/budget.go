@@ -1,0 +1,67 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"time"
+
+	"golang.org/x/time/rate"
+)
+
+// Events a second, for all clients together. A second's worth may come at once.
+const (
+	apiRate       = 100
+	assetRate     = 200
+	metricsRate   = 20
+	probeRate     = 100
+	strangerRate  = 20
+	handshakeRate = 100
+)
+
+// pause is how long work over its budget is held. Instant refusals would let a
+// flood spend every core on being refused; held, each connection is good for
+// five a second. Two pauses, a handshake's and a request's, fit well within a
+// probe's usual second.
+const pause = 200 * time.Millisecond
+
+// A budget bounds the rate of one kind of work.
+type budget struct{ limiter *rate.Limiter }
+
+func newBudget(perSecond int) budget {
+	return budget{rate.NewLimiter(rate.Limit(perSecond), perSecond)}
+}
+
+// admit waits for the caller's turn. If that is more than a pause away, it
+// waits out the pause and reports false. A client that sends one request at a
+// time is thus slowed, and not refused.
+func (b budget) admit(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, pause)
+	defer cancel()
+	if b.limiter.Wait(ctx) == nil {
+		return true
+	}
+	<-ctx.Done()
+	return false
+}
+
+// limit refuses the requests that are over the budget.
+func (b budget) limit(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !b.admit(r.Context()) {
+			w.Header().Set("Retry-After", "1")
+			writeProblem(w, http.StatusTooManyRequests,
+				fmt.Sprintf("too many requests: the limit is %d a second", b.limiter.Burst()))
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+// slow serves every request, those over the budget after a pause.
+func (b budget) slow(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		b.admit(r.Context())
+		next.ServeHTTP(w, r)
+	})
+}

@@ -1,0 +1,102 @@
+// A feed polls one API route for as long as some view watches it, one request
+// at a time, and knows how old its data is.
+
+import { redraw } from "./screen.js";
+import { authorization } from "./token.js";
+
+/** Polling intervals, in milliseconds. */
+export const FAST = 1000;
+export const SLOW = 3000;
+
+/** How late an answer may be before the one on screen is called stale. */
+const GRACE = 4000;
+const TIMEOUT = 15000;
+
+const feeds = new Map();
+let watched = new Set();
+
+class Feed {
+  /** The latest answer. It outlives a failure, and is then `stale`. */
+  data = null;
+  /** Why the latest request failed: a `message` and an HTTP `status`, 0 if none came. */
+  error = null;
+  /** When the request that `data` answers was sent, by this browser's clock. */
+  at = Date.now();
+  /** True from a change of `path` until its first answer; `data` is then the old path's. */
+  loading = true;
+  path = "";
+  interval = FAST;
+  #timer = 0;
+  #request = null;
+
+  get stale() {
+    return this.error !== null || Date.now() - this.at > this.interval + GRACE;
+  }
+
+  async poll() {
+    this.stop();
+    const request = (this.#request = new AbortController());
+    const sent = Date.now();
+    const { data, error } = await get(this.path, request.signal);
+    if (request.signal.aborted) return;
+    if (data) this.at = sent;
+    if (data || this.loading) this.data = data;
+    this.error = error;
+    this.loading = false;
+    this.#timer = setTimeout(() => this.poll(), this.interval);
+    redraw();
+  }
+
+  stop() {
+    clearTimeout(this.#timer);
+    this.#request?.abort();
+  }
+}
+
+async function get(path, cancelled) {
+  const failure = (status, message) => ({ data: null, error: { status, message } });
+  try {
+    const signal = AbortSignal.any([cancelled, AbortSignal.timeout(TIMEOUT)]);
+    const response = await fetch(`api/v1/${path}`, { headers: authorization(), signal });
+    const body = await response.json().catch(() => null);
+    if (response.ok && body) return { data: body, error: null };
+    return failure(response.status, body?.error ?? `the answer (HTTP ${response.status}) is not the gateway's`);
+  } catch {
+    return failure(0, "no answer from the gateway");
+  }
+}
+
+/** Returns the feed called `name`, following `route` with those of `query`'s parameters that are set. */
+export function watch(name, route, query = {}, interval = FAST) {
+  const parameters = new URLSearchParams(Object.entries(query).filter(([, value]) => value)).toString();
+  const path = parameters ? `${route}?${parameters}` : route;
+  if (!feeds.has(name)) feeds.set(name, new Feed());
+  const feed = feeds.get(name);
+  watched.add(name);
+  feed.interval = interval;
+  if (feed.path !== path) {
+    feed.path = path;
+    feed.loading = true;
+    feed.poll();
+  }
+  return feed;
+}
+
+/** The feeds that the page being drawn has watched so far. */
+export function watchedFeeds() {
+  return [...watched].map((name) => feeds.get(name));
+}
+
+/** Ends the feeds that the page just drawn did not watch. */
+export function sweep() {
+  for (const [name, feed] of feeds) {
+    if (watched.has(name)) continue;
+    feed.stop();
+    feeds.delete(name);
+  }
+  watched = new Set();
+}
+
+export function refreshAll() {
+  feeds.forEach((feed) => feed.poll());
+}

@@ -1,0 +1,34 @@
+// A warning's text as a handset shows it: its own lines, in its own direction and script.
+
+import { h } from "./dom.js";
+import { inPlaceOfText, textProps, title } from "./kind.js";
+import { card } from "./parts.js";
+
+export function handset(warning) {
+  const { primary } = warning;
+  const notes = [
+    primary && `Primary notification: ${primary.hazard}, ${primary.alert ? "with" : "no"} alarm, ${primary.popup ? "with" : "no"} pop-up.`,
+    warning.test && "Ordinary handsets do not show tests.",
+    warning.coordinates && "Handsets that know they are outside the area do not show it.",
+  ].filter(Boolean);
+  return card("handset", "On the handset", warning.language && h("span.quiet", languageName(warning.language)),
+    h("div.phone",
+      h("div.popup",
+        h("p.title", sign(), title(warning)),
+        warning.text ? h("p.text", textProps(warning), warning.text) : h("p.text.quiet", inPlaceOfText(warning)))),
+    notes.length > 0 && h("p.caption", notes.join(" ")));
+}
+
+function sign() {
+  return h("svg", { viewBox: "0 0 24 24", width: 20, height: 20, "aria-hidden": "true" },
+    h("path", { "fill-rule": "evenodd", d: "M12 2 0.5 22h23zM11 9h2v7h-2zM11 17.5h2v2h-2z" }));
+}
+
+// The code comes from the CBC, and need not be a language.
+function languageName(code) {
+  try {
+    return new Intl.DisplayNames("en", { type: "language" }).of(code);
+  } catch {
+    return code;
+  }
+}

@@ -1,0 +1,74 @@
+// Decides how far what is on screen can be trusted, and says so in plain words.
+
+import { clock, count, gatewayTime, plural, sentence } from "./format.js";
+
+/** History trails every burst of answers for a moment. Only longer than this is news. */
+const LAG_PATIENCE = 2500;
+
+let levelAt = Date.now();
+
+/**
+ * Returns `stale`, true if anything drawn from `feeds` may be out of date; `asOf`,
+ * the time of the oldest data; and the `notices` to show, gravest first.
+ */
+export function assess({ status, overview }, feeds) {
+  // A "not found" is as current an answer as any.
+  const behind = feeds.filter((feed) => feed.stale && feed.error?.status !== 404);
+  const drawn = feeds.filter((feed) => feed.data);
+  const asOf = drawn.length > 0 ? gatewayTime(Math.min(...drawn.map((feed) => feed.at))) : null;
+  const frozen = behind.some((feed) => feed.data) ? `What is shown is from ${clock(asOf)} UTC and may have changed.` : "";
+  const notices = [];
+  const say = (name, tone, title, ...text) => notices.push({ name, tone, title, text: text.filter(Boolean).join(" ") });
+
+  if (status.stale) {
+    const why = status.error?.status ? stop(status.error.message) : "";
+    say("unreachable", "bad", "The gateway cannot be reached.", why, frozen, "Trying again.");
+    return { stale: true, asOf, notices };
+  }
+
+  const { ready, not_ready: notReady, history } = status.data;
+  if (!history.up || history.lag === 0) levelAt = status.at;
+  if (!ready) say("not-ready", "bad", "This replica is not ready.", stop(notReady), "Recent warnings may be missing here.");
+  if (!history.up) {
+    say("history", "warn", "History is unavailable.", stop(history.problem), frozen, "Delivery of warnings does not depend on it.");
+  } else if (behind.length > 0) {
+    say("late", "warn", "Part of this page is not current.", stop(behind[0].error?.message ?? "an answer is overdue"), frozen);
+  } else if (status.at - levelAt > LAG_PATIENCE) {
+    say("lag", "warn", `History is ${plural(history.lag, "record")} behind.`, stop(history.problem), "The newest warnings and answers are not shown yet.");
+  }
+  if (history.gaps > 0) {
+    say("gaps", "plain", `History has ${plural(history.gaps, "gap")}.`, "Some records are missing: see CBCs and replicas.");
+  }
+  if (!overview.stale && overview.data?.connected_cbcs === 0 && status.data.links.cbcs.length === 0) {
+    say("no-cbc", "plain", "No CBC is connected.", "No warning can arrive, or be stopped, until one is.");
+  }
+  return { stale: behind.length > 0 || !history.up, asOf, notices };
+}
+
+/** The gauges in the header. Without history they fall back on the replica's own counts. */
+export function gauges({ status, overview }) {
+  if (status.stale) return [{ label: "Gateway", tone: "bad", value: "Unreachable" }];
+  const { node, ready, links, history } = status.data;
+  const all = history.up && !overview.stale && overview.data;
+  const cbcs = all ? all.connected_cbcs : links.cbcs.length;
+  const enodebs = all ? all.connected_enodebs : links.enodebs;
+  const here = all ? "" : " here";
+  return [
+    { label: node, tone: ready ? "good" : "bad", value: ready ? "Ready" : "Not ready" },
+    { label: `CBCs${here}`, tone: cbcs > 0 ? "good" : "bad", value: `${count(cbcs)} up` },
+    {
+      label: `eNodeBs${here}`,
+      tone: enodebs === 0 ? "bad" : all && enodebs < all.known_enodebs ? "warn" : "good",
+      value: all ? `${count(enodebs)} of ${count(all.known_enodebs)}` : `${count(enodebs)} up`,
+    },
+    {
+      label: "History",
+      tone: !history.up ? "bad" : history.lag > 0 ? "warn" : "good",
+      value: !history.up ? "Unavailable" : history.lag > 0 ? `${count(history.lag)} behind` : "Level",
+    },
+  ];
+}
+
+function stop(text) {
+  return text && `${sentence(text)}.`;
+}

@@ -1,0 +1,68 @@
+// The CBCs and replicas view. Its first card needs no history.
+
+import { h } from "./dom.js";
+import { SLOW, watch } from "./feed.js";
+import { count, sentence, when } from "./format.js";
+import { Listing } from "./listing.js";
+import { badge, card, empty, facts, foreign, show, some, table } from "./parts.js";
+
+const FILTERS = {
+  true: { label: "Connected" },
+  false: { label: "Earlier" },
+};
+
+const listing = new Listing(25, "true");
+
+export function linksView(_, { status, overview }) {
+  return h("div.page",
+    h("h1.unseen", "CBCs and replicas"),
+    card("replica", "This replica", null, show(status, ({ node, version, links }) => facts({
+      Name: foreign(node),
+      Version: version,
+      CBCs: some(links.cbcs, undefined, Infinity) ?? "None connected",
+      eNodeBs: `${count(links.enodebs)} connected`,
+    }))),
+    cbcs(),
+    card("replicas", "Replicas", null, show(overview, ({ replicas }) =>
+      table("List of replicas", replicas, (row) => row.node, {
+        "Replica": (row) => foreign(row.node),
+        "State": upOrDown,
+        "Last heard of (UTC)": (row) => when(row.last_seen),
+      }))),
+    overview.data?.gaps.length > 0 && gaps(overview.data.gaps));
+}
+
+function cbcs() {
+  const feed = watch("cbcs", "cbcs", { connected: listing.filter, ...listing.query }, SLOW);
+  return card("cbcs", "CBCs", listing.tabs(FILTERS),
+    h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ cbcs }) => [
+      cbcs.length > 0 ? linkTable("Links to CBCs", cbcs) : empty("None."),
+      listing.pager(feed, cbcs.length),
+    ])));
+}
+
+export function linkTable(label, links) {
+  const anyDown = links.some((link) => !link.up);
+  return table(label, links, (link) => `${link.node} ${link.address} ${link.connected_at}`, {
+    "Address": (link) => h("code", link.address),
+    "State": upOrDown,
+    "Replica": (link) => foreign(link.node),
+    "Connected (UTC)": (link) => when(link.connected_at),
+    "Disconnected (UTC)": anyDown && ((link) => link.disconnected_at && when(link.disconnected_at)),
+    "Reason": anyDown && ((link) => foreign(link.reason)),
+  });
+}
+
+function upOrDown({ up }) {
+  return up ? badge("good", "Up") : badge("away", "Down");
+}
+
+function gaps(rows) {
+  return card("gaps", "Gaps in the history", null, table("List of gaps", rows, (gap) => `${gap.stream} ${gap.first}`, {
+    "Found (UTC)": (gap) => when(gap.at),
+    "Kind": (gap) => badge("warn", sentence(gap.kind)),
+    "Stream": (gap) => gap.stream,
+    "Records": (gap) => (gap.last ? `${gap.first} to ${gap.last}` : `from ${gap.first}`),
+    "Detail": (gap) => foreign(gap.detail),
+  }));
+}

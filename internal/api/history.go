@@ -1,0 +1,87 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"cbgw/persistence"
+)
+
+const (
+	// maxQueries leaves Postgres, which may share the gateway's cores, to the projection.
+	maxQueries   = 4
+	queryWait    = 2 * time.Second
+	queryTimeout = 10 * time.Second
+)
+
+// A query is a question for the history, with its parameters already read.
+type query[T any] func(context.Context, *persistence.Store) (T, error)
+
+// ask makes a query of one of the store's methods and its argument.
+func ask[A, T any](method func(*persistence.Store, context.Context, A) (T, error), argument A) query[T] {
+	return func(ctx context.Context, store *persistence.Store) (T, error) { return method(store, ctx, argument) }
+}
+
+// fromHistory serves a route. Its parameters are judged first, so that a
+// mistake gets the same answer whether Postgres is up or not.
+func fromHistory[T any](s *server, route func(*params) query[T]) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		p := newParams(r)
+		q := route(p)
+		if err := p.err(); err != nil {
+			s.fail(w, r, err)
+			return
+		}
+		answer, err := q.run(r.Context(), s)
+		if err != nil {
+			s.fail(w, r, err)
+			return
+		}
+		writeJSON(w, http.StatusOK, answer)
+	})
+}
+
+// run gives its place up before the answer is written: a slow reader holds none.
+func (q query[T]) run(ctx context.Context, s *server) (none T, _ error) {
+	store, err := s.History()
+	if err != nil {
+		if !errors.Is(err, persistence.ErrUnavailable) {
+			err = fmt.Errorf("%w: %w", persistence.ErrUnavailable, err)
+		}
+		return none, err
+	}
+	select {
+	case s.queries <- struct{}{}:
+		defer func() { <-s.queries }()
+	case <-time.After(queryWait):
+		return none, fmt.Errorf("%w: Postgres is still busy with %d earlier queries", persistence.ErrUnavailable, maxQueries)
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+	defer cancel()
+	return q(ctx, store)
+}
+
+func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
+	if errors.Is(err, persistence.ErrInvalid) {
+		// Everything but the cursor, which only the store can read, has been checked.
+		err = badParameter("after", err)
+	}
+	problem, isProblem := errors.AsType[*Problem](err)
+	switch {
+	case isProblem:
+		writeJSON(w, problem.Status, problem)
+	case errors.Is(err, persistence.ErrNotFound):
+		writeProblem(w, http.StatusNotFound, err.Error())
+	case errors.Is(err, persistence.ErrUnavailable), errors.Is(err, context.DeadlineExceeded), r.Context().Err() != nil:
+		w.Header().Set("Retry-After", "2")
+		writeProblem(w, http.StatusServiceUnavailable, err.Error())
+	default:
+		s.Logger.ErrorContext(r.Context(), "a history query failed", "route", r.Pattern, "error", err)
+		writeProblem(w, http.StatusInternalServerError, "the query failed: the gateway's log has the cause")
+	}
+}

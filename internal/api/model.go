@@ -1,0 +1,72 @@
+package api
+
+import (
+	"net/netip"
+	"time"
+
+	"cbgw/cbs"
+	"cbgw/persistence"
+)
+
+// Status is what a replica can say without asking Postgres.
+type Status struct {
+	Node    string `json:"node"`
+	Version string `json:"version"`
+	// Time lets a client reckon ages by the gateway's clock and not its own.
+	Time  time.Time `json:"time"`
+	Ready bool      `json:"ready"`
+	// NotReady says why Ready is false.
+	NotReady string             `json:"not_ready,omitempty"`
+	Links    Links              `json:"links"`
+	History  persistence.Status `json:"history"`
+}
+
+// Links are one replica's own associations.
+type Links struct {
+	ENodeBs int              `json:"enodebs"`
+	CBCs    []netip.AddrPort `json:"cbcs"`
+}
+
+// Warning is an item in the list of warnings.
+type Warning struct {
+	persistence.Warning
+	Meaning
+}
+
+// WarningDetail is the answer for one warning.
+type WarningDetail struct {
+	persistence.WarningDetail
+	Meaning
+}
+
+// WarningPage is a page of warnings, newest first.
+type WarningPage struct {
+	Warnings []Warning `json:"warnings"`
+	Next     string    `json:"next"`
+}
+
+// Meaning spells out what TS 23.041 packs into a warning's numbers, so that no
+// client needs the tables.
+type Meaning struct {
+	// Test is true only if no part of the warning would reach the public.
+	Test bool `json:"test"`
+	// Primary is nil unless the warning has an ETWS primary notification.
+	Primary *Primary `json:"primary,omitempty"`
+}
+
+// Primary is an ETWS primary notification.
+type Primary struct {
+	Hazard string `json:"hazard"`
+	Alert  bool   `json:"alert"`
+	Popup  bool   `json:"popup"`
+}
+
+func meaningOf(w *persistence.Warning) Meaning {
+	meaning := Meaning{Test: w.MessageID.Class().IsTest()}
+	if kind, ok := w.WarningType.Get(); ok {
+		meaning.Primary = &Primary{Hazard: kind.Hazard().String(), Alert: kind.Alert(), Popup: kind.Popup()}
+		// A handset may go by either field, so where they disagree it counts as real.
+		meaning.Test = meaning.Test && kind.Hazard() == cbs.HazardTest
+	}
+	return meaning
+}

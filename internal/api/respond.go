@@ -1,0 +1,42 @@
+package api
+
+import (
+	"encoding/json"
+	"io"
+	"net/http"
+)
+
+// Problem is the body of every error that the API returns.
+type Problem struct {
+	Status  int    `json:"-"`
+	Message string `json:"error"`
+	// Parameter names the query or path parameter at fault, if one is.
+	Parameter string `json:"parameter,omitempty"`
+}
+
+func (p *Problem) Error() string { return p.Message }
+
+func notFound(w http.ResponseWriter, _ *http.Request) {
+	writeProblem(w, http.StatusNotFound, "no such route: "+Prefix+"/openapi.yaml lists them")
+}
+
+func writeProblem(w http.ResponseWriter, status int, message string) {
+	writeJSON(w, status, &Problem{Message: message})
+}
+
+func writeJSON[T any](w http.ResponseWriter, status int, body T) {
+	encoded, err := json.Marshal(body)
+	if err != nil {
+		writeProblem(w, http.StatusInternalServerError, "the answer cannot be encoded: "+err.Error())
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_, _ = w.Write(append(encoded, '\n')) // A client that has gone needs no answer.
+}
+
+func writeText(w http.ResponseWriter, status int, line string) {
+	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	w.WriteHeader(status)
+	_, _ = io.WriteString(w, line+"\n") // As above.
+}
