@@ -31,6 +31,8 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		// subcommands, one a line
 		newConfigCommand(),
+		newWarningsCommand(),
+		newENBsCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -36,3 +36,16 @@ export function ring(centre, radius, steps = 96) {
     return { lat: to / RADIAN, lon: centre.lon + apart / RADIAN };
   });
 }
+
+/** Points along a polygon's edges, which are straight in latitude and longitude and take the shorter way round. */
+export function outline(corners) {
+  const steps = 8;
+  return corners.flatMap((from, i) => {
+    const to = corners[(i + 1) % corners.length];
+    const east = ((to.lon - from.lon + 540) % 360) - 180;
+    return Array.from({ length: steps }, (_, step) => ({
+      lat: from.lat + ((to.lat - from.lat) * step) / steps,
+      lon: from.lon + (east * step) / steps,
+    }));
+  });
+}

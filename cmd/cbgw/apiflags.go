@@ -1,0 +1,108 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"cbgw/internal/api"
+	"cbgw/internal/apiclient"
+	"cbgw/internal/textfile"
+)
+
+const defaultAPIURL = "http://127.0.0.1:8080"
+
+// apiFlags are shared by the commands that read a gateway's API.
+type apiFlags struct {
+	url, token, tokenFile, ca string
+	limit                     uint
+	json                      bool
+}
+
+// bind leaves the variables out of the defaults, where --help would print the token.
+func (f *apiFlags) bind(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.UintVar(&f.limit, "limit", 0, "Print at most `N` rows; 0 prints all.")
+	flags.BoolVar(&f.json, "json", false, "Print JSON in the API's form.")
+	flags.StringVar(&f.url, "url", "", "The gateway's `URL` (CBGW_URL; default "+defaultAPIURL+").")
+	flags.StringVar(&f.token, "token", "", "The gateway's `TOKEN` (CBGW_TOKEN, or CBGW_HTTP_TOKEN). Other users can see a flag.")
+	flags.StringVar(&f.tokenFile, "token-file", "", "`FILE` that holds the token (CBGW_TOKEN_FILE, or CBGW_HTTP_TOKEN_FILE).")
+	flags.StringVar(&f.ca, "ca", "", "PEM `FILE` of the certificates to trust for https (CBGW_CA).")
+	cmd.MarkFlagsMutuallyExclusive("token", "token-file")
+}
+
+// readToken falls back on the gateway's own variables, so that the commands
+// work as they are inside its container.
+func (f *apiFlags) readToken() (string, error) {
+	for _, source := range []struct{ token, file string }{
+		{f.token, f.tokenFile},
+		{os.Getenv("CBGW_TOKEN"), os.Getenv("CBGW_TOKEN_FILE")},
+		{os.Getenv("CBGW_HTTP_TOKEN"), os.Getenv("CBGW_HTTP_TOKEN_FILE")},
+	} {
+		if source.token != "" {
+			return source.token, nil
+		}
+		if source.file != "" {
+			return textfile.Read(source.file)
+		}
+	}
+	return "", nil
+}
+
+func (f *apiFlags) selection(filter url.Values) apiclient.Selection {
+	return apiclient.Selection{Filter: filter, Limit: int(f.limit)}
+}
+
+// showFromAPI prints what fetch returns, as JSON or with table, and then any
+// reason to doubt that it is complete.
+func showFromAPI[T any](cmd *cobra.Command, f *apiFlags, fetch func(*apiclient.Client) (T, error), table func(io.Writer, T) error) error {
+	token, err := f.readToken()
+	if err != nil {
+		return fmt.Errorf("reading the token: %w", err)
+	}
+	client, err := apiclient.New(apiclient.Options{
+		URL:    cmp.Or(f.url, os.Getenv("CBGW_URL"), defaultAPIURL),
+		Token:  strings.TrimSpace(token),
+		CAFile: cmp.Or(f.ca, os.Getenv("CBGW_CA")),
+	})
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+
+	status, err := client.Status(cmd.Context())
+	if problem, ok := errors.AsType[*api.Problem](err); ok && problem.Status == http.StatusUnauthorized && token == "" {
+		return errors.New("the gateway requires a token: give --token-file, --token or CBGW_TOKEN")
+	}
+	if err != nil {
+		return err
+	}
+	answer, err := fetch(client)
+	if err != nil {
+		return err
+	}
+	defer fmt.Fprint(cmd.ErrOrStderr(), apiclient.Caveat(status))
+	if f.json {
+		return apiclient.PrintJSON(cmd.OutOrStdout(), answer)
+	}
+	return table(cmd.OutOrStdout(), answer)
+}
+
+// apiFilter turns those of the named flags that were given into the API's parameters of the same names.
+func apiFilter(cmd *cobra.Command, names ...string) url.Values {
+	filter := url.Values{}
+	for _, name := range names {
+		if flag := cmd.Flag(name); flag.Changed {
+			filter.Set(strings.ReplaceAll(name, "-", "_"), flag.Value.String())
+		}
+	}
+	return filter
+}

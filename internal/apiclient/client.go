@@ -1,0 +1,152 @@
+// Package apiclient reads a gateway's HTTP API, and prints its answers so that
+// no peer's text can control the terminal.
+package apiclient
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"cbgw/internal/api"
+	"cbgw/internal/printable"
+	"cbgw/internal/textfile"
+)
+
+const (
+	requestTimeout = 30 * time.Second
+	maxAnswer      = 64 << 20
+
+	// A busy gateway is asked again, so that one refusal does not lose a long listing.
+	attempts   = 4
+	retryAfter = time.Second
+)
+
+// Options say where a gateway is, and how to trust and be trusted by it.
+type Options struct {
+	// URL is the console's. Without a scheme it is taken as http.
+	URL   string
+	Token string
+	// CAFile holds the PEM certificates to trust in place of the system's.
+	CAFile string
+}
+
+// A Client reads one gateway.
+type Client struct {
+	base  *url.URL
+	token string
+	http  *http.Client
+}
+
+// New checks the options. It does not connect.
+func New(opts Options) (*Client, error) {
+	if !strings.Contains(opts.URL, "://") {
+		opts.URL = "http://" + opts.URL
+	}
+	// These errors leave the URL out: it may hold a secret.
+	base, err := url.Parse(opts.URL)
+	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
+		return nil, errors.New("the URL must be like http://HOST:PORT or https://HOST:PORT")
+	}
+	if base.User != nil || base.RawQuery != "" {
+		return nil, errors.New("the URL must hold no user, password or query; give the token by itself")
+	}
+	base.Fragment = "" // as copied from the console's address bar
+
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment}
+	if opts.CAFile != "" {
+		if base.Scheme != "https" {
+			return nil, fmt.Errorf("a CA is given, but %s is not https", base)
+		}
+		roots, err := readRoots(opts.CAFile)
+		if err != nil {
+			return nil, err
+		}
+		transport.TLSClientConfig = &tls.Config{RootCAs: roots}
+	}
+	return &Client{base: base, token: opts.Token, http: &http.Client{
+		Transport: transport,
+		Timeout:   requestTimeout,
+		// The API never redirects, and the token is for this address alone.
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}, nil
+}
+
+func readRoots(path string) (*x509.CertPool, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return nil, fmt.Errorf("reading the CA: %w", err)
+	}
+	roots := x509.NewCertPool()
+	if !roots.AppendCertsFromPEM([]byte(text)) {
+		return nil, fmt.Errorf("reading the CA: %s holds no PEM certificate", path)
+	}
+	return roots, nil
+}
+
+// Close ends the connections that the client keeps.
+func (c *Client) Close() { c.http.CloseIdleConnections() }
+
+// get reads the route with the given path, whose segments it escapes. An error
+// that the gateway gives is an [*api.Problem].
+func get[T any](ctx context.Context, c *Client, query url.Values, path ...string) (answer T, _ error) {
+	target := c.base.JoinPath(api.Prefix).String()
+	for _, segment := range path {
+		target += "/" + url.PathEscape(segment)
+	}
+	if len(query) > 0 {
+		target += "?" + query.Encode()
+	}
+	status, body, err := c.fetch(ctx, target)
+	for try := 1; err == nil && status == http.StatusTooManyRequests && try < attempts; try++ {
+		select {
+		case <-time.After(retryAfter):
+		case <-ctx.Done():
+		}
+		status, body, err = c.fetch(ctx, target)
+	}
+	if err != nil {
+		return answer, err
+	}
+
+	if status == http.StatusOK {
+		if err := json.Unmarshal(body, &answer); err != nil {
+			return answer, fmt.Errorf("the answer from %s is not cbgw's: %s", c.base, printable.Line(err.Error()))
+		}
+		return answer, nil
+	}
+	problem := &api.Problem{Status: status}
+	if json.Unmarshal(body, problem) != nil || problem.Message == "" {
+		firstLine, _, _ := strings.Cut(string(body), "\n")
+		problem.Message = fmt.Sprintf("%s answered HTTP %d: %.120s", c.base, status, firstLine)
+	}
+	problem.Message = printable.Line(problem.Message)
+	return answer, problem
+}
+
+func (c *Client) fetch(ctx context.Context, target string) (status int, body []byte, _ error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target, nil)
+	if err != nil {
+		return 0, nil, err
+	}
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		// A certificate's names, which the error may quote, are the server's text too.
+		return 0, nil, fmt.Errorf("cannot reach the gateway at %s: %s", c.base, printable.Line(errors.Unwrap(err).Error()))
+	}
+	defer response.Body.Close()
+	if body, err = io.ReadAll(http.MaxBytesReader(nil, response.Body, maxAnswer)); err != nil {
+		return 0, nil, fmt.Errorf("reading from %s: %w", c.base, err)
+	}
+	return response.StatusCode, body, nil
+}
