@@ -1,0 +1,173 @@
+package embedded
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+
+	embeddedpostgres "github.com/fergusstrange/embedded-postgres"
+)
+
+// majorVersion is a major version of Postgres. Data can be opened only by the one that wrote it.
+type majorVersion int
+
+const (
+	oldestMajor   majorVersion = 14
+	downloadMajor majorVersion = 18
+)
+
+var downloadable = map[majorVersion]embeddedpostgres.PostgresVersion{downloadMajor: embeddedpostgres.V18}
+
+var firstNumber = regexp.MustCompile(`\d+`)
+
+// parseMajor reads "15" and "postgres (PostgreSQL) 15.4" alike.
+func parseMajor(text string) (majorVersion, bool) {
+	n, err := strconv.Atoi(firstNumber.FindString(text))
+	return majorVersion(n), err == nil && n > 0
+}
+
+// installation is a directory of Postgres's programs.
+type installation struct {
+	bin   string
+	major majorVersion
+}
+
+func (i installation) program(name string) string { return filepath.Join(i.bin, name+executableSuffix) }
+
+// inspect reports what bin holds, if it has a server that the account can run.
+func inspect(bin string, as account) (installation, error) {
+	found := installation{bin: bin}
+	if _, err := os.Stat(found.program("initdb")); err != nil {
+		return found, err
+	}
+	banner, err := as.command(found.program("postgres"), "--version").Output()
+	if err != nil {
+		return found, err
+	}
+	var ok bool
+	if found.major, ok = parseMajor(string(banner)); !ok {
+		return found, fmt.Errorf("%s gives no version", found.program("postgres"))
+	}
+	return found, nil
+}
+
+// sources is where Postgres's programs may come from.
+type sources struct {
+	bins     []string
+	cache    string
+	download embeddedpostgres.Config
+}
+
+func defaultSources(dir string) sources {
+	from := sources{download: embeddedpostgres.DefaultConfig(), cache: filepath.Join(dir, "download")}
+	from.bins = slices.DeleteFunc(filepath.SplitList(os.Getenv("PATH")), func(bin string) bool { return !filepath.IsAbs(bin) })
+	for _, pattern := range installPatterns() {
+		matches, _ := filepath.Glob(pattern) // fails only on a malformed pattern
+		from.bins = append(from.bins, matches...)
+	}
+	if os.Geteuid() == 0 {
+		from.cache = "/var/cache/cbgw" // root's own cache is closed to the account that runs Postgres
+	} else if cache, err := os.UserCacheDir(); err == nil {
+		from.cache = filepath.Join(cache, "cbgw")
+	}
+	return from
+}
+
+// find returns the installation of the wanted version, or the newest where want is 0.
+func (s sources) find(ctx context.Context, as account, want majorVersion, logger *slog.Logger) (installation, error) {
+	var usable []installation
+	var majors []majorVersion
+	for _, bin := range s.bins {
+		found, err := inspect(bin, as)
+		switch {
+		case errors.Is(err, os.ErrNotExist):
+		case err != nil:
+			logger.Warn("passing over a Postgres that cannot be run", "dir", bin, "error", err)
+		case found.major < oldestMajor:
+			logger.Warn("passing over a Postgres that is too old", "dir", bin, "version", found.major, "oldest", oldestMajor)
+		case want == 0 || found.major == want:
+			usable = append(usable, found)
+		default:
+			majors = append(majors, found.major)
+		}
+	}
+	if len(usable) > 0 {
+		return slices.MaxFunc(usable, func(a, b installation) int { return cmp.Compare(a.major, b.major) }), nil
+	}
+
+	major := cmp.Or(want, downloadMajor)
+	err := errors.New("that version is not one that cbgw downloads")
+	if _, ok := downloadable[major]; ok {
+		var found installation
+		if found, err = s.fetch(ctx, as, major, logger); err == nil {
+			return found, nil
+		}
+	}
+	switch {
+	case ctx.Err() != nil:
+		return installation{}, ctx.Err()
+	case want == 0:
+		return installation{}, fmt.Errorf("%w: %w", ErrNoPostgres, err)
+	}
+	slices.Sort(majors)
+	return installation{}, fmt.Errorf("the data was written by Postgres %d, and the versions installed are %v (%w): "+
+		"install Postgres %d, convert the data with pg_upgrade, or move the directory away to start a new history",
+		want, slices.Compact(majors), err, want)
+}
+
+// fetch returns a downloaded installation, from the cache if it is there.
+func (s sources) fetch(ctx context.Context, as account, major majorVersion, logger *slog.Logger) (installation, error) {
+	target := filepath.Join(s.cache, fmt.Sprintf("postgres-%d", major))
+	if _, err := os.Stat(target); err != nil {
+		logger.Info("no Postgres is installed; downloading one", "version", downloadable[major], "to", target)
+		// The library takes no context. Its goroutine ends when its HTTP request does.
+		done := make(chan error, 1)
+		go func() { done <- s.unpack(downloadable[major], target) }()
+		select {
+		case <-ctx.Done():
+			return installation{}, ctx.Err()
+		case err := <-done:
+			if err != nil {
+				return installation{}, err
+			}
+		}
+	}
+	return inspect(filepath.Join(target, "bin"), as)
+}
+
+// unpack has the library download Postgres into target. The library does that only on its way to
+// starting a server, which would neither drop root nor die with us. So it is given a data
+// directory that holds nothing but a version: it skips initdb, and its start fails.
+func (s sources) unpack(version embeddedpostgres.PostgresVersion, target string) error {
+	if err := os.MkdirAll(s.cache, 0o755); err != nil { //nolint:gosec // programs, which another account runs
+		return err
+	}
+	staging, err := os.MkdirTemp(s.cache, "staging-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(staging)
+	if err := os.WriteFile(filepath.Join(staging, "PG_VERSION"), []byte(version), 0o600); err != nil {
+		return err
+	}
+	unpacked := filepath.Join(staging, "unpacked")
+	startErr := embeddedpostgres.NewDatabase(s.download.Version(version).Port(0).Logger(io.Discard).
+		CachePath(staging).DataPath(staging).RuntimePath(filepath.Join(staging, "runtime")).BinariesPath(unpacked)).Start()
+
+	// The library makes its runtime directory only once everything is unpacked.
+	if _, err := os.Stat(filepath.Join(staging, "runtime")); err != nil {
+		return cmp.Or(startErr, err)
+	}
+	if err := os.Rename(unpacked, target); err != nil && !errors.Is(err, os.ErrExist) {
+		return err
+	}
+	return nil
+}
