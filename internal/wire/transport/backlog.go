@@ -1,69 +1,70 @@
 package transport
 
 import (
-	"context"
 	"net"
 	"sync"
 )
 
 // backlogSize is how many established associations may wait for Accept.
-const backlogSize = 16384
+const backlogSize = 1 << 17
 
 // backlog does for the UDP and in-memory listeners what the kernel does for its own.
 type backlog struct {
-	conns   chan *conn
-	closed  chan struct{}
-	closing sync.Once
+	mu      sync.Mutex
+	changed sync.Cond
+	conns   []*conn
+	closed  bool
 }
 
 func newBacklog() *backlog {
-	return &backlog{conns: make(chan *conn, backlogSize), closed: make(chan struct{})}
+	b := new(backlog)
+	b.changed.L = &b.mu
+	return b
 }
 
 func (b *backlog) Accept() (Conn, error) {
-	select {
-	case c := <-b.conns:
-		return c, nil
-	case <-b.closed:
-		return nil, net.ErrClosed
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for len(b.conns) == 0 {
+		if b.closed {
+			return nil, net.ErrClosed
+		}
+		b.changed.Wait()
 	}
+	c := b.conns[0]
+	b.conns[0], b.conns = nil, b.conns[1:]
+	return c, nil
 }
 
-// offer waits for room for c, and aborts c if it gives up.
-func (b *backlog) offer(ctx context.Context, c *conn) error {
-	select {
-	case b.conns <- c:
-	case <-b.closed:
-		c.Abort()
-	case <-ctx.Done():
-		c.Abort()
-		return ctx.Err()
+// offer queues c for Accept, or aborts it and reports false.
+func (b *backlog) offer(c *conn) bool {
+	b.mu.Lock()
+	taken := !b.closed && len(b.conns) < backlogSize
+	if taken {
+		b.conns = append(b.conns, c)
+		b.changed.Signal()
 	}
-	if b.isClosed() {
-		b.close() // c may have come too late for the sweep
-		return net.ErrClosed
+	b.mu.Unlock()
+	if !taken {
+		c.Abort()
 	}
-	return nil
+	return taken
 }
 
 func (b *backlog) isClosed() bool {
-	select {
-	case <-b.closed:
-		return true
-	default:
-		return false
-	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.closed
 }
 
 // close aborts whatever has not been accepted.
 func (b *backlog) close() {
-	b.closing.Do(func() { close(b.closed) })
-	for {
-		select {
-		case c := <-b.conns:
-			c.Abort()
-		default:
-			return
-		}
+	b.mu.Lock()
+	waiting := b.conns
+	b.conns, b.closed = nil, true
+	b.changed.Broadcast()
+	b.mu.Unlock()
+	for _, c := range waiting {
+		c.Abort()
 	}
 }

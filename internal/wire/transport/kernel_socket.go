@@ -19,18 +19,17 @@ import (
 const (
 	rtoInitial          = time.Second
 	rtoMin              = 500 * time.Millisecond // above a peer's delayed SACK
-	rtoMax              = 3 * time.Second
 	kernelHeartbeat     = 4 * time.Second
 	pathRetransmissions = 2
 	peerRetransmissions = 6
 	initAttempts        = 4
 
 	// TS 36.412 clause 7 wants a stream for non-UE signalling and at least one more.
-	kernelStreams = 2
+	outboundStreams = 2
 )
 
 var kernelInit = sctp.InitMsg{
-	NumOstreams: kernelStreams, MaxInstreams: kernelStreams,
+	NumOstreams: outboundStreams, MaxInstreams: maxStreams,
 	MaxAttempts: initAttempts, MaxInitTimeout: uint16(rtoMax / time.Millisecond),
 }
 

@@ -34,6 +34,13 @@ const (
 	DefaultStallTimeout = 10 * time.Second
 )
 
+const (
+	// maxStreams is how many streams a peer may send on. This end sends on stream 0.
+	maxStreams = 16
+	// rtoMax caps the retransmission timeout, which SCTP would let grow to a minute.
+	rtoMax = 3 * time.Second
+)
+
 // These errors cost one message. The association stays up.
 var (
 	ErrTooLarge     = errors.New("message is too large")
@@ -72,12 +79,18 @@ type Options struct {
 	Admit func(netip.AddrPort) bool
 	// Tap, if set, sees the traffic.
 	Tap Tap
+
+	// Tests lower these.
+	heartbeatUnit time.Duration
+	maxHandshakes int
 }
 
 func (o Options) withDefaults() *Options {
 	o.MaxMessage = cmp.Or(max(o.MaxMessage, 0), DefaultMaxMessage)
 	o.SendQueue = cmp.Or(max(o.SendQueue, 0), DefaultSendQueue)
 	o.StallTimeout = cmp.Or(max(o.StallTimeout, 0), DefaultStallTimeout)
+	o.heartbeatUnit = cmp.Or(o.heartbeatUnit, heartbeatUnit)
+	o.maxHandshakes = cmp.Or(o.maxHandshakes, maxHandshakes)
 	return &o
 }
 

@@ -1,10 +1,73 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"net"
+	"syscall"
+
+	pion "github.com/pion/sctp"
 )
 
-func listenUDP(Address, *Options) (Listener, error) { return nil, errors.ErrUnsupported }
+const (
+	// pionPort is the SCTP port at both ends of an association that pion/sctp dials.
+	pionPort = 5000
+	// dialerBuffer holds a burst as large as the receive window.
+	dialerBuffer = 2 << 20
+)
 
-func dialUDP(context.Context, Address, *Options) (*conn, error) { return nil, errors.ErrUnsupported }
+func dialUDP(ctx context.Context, addr Address, opts *Options) (*conn, error) {
+	generic, err := new(net.Dialer).DialContext(ctx, "udp", addr.dialable().hostPort())
+	if err != nil {
+		return nil, err
+	}
+	socket := dialerSocket{generic.(*net.UDPConn)}
+	_ = socket.SetReadBuffer(dialerBuffer) // a smaller one only costs retransmissions
+	dialed.Add(1)
+
+	p := newPath(socket, portPair{pionPort, pionPort})
+	stop := context.AfterFunc(ctx, func() { p.abort(ctx.Err()) })
+	config, limit := pionConfig(p, opts)
+	association, err := pion.ClientWithOptions(config, limit)
+	if !stop() {
+		return nil, ctx.Err()
+	}
+	if err != nil {
+		cause := cmp.Or(context.Cause(p.ctx), error(syscall.ETIMEDOUT))
+		p.abort(cause)
+		if errors.Is(cause, errPeerAborted) || errors.Is(cause, syscall.ECONNREFUSED) {
+			return nil, syscall.ECONNREFUSED
+		}
+		return nil, cause
+	}
+	link, err := newUDPLink(p, association, opts)
+	if err != nil {
+		return nil, err
+	}
+	startHeartbeat(link, true)
+	return newConn(link, socket.LocalAddr().(*net.UDPAddr).AddrPort(), socket.RemoteAddr().(*net.UDPAddr).AddrPort(), opts), nil
+}
+
+// dialerSocket is connected, so that the kernel reports a closed port.
+type dialerSocket struct{ *net.UDPConn }
+
+func (s dialerSocket) receive(buf []byte) (int, error) {
+	for {
+		if n, err := s.Read(buf); err != nil || packet(buf[:n]).valid() {
+			return n, err
+		}
+	}
+}
+
+func (s dialerSocket) send(p packet) error {
+	if _, err := s.Write(p); errors.Is(err, syscall.ECONNREFUSED) {
+		return err
+	}
+	return nil
+}
+
+func (s dialerSocket) close() {
+	dialed.Add(-1)
+	_ = s.Close()
+}

@@ -1,0 +1,91 @@
+package transport
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// heartbeatUnit scales the durations below. Tests shorten it through Options.
+const heartbeatUnit = time.Second
+
+const (
+	listenerInterval = 10 // between a listener's looks at a peer
+	dialerInterval   = 8  // at most, between a dialer's heartbeats
+	silentInterval   = 2  // at most, between heartbeats to a silent peer
+	silenceLimit     = 20 // from the look that last found the peer alive
+)
+
+// dialed counts this process's outgoing UDP associations.
+var dialed atomic.Int64
+
+// heartbeat notices a dead peer, which pion/sctp never does: it sends no
+// heartbeats and retransmits for ever.
+//
+// A dialer always probes, since its probe draws an ICMP error or an ABORT as
+// soon as the listener's process is gone. A listener probes only a silent peer.
+// Silence is counted in ticks, so a process that was frozen blames no peer.
+type heartbeat struct {
+	link   *udpLink
+	dialer bool
+
+	mu      sync.Mutex
+	timer   *time.Timer
+	waited  time.Duration
+	silence time.Duration
+	jammed  bool
+}
+
+func startHeartbeat(l *udpLink, dialer bool) {
+	h := &heartbeat{link: l, dialer: dialer}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.waited = rand.N(h.interval()) // spreads associations that began together
+	h.timer = time.AfterFunc(h.waited, h.tick)
+	context.AfterFunc(l.path.ctx, func() {
+		h.mu.Lock()
+		defer h.mu.Unlock()
+		h.timer.Stop()
+	})
+}
+
+func (h *heartbeat) interval() time.Duration {
+	units := int64(listenerInterval)
+	if h.dialer {
+		units = min(1+dialed.Load()/1000, dialerInterval) // about 1,000 probes a second in all
+	}
+	if h.silence > 0 {
+		units = min(units, silentInterval)
+	}
+	return time.Duration(units) * h.link.opts.heartbeatUnit
+}
+
+func (h *heartbeat) tick() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	p, opts := h.link.path, h.link.opts
+	if p.ctx.Err() != nil {
+		return
+	}
+	if h.silence += h.waited; p.heard.Swap(false) {
+		h.silence = 0
+	}
+	// A full window that holds no whole message can never open.
+	wasJammed := h.jammed
+	h.jammed = p.windowClosed.Load() && h.link.waiting.Load()
+	switch {
+	case h.silence >= silenceLimit*opts.heartbeatUnit:
+		p.abort(fmt.Errorf("%w: the peer has been silent for %v", ErrLost, h.silence.Round(time.Second)))
+		return
+	case h.jammed && wasJammed:
+		p.abort(fmt.Errorf("%w: the peer is sending a message of more than %d octets", ErrLost, opts.MaxMessage+udpWindowSlack))
+		return
+	case h.dialer || h.silence > 0:
+		p.send(p.control(chunkHeartbeat, 0, paramHeartbeatInfo, 0, tlvHeader+4, 0, 0, 0, 0))
+	}
+	h.waited = h.interval()
+	h.timer.Reset(h.waited)
+}
