@@ -1,0 +1,152 @@
+package ie
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"cbgw/internal/wire/per"
+	"cbgw/ran"
+)
+
+// The bounds of lists, which are the same in both protocols.
+const (
+	MaxAreas        = 65535 // cells, TAIs or EAIs in a warning area or a report
+	MaxRestartCells = 256   // restarted or failed
+	MaxRestartTAIs  = 2048
+	MaxRestartEAIs  = 256
+)
+
+const (
+	plmnBits = 24
+	tacBits  = 16
+	cellBits = 28
+	eaiBits  = 24
+	ecgiBits = 2 + plmnBits + cellBits
+	rootENBs = 2 // macro and home; the others follow the marker
+)
+
+// The identities of package ran.
+var (
+	PLMN  = Type[ran.PLMN]{Read: readPLMN, Write: writePLMN, MinBits: plmnBits}
+	TAC   = Number[ran.TAC](tacBits)
+	EAI   = Number[ran.EAI](eaiBits)
+	ECGI  = Type[ran.ECGI]{Read: readECGI, Write: writeECGI, MinBits: ecgiBits}
+	ENBID = Type[ran.ENBID]{Read: readENBID, Write: writeENBID, MinBits: 2 + plmnBits + 2 + 20}
+)
+
+func readPLMN(r *Reader) ran.PLMN { return plmnOf(r.BitString(plmnBits)) }
+
+func plmnOf(v uint64) ran.PLMN { return ran.PLMN{byte(v >> 16), byte(v >> 8), byte(v)} }
+
+func writePLMN(w *per.Writer, p ran.PLMN) { w.FixedOctets(p[:], len(p)) }
+
+func readECGI(r *Reader) ran.ECGI {
+	tail := r.Begin()
+	// A PLMN ends on an octet boundary, so both components are one field.
+	// Lists of these are most of the largest messages.
+	r.Align()
+	v := r.Bits(plmnBits + cellBits)
+	r.Finish(tail)
+	return ran.ECGI{PLMN: plmnOf(v >> cellBits), Cell: ran.CellID(v & (1<<cellBits - 1))}
+}
+
+func writeECGI(w *per.Writer, e ran.ECGI) {
+	Begin(w)
+	writePLMN(w, e.PLMN)
+	w.BitString(uint64(e.Cell), cellBits)
+}
+
+func readENBID(r *Reader) ran.ENBID {
+	tail := r.Begin()
+	id := ran.ENBID{PLMN: readPLMN(r), Kind: ran.ENBKind(r.Index(rootENBs, int(ran.LongMacroENB)+1))}
+	number := func() { id.Number = uint32(r.BitString(id.Kind.Bits())) }
+	if id.Kind < rootENBs {
+		number()
+	} else {
+		r.Open(func() { number(); r.End() })
+	}
+	r.Finish(tail)
+	return id
+}
+
+func writeENBID(w *per.Writer, id ran.ENBID) {
+	if id.Kind > ran.LongMacroENB {
+		w.Fail(fmt.Errorf("eNB ID kind %v is %w", id.Kind, per.ErrRange))
+	}
+	Begin(w)
+	writePLMN(w, id.PLMN)
+	w.Index(int(id.Kind), rootENBs)
+	number := func() { w.BitString(uint64(id.Number), id.Kind.Bits()) }
+	if id.Kind < rootENBs {
+		number()
+	} else {
+		w.Open(number)
+	}
+}
+
+// TAI is that type with an extension marker, as in S1AP, or without, as in SBc-AP.
+func TAI(extensible bool) Type[ran.TAI] {
+	preamble := 1
+	if extensible {
+		preamble = 2
+	}
+	return Type[ran.TAI]{
+		Read: func(r *Reader) ran.TAI {
+			tail := Tail(r.Bits(preamble))
+			tai := ran.TAI{PLMN: readPLMN(r), TAC: ran.TAC(r.BitString(tacBits))}
+			r.Finish(tail)
+			return tai
+		},
+		Write: func(w *per.Writer, tai ran.TAI) {
+			w.Bits(0, preamble)
+			writePLMN(w, tai.PLMN)
+			TAC.Write(w, tai.TAC)
+		},
+		MinBits: preamble + plmnBits + tacBits,
+	}
+}
+
+// The three forms of an area or a report, in the order of their CHOICE.
+const (
+	byCell = iota
+	byTAI
+	byEAI
+	areaForms
+)
+
+var errNotOneList = errors.New("exactly one of its lists must have items")
+
+// writeChoice takes the lengths of the three lists, and writes the index of the one with items.
+func writeChoice(w *per.Writer, cells, tais, eais int) {
+	total := cells + tais + eais
+	form := slices.Index([]int{cells, tais, eais}, total)
+	if total == 0 || form < 0 {
+		w.Fail(errNotOneList)
+		return
+	}
+	w.Index(form, areaForms)
+}
+
+// WarningAreaList is that type, given the protocol's TAI. As with [Scope], an
+// empty list is an error and not an absent IE.
+func WarningAreaList(tai Type[ran.TAI]) Type[ran.Area] {
+	cells, tais, eais := List(ECGI, MaxAreas), List(tai, MaxAreas), List(EAI, MaxAreas)
+	return Type[ran.Area]{
+		Read: func(r *Reader) ran.Area {
+			form := r.Index(areaForms, areaForms)
+			return ran.Area{
+				Cells: cells.ReadIf(r, form == byCell),
+				TAIs:  tais.ReadIf(r, form == byTAI),
+				EAIs:  eais.ReadIf(r, form == byEAI),
+			}
+		},
+		Write: func(w *per.Writer, a ran.Area) {
+			writeChoice(w, len(a.Cells), len(a.TAIs), len(a.EAIs))
+			cells.WriteIf(w, a.Cells)
+			tais.WriteIf(w, a.TAIs)
+			eais.WriteIf(w, a.EAIs)
+		},
+		Absent: func(a ran.Area) bool { return a.Cells == nil && a.TAIs == nil && a.EAIs == nil },
+	}
+}

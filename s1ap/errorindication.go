@@ -1,0 +1,27 @@
+package s1ap
+
+import (
+	"cbgw/internal/wire/ie"
+	"cbgw/optional"
+)
+
+var errorIndication = ie.Indication(ProcedureErrorIndication, "ErrorIndication")
+
+// ErrorIndication reports a fault that no failure message can (TS 36.413
+// 9.1.8.3). It should have a cause, diagnostics or both.
+type ErrorIndication struct {
+	// UE is set if the faulty message was about a subscriber.
+	UE          UEConnection          `json:"ue,omitzero"`
+	Cause       optional.Value[Cause] `json:"cause,omitzero"`
+	Diagnostics Diagnostics           `json:"diagnostics,omitzero"`
+}
+
+func (*ErrorIndication) form() *ie.Form { return errorIndication }
+
+func (m *ErrorIndication) ies(t *ie.Table) {
+	mmeUEID.Optional(t, Ignore, &m.UE.MME)
+	enbUEID.Optional(t, Ignore, &m.UE.ENB)
+	optionalCause.Optional(t, Ignore, &m.Cause)
+	criticalityDiagnostics.Optional(t, Ignore, &m.Diagnostics)
+	t.Unused(idSTMSI)
+}
