@@ -1,0 +1,147 @@
+// Package ue emulates what an LTE handset does with public warnings. It is given
+// only the octets of RRC messages, and time is an argument.
+//
+// Its radio layer joins segments (TS 36.331 5.2.2). Its upper layer drops tests
+// and duplicates, and applies geo-fencing (TS 23.041 8 and 9.1.3.4). Unlike a
+// real handset it never sleeps, so it reads SIBs without waiting to be paged.
+package ue
+
+import (
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"cbgw/cbs"
+	"cbgw/optional"
+	"cbgw/ran"
+	"cbgw/rrc"
+)
+
+// Config describes a handset. The zero Config is an ordinary one that does not
+// know where it is.
+type Config struct {
+	// Position is where the handset is. Without one it shows every warning.
+	Position optional.Value[cbs.Point]
+
+	// PreRelease15 makes a handset that knows nothing of coordinates.
+	PreRelease15 bool
+
+	// ShowTests makes a tester's handset, which shows tests and exercises.
+	ShowTests bool
+
+	// Language, if set, drops the translations into other languages. Warnings
+	// in the local language are never filtered.
+	Language string
+
+	// Home, if set, is the only network whose operator-specific messages are shown.
+	Home optional.Value[ran.PLMN]
+
+	// OnAlert is called for each alert by the Receive that caused it, with no
+	// lock held.
+	OnAlert func(Alert)
+}
+
+// Kind says how a warning arrived.
+type Kind string
+
+// The kinds of notification.
+const (
+	Primary   Kind = "ETWS primary"   // SIB10
+	Secondary Kind = "ETWS secondary" // SIB11
+	CMAS      Kind = "CMAS"           // SIB12
+)
+
+// Alert is a warning that the user was shown.
+type Alert struct {
+	cbs.Reference
+	Kind        Kind
+	At          time.Time
+	Cell        ran.ECGI
+	WarningType cbs.WarningType // of a Primary
+	Text        cbs.Text        // of the others
+}
+
+// Handset is one emulated handset. It is safe for concurrent use.
+type Handset struct {
+	mu     sync.Mutex
+	cfg    Config
+	cell   ran.ECGI
+	tai    ran.TAI
+	radio  radio
+	seen   map[identity]time.Time // until when each is a duplicate
+	held   []heldWarning
+	alerts []Alert
+}
+
+// New returns a handset that has heard nothing yet.
+func New(cfg Config) *Handset {
+	return &Handset{cfg: cfg, seen: make(map[identity]time.Time)}
+}
+
+// Camp moves the handset to a cell. Another cell may cut a warning differently,
+// so the segments gathered so far are dropped (TS 36.331 5.2.2.4).
+func (h *Handset) Camp(cell ran.ECGI, tai ran.TAI) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if cell != h.cell {
+		h.radio = radio{}
+	}
+	h.cell, h.tai = cell, tai
+}
+
+// Move changes the handset's position, which it looks at when a warning is
+// repeated or a geo-fencing trigger names it.
+func (h *Handset) Move(position optional.Value[cbs.Point]) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.cfg.Position = position
+}
+
+// Alerts returns what the user has been shown, oldest first.
+func (h *Handset) Alerts() []Alert {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return slices.Clone(h.alerts)
+}
+
+// Receive hears one RRC message in the present cell. An error tells what was
+// wrong with it; the handset has used whatever it could, and goes on listening.
+func (h *Handset) Receive(now time.Time, ch rrc.Channel, pdu []byte) error {
+	m, err := rrc.Unmarshal(ch, slices.Clone(pdu))
+	if errors.Is(err, rrc.ErrUnsupported) {
+		return nil // not about warnings
+	}
+	si, ok := m.(*rrc.SystemInformation)
+	if !ok {
+		return err
+	}
+	alerts, err := h.read(now, si)
+	if h.cfg.OnAlert != nil {
+		for _, alert := range alerts {
+			h.cfg.OnAlert(alert)
+		}
+	}
+	return err
+}
+
+// read returns the alerts that si causes.
+func (h *Handset) read(now time.Time, si *rrc.SystemInformation) ([]Alert, error) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.forget(now)
+	before := len(h.alerts)
+
+	if sib, ok := si.SIB10.Get(); ok {
+		h.onPrimary(now, sib)
+	}
+	if sib, ok := si.SIB12.Get(); ok && h.cfg.PreRelease15 {
+		sib.Coordinates = nil // an extension that it skips
+		si.SIB12 = optional.Of(sib)
+	}
+	var err error
+	for _, m := range h.radio.receive(now, si) {
+		err = errors.Join(err, h.onMessage(now, m))
+	}
+	return slices.Clone(h.alerts[before:]), err
+}
