@@ -33,6 +33,8 @@ func newRootCommand() *cobra.Command {
 		newConfigCommand(),
 		newWarningsCommand(),
 		newENBsCommand(),
+		newDecodeCommand(),
+		newTranslateCommand(),
 		newVersionCommand(),
 	)
 	return root
