@@ -35,6 +35,9 @@ func newRootCommand() *cobra.Command {
 		newENBsCommand(),
 		newDecodeCommand(),
 		newTranslateCommand(),
+		newEmulateCommand(),
+		newSendCommand(),
+		newStopCommand(),
 		newVersionCommand(),
 	)
 	return root

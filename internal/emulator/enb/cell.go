@@ -1,6 +1,7 @@
 package enb
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 
@@ -14,6 +15,25 @@ type Cell struct {
 	ID   ran.ECGI
 	TAIs []ran.TAI // one TAC, under each PLMN that shares the cell
 	EAIs []ran.EAI
+}
+
+// Sectors lays out n cells for an eNodeB, numbered from 1 where its ID leaves
+// room. They take the tracking areas in turn, and are in every emergency area.
+func Sectors(id ran.ENBID, n int, tais []ran.TAI, eais []ran.EAI) ([]Cell, error) {
+	const maxCells = 256 // of one eNodeB, in S1AP's lists
+	first, last := id.Cells()
+	first = min(first+1, last)
+	switch room := min(int(last-first)+1, maxCells); {
+	case len(tais) == 0 || n < len(tais):
+		return nil, fmt.Errorf("%d cells cannot serve %d tracking areas: each is in exactly one", n, len(tais))
+	case n > room:
+		return nil, fmt.Errorf("%d cells are too many for a %v eNodeB, which has room for %d", n, id.Kind, room)
+	}
+	cells := make([]Cell, n)
+	for i := range cells {
+		cells[i] = Cell{ID: ran.ECGI{PLMN: id.PLMN, Cell: first + ran.CellID(i)}, TAIs: []ran.TAI{tais[i%len(tais)]}, EAIs: eais}
+	}
+	return cells, nil
 }
 
 // In reports whether a warning for the area concerns the cell.
