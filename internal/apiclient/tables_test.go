@@ -1,0 +1,76 @@
+package apiclient
+
+import (
+	"encoding/json"
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"cbgw/internal/api"
+	"cbgw/persistence"
+)
+
+// hostile clears the screen, sets the title, goes back over the line and reverses what follows.
+const hostile = "a\x1b[2J\x1b]0;x\a\u009b31m\x7f\r\b\u202eb\nFORGED"
+
+func TestAPeersTextCannotControlTheTerminal(t *testing.T) {
+	warning := persistence.Warning{
+		ID: hostile, Class: hostile, State: hostile, Text: hostile, CBC: hostile, OMCID: hostile,
+		Refusal: &persistence.Refusal{Cause: hostile, Reason: hostile},
+	}
+	report := Report{Outcomes: []persistence.Outcome{{Name: hostile, Reason: hostile}}}
+	report.Warning, report.Timeline = warning, []persistence.Moment{{Summary: hostile}}
+	enodebs := persistence.ENodeBPage{ENodeBs: []persistence.ENodeB{{Name: hostile, Links: []persistence.Link{{Node: hostile, Up: true}}}}}
+
+	var out, asJSON strings.Builder
+	if err := errors.Join(
+		PrintWarnings(&out, api.WarningPage{Warnings: []api.Warning{{Warning: warning}}}),
+		PrintReport(&out, report, "Sites"),
+		PrintENodeBs(&out, enodebs),
+		PrintJSON(&asJSON, warning),
+	); err != nil {
+		t.Fatal(err)
+	}
+	all := out.String() + asJSON.String() + Caveat(api.Status{NotReady: hostile})
+	if strings.ContainsAny(all, "\x1b\a\u009b\x7f\r\b\u202e") || strings.Contains(all, "\nFORGED") || !strings.Contains(all, `a\x1b[2J`) {
+		t.Errorf("output: %q", all)
+	}
+	var back persistence.Warning
+	if err := json.Unmarshal([]byte(asJSON.String()), &back); err != nil || back.Text != hostile {
+		t.Errorf("the JSON's text reads back as %q, %v", back.Text, err)
+	}
+}
+
+func TestColumnsLineUpWithWideCharacters(t *testing.T) {
+	var d document
+	d.table([][]string{{"NAME", "STATE"}, {"東京駅", "up"}, {"e\u0301\t", "down"}})
+	want := "NAME    STATE\n" + "東京駅  up\n" + "e\u0301\\t     down\n"
+	if diff := cmp.Diff(want, d.text.String()); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestAnExcerptSaysThatItIsOne(t *testing.T) {
+	for text, want := range map[string]string{
+		"one\ntwo":  "one two",
+		"one two 3": "one two…",
+		"緊急地震速報":    "緊急地…",
+	} {
+		if got := excerpt(text, 7); got != want {
+			t.Errorf("excerpt(%q) = %q, want %q", text, got, want)
+		}
+	}
+}
+
+func TestCaveat(t *testing.T) {
+	status := api.Status{Ready: true}
+	if got := Caveat(status); got != "" {
+		t.Errorf("when all is well: %q", got)
+	}
+	status.History.Lag = 12
+	if got := Caveat(status); !strings.Contains(got, "12 records behind") {
+		t.Errorf("when lagging: %q", got)
+	}
+}
