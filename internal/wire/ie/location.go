@@ -31,24 +31,33 @@ var (
 	PLMN  = Type[ran.PLMN]{Read: readPLMN, Write: writePLMN, MinBits: plmnBits}
 	TAC   = Number[ran.TAC](tacBits)
 	EAI   = Number[ran.EAI](eaiBits)
-	ECGI  = Type[ran.ECGI]{Read: readECGI, Write: writeECGI, MinBits: ecgiBits}
+	ECGI  = Type[ran.ECGI]{Read: readECGI, Write: writeECGI, MinBits: ecgiBits, readInto: readECGIInto}
 	ENBID = Type[ran.ENBID]{Read: readENBID, Write: writeENBID, MinBits: 2 + plmnBits + 2 + 20}
 )
 
-func readPLMN(r *Reader) ran.PLMN { return plmnOf(r.BitString(plmnBits)) }
+func readPLMN(r *Reader) (p ran.PLMN) {
+	setPLMN(&p, r.BitString(plmnBits))
+	return p
+}
 
-func plmnOf(v uint64) ran.PLMN { return ran.PLMN{byte(v >> 16), byte(v >> 8), byte(v)} }
+func setPLMN(p *ran.PLMN, v uint64) { p[0], p[1], p[2] = byte(v>>16), byte(v>>8), byte(v) }
 
 func writePLMN(w *per.Writer, p ran.PLMN) { w.FixedOctets(p[:], len(p)) }
 
-func readECGI(r *Reader) ran.ECGI {
+func readECGI(r *Reader) (e ran.ECGI) {
+	readECGIInto(r, &e)
+	return e
+}
+
+func readECGIInto(r *Reader, e *ran.ECGI) {
 	tail := r.Begin()
 	// A PLMN ends on an octet boundary, so both components are one field.
 	// Lists of these are most of the largest messages.
 	r.Align()
 	v := r.Bits(plmnBits + cellBits)
 	r.Finish(tail)
-	return ran.ECGI{PLMN: plmnOf(v >> cellBits), Cell: ran.CellID(v & (1<<cellBits - 1))}
+	setPLMN(&e.PLMN, v>>cellBits)
+	e.Cell = ran.CellID(v & (1<<cellBits - 1))
 }
 
 func writeECGI(w *per.Writer, e ran.ECGI) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"cbgw/internal/wire/per"
@@ -21,7 +20,8 @@ type Table struct {
 	writer *per.Writer
 
 	received []field
-	previous int // the index in received of the last row's IE
+	buckets  [buckets]int32 // by id, the first of a chain through received
+	previous int32          // the place in received of the last row's IE
 	reader   Reader
 	fault    *Fault
 }
@@ -45,14 +45,20 @@ const (
 // field is a received IE whose value is still encoded.
 type field struct {
 	value       []byte
+	place       int32 // in received, counted from 1
+	next        int32 // the place of the next in its bucket, or 0
 	id          ID
 	criticality Criticality
 	container   container
 	claimed     bool // by a row
+	repeated    bool
 }
 
 // minFieldBits is an IE's id, criticality and length.
 const minFieldBits = 32
+
+// buckets is enough to give nearly every IE of a message its own.
+const buckets = 64
 
 // usualFields is more IEs than any message defines.
 const usualFields = 32
@@ -180,10 +186,9 @@ func (t *Table) Unused(ids ...ID) {
 // Refuse rejects a received message that has any of the IEs, in either
 // container and whatever their criticality.
 func (t *Table) Refuse(why error, ids ...ID) {
-	for i := range t.received {
-		if f := &t.received[i]; slices.Contains(ids, f.id) {
-			f.claimed = true
-			t.report(Misdirected, f.id.path(), why, IEDiagnostic{Reject, f.id, IENotUnderstood})
+	for _, id := range ids {
+		if t.find(id) != nil {
+			t.report(Misdirected, id.path(), why, IEDiagnostic{Reject, id, IENotUnderstood})
 		}
 	}
 }
@@ -207,6 +212,10 @@ func (t *Table) split(body []byte, hasExtensions bool) error {
 	if hasExtensions {
 		t.splitContainer(extensions, r.Count(1, maxIEs, 0))
 	}
+	for i := len(t.received); i > 0; i-- {
+		f := &t.received[i-1]
+		f.next, t.buckets[f.id%buckets] = t.buckets[f.id%buckets], int32(i)
+	}
 	if extended {
 		r.Additions(nil)
 	}
@@ -217,52 +226,61 @@ func (t *Table) split(body []byte, hasExtensions bool) error {
 func (t *Table) splitContainer(c container, n int) {
 	r := &t.reader
 	for i := 0; i < n && !r.Failed(); i++ {
-		f := r.field()
+		id, criticality, value := r.field()
 		if r.Failed() {
 			r.Blame(fmt.Sprintf("%s[%d]", [...]string{"protocolIEs", "protocolExtensions"}[c], i))
 			return
 		}
-		f.container = c
-		t.received = append(t.received, f)
+		t.received = append(t.received, field{value: value, id: id, criticality: criticality, container: c, place: int32(len(t.received) + 1)})
 	}
 }
 
-// claim returns the first received IE with the id. Rows come in the specified
-// order, so this is where IEs are found to be repeated or out of order.
-func (t *Table) claim(id ID, name string) *field {
+// find returns the first received IE with the id, and marks every one as known.
+func (t *Table) find(id ID) *field {
 	var first *field
-	for i := range t.received {
-		f := &t.received[i]
-		if f.id != id {
-			continue
+	for i := t.buckets[id%buckets]; i > 0; {
+		f := &t.received[i-1]
+		if f.id == id {
+			f.claimed = true
+			if first == nil {
+				first = f
+			} else {
+				first.repeated = true
+			}
 		}
-		f.claimed = true
-		if first != nil {
-			t.raise(FalselyConstructed, cmp.Or(name, id.path()), errRepeated)
-			continue
-		}
-		if first = f; f.container != t.container {
-			continue
-		}
-		if i < t.previous {
-			t.raise(FalselyConstructed, cmp.Or(name, id.path()), errOutOfOrder)
-		}
-		t.previous = i
+		i = f.next
 	}
 	return first
 }
 
+// claim is find for a row. Rows come in the specified order, so this is where
+// IEs are seen to be repeated or out of order.
+func (t *Table) claim(id ID, name string) *field {
+	f := t.find(id)
+	switch {
+	case f == nil:
+	case f.repeated:
+		t.raise(FalselyConstructed, cmp.Or(name, id.path()), errRepeated)
+	case f.container != t.container:
+	case f.place < t.previous:
+		t.raise(FalselyConstructed, cmp.Or(name, id.path()), errOutOfOrder)
+	default:
+		t.previous = f.place
+	}
+	return f
+}
+
 func (t *Table) judgeUnclaimed() {
-	for _, f := range t.received {
-		if !f.claimed {
-			t.unknown(f)
+	for i := range t.received {
+		if f := &t.received[i]; !f.claimed {
+			t.unknown(f.id, f.criticality)
 		}
 	}
 }
 
-func (t *Table) unknown(f field) {
-	if f.criticality != Ignore {
-		t.report(NotUnderstood, f.id.path(), errNotUnderstood, IEDiagnostic{f.criticality, f.id, IENotUnderstood})
+func (t *Table) unknown(id ID, c Criticality) {
+	if c != Ignore {
+		t.report(NotUnderstood, id.path(), errNotUnderstood, IEDiagnostic{c, id, IENotUnderstood})
 	}
 }
 

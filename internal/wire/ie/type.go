@@ -17,6 +17,10 @@ type Type[T any] struct {
 	Absent func(T) bool
 	// MinBits is at most the size of any value. It bounds what a list of them allocates.
 	MinBits int
+
+	// readInto, if set, is Read for the items of long lists. Returning a struct
+	// that holds an array costs as much as decoding it.
+	readInto func(*Reader, *T)
 }
 
 // Reader reads the value of one IE.
@@ -40,8 +44,15 @@ func (r *Reader) Index(root, known int) int {
 	return index
 }
 
-func (r *Reader) field() field {
-	return field{id: ID(r.Int(0, 65535)), criticality: Criticality(r.Int(0, int64(Notify))), value: r.Octets()}
+// field reads a whole IE and leaves its value encoded.
+func (r *Reader) field() (ID, Criticality, []byte) {
+	r.Align()
+	head := r.Bits(16 + 2)
+	id, c := ID(head>>2), Criticality(head&3)
+	if c > Notify {
+		r.Fail(fmt.Errorf("criticality %v is %w", c, per.ErrRange))
+	}
+	return id, c, r.Octets()
 }
 
 // Tail says what follows the components of a SEQUENCE { ..., iE-Extensions OPTIONAL, ... }.
@@ -76,8 +87,8 @@ func (r *Reader) Finish(tail Tail, known ...ID) {
 func (r *Reader) finish(tail Tail, known []ID) {
 	if tail&hasContainer != 0 {
 		for range r.Count(1, maxIEs, minFieldBits) {
-			if f := r.field(); !r.Failed() && !slices.Contains(known, f.id) {
-				r.table.unknown(f)
+			if id, c, _ := r.field(); !r.Failed() && !slices.Contains(known, id) {
+				r.table.unknown(id, c)
 			}
 		}
 	}
@@ -160,7 +171,12 @@ func List[T any](item Type[T], most int) Type[[]T] {
 		Read: func(r *Reader) []T {
 			items := make([]T, r.Count(1, most, item.MinBits))
 			for i := range items {
-				if items[i] = item.Read(r); r.Failed() {
+				if item.readInto != nil {
+					item.readInto(r, &items[i])
+				} else {
+					items[i] = item.Read(r)
+				}
+				if r.Failed() {
 					r.Blame(subscript(i))
 					return nil
 				}

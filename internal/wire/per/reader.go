@@ -43,23 +43,21 @@ func (r *Reader) Align() {
 
 // Bits reads a field of n bits, at most 56, with no alignment.
 func (r *Reader) Bits(n int) uint64 {
-	var window uint64
-	switch rest := r.buf[r.pos>>3:]; {
-	case r.err != nil:
-		return 0
-	case len(rest) >= 8:
-		window = binary.BigEndian.Uint64(rest)
-	case n > r.Remaining():
+	pos := r.pos
+	if r.err != nil || n > r.Remaining() {
 		r.Fail(ErrTruncated)
 		return 0
-	default:
+	}
+	r.pos += n
+	var window uint64
+	if rest := r.buf[pos>>3:]; len(rest) >= 8 {
+		window = binary.BigEndian.Uint64(rest)
+	} else {
 		for i, octet := range rest {
 			window |= uint64(octet) << ((56 - 8*i) & 63)
 		}
 	}
-	window <<= r.pos & 7
-	r.pos += n
-	return window >> uint(64-n)
+	return window << (pos & 7) >> uint(64-n)
 }
 
 // Bool reads one bit: a BOOLEAN, a presence bit or an extension bit.
