@@ -1,0 +1,135 @@
+package ledger
+
+import (
+	"slices"
+	"time"
+
+	"cbgw/ran"
+)
+
+const (
+	// KnownFor is how long an eNodeB stays known after it was last connected.
+	KnownFor = day
+	// maxFormerTAIs is as many as one S1 Setup can list.
+	maxFormerTAIs = 256 * 6
+)
+
+// Site is an eNodeB as routing sees it. It is not changed once made.
+type Site struct {
+	ID   ran.ENBID
+	TAIs []ran.TAI
+	// Moved is when it last changed its tracking areas, and Former those it has
+	// left. It may still be broadcasting what it was sent under them.
+	Moved  time.Time
+	Former []ran.TAI
+}
+
+func (s *Site) serves(tai ran.TAI) bool { return slices.Contains(s.TAIs, tai) }
+
+func (s *Site) broadcasts(plmn ran.PLMN) bool {
+	return s.ID.PLMN == plmn || slices.ContainsFunc(s.TAIs, func(tai ran.TAI) bool { return tai.PLMN == plmn })
+}
+
+// withFormer returns the site as if it had left no tracking area.
+func (s *Site) withFormer() *Site { return &Site{ID: s.ID, TAIs: slices.Concat(s.TAIs, s.Former)} }
+
+// Directory is the eNodeBs that are known, on any replica. The zero value is empty.
+type Directory struct {
+	sites          map[ran.ENBID]listing
+	served, former tally
+}
+
+// tally counts the sites that have each TAI.
+type tally map[ran.TAI]int
+
+func (t tally) add(tais []ran.TAI, n int) {
+	for _, tai := range tais {
+		if t[tai] += n; t[tai] == 0 {
+			delete(t, tai)
+		}
+	}
+}
+
+type listing struct {
+	site *Site
+	seen time.Time
+}
+
+// Describe returns the site that an eNodeB is, given the tracking areas that it reports now.
+func (d *Directory) Describe(id ran.ENBID, tais []ran.TAI, now time.Time) *Site {
+	site := &Site{ID: id, TAIs: tais}
+	old := d.sites[id].site
+	if old == nil {
+		return site
+	}
+	if now.Sub(old.Moved) < Remembered {
+		site.Moved, site.Former = old.Moved, old.Former
+	}
+	if before, after := setOf(old.TAIs), setOf(tais); len(before) != len(after) || !before.hasAll(after) {
+		site.Moved = now
+		site.Former, _ = without(slices.Concat(old.TAIs, site.Former), after.has)
+		site.Former = site.Former[:min(len(site.Former), maxFormerTAIs)]
+	}
+	return site
+}
+
+// Saw records that the site was connected at some time. Older news than the directory has is ignored.
+func (d *Directory) Saw(site *Site, at time.Time) {
+	if d.sites == nil {
+		d.sites, d.served, d.former = map[ran.ENBID]listing{}, tally{}, tally{}
+	}
+	if old, ok := d.sites[site.ID]; ok {
+		if at.Before(old.seen) {
+			return
+		}
+		d.remove(old.site)
+	}
+	d.sites[site.ID] = listing{site, at}
+	d.served.add(site.TAIs, 1)
+	d.former.add(site.Former, 1)
+}
+
+// Lost records that a link to the site ended. It keeps the description that the
+// directory has, since a link that died unnoticed may hold an older one.
+func (d *Directory) Lost(site *Site, at time.Time) {
+	if old, ok := d.sites[site.ID]; ok {
+		site = old.site
+	}
+	d.Saw(site, at)
+}
+
+// Expire forgets the sites last seen more than KnownFor ago.
+func (d *Directory) Expire(now time.Time) {
+	for _, old := range d.sites {
+		if now.Sub(old.seen) > KnownFor {
+			d.remove(old.site)
+		}
+	}
+}
+
+func (d *Directory) remove(site *Site) {
+	delete(d.sites, site.ID)
+	d.served.add(site.TAIs, -1)
+	d.former.add(site.Former, -1)
+}
+
+// Len returns how many eNodeBs are known.
+func (d *Directory) Len() int { return len(d.sites) }
+
+// Knows reports whether an eNodeB is known.
+func (d *Directory) Knows(id ran.ENBID) bool {
+	_, ok := d.sites[id]
+	return ok
+}
+
+// Unknown returns the TAIs that no known eNodeB serves.
+func (d *Directory) Unknown(tais []ran.TAI) []ran.TAI {
+	unknown, _ := without(tais, func(tai ran.TAI) bool { return d.served[tai] > 0 })
+	return unknown
+}
+
+// UnknownToStop is Unknown less the TAIs that a known eNodeB has left, since it may still hold their warnings.
+func (d *Directory) UnknownToStop(tais []ran.TAI) []ran.TAI {
+	unknown, _ := without(d.Unknown(tais), func(tai ran.TAI) bool { return d.former[tai] > 0 })
+	return unknown
+}
