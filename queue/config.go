@@ -1,0 +1,138 @@
+package queue
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"cbgw/internal/ledger"
+)
+
+const (
+	jobsStream    = "CBGW_JOBS"
+	jobsSubject   = "cbgw.jobs"
+	eventsStream  = "CBGW_EVENTS"
+	eventsSubject = "cbgw.events"
+
+	epochKey   = "cbgw.epoch"
+	maxPayload = 1 << 20
+	day        = 24 * time.Hour
+)
+
+var errReplicasNeedCluster = errors.New("more than one stream replica needs a NATS cluster")
+
+// UnsafeError reports settings of an existing stream, or of its server, that could lose a record.
+type UnsafeError struct {
+	Stream string
+	Faults []string
+}
+
+func (e *UnsafeError) Error() string {
+	return fmt.Sprintf("stream %s has unsafe settings: %s", e.Stream, strings.Join(e.Faults, "; "))
+}
+
+// jobsConfig limits the stream by age alone: any other limit would drop a job
+// that still matters, or refuse a Stop.
+func jobsConfig() jetstream.StreamConfig {
+	return streamConfig(jobsStream, jobsSubject, ledger.Horizon+day, -1)
+}
+
+// eventsConfig keeps events for a week, which is how long Postgres may be away.
+func eventsConfig(maxBytes int64) jetstream.StreamConfig {
+	return streamConfig(eventsStream, eventsSubject, 7*day, cmp.Or(maxBytes, 1<<30))
+}
+
+func streamConfig(name, subject string, maxAge time.Duration, maxBytes int64) jetstream.StreamConfig {
+	return jetstream.StreamConfig{
+		Name:       name,
+		Subjects:   []string{subject},
+		Storage:    jetstream.FileStorage,
+		Retention:  jetstream.LimitsPolicy,
+		MaxAge:     maxAge,
+		MaxBytes:   maxBytes,
+		Duplicates: 2 * time.Minute,
+		DenyDelete: true, // a deleted Stop would revive its warning
+		DenyPurge:  true,
+	}
+}
+
+// ensure returns the stream, which it creates if it is missing and grows if it is smaller than asked.
+func (q *Queue) ensure(ctx context.Context, want jetstream.StreamConfig, replicas int) (jetstream.Stream, error) {
+	ctx, cancel := context.WithTimeout(ctx, 5*attemptTimeout)
+	defer cancel()
+	clustered := q.conn.ConnectedClusterName() != ""
+	switch want.Replicas = replicas; {
+	case !q.conn.IsConnected():
+		return nil, errDisconnected
+	case replicas > 1 && !clustered:
+		return nil, errReplicasNeedCluster
+	case replicas == 0 && clustered:
+		want.Replicas = 3
+	}
+
+	stream, err := q.js.Stream(ctx, want.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		want.Metadata = map[string]string{epochKey: NewID().String()}
+		stream, err = q.js.CreateStream(ctx, want) // of replicas that race here, the losers try again
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	have := stream.CachedInfo().Config
+	if faults := unsafeSettings(have, want, q.conn.MaxPayload()); len(faults) > 0 {
+		return nil, &UnsafeError{want.Name, faults}
+	}
+	if have.Replicas < replicas || 0 < have.MaxBytes && have.MaxBytes < want.MaxBytes {
+		q.log.WarnContext(ctx, "raising a stream's replicas or size to what is configured",
+			"stream", have.Name, "replicas", have.Replicas, "max_bytes", have.MaxBytes)
+		have.Replicas = max(have.Replicas, replicas)
+		if have.MaxBytes > 0 {
+			have.MaxBytes = max(have.MaxBytes, want.MaxBytes)
+		}
+		return q.js.UpdateStream(ctx, have)
+	}
+	if clustered && have.Replicas == 1 {
+		q.log.WarnContext(ctx, "a stream is kept on one server of the cluster, and is lost with it", "stream", have.Name)
+	}
+	return stream, nil
+}
+
+func unsafeSettings(have, want jetstream.StreamConfig, payload int64) []string {
+	var faults []string
+	for _, check := range []struct {
+		unsafe bool
+		fault  string
+	}{
+		{have.Storage != jetstream.FileStorage, "storage must be file"},
+		{have.Retention != jetstream.LimitsPolicy, "retention must be limits"},
+		{have.PersistMode != jetstream.DefaultPersistMode, "persist_mode must not be async"},
+		{!slices.Equal(have.Subjects, want.Subjects), "subjects must be " + want.Subjects[0] + " alone"},
+		{0 < have.MaxAge && have.MaxAge < want.MaxAge, fmt.Sprintf("max_age must be %v or more, not %v", want.MaxAge, have.MaxAge)},
+		{have.MaxMsgs > 0 || have.MaxMsgsPerSubject > 0, "max_msgs and max_msgs_per_subject must be unlimited"},
+		{have.MaxBytes > 0 && want.MaxBytes < 0, "max_bytes must be unlimited"},
+		{have.MaxBytes > 0 && have.Discard != jetstream.DiscardOld, "discard must be old"},
+		{0 < have.MaxMsgSize && have.MaxMsgSize < maxPayload, "max_msg_size must be 1 MiB or more"},
+		{have.Duplicates < 10*time.Second, "duplicate_window must be 10s or more"},
+		{have.NoAck || have.Sealed, "it must not be sealed or no_ack"},
+		{have.AllowRollup, "allow_rollup_hdrs must be off"},
+		{have.Mirror != nil || len(have.Sources) > 0, "it must have no mirror or sources"},
+		{payload < maxPayload, "the server's max_payload must be 1 MiB or more"},
+	} {
+		if check.unsafe {
+			faults = append(faults, check.fault)
+		}
+	}
+	return faults
+}
+
+// epochOf names one life of a stream.
+func epochOf(info *jetstream.StreamInfo) string {
+	return cmp.Or(info.Config.Metadata[epochKey], info.Created.UTC().Format(time.RFC3339))
+}

@@ -1,0 +1,59 @@
+package queue
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// formatVersion is written into every record. Adding a field that older readers
+// may ignore keeps it; any other change raises it and keeps the older reader.
+const formatVersion = 1
+
+// ErrNewerFormat marks a record that a later release wrote.
+var ErrNewerFormat = errors.New("the record's format is newer than this release reads")
+
+// ID names a request, a report or a run of a replica.
+type ID = uuid.UUID
+
+// NewID returns an ID that sorts by the time at which it was made.
+func NewID() ID { return uuid.Must(uuid.NewV7()) }
+
+// Sequence is a record's place in its stream, from 1.
+type Sequence uint64
+
+// Replica is one run of one gateway process.
+type Replica struct {
+	Node string `json:"node"` // the same from run to run
+	Run  ID     `json:"run"`
+}
+
+// Entry is a record as its stream holds it.
+type Entry[Record Job | Batch] struct {
+	Sequence Sequence
+	Stamp    time.Time // when the stream stored it, by the NATS server's clock
+	Record   Record
+	Err      error // why Record could not be read
+}
+
+type versioned struct {
+	Version int `json:"v"`
+}
+
+var currentVersion = versioned{formatVersion}
+
+// check explains a record that could not be read. The version comes first, as
+// a newer format need not parse.
+func (v versioned) check(syntax error) error {
+	var mismatch *json.UnmarshalTypeError
+	switch {
+	case v.Version > formatVersion:
+		return fmt.Errorf("%w: version %d", ErrNewerFormat, v.Version)
+	case errors.As(syntax, &mismatch) && mismatch.Field == "v", syntax == nil && v.Version < 1:
+		return errors.New("the record has no format version")
+	}
+	return syntax
+}
