@@ -1,0 +1,92 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"sync/atomic"
+	"time"
+
+	"cbgw/internal/ledger"
+	"cbgw/queue"
+)
+
+// eventReader follows the events of every replica, this one's too.
+type eventReader struct {
+	*core
+	cbcs     *cbcSide
+	position atomic.Uint64
+	replayed atomic.Bool // what was there at the start has been read
+
+	start queue.Head
+	runs  map[queue.ID]lastBatch
+}
+
+type lastBatch struct {
+	number uint64
+	at     time.Time
+}
+
+func newEventReader(c *core, cbcs *cbcSide) *eventReader {
+	return &eventReader{core: c, cbcs: cbcs, runs: map[queue.ID]lastBatch{}}
+}
+
+// run starts as far back as an eNodeB stays known, since the roll call names each that is connected.
+func (r *eventReader) run(ctx context.Context) error {
+	after, err := r.queue.Events.Before(ctx, time.Now().Add(-ledger.KnownFor))
+	for ; err != nil; after, err = r.queue.Events.Before(ctx, time.Now().Add(-ledger.KnownFor)) {
+		if errors.Is(err, queue.ErrReplaced) || !sleep(ctx, monitorInterval) {
+			return err
+		}
+	}
+	r.start = r.queue.Events.RecentHead()
+	r.advance(after)
+	return r.queue.Events.Follow(ctx, after, func(entry queue.Entry[queue.Batch]) {
+		if entry.Err != nil {
+			r.log.ErrorContext(ctx, "skipped events that cannot be read", "sequence", entry.Sequence, "error", entry.Err)
+		} else if r.isNew(&entry) {
+			r.read(ctx, &entry.Record)
+		}
+		r.advance(entry.Sequence)
+	})
+}
+
+func (r *eventReader) advance(position queue.Sequence) {
+	r.position.Store(uint64(position))
+	if r.start.Behind(position) == 0 {
+		r.replayed.Store(true)
+	}
+}
+
+func (r *eventReader) isNew(entry *queue.Entry[queue.Batch]) bool {
+	replica := entry.Record.Replica
+	last, known := r.runs[replica.Run]
+	if !known {
+		maps.DeleteFunc(r.runs, func(_ queue.ID, old lastBatch) bool { return entry.Stamp.Sub(old.at) > ledger.KnownFor })
+	}
+	if entry.Record.Number <= last.number {
+		return false
+	}
+	r.runs[replica.Run] = lastBatch{entry.Record.Number, entry.Stamp}
+	if replica.Node != r.replica.Node {
+		r.directory.peerHeard.Store(new(entry.Stamp))
+	}
+	return true
+}
+
+func (r *eventReader) read(ctx context.Context, batch *queue.Batch) {
+	now := time.Now()
+	for _, event := range batch.Events {
+		switch {
+		case event.Outcome != nil:
+			r.cbcs.indications.add(event.Outcome, now)
+		case event.ENodeB != nil && batch.Replica != r.replica:
+			r.directory.learn(event.ENodeB, event.At)
+		case event.PWS != nil:
+			r.cbcs.reports.add(ctx, event.PWS, event.At)
+		case event.Forwarded != queue.ID{}:
+			r.cbcs.reports.forwarded(event.Forwarded)
+		}
+	}
+	r.cbcs.indications.sweep(now)
+}
