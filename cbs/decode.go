@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf16"
 )
@@ -34,6 +35,9 @@ func DecodeText(dcs DCS, content []byte) (Text, error) {
 
 	pages, err := parsePages(content)
 	d := textDecoder{dcs: dcs, language: dcs.Language(), err: err}
+	if err == nil && dcs.Alphabet() == AlphabetGSM7 && packedAcrossPages(content, pages) {
+		pages, d.err = [][]byte{bytes.Join(pages, nil)}, errPackedAcrossPages
+	}
 	for i, p := range pages {
 		header := d.headerSize(i, p)
 		if dcs.Alphabet() == AlphabetUCS2 {
@@ -45,6 +49,23 @@ func DecodeText(dcs DCS, content []byte) (Text, error) {
 		}
 	}
 	return Text{Body: string(utf16.Decode(d.body)), Language: d.language}, d.err
+}
+
+var errPackedAcrossPages = errors.New("7-bit text is packed across pages, not page by page (TS 23.038 6.1.2.2): handsets may garble all but the first")
+
+// packedAcrossPages recognises a sender that packs the whole text and then cuts
+// it every 82 octets, as osmo-cbc 0.4.0 does. The padding gives it away: its
+// carriage returns are in step with the first page, and not with their own.
+func packedAcrossPages(content []byte, pages [][]byte) bool {
+	const padding = "\r\r\r"
+	last := len(pages) - 1
+	isPartFull := func(p []byte) bool { return len(p) < pageSize }
+	if slices.IndexFunc(pages, isPartFull) != last || len(pages[last]) > pageSize-len(padding) {
+		return false
+	}
+	lastWithPadding := content[1+last*(pageSize+1):][:pageSize]
+	isPadded := func(octets []byte) bool { return bytes.HasSuffix(unpackSeptets(octets), []byte(padding)) }
+	return !isPadded(lastWithPadding) && isPadded(append(bytes.Join(pages[:last], nil), lastWithPadding...))
 }
 
 type textDecoder struct {

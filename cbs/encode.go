@@ -34,7 +34,8 @@ func EncodeText(text, language string) (DCS, []byte, error) {
 		return 0, nil, err
 	}
 
-	dcs, pages := DCS(0), []page(nil)
+	var dcs DCS
+	var pages []page
 	foreign := strings.IndexFunc(text, func(r rune) bool { return gsm7Septets[r] == nil })
 	if foreign < 0 {
 		dcs, pages = paginateGSM7(text, language)

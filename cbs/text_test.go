@@ -3,6 +3,7 @@ package cbs_test
 import (
 	"bytes"
 	"errors"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -187,6 +188,29 @@ func TestDecodeText(t *testing.T) {
 				t.Error(err)
 			}
 		})
+	}
+}
+
+func TestTextPackedAcrossPagesIsReadAndReported(t *testing.T) {
+	for _, length := range []int{94, 99, 104, 180, 200, 360} {
+		body := strings.Repeat("Leave now. ", 40)[:length]
+		pages, used := (length*7+655)/656, (length*7+7)/8
+
+		var packed big.Int
+		for _, septet := range slices.Backward([]byte(body + strings.Repeat("\r", 100))) {
+			packed.Lsh(&packed, 7).Or(&packed, big.NewInt(int64(septet)))
+		}
+		octets := packed.Bytes()
+		slices.Reverse(octets)
+		content := []byte{byte(pages)}
+		for i := range pages {
+			content = slices.Concat(content, octets[i*82:][:82], []byte{byte(min(used-i*82, 82))})
+		}
+
+		got, err := cbs.DecodeText(0x0f, content)
+		if wantError(t, err, "packed across pages"); got.Body != body {
+			t.Errorf("got %q\nwant %q", got.Body, body)
+		}
 	}
 }
 
