@@ -1,0 +1,109 @@
+package pcap
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"net/netip"
+
+	"cbgw/internal/wire/transport"
+	"cbgw/rrc"
+)
+
+type ipProtocol uint8
+
+const (
+	protocolUDP  ipProtocol = 17
+	protocolSCTP ipProtocol = 132
+
+	// fragmentSize leaves room for the headers in one IP packet. Wireshark joins fragments.
+	fragmentSize = 65_000
+	hopLimit     = 64
+)
+
+// ipPacket is IPv4 unless either address needs IPv6.
+func ipPacket(from, to netip.Addr, protocol ipProtocol, payload []byte) []byte {
+	if from, to = from.Unmap(), to.Unmap(); !from.Is4() || !to.Is4() {
+		source, destination := from.As16(), to.As16()
+		b := binary.BigEndian.AppendUint16([]byte{0x60, 0, 0, 0}, uint16(len(payload)))
+		b = append(b, byte(protocol), hopLimit)
+		return append(append(append(b, source[:]...), destination[:]...), payload...)
+	}
+	const headerSize, dontFragment = 20, 0x40
+	b := binary.BigEndian.AppendUint16([]byte{0x45, 0}, uint16(headerSize+len(payload)))
+	b = append(b, 0, 0, dontFragment, 0, hopLimit, byte(protocol), 0, 0)
+	b = append(append(b, from.AsSlice()...), to.AsSlice()...)
+	binary.BigEndian.PutUint16(b[10:], headerChecksum(b))
+	return append(b, payload...)
+}
+
+// headerChecksum is RFC 1071's.
+func headerChecksum(header []byte) uint16 {
+	var sum uint32
+	for i := 0; i < len(header); i += 2 {
+		sum += uint32(binary.BigEndian.Uint16(header[i:]))
+		sum = sum&0xffff + sum>>16
+	}
+	return ^uint16(sum)
+}
+
+// dataChunk is one fragment of a message on stream 0 (RFC 9260 section 3.3.1).
+type dataChunk struct {
+	tsn         uint32
+	ssn         uint16
+	ppid        transport.PPID
+	first, last bool
+	data        []byte
+}
+
+func sctpPacket(from, to uint16, c dataChunk) []byte {
+	const chunkHeaderSize, beginning, ending, verificationTag = 16, 2, 1, 1
+	var flags byte
+	if c.first {
+		flags |= beginning
+	}
+	if c.last {
+		flags |= ending
+	}
+	b := binary.BigEndian.AppendUint16(nil, from)
+	b = binary.BigEndian.AppendUint16(b, to)
+	b = binary.BigEndian.AppendUint32(b, verificationTag)
+	b = append(b, 0, 0, 0, 0) // the checksum
+	b = append(b, 0, flags)
+	b = binary.BigEndian.AppendUint16(b, uint16(chunkHeaderSize+len(c.data)))
+	b = binary.BigEndian.AppendUint32(b, c.tsn)
+	b = append(b, 0, 0) // the stream
+	b = binary.BigEndian.AppendUint16(b, c.ssn)
+	b = binary.BigEndian.AppendUint32(b, uint32(c.ppid))
+	b = append(b, c.data...)
+	b = append(b, make([]byte, -len(b)&3)...)
+	binary.LittleEndian.PutUint32(b[8:], crc32.Checksum(b, crc32.MakeTable(crc32.Castagnoli)))
+	return b
+}
+
+// GSMTAP is how radio messages travel to Wireshark: in UDP, behind a 16-octet header.
+const (
+	gsmtapPort       = 4729
+	gsmtapVersion    = 2
+	gsmtapHeaderSize = 16
+	gsmtapLTERRC     = 13
+)
+
+var gsmtapChannels = map[rrc.Channel]byte{rrc.BCCH: 5, rrc.PCCH: 6}
+
+func gsmtapDatagram(channel rrc.Channel, pdu []byte) ([]byte, error) {
+	subtype, known := gsmtapChannels[channel]
+	if !known {
+		return nil, fmt.Errorf("unknown RRC channel %v", channel)
+	}
+	if len(pdu) > fragmentSize {
+		return nil, fmt.Errorf("an RRC message of %d octets does not fit a datagram", len(pdu))
+	}
+	const udpHeaderSize = 8
+	b := binary.BigEndian.AppendUint16(nil, gsmtapPort)
+	b = binary.BigEndian.AppendUint16(b, gsmtapPort)
+	b = binary.BigEndian.AppendUint16(b, uint16(udpHeaderSize+gsmtapHeaderSize+len(pdu)))
+	b = append(b, 0, 0) // no checksum
+	header := [gsmtapHeaderSize]byte{0: gsmtapVersion, 1: gsmtapHeaderSize / 4, 2: gsmtapLTERRC, 12: subtype}
+	return append(append(b, header[:]...), pdu...), nil
+}
