@@ -24,6 +24,10 @@ const (
 	peerRetransmissions = 6
 	initAttempts        = 4
 
+	// The default window holds one packet of loopback's size, so that each
+	// would wait for a delayed SACK.
+	receiveWindow = 256 << 10
+
 	// TS 36.412 clause 7 wants a stream for non-UE signalling and at least one more.
 	outboundStreams = 2
 )
@@ -84,6 +88,7 @@ func configure(fd int, ppid PPID) error {
 	return os.NewSyscallError("setsockopt", errors.Join(
 		unix.SetNonblock(fd, true),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1),
+		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, receiveWindow),
 		// Closing aborts, so a process that dies leaves nothing to be delivered later.
 		unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1}),
 		setOption(fd, sctp.SCTP_NODELAY, int32(1)),

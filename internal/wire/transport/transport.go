@@ -81,7 +81,7 @@ type Options struct {
 	Tap Tap
 
 	// Tests lower these.
-	heartbeatUnit time.Duration
+	timeUnit      time.Duration
 	maxHandshakes int
 }
 
@@ -89,7 +89,7 @@ func (o Options) withDefaults() *Options {
 	o.MaxMessage = cmp.Or(max(o.MaxMessage, 0), DefaultMaxMessage)
 	o.SendQueue = cmp.Or(max(o.SendQueue, 0), DefaultSendQueue)
 	o.StallTimeout = cmp.Or(max(o.StallTimeout, 0), DefaultStallTimeout)
-	o.heartbeatUnit = cmp.Or(o.heartbeatUnit, heartbeatUnit)
+	o.timeUnit = cmp.Or(o.timeUnit, time.Second)
 	o.maxHandshakes = cmp.Or(o.maxHandshakes, maxHandshakes)
 	return &o
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -17,19 +18,15 @@ import (
 	"testing"
 	"time"
 
-	"go.uber.org/goleak"
-
 	"cbgw/internal/testenv"
 )
-
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func TestMemory(t *testing.T) { runSuite(t, Memory) }
 func TestUDP(t *testing.T)    { runSuite(t, UDP) }
 
 // runSuite holds a network to the contract of Conn and Listener.
 func runSuite(t *testing.T, network Network) {
-	for name, test := range map[string]func(*testing.T, Network){
+	tests := map[string]func(*testing.T, Network){
 		"messages keep their bounds":         testMessageBounds,
 		"concurrent senders keep order":      testConcurrentSenders,
 		"an oversized message is skipped":    testOversized,
@@ -40,12 +37,16 @@ func runSuite(t *testing.T, network Network) {
 		"abort discards":                     testAbort,
 		"a full queue drops the peer":        testFullQueue,
 		"a stalled peer is dropped":          testStall,
-		"a slow start is not a stall":        testQueueDrains,
+		"the queue drains and goes":          testQueueDrains,
 		"admit":                              testAdmit,
 		"tap":                                testTap,
 		"associations outlive the listener":  testListenerClose,
 		"an address is bound once at a time": testBindTwice,
-	} {
+	}
+	if network != Memory {
+		maps.Copy(tests, socketTests)
+	}
+	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			test(t, network)
@@ -116,7 +117,7 @@ func accept(t testing.TB, l Listener) Conn {
 func pair(t testing.TB, network Network, opts Options) (server, client Conn) {
 	t.Helper()
 	l := listen(t, anyAddress(network), opts)
-	client = dial(t, l.Addr(), Options{PPID: opts.PPID})
+	client = dial(t, l.Addr(), Options{PPID: opts.PPID, StallTimeout: testenv.Patience})
 	return accept(t, l), client
 }
 

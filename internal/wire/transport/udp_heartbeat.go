@@ -9,10 +9,9 @@ import (
 	"time"
 )
 
-// heartbeatUnit scales the durations below. Tests shorten it through Options.
-const heartbeatUnit = time.Second
-
+// These are in seconds, or in the shorter timeUnit that a test sets.
 const (
+	handshakeLimit   = 10 // from an INIT to its COOKIE ECHO
 	listenerInterval = 10 // between a listener's looks at a peer
 	dialerInterval   = 8  // at most, between a dialer's heartbeats
 	silentInterval   = 2  // at most, between heartbeats to a silent peer
@@ -60,7 +59,7 @@ func (h *heartbeat) interval() time.Duration {
 	if h.silence > 0 {
 		units = min(units, silentInterval)
 	}
-	return time.Duration(units) * h.link.opts.heartbeatUnit
+	return time.Duration(units) * h.link.opts.timeUnit
 }
 
 func (h *heartbeat) tick() {
@@ -77,15 +76,20 @@ func (h *heartbeat) tick() {
 	wasJammed := h.jammed
 	h.jammed = p.windowClosed.Load() && h.link.waiting.Load()
 	switch {
-	case h.silence >= silenceLimit*opts.heartbeatUnit:
+	case h.silence >= silenceLimit*opts.timeUnit:
 		p.abort(fmt.Errorf("%w: the peer has been silent for %v", ErrLost, h.silence.Round(time.Second)))
 		return
 	case h.jammed && wasJammed:
 		p.abort(fmt.Errorf("%w: the peer is sending a message of more than %d octets", ErrLost, opts.MaxMessage+udpWindowSlack))
 		return
 	case h.dialer || h.silence > 0:
-		p.send(p.control(chunkHeartbeat, 0, paramHeartbeatInfo, 0, tlvHeader+4, 0, 0, 0, 0))
+		p.probe()
 	}
 	h.waited = h.interval()
 	h.timer.Reset(h.waited)
+}
+
+// probe sends a HEARTBEAT. Any packet will do for an answer, so its information is blank.
+func (p *path) probe() {
+	p.send(p.control(chunkHeartbeat, 0, paramHeartbeatInfo, 0, tlvHeader+4, 0, 0, 0, 0))
 }

@@ -10,7 +10,6 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
-	"time"
 
 	pion "github.com/pion/sctp"
 )
@@ -22,8 +21,7 @@ const (
 	inboxSize = 1 << 20
 	// The library keeps state from the INIT on, so handshakes are bounded in
 	// number and time. A peer whose INIT finds no room sends it again.
-	maxHandshakes    = 2048
-	handshakeTimeout = 10 * time.Second
+	maxHandshakes = 2048
 )
 
 var errHandshakeGivenUp = errors.New("the handshake was given up")
@@ -171,7 +169,7 @@ func (l *udpListener) open(peer *udpPeer, init packet) {
 }
 
 func (l *udpListener) handshake(peer *udpPeer) {
-	ctx, cancel := context.WithTimeout(peer.path.ctx, handshakeTimeout)
+	ctx, cancel := context.WithTimeout(peer.path.ctx, handshakeLimit*l.opts.timeUnit)
 	defer cancel()
 	stop := context.AfterFunc(ctx, func() { peer.path.end(errHandshakeGivenUp) })
 	config, limit := pionConfig(peer.path, l.opts)
