@@ -76,7 +76,7 @@ func TestFaultsThatEndTheProcedure(t *testing.T) {
 		{"type of message from a later version", ietest.Hex("80 0100"), "unknown type of message", indication(13, none)},
 		{"fourth type of message", ietest.Hex("60 00 00 0100"), "index 3 is out of range 0..2", indication(13, none)},
 		{"cut short", whole[:len(whole)-2], "Write-Replace-Warning-Request: truncated: 30 of 32 octets", indication(13, headless)},
-		{"octets after the PDU", append(write(), 0), "Write-Replace-Warning-Request: malformed: 1 octets follow the value", indication(13, headless)},
+		{"octets after the PDU", append(write(), 0), "Write-Replace-Warning-Request: malformed: the value ends after 31 of 32 octets", indication(13, headless)},
 		{
 			"fewer IEs than counted", ietest.PDU(sbcap.Initiating, 0, reject, slices.Concat(ietest.Hex("00 ffff"), id, serial)),
 			"Write-Replace-Warning-Request.protocolIEs[2]: truncated", indication(13, aboutWrite(none)),

@@ -1,6 +1,7 @@
 package ie
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -31,33 +32,34 @@ var (
 	PLMN  = Type[ran.PLMN]{Read: readPLMN, Write: writePLMN, MinBits: plmnBits}
 	TAC   = Number[ran.TAC](tacBits)
 	EAI   = Number[ran.EAI](eaiBits)
-	ECGI  = Type[ran.ECGI]{Read: readECGI, Write: writeECGI, MinBits: ecgiBits, readInto: readECGIInto}
+	ECGI  = Type[ran.ECGI]{Read: readECGI, Write: writeECGI, MinBits: ecgiBits, readPlain: readPlainECGIs}
 	ENBID = Type[ran.ENBID]{Read: readENBID, Write: writeENBID, MinBits: 2 + plmnBits + 2 + 20}
 )
 
-func readPLMN(r *Reader) (p ran.PLMN) {
-	setPLMN(&p, r.BitString(plmnBits))
-	return p
+func readPLMN(r *Reader) ran.PLMN {
+	v := r.BitString(plmnBits)
+	return ran.PLMN{byte(v >> 16), byte(v >> 8), byte(v)}
 }
-
-func setPLMN(p *ran.PLMN, v uint64) { p[0], p[1], p[2] = byte(v>>16), byte(v>>8), byte(v) }
 
 func writePLMN(w *per.Writer, p ran.PLMN) { w.FixedOctets(p[:], len(p)) }
 
-func readECGI(r *Reader) (e ran.ECGI) {
-	readECGIInto(r, &e)
+func readECGI(r *Reader) ran.ECGI {
+	tail := r.Begin()
+	e := ran.ECGI{PLMN: readPLMN(r), Cell: ran.CellID(r.BitString(cellBits))}
+	r.Finish(tail)
 	return e
 }
 
-func readECGIInto(r *Reader, e *ran.ECGI) {
-	tail := r.Begin()
-	// A PLMN ends on an octet boundary, so both components are one field.
-	// Lists of these are most of the largest messages.
-	r.Align()
-	v := r.Bits(plmnBits + cellBits)
-	r.Finish(tail)
-	setPLMN(&e.PLMN, v>>cellBits)
-	e.Cell = ran.CellID(v & (1<<cellBits - 1))
+// readPlainECGIs steps seven octets at a time: after the first, each preamble
+// lies in the low half of the previous cell identity's last octet.
+func readPlainECGIs(b []byte, cells []ran.ECGI) (n, bits int) {
+	const stride = 7
+	for preamble := byte(0xc0); n < len(cells) && len(b) > stride && b[0]&preamble == 0; n++ {
+		cells[n].PLMN = ran.PLMN(b[1:4])
+		cells[n].Cell = ran.CellID(binary.BigEndian.Uint32(b[4:]) >> 4)
+		b, preamble, bits = b[stride:], 0x0c, 8*stride*(n+1)+4
+	}
+	return n, bits
 }
 
 func writeECGI(w *per.Writer, e ran.ECGI) {
@@ -112,8 +114,19 @@ func TAI(extensible bool) Type[ran.TAI] {
 			writePLMN(w, tai.PLMN)
 			TAC.Write(w, tai.TAC)
 		},
-		MinBits: preamble + plmnBits + tacBits,
+		MinBits:   preamble + plmnBits + tacBits,
+		readPlain: readPlainTAIs,
 	}
+}
+
+// readPlainTAIs steps over an octet of preamble and padding, a PLMN and a TAC.
+func readPlainTAIs(b []byte, tais []ran.TAI) (n, bits int) {
+	const stride = 6
+	for ; n < len(tais) && len(b) >= stride && b[0] == 0; n, b = n+1, b[stride:] {
+		tais[n].PLMN = ran.PLMN(b[1:4])
+		tais[n].TAC = ran.TAC(binary.BigEndian.Uint16(b[4:]))
+	}
+	return n, 8 * stride * n
 }
 
 // The three forms of an area or a report, in the order of their CHOICE.

@@ -97,7 +97,7 @@ func (d *Def[T]) Salvage(p PDU) (v T, ok bool) {
 	t := newTable(reading)
 	defer t.release()
 	_ = t.split(p.body, false)
-	f := t.claim(d.id, d.name)
+	f := t.find(d.id)
 	if f == nil {
 		return v, false
 	}

@@ -1,6 +1,7 @@
 package ie
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strconv"
@@ -18,9 +19,10 @@ type Type[T any] struct {
 	// MinBits is at most the size of any value. It bounds what a list of them allocates.
 	MinBits int
 
-	// readInto, if set, is Read for the items of long lists. Returning a struct
-	// that holds an array costs as much as decoding it.
-	readInto func(*Reader, *T)
+	// readPlain, if set, is a shortcut for lists, whose items all have one layout
+	// until one is extended. It fills as many items from b as have that layout,
+	// and returns their number and the bits that they took.
+	readPlain func(b []byte, items []T) (n, bits int)
 }
 
 // Reader reads the value of one IE.
@@ -46,9 +48,13 @@ func (r *Reader) Index(root, known int) int {
 
 // field reads a whole IE and leaves its value encoded.
 func (r *Reader) field() (ID, Criticality, []byte) {
+	const headSize = 3
 	r.Align()
-	head := r.Bits(16 + 2)
-	id, c := ID(head>>2), Criticality(head&3)
+	head := r.Peek()
+	if r.Skip(8 * headSize); r.Failed() {
+		return 0, 0, nil
+	}
+	id, c := ID(binary.BigEndian.Uint16(head)), Criticality(head[2]>>6)
 	if c > Notify {
 		r.Fail(fmt.Errorf("criticality %v is %w", c, per.ErrRange))
 	}
@@ -170,13 +176,13 @@ func List[T any](item Type[T], most int) Type[[]T] {
 	return Type[[]T]{
 		Read: func(r *Reader) []T {
 			items := make([]T, r.Count(1, most, item.MinBits))
-			for i := range items {
-				if item.readInto != nil {
-					item.readInto(r, &items[i])
-				} else {
-					items[i] = item.Read(r)
-				}
-				if r.Failed() {
+			var i, bits int
+			if item.readPlain != nil {
+				i, bits = item.readPlain(r.Peek(), items)
+				r.Skip(bits)
+			}
+			for ; i < len(items); i++ {
+				if items[i] = item.Read(r); r.Failed() {
 					r.Blame(subscript(i))
 					return nil
 				}

@@ -25,12 +25,16 @@ func (r *Reader) Remaining() int { return len(r.buf)*8 - r.pos }
 // End fails if more than padding is left, or if the encoding is empty: a value
 // of no bits is sent as one zero octet (X.691 11.1.3).
 func (r *Reader) End() {
-	switch used := max((r.pos+7)/8, 1); {
-	case r.err != nil:
-	case len(r.buf) == 0:
+	if extra := len(r.buf) - max((r.pos+7)>>3, 1); extra != 0 {
+		r.failEnd(extra)
+	}
+}
+
+func (r *Reader) failEnd(extra int) {
+	if extra < 0 {
 		r.Fail(fmt.Errorf("%w: an encoding has at least one octet", ErrMalformed))
-	case used < len(r.buf):
-		r.Fail(fmt.Errorf("%w: %d octets follow the value", ErrMalformed, len(r.buf)-used))
+	} else {
+		r.Fail(fmt.Errorf("%w: the value ends after %d of %d octets", ErrMalformed, len(r.buf)-extra, len(r.buf)))
 	}
 }
 
@@ -38,6 +42,24 @@ func (r *Reader) End() {
 func (r *Reader) Align() {
 	if r.variant == Aligned {
 		r.pos = (r.pos + 7) &^ 7
+	}
+}
+
+// Peek returns the octets not yet read. It returns none after an error, or
+// from within an octet.
+func (r *Reader) Peek() []byte {
+	if r.err != nil || r.pos&7 != 0 {
+		return nil
+	}
+	return r.buf[r.pos>>3:]
+}
+
+// Skip passes over n bits.
+func (r *Reader) Skip(n int) {
+	if n > r.Remaining() {
+		r.Fail(ErrTruncated)
+	} else if r.err == nil {
+		r.pos += n
 	}
 }
 
@@ -145,11 +167,16 @@ func (r *Reader) SizedOctets(lo, hi int) []byte {
 // open type. If they are cut short it fails and returns those that are there,
 // so that the caller can still say which message was damaged.
 func (r *Reader) Octets() []byte {
+	r.Align()
+	if b := r.Peek(); len(b) > 0 && b[0] < shortLength && int(b[0]) < len(b) {
+		end := 1 + int(b[0]) // as nearly every open type is
+		r.pos += 8 * end
+		return b[1:end:end]
+	}
 	n, more := r.length()
 	if !more {
 		return r.octets(n)
 	}
-	// What is left bounds the result, whatever the lengths claim.
 	joined := make([]byte, 0, r.fragmentedSize(n))
 	for ; more; n, more = r.length() {
 		joined = append(joined, r.octets(n)...)
@@ -196,12 +223,8 @@ func (r *Reader) Additions(value func(index int)) {
 	} else {
 		n = size
 	}
-	if n > r.Remaining() {
-		r.Fail(ErrTruncated)
-		return
-	}
 	bitmap := *r
-	r.pos += n
+	r.Skip(n)
 	for i := 0; i < n && r.err == nil; i++ {
 		if !bitmap.Bool() {
 			continue
