@@ -85,8 +85,7 @@ func toUTF8(raw []byte) (string, error) {
 
 // unmarkedOrder recognises UTF-16 that has no byte-order mark by the zero
 // byte beside each ASCII character. It returns nil unless the evidence is
-// plain: a few characters, such as U+3000 and U+4E00, have the zero on the
-// other side, and the wrong order would give a warning in gibberish.
+// plain, since the wrong order would give a warning in gibberish.
 func unmarkedOrder(raw []byte) binary.ByteOrder {
 	if len(raw)%2 != 0 {
 		return nil
@@ -94,9 +93,9 @@ func unmarkedOrder(raw []byte) binary.ByteOrder {
 	var little, big int
 	for i := 0; i < len(raw); i += 2 {
 		switch first, second := raw[i], raw[i+1]; {
-		case second == 0 && first != 0 && first < utf8.RuneSelf:
+		case second == 0 && isEvidence(first):
 			little++
-		case first == 0 && second != 0 && second < utf8.RuneSelf:
+		case first == 0 && isEvidence(second):
 			big++
 		}
 	}
@@ -109,6 +108,12 @@ func unmarkedOrder(raw []byte) binary.ByteOrder {
 		return binary.BigEndian
 	}
 	return nil
+}
+
+// isEvidence leaves out 0 and N, which in the other order are common in
+// Chinese and Japanese: U+3000, the ideographic space, and U+4E00, "one".
+func isEvidence(b byte) bool {
+	return b != 0 && b < utf8.RuneSelf && b != '0' && b != 'N'
 }
 
 func fromUTF16(raw []byte, order binary.ByteOrder) (string, error) {
