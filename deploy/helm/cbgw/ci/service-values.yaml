@@ -1,0 +1,42 @@
+# Three replicas, each behind a load balancer address of its own, with monitoring.
+image:
+  repository: cbgw # docker build -t cbgw:devel .
+replicas: 3
+mme:
+  plmns: ["001-01", "001-001"]
+  group: 32769
+  firstCode: 200
+allow:
+  cbcs: [192.0.2.8/31]
+  enodebs: [198.51.100.0/24]
+sctp:
+  service:
+    perReplica:
+      - ip: 203.0.113.10
+      - ip: 203.0.113.11
+      - ip: 203.0.113.12
+nats:
+  urlSecret: {name: cbgw-nats}
+history:
+  urlSecret: {name: cbgw-postgres}
+http:
+  tokenSecret: {name: cbgw-http}
+config:
+  catch-up-window: 2h
+  max-enodebs: 1000000
+networkPolicy:
+  httpFrom:
+    - namespaceSelector:
+        matchLabels: {kubernetes.io/metadata.name: monitoring}
+  egress:
+    - to:
+        - podSelector: {}
+      ports:
+        - {port: 4222, protocol: TCP} # NATS
+        - {port: 5432, protocol: TCP} # Postgres
+serviceMonitor:
+  enabled: true
+prometheusRule:
+  enabled: true
+dashboard:
+  enabled: true

@@ -1,0 +1,87 @@
+{{/* Short enough for the pod's ordinal and the StatefulSet's revision hash to fit in a label. */}}
+{{- define "cbgw.fullname" -}}
+{{- $name := ternary .Release.Name (printf "%s-cbgw" .Release.Name) (contains "cbgw" .Release.Name) -}}
+{{- .Values.fullnameOverride | default $name | trunc 52 | trimSuffix "-" -}}
+{{- end }}
+
+{{- define "cbgw.selectorLabels" -}}
+app.kubernetes.io/name: cbgw
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+{{- end }}
+
+{{- define "cbgw.labels" -}}
+{{ include "cbgw.selectorLabels" . }}
+app.kubernetes.io/managed-by: {{ .Release.Service }}
+helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | trunc 63 | quote }}
+{{- end }}
+
+{{- define "cbgw.image" -}}
+{{- with .Values.image -}}
+{{ .repository }}{{ if .digest }}@{{ .digest }}{{ else }}:{{ .tag | default $.Chart.AppVersion }}{{ end }}
+{{- end -}}
+{{- end }}
+
+{{/*
+An SCTP listener's address, given sctp.sbcap or sctp.s1ap. It is never the
+wildcard, which would advertise every local address to the peer.
+*/}}
+{{- define "cbgw.listen" -}}
+{{- $hosts := list -}}
+{{- range .interfaces }}{{ $hosts = append $hosts (printf "if(%s)" .) }}{{ end -}}
+{{ join "/" $hosts | default "[$(POD_IP)]" }}:{{ .port }}
+{{- end }}
+
+{{/* Where the history goes: external, embedded or none. */}}
+{{- define "cbgw.history" -}}
+{{- if not .Values.history.enabled }}none
+{{- else if .Values.history.urlSecret.name }}external
+{{- else if .Values.evaluation.embeddedPostgres }}embedded
+{{- else }}none
+{{- end -}}
+{{- end }}
+
+{{/* The files that come from Secrets, by the name of the setting that takes each. */}}
+{{- define "cbgw.secretFiles" -}}
+{{- $files := dict -}}
+{{- with .Values.nats.credentialsSecret }}{{ if .name }}{{ $_ := set $files "nats-creds" . }}{{ end }}{{ end -}}
+{{- with .Values.nats.caSecret }}{{ if .name }}{{ $_ := set $files "nats-tls-ca" . }}{{ end }}{{ end -}}
+{{- with .Values.http.tokenSecret }}{{ if .name }}{{ $_ := set $files "http-token-file" . }}{{ end }}{{ end -}}
+{{- range $prefix, $name := dict "nats" .Values.nats.tlsSecret.name "http" .Values.http.tlsSecret.name -}}
+{{- if $name -}}
+{{- $_ := set $files (printf "%s-tls-cert" $prefix) (dict "name" $name "key" "tls.crt") -}}
+{{- $_ := set $files (printf "%s-tls-key" $prefix) (dict "name" $name "key" "tls.key") -}}
+{{- end -}}
+{{- end -}}
+{{- toYaml $files -}}
+{{- end }}
+
+{{/* The settings that all replicas share. */}}
+{{- define "cbgw.sharedConfig" -}}
+plmn: {{ toJson .Values.mme.plmns }}
+mme-group: {{ int .Values.mme.group }}
+mme-capacity: {{ int .Values.mme.capacity }}
+cbc-allow: {{ toJson .Values.allow.cbcs }}
+enb-allow: {{ toJson .Values.allow.enodebs }}
+data-dir: /var/lib/cbgw
+nats-replicas: {{ int .Values.nats.streamReplicas }}
+{{- if .Values.evaluation.enabled }}
+nats-url: embedded
+{{- end }}
+{{- if ne (include "cbgw.history" .) "external" }}
+database-url: {{ include "cbgw.history" . }}
+{{- end }}
+{{- range $setting, $_ := include "cbgw.secretFiles" . | fromYaml }}
+{{ $setting }}: /run/secrets/cbgw/{{ $setting }}
+{{- end }}
+{{- range $setting, $value := .Values.config }}
+{{ $setting }}: {{ toJson $value }}
+{{- end }}
+{{- end }}
+
+{{- define "cbgw.probe" -}}
+httpGet:
+  path: {{ .path }}
+  port: http
+  scheme: {{ if .Values.http.tlsSecret.name }}HTTPS{{ else }}HTTP{{ end }}
+timeoutSeconds: 3
+{{- end }}

@@ -1,0 +1,19 @@
+{{- /*
+A file for each pod, which picks its own by name. That gives each replica its
+MME code with no shell or init container.
+*/ -}}
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: {{ include "cbgw.fullname" . }}
+  namespace: {{ .Release.Namespace }}
+  labels:
+    {{- include "cbgw.labels" . | nindent 4 }}
+data:
+  {{- range $ordinal := until (int .Values.replicas) }}
+  {{- $pod := printf "%s-%d" (include "cbgw.fullname" $) $ordinal }}
+  {{ $pod }}.yaml: |
+    node-id: {{ $pod }}
+    mme-code: {{ add (int $.Values.mme.firstCode) $ordinal }}
+    {{- include "cbgw.sharedConfig" $ | nindent 4 }}
+  {{- end }}

@@ -1,0 +1,40 @@
+{{- if and .Values.networkPolicy.enabled (ne .Values.sctp.mode "hostNetwork") -}}
+{{- $policy := .Values.networkPolicy -}}
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: {{ include "cbgw.fullname" . }}
+  namespace: {{ .Release.Namespace }}
+  labels:
+    {{- include "cbgw.labels" . | nindent 4 }}
+spec:
+  podSelector:
+    matchLabels:
+      {{- include "cbgw.selectorLabels" . | nindent 6 }}
+  policyTypes: [Ingress{{ if $policy.egress }}, Egress{{ end }}]
+  ingress:
+    {{- if eq .Values.sctp.mode "service" }}
+    {{- range $port, $networks := dict "sbcap" .Values.allow.cbcs "s1ap" .Values.allow.enodebs }}
+    - ports:
+        - {port: {{ (get $.Values.sctp $port).port }}, protocol: SCTP}
+      from:
+        {{- range $networks }}
+        - ipBlock: {cidr: {{ . | quote }}}
+        {{- end }}
+    {{- end }}
+    {{- end }}
+    {{- /* A rule with no sources would admit everyone. */}}
+    {{- with $policy.httpFrom }}
+    - ports:
+        - {port: {{ $.Values.http.port }}, protocol: TCP}
+      from:
+        {{- toYaml . | nindent 8 }}
+    {{- end }}
+  {{- with $policy.egress }}
+  egress:
+    - ports:
+        - {port: 53, protocol: UDP}
+        - {port: 53, protocol: TCP}
+    {{- toYaml . | nindent 4 }}
+  {{- end }}
+{{- end }}

@@ -1,0 +1,183 @@
+{{- include "cbgw.validate" . -}}
+{{- $name := include "cbgw.fullname" . -}}
+{{- $hostNetwork := eq .Values.sctp.mode "hostNetwork" -}}
+{{- $secretFiles := include "cbgw.secretFiles" . | fromYaml -}}
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: {{ $name }}
+  namespace: {{ .Release.Namespace }}
+  labels:
+    {{- include "cbgw.labels" . | nindent 4 }}
+spec:
+  replicas: {{ int .Values.replicas }}
+  serviceName: {{ $name }}-pods
+  # Replicas do not depend on each other, so one that cannot start holds none back.
+  podManagementPolicy: Parallel
+  minReadySeconds: {{ int .Values.minReadySeconds }}
+  selector:
+    matchLabels:
+      {{- include "cbgw.selectorLabels" . | nindent 6 }}
+  template:
+    metadata:
+      labels:
+        {{- merge (include "cbgw.selectorLabels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+      annotations:
+        # Leaves out the number of replicas, so that scaling restarts nothing.
+        checksum/config: {{ print (include "cbgw.sharedConfig" .) (int .Values.mme.firstCode) | sha256sum | quote }}
+        {{- if eq .Values.sctp.mode "multus" }}
+        k8s.v1.cni.cncf.io/networks: {{ toJson .Values.sctp.multus.networks | quote }}
+        {{- end }}
+        {{- with .Values.podAnnotations }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      {{- if $hostNetwork }}
+      hostNetwork: true
+      dnsPolicy: ClusterFirstWithHostNet
+      {{- end }}
+      {{- with .Values.imagePullSecrets }}
+      imagePullSecrets:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- with .Values.priorityClassName }}
+      priorityClassName: {{ . | quote }}
+      {{- end }}
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65532
+        runAsGroup: 65532
+        fsGroup: 65532
+        # Postgres refuses its data once the kubelet has made it group-writable.
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
+      containers:
+        - name: cbgw
+          image: {{ include "cbgw.image" . | quote }}
+          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          args:
+            - serve
+            - --config=/etc/cbgw/$(POD_NAME).yaml
+            - --sbcap-listen={{ include "cbgw.listen" .Values.sctp.sbcap }}
+            - --s1ap-listen={{ include "cbgw.listen" .Values.sctp.s1ap }}
+            {{- /* In a pod's own network HTTP takes the wildcard, since port-forward dials loopback. */}}
+            - --http-listen={{ if $hostNetwork }}[$(POD_IP)]{{ end }}:{{ .Values.http.port }}
+          env:
+            - name: POD_NAME
+              valueFrom:
+                fieldRef: {fieldPath: metadata.name}
+            - name: POD_IP
+              valueFrom:
+                fieldRef: {fieldPath: status.podIP}
+            {{- if not .Values.evaluation.enabled }}
+            - name: CBGW_NATS_URL
+              valueFrom:
+                secretKeyRef: {{ toJson .Values.nats.urlSecret }}
+            {{- end }}
+            {{- if eq (include "cbgw.history" .) "external" }}
+            - name: CBGW_DATABASE_URL
+              valueFrom:
+                secretKeyRef: {{ toJson .Values.history.urlSecret }}
+            {{- end }}
+            {{- with .Values.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          ports:
+            - {name: sbcap, containerPort: {{ .Values.sctp.sbcap.port }}, protocol: SCTP}
+            - {name: s1ap, containerPort: {{ .Values.sctp.s1ap.port }}, protocol: SCTP}
+            - {name: http, containerPort: {{ .Values.http.port }}, protocol: TCP}
+          startupProbe:
+            {{- include "cbgw.probe" (dict "path" "/healthz" "Values" .Values) | nindent 12 }}
+            periodSeconds: 2
+            failureThreshold: 150
+          # Patient, because a restart drops every association.
+          livenessProbe:
+            {{- include "cbgw.probe" (dict "path" "/healthz" "Values" .Values) | nindent 12 }}
+            periodSeconds: 10
+            failureThreshold: 6
+          readinessProbe:
+            {{- include "cbgw.probe" (dict "path" "/readyz" "Values" .Values) | nindent 12 }}
+            periodSeconds: 5
+            failureThreshold: 2
+          resources:
+            {{- toYaml .Values.resources | nindent 12 }}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          terminationMessagePolicy: FallbackToLogsOnError
+          volumeMounts:
+            - {name: config, mountPath: /etc/cbgw, readOnly: true}
+            - {name: data, mountPath: /var/lib/cbgw}
+            - {name: tmp, mountPath: /tmp}
+            {{- if $secretFiles }}
+            - {name: secrets, mountPath: /run/secrets/cbgw, readOnly: true}
+            {{- end }}
+            {{- with .Values.extraVolumeMounts }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+      volumes:
+        - name: config
+          configMap:
+            name: {{ $name }}
+        - name: tmp
+          emptyDir: {sizeLimit: 64Mi}
+        {{- if not .Values.evaluation.enabled }}
+        - name: data
+          emptyDir: {sizeLimit: 64Mi}
+        {{- end }}
+        {{- if $secretFiles }}
+        - name: secrets
+          projected:
+            defaultMode: 288 # 0440
+            sources:
+              {{- range $setting, $secret := $secretFiles }}
+              - secret:
+                  name: {{ $secret.name | quote }}
+                  items:
+                    - {key: {{ $secret.key | quote }}, path: {{ $setting }}}
+              {{- end }}
+        {{- end }}
+        {{- with .Values.extraVolumes }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+      affinity:
+        podAntiAffinity:
+          {{- $ours := dict "matchLabels" (include "cbgw.selectorLabels" . | fromYaml) | toJson }}
+          {{- if eq .Values.antiAffinity "required" }}
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector: {{ $ours }}
+          {{- end }}
+          preferredDuringSchedulingIgnoredDuringExecution:
+            {{- range list "kubernetes.io/hostname" "topology.kubernetes.io/zone" }}
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: {{ . }}
+                labelSelector: {{ $ours }}
+            {{- end }}
+      {{- with .Values.nodeSelector }}
+      nodeSelector:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- with .Values.tolerations }}
+      tolerations:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+  {{- if .Values.evaluation.enabled }}
+  volumeClaimTemplates:
+    - metadata:
+        name: data
+      spec:
+        accessModes: [ReadWriteOnce]
+        {{- with .Values.evaluation.storageClassName }}
+        storageClassName: {{ . | quote }}
+        {{- end }}
+        resources:
+          requests:
+            storage: {{ .Values.evaluation.size | quote }}
+  {{- end }}

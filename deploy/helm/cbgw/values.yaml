@@ -1,0 +1,150 @@
+# docs/deployment.md explains the choices, and ci/ has whole examples.
+
+image:
+  # Required. No image is published: build the Dockerfile and push it to your own registry.
+  repository: ""
+  # The chart's appVersion unless set.
+  tag: ""
+  # Wins over the tag.
+  digest: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+fullnameOverride: ""
+
+# Each replica is one MME of the pool. Scale with Helm, not kubectl: a pod that
+# the chart has given no MME code does not start.
+replicas: 2
+
+mme:
+  # Required, such as ["001-01"].
+  plmns: []
+  # Required. Write no leading zeros here or below: Helm would read octal.
+  group: null
+  # Required. Replica N gets firstCode + N. No other MME may have these codes.
+  firstCode: null
+  # Above 0, eNodeBs send subscribers to cbgw, which serves none.
+  capacity: 0
+  # Confirms that these eNodeBs have no subscribers, which permits a capacity above 0.
+  noSubscribers: false
+
+# Networks in CIDR form. They go to the gateway, the NetworkPolicy and the load balancers.
+allow:
+  # Required. Any of these addresses can broadcast a warning.
+  cbcs: []
+  # Required. ["0.0.0.0/0", "::/0"] admits all.
+  enodebs: []
+
+sctp:
+  # service: a Service for each replica, single-homed.
+  # multus: secondary interfaces in the pod.
+  # hostNetwork: the node's own interfaces; needs nodeSelector and http.tokenSecret.
+  mode: service
+  sbcap:
+    port: 29168
+    # For multus and hostNetwork: bind these interfaces' addresses in place of
+    # the pod's address. Several make the endpoint multihomed.
+    interfaces: []
+  s1ap:
+    port: 36412
+    interfaces: []
+  service:
+    # LoadBalancer, or ClusterIP for peers inside the cluster.
+    type: LoadBalancer
+    loadBalancerClass: ""
+    annotations: {}
+    # None, or one for each replica, to pin its address:
+    #   - ip: 192.0.2.10   # loadBalancerIP, or clusterIP
+    #     annotations: {}
+    perReplica: []
+  multus:
+    # NetworkAttachmentDefinitions. Their IPAM must keep a StatefulSet pod's address across restarts.
+    #   - {name: ran-a, namespace: networks, interface: s1a}
+    networks: []
+
+nats:
+  # Required outside evaluation mode. The key holds the URLs, separated by commas.
+  urlSecret: {name: "", key: url}
+  credentialsSecret: {name: "", key: user.creds}
+  caSecret: {name: "", key: ca.crt}
+  # A kubernetes.io/tls Secret with a client certificate.
+  tlsSecret: {name: ""}
+  # Copies of each stream. 0 means three on a cluster, else one.
+  streamReplicas: 0
+
+history:
+  enabled: true
+  # The key holds a postgres:// URL. Required unless history is off or evaluation mode is on.
+  urlSecret: {name: "", key: url}
+
+# One replica with embedded NATS on a volume. Needs replicas: 1.
+evaluation:
+  enabled: false
+  # Keeps the history on that volume too. Needs the Dockerfile's with-postgres
+  # image. Without this or history.urlSecret there is no history.
+  embeddedPostgres: false
+  size: 5Gi
+  storageClassName: ""
+
+http:
+  port: 8080
+  # Guards the API, the console's data and /metrics.
+  tokenSecret: {name: "", key: token}
+  # A kubernetes.io/tls Secret that turns on HTTPS.
+  tlsSecret: {name: ""}
+
+# Further keys of docs/configuration.md, such as catch-up-window.
+config:
+  log-format: json
+
+# Such as OTEL_EXPORTER_OTLP_ENDPOINT.
+extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
+
+# There is no CPU limit, because throttling would delay a warning.
+resources:
+  requests: {cpu: "1", memory: 1Gi}
+  limits: {memory: 2Gi}
+
+# required: never two replicas on a node. preferred: two where there is no other room.
+antiAffinity: required
+nodeSelector: {}
+tolerations: []
+priorityClassName: ""
+podAnnotations: {}
+podLabels: {}
+# An upgrade waits this long after each replica is ready, for its peers to reconnect.
+minReadySeconds: 60
+
+# Lets one replica at a time be evicted. Left out for a single replica, where it would protect nothing.
+podDisruptionBudget:
+  enabled: true
+
+# Covers the pod network only, not Multus interfaces or the host's network.
+networkPolicy:
+  enabled: true
+  # Who may reach HTTP: by default, this namespace. Add Prometheus's.
+  httpFrom:
+    - podSelector: {}
+  # Egress rules for NATS, Postgres and the trace collector; DNS is added. With none, egress is open.
+  egress: []
+
+serviceMonitor:
+  enabled: false
+  labels: {}
+  interval: 15s
+  # With http.tlsSecret: how Prometheus verifies the certificate (ca, serverName).
+  tlsConfig: {}
+
+# files/alerts.yaml, narrowed to this release. Needs the ServiceMonitor.
+prometheusRule:
+  enabled: false
+  labels: {}
+  # Names of alerts to leave out.
+  disabled: []
+
+# files/dashboard.json, in a ConfigMap for Grafana's sidecar.
+dashboard:
+  enabled: false
+  labels:
+    grafana_dashboard: "1"

@@ -1,0 +1,187 @@
+# Each alert is seen quiet, then firing.
+rule_files: [../helm/cbgw/files/alerts.yaml]
+
+tests:
+  - name: one replica loses NATS, then the other dies
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_ready{job="cbgw",instance="a"}', values: 1x4 0x20}
+      - {series: 'cbgw_ready{job="cbgw",instance="b"}', values: 1x9 stale}
+      - {series: 'up{job="cbgw",instance="b"}', values: 1x9 0x15}
+      - {series: 'cbgw_ready{job="lab",instance="c"}', values: 1x25}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: CbgwReplicaNotReady}
+      - eval_time: 7m
+        alertname: CbgwReplicaNotReady
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: a is cut off from NATS or behind its log.}
+      - {eval_time: 10m, alertname: CbgwNoReplicaReady}
+      - eval_time: 11m
+        alertname: CbgwNoReplicaReady
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "No replica is ready, so no warning can be relayed."}
+      - {eval_time: 11m, alertname: CbgwReplicaDown}
+      - eval_time: 12m
+        alertname: CbgwReplicaDown
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: b}
+            exp_annotations: {summary: b does not answer scrapes.}
+
+  - name: peers on one replica are enough, until they leave it too
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_cbcs_connected{job="cbgw",instance="a"}', values: 0x40}
+      - {series: 'cbgw_cbcs_connected{job="cbgw",instance="b"}', values: 1x9 0x30}
+      - {series: 'cbgw_enodebs_connected{job="cbgw",instance="a"}', values: 0x40}
+      - {series: 'cbgw_enodebs_connected{job="cbgw",instance="b"}', values: 95x14 80x14 0x10}
+      - {series: 'cbgw_enodebs_known{job="cbgw",instance="b"}', values: 100x40}
+    alert_rule_test:
+      - {eval_time: 11m, alertname: CbgwNoCBC}
+      - eval_time: 12m
+        alertname: CbgwNoCBC
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: No CBC is connected to any replica.}
+      - {eval_time: 24m, alertname: CbgwENodeBsMissing}
+      - eval_time: 25m
+        alertname: CbgwENodeBsMissing
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: No replica has more than 80% of the known eNodeBs.}
+      - {eval_time: 31m, alertname: CbgwNoENodeBs}
+      - eval_time: 32m
+        alertname: CbgwNoENodeBs
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: No eNodeB is connected to any replica.}
+
+  - name: low coverage counts only after a recent warning, on whichever replica
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_coverage_ratio{job="cbgw",instance="a"}', values: 1x4 0.5x30}
+      - {series: 'cbgw_requests_total{job="cbgw",instance="b",procedure="write",result="accepted"}', values: 0x3 1x30}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: CbgwLowCoverage}
+      - eval_time: 8m
+        alertname: CbgwLowCoverage
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cbgw, instance: a}
+            exp_annotations: {summary: Only 50% of the eNodeBs on a confirmed the latest warning.}
+      - {eval_time: 25m, alertname: CbgwLowCoverage}
+
+  - name: a quick warning at 2 minutes, and a slow one at 6
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_accept_duration_seconds_bucket{job="cbgw",instance="a",le="0.25"}', values: 0 0 1x10}
+      - {series: 'cbgw_accept_duration_seconds_bucket{job="cbgw",instance="a",le="1"}', values: 0 0 1x3 2x6}
+      - {series: 'cbgw_accept_duration_seconds_bucket{job="cbgw",instance="a",le="+Inf"}', values: 0 0 1x3 2x6}
+      - {series: 'cbgw_fanout_duration_seconds_bucket{job="cbgw",instance="a",le="1"}', values: 0 0 1x10}
+      - {series: 'cbgw_fanout_duration_seconds_bucket{job="cbgw",instance="a",le="2.5"}', values: 0 0 1x3 2x6}
+      - {series: 'cbgw_fanout_duration_seconds_bucket{job="cbgw",instance="a",le="+Inf"}', values: 0 0 1x3 2x6}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: CbgwSlowAccept}
+      - eval_time: 6m
+        alertname: CbgwSlowAccept
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: a took more than 250 ms to answer a CBC.}
+      - {eval_time: 5m, alertname: CbgwSlowFanout}
+      - eval_time: 6m
+        alertname: CbgwSlowFanout
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: a took more than 1 s to reach its last eNodeB.}
+
+  - name: one event at 5 minutes is enough, and ordinary traffic is not
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_requests_total{job="cbgw",procedure="write",result="accepted"}', values: 0+1x30}
+      - {series: 'cbgw_requests_total{job="cbgw",procedure="stop",result="refused"}', values: 0x4 1x25}
+      - {series: 'cbgw_pws_indications_total{job="cbgw",kind="restart"}', values: 0+1x30}
+      - {series: 'cbgw_pws_indications_total{job="cbgw",kind="failure"}', values: 0x4 1x25}
+      - {series: 'cbgw_ue_messages_total{job="cbgw",instance="a"}', values: 0x4 1x25}
+      - {series: 'cbgw_protocol_errors_total{job="cbgw",interface="s1ap"}', values: 7x4 8x25}
+      - {series: 'cbgw_associations_refused_total{job="cbgw",interface="sbcap",reason="limit"}', values: 0x4 1x25}
+      - {series: 'cbgw_associations_stalled_total{job="cbgw",interface="s1ap"}', values: 0x4 1x25}
+      - {series: 'cbgw_events_dropped_total{job="cbgw",instance="a"}', values: 0x4 1x25}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: CbgwRequestRefused}
+      - eval_time: 5m
+        alertname: CbgwRequestRefused
+        exp_alerts:
+          - exp_labels: {severity: critical, procedure: stop}
+            exp_annotations: {summary: A CBC's stop request was refused.}
+      - {eval_time: 20m, alertname: CbgwRequestRefused}
+      - {eval_time: 4m, alertname: CbgwCellsFailed}
+      - eval_time: 5m
+        alertname: CbgwCellsFailed
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: An eNodeB reported cells that cannot broadcast warnings.}
+      - {eval_time: 4m, alertname: CbgwSubscriberTraffic}
+      - eval_time: 5m
+        alertname: CbgwSubscriberTraffic
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cbgw, instance: a}
+            exp_annotations: {summary: "eNodeBs are sending subscribers to a, which cannot serve them."}
+      - {eval_time: 4m, alertname: CbgwProtocolErrors}
+      - eval_time: 5m
+        alertname: CbgwProtocolErrors
+        exp_alerts:
+          - exp_labels: {severity: warning, interface: s1ap}
+            exp_annotations: {summary: A peer sent faulty s1ap messages.}
+      - {eval_time: 4m, alertname: CbgwAssociationsRefused}
+      - eval_time: 5m
+        alertname: CbgwAssociationsRefused
+        exp_alerts:
+          - exp_labels: {severity: warning, interface: sbcap, reason: limit}
+            exp_annotations: {summary: "Associations on sbcap were refused: limit."}
+      - {eval_time: 4m, alertname: CbgwAssociationsStalled}
+      - eval_time: 5m
+        alertname: CbgwAssociationsStalled
+        exp_alerts:
+          - exp_labels: {severity: warning, interface: s1ap}
+            exp_annotations: {summary: A peer on s1ap stopped reading and was dropped.}
+      - {eval_time: 4m, alertname: CbgwEventsDropped}
+      - eval_time: 5m
+        alertname: CbgwEventsDropped
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: "a dropped events, so Indications and the history have gaps."}
+
+  - name: lag that passes, then lag that stays
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_queue_lag_records{job="cbgw",instance="a",stream="jobs"}', values: 0 4 0 0 0 2x10}
+      - {series: 'cbgw_queue_lag_records{job="cbgw",instance="a",stream="events"}', values: 30x15}
+      - {series: 'cbgw_history_lag_records{job="cbgw",instance="a"}', values: 0 9000 0 0 0 5000x15}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: CbgwQueueBehind}
+      - eval_time: 7m
+        alertname: CbgwQueueBehind
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a, stream: jobs}
+            exp_annotations: {summary: a is 2 records behind the jobs stream.}
+      - {eval_time: 14m, alertname: CbgwHistoryBehind}
+      - eval_time: 15m
+        alertname: CbgwHistoryBehind
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: The history is 5000 records behind.}
+
+  - name: history that is turned off is not down
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_history_enabled{job="cbgw",instance="a"}', values: 1x10}
+      - {series: 'cbgw_history_up{job="cbgw",instance="a"}', values: 0x10}
+      - {series: 'cbgw_history_enabled{job="cbgw",instance="b"}', values: 0x10}
+      - {series: 'cbgw_history_up{job="cbgw",instance="b"}', values: 0x10}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: CbgwHistoryDown}
+      - eval_time: 5m
+        alertname: CbgwHistoryDown
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: a cannot reach Postgres. Warnings are not affected.}
