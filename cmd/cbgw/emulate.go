@@ -14,10 +14,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/cbs"
+	"cbgw/internal/demo"
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/emulator/enb"
 	"cbgw/internal/emulator/ue"
-	"cbgw/internal/printable"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
 	"cbgw/ran"
@@ -94,7 +94,7 @@ func (f *enbFlags) run(cmd *cobra.Command) error {
 	logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 
 	handset := ue.New(ue.Config{Position: f.position, PreRelease15: f.preRelease15, ShowTests: true, OnAlert: func(alert ue.Alert) {
-		fmt.Fprintf(cmd.OutOrStdout(), "%s %s %s: %s\n", alert.At.Format(time.TimeOnly), alert.Kind, cbc.Name(alert.Reference), alertText(alert))
+		fmt.Fprintf(cmd.OutOrStdout(), "%s %s %s: %s\n", alert.At.Format(time.TimeOnly), alert.Kind, cbc.Name(alert.Reference), demo.Shown(alert))
 	}})
 	camped := cfg.Cells[0]
 	handset.Camp(camped.ID, camped.TAIs[0])
@@ -118,13 +118,6 @@ func (f *enbFlags) run(cmd *cobra.Command) error {
 		}
 	}}).Run(cmd.Context())
 	return nil
-}
-
-func alertText(alert ue.Alert) string {
-	if alert.Kind == ue.Primary {
-		return alert.WarningType.String()
-	}
-	return printable.Line(alert.Text.Body)
 }
 
 // pool fails at once on what no retry could mend.

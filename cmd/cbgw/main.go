@@ -30,11 +30,13 @@ func newRootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		// subcommands, one a line
+		newServeCommand(),
 		newConfigCommand(),
 		newWarningsCommand(),
 		newENBsCommand(),
 		newDecodeCommand(),
 		newTranslateCommand(),
+		newDemoCommand(),
 		newEmulateCommand(),
 		newSendCommand(),
 		newStopCommand(),

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -124,7 +123,6 @@ func (f *sendFlags) warning(cmd *cobra.Command) (cbc.Warning, error) {
 	return w, nil
 }
 
-// readText drops the blank space that editors and shells leave around a text.
 func (f *sendFlags) readText(cmd *cobra.Command) (string, error) {
 	path, named := f.textFile.Get()
 	inputTaken := f.geoJSON == optional.Of(standardInput)
@@ -134,7 +132,7 @@ func (f *sendFlags) readText(cmd *cobra.Command) (string, error) {
 	case given && f.text == standardInput:
 		path, named = standardInput, true
 	case given:
-		return strings.TrimSpace(f.text), nil
+		return cbc.Tidy(f.text), nil
 	case !named && (inputTaken || !isRedirected(cmd.InOrStdin())):
 		return "", nil
 	case !named:
@@ -144,7 +142,7 @@ func (f *sendFlags) readText(cmd *cobra.Command) (string, error) {
 		return "", errors.New("standard input can give the text or the GeoJSON, not both")
 	}
 	text, err := readInput(cmd, path)
-	if text = strings.TrimSpace(text); err == nil && text == "" && named {
+	if text = cbc.Tidy(text); err == nil && text == "" && named {
 		err = fmt.Errorf("%s: the text is empty", inputName(path))
 	}
 	return text, err

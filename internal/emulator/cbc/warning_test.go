@@ -114,3 +114,15 @@ func TestSummarizeCountsEachCellOnce(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestTidy(t *testing.T) {
+	for text, want := range map[string]string{
+		"\n Flood. \t\r\n\n  Go\u00a0now\u202f!\n\n": "Flood.\n\n  Go now !",
+		"Ko\u0308ln \u304b\u3099":                    "Köln が",
+		"\u5b9d\ufa10 \xff":                          "\u5b9d\ufa10 \xff",
+	} {
+		if got := Tidy(text); got != want {
+			t.Errorf("Tidy(%+q) = %+q, want %+q", text, got, want)
+		}
+	}
+}

@@ -338,3 +338,15 @@ func TestManagement(t *testing.T) {
 	equal(t, "removed cell", s.OnAir(at(2), b), nil)
 	equal(t, "added cell", s.OnAir(at(2), added), nil)
 }
+
+func TestSectors(t *testing.T) {
+	equal(t, "macro", must(Sectors(id, 3, []ran.TAI{ta1, ta2}, nil)),
+		[]Cell{{ID: a, TAIs: []ran.TAI{ta1}}, {ID: b, TAIs: []ran.TAI{ta2}}, {ID: c, TAIs: []ran.TAI{ta1}}})
+	femto := ran.ENBID{PLMN: home, Kind: ran.HomeENB, Number: 0x101}
+	equal(t, "home", must(Sectors(femto, 1, []ran.TAI{ta1}, nil))[0].ID, a)
+
+	_, err := Sectors(femto, 2, []ran.TAI{ta1}, nil)
+	equal(t, "two cells in a home eNodeB fail", err != nil, true)
+	_, err = Sectors(id, 1, []ran.TAI{ta1, ta2}, nil)
+	equal(t, "one cell for two tracking areas fails", err != nil, true)
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"errors"
+	"log/slog"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"cbgw/internal/demo"
+	"cbgw/internal/pcap"
+)
+
+func newDemoCommand() *cobra.Command {
+	var (
+		once    bool
+		capture string
+	)
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Send warnings from a CBC to handsets, all in one process",
+		Long: `Run a gateway with a CBC, eNodeBs and handsets on loopback, send two warnings
+through it and stop them. It then stays up, with its console, until Ctrl-C.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			opts := demo.Options{
+				Out:     cmd.OutOrStdout(),
+				Logger:  slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn})),
+				Once:    once,
+				Program: programName(),
+			}
+			if capture == "" {
+				return demo.Run(cmd.Context(), opts)
+			}
+			file, err := os.Create(capture)
+			if err != nil {
+				return err
+			}
+			if opts.Capture, err = pcap.NewWriter(file); err == nil {
+				err = errors.Join(demo.Run(cmd.Context(), opts), opts.Capture.Err())
+			}
+			return errors.Join(err, file.Close())
+		},
+	}
+	cmd.Flags().BoolVar(&once, "once", false, "Exit when the warnings have been stopped.")
+	cmd.Flags().StringVar(&capture, "pcap", "", "Write SBc-AP, S1AP and what the handsets hear to `FILE`, for Wireshark.")
+	return cmd
+}

@@ -1,0 +1,226 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"sync"
+	"testing"
+
+	"cbgw/cbs"
+	"cbgw/internal/wire/transport"
+	"cbgw/optional"
+	"cbgw/ran"
+	"cbgw/sbcap"
+)
+
+// A fakeMME answers every request with one cause, or not at all.
+type fakeMME struct {
+	t        *testing.T
+	address  string
+	requests chan sbcap.Message
+}
+
+var acceptAll = optional.Of(sbcap.CauseMessageAccepted)
+
+func startFakeMME(t *testing.T, answer optional.Value[sbcap.Cause]) *fakeMME {
+	t.Setenv("XDG_CACHE_HOME", t.TempDir())
+	m := &fakeMME{t: t, address: "mem://" + t.Name(), requests: make(chan sbcap.Message, 1)}
+	addr, err := transport.ParseAddress(m.address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	listener, err := transport.Listen(addr, transport.Options{PPID: transport.SBcAP})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var wg sync.WaitGroup
+	wg.Go(func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			m.serve(conn, answer)
+		}
+	})
+	t.Cleanup(func() {
+		listener.Close()
+		wg.Wait()
+	})
+	return m
+}
+
+func (m *fakeMME) serve(conn transport.Conn, answer optional.Value[sbcap.Cause]) {
+	defer conn.Close()
+	for pdu, err := conn.Receive(); err == nil; pdu, err = conn.Receive() {
+		request, err := sbcap.Unmarshal(pdu)
+		if err != nil {
+			m.t.Error(err)
+		}
+		m.requests <- request
+		cause, ok := answer.Get()
+		if !ok {
+			return
+		}
+		var response sbcap.Message
+		switch request := request.(type) {
+		case *sbcap.WriteReplaceWarningRequest:
+			response = &sbcap.WriteReplaceWarningResponse{Reference: request.Reference, Cause: cause}
+		case *sbcap.StopWarningRequest:
+			response = &sbcap.StopWarningResponse{Reference: request.Reference, Cause: cause}
+		}
+		if pdu, err = sbcap.Append(nil, response); err != nil || conn.Send(pdu) != nil {
+			m.t.Errorf("could not send %+v: %v", response, err)
+		}
+	}
+}
+
+// run returns a command line's output, and the request that it sent, if any.
+func (m *fakeMME) run(stdin, line string) (string, sbcap.Message, error) {
+	out, err := runWithInput(m.t, stdin, append(strings.Fields(line), "--gateway", m.address, "--wait", "0")...)
+	select {
+	case request := <-m.requests:
+		return out, request, err
+	default:
+		return out, nil, err
+	}
+}
+
+func (m *fakeMME) write(stdin, line string) (string, *sbcap.WriteReplaceWarningRequest) {
+	m.t.Helper()
+	out, request, err := m.run(stdin, line)
+	if err != nil {
+		m.t.Fatalf("%s: %v", line, err)
+	}
+	return out, request.(*sbcap.WriteReplaceWarningRequest)
+}
+
+func TestSendIsATestWithANewSerialByDefault(t *testing.T) {
+	m := startFakeMME(t, acceptAll)
+	_, first := m.write("", "send --text x")
+	_, second := m.write("x", "emulate send")
+	if first.MessageID != 4380 || second.MessageID != 4380 || first.SerialNumber == second.SerialNumber {
+		t.Errorf("sent %+v and %+v", first.Reference, second.Reference)
+	}
+}
+
+func TestSendAndStopRefuseAndSendNothing(t *testing.T) {
+	m := startFakeMME(t, acceptAll)
+	for line, want := range map[string]string{
+		"send --text x --class presidential":           "add --live",
+		"send --class earthquake":                      "add --live",
+		"send --text x --id 4380":                      "add --live",
+		"emulate send --text x --class operator":       "add --live",
+		"stop --class extreme --serial 1":              "add --live",
+		"emulate stop --id 4370 --serial 1":            "add --live",
+		"stop --all":                                   "add --live",
+		"send --text x --live":                         "--live needs --class",
+		"send --text x --live --id 1 --class severe":   "not both",
+		"send --text x --live --class other":           "give --id",
+		"send --text x --class tornado":                "want one of",
+		"stop --live --all --serial 1":                 "not both",
+		"stop":                                         "--serial is needed",
+		"send":                                         "text is empty",
+		"send hello":                                   "--text",
+		"send --text x --text-file -":                  "not both",
+		"send --text-file - --geojson -":               "not both",
+		"send --class etws-test --text-file -":         "text is empty",
+		"send --text x --tai=":                         "value is empty",
+		"send --text x --geojson=":                     "value is empty",
+		"send --text x --cell 001-01:1,":               "--cell",
+		"send --text x --cell 001-01:1 --eai 1":        "not both",
+		"send --text x --serial 65536":                 "0 to 65535",
+		"send --text x --serial 1 --serial 2":          "given twice",
+		"send --text x --period 1500ms":                "whole seconds",
+		"send --text x --period -5s":                   "whole seconds",
+		"send --text x --period 0 --count 2":           "count must be 1",
+		"send --text x --geojson -":                    "standard input: there is no GeoJSON",
+		"send --text x --geojson no-such-file.geojson": "no-such-file.geojson",
+		"send --text " + strings.Repeat("я", 15*41+1):  "too long",
+	} {
+		if _, request, err := m.run("", line); request != nil || err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: sent %+v with error %v, want nothing sent and %q", line, request, err, want)
+		}
+	}
+}
+
+func TestSendReadsTextAsItIsSaved(t *testing.T) {
+	m := startFakeMME(t, acceptAll)
+	path := filepath.Join(t.TempDir(), "warning.txt")
+	for _, saved := range []string{"Köln\nGo", "\ufeffKöln \r\nGo\r\n", "\xff\xfeK\x00\xf6\x00l\x00n\x00\r\x00\n\x00G\x00o\x00"} {
+		if err := os.WriteFile(path, []byte(saved), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		for _, source := range []string{"", "--text -", "--text-file -", "--text-file " + path} {
+			_, request := m.write(saved, "send --language de "+source)
+			if text, err := cbs.DecodeText(request.DCS.Or(0xff), request.Content); text != (cbs.Text{Body: "Köln\nGo", Language: "de"}) {
+				t.Errorf("%q by %q was sent as %+v (%v)", saved, source, text, err)
+			}
+		}
+	}
+	if _, request, err := m.run("Go\nK\xf6ln", "send"); request != nil || err == nil || !strings.Contains(err.Error(), "standard input: line 2") {
+		t.Errorf("Windows-1252: sent %+v with error %v", request, err)
+	}
+}
+
+func TestThePrintedCommandStopsWhatWasSent(t *testing.T) {
+	m := startFakeMME(t, acceptAll)
+	for _, flags := range []string{
+		"",
+		"--class etws-test --tai 001-01:7,001-001:8 --tai 001-01:9",
+		"--live --class amber --tai 001-01:7 --cell 001-01:0x101 --serial 010",
+		"--live --id 4384 --eai 5,6 --enb 001-01:macro:1 --period 2h --count 0",
+	} {
+		out, sent := m.write("", "send --text x "+flags)
+		_, line, _ := strings.Cut(out, "To stop it: "+programName())
+		_, got, err := m.run("", line)
+		want := &sbcap.StopWarningRequest{Reference: sent.Reference, TAIs: sent.TAIs, Area: sent.Area, SendIndication: true}
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: sent %+v (%v), want %+v", line, got, err, want)
+		}
+	}
+}
+
+func TestStopAll(t *testing.T) {
+	_, request, err := startFakeMME(t, acceptAll).run("", "stop --live --all --eai 5")
+	if stop, ok := request.(*sbcap.StopWarningRequest); err != nil || !ok || !stop.StopAll || !reflect.DeepEqual(stop.Area, ran.Area{EAIs: []ran.EAI{5}}) {
+		t.Errorf("sent %+v (%v)", request, err)
+	}
+}
+
+func TestSendFailsUnlessAccepted(t *testing.T) {
+	for name, tc := range map[string]struct {
+		answer   optional.Value[sbcap.Cause]
+		want     string
+		stopping bool
+	}{
+		"refused":    {optional.Of(sbcap.CauseTrackingAreaNotValid), "refused: tracking-area-not-valid", false},
+		"unanswered": {want: "no response", stopping: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			out, _, err := startFakeMME(t, tc.answer).run("", "send --text x --json")
+			if err == nil || !strings.Contains(err.Error(), tc.want) {
+				t.Errorf("error is %v, want %q", err, tc.want)
+			}
+			got := transcript{Accepted: true}
+			if err := json.Unmarshal([]byte(out), &got); err != nil || got.Accepted || got.Response.Present() != tc.answer.Present() || (got.StopCommand != "") != tc.stopping {
+				t.Errorf("printed %s(%v)", out, err)
+			}
+		})
+	}
+}
+
+func TestEmulateENBNamesBadFlags(t *testing.T) {
+	for flags, want := range map[string]string{
+		"--position 139.7,35.6":              "latitude",
+		"--position NaN,0":                   "latitude",
+		"--enb 001-01:home:1 --cells 2":      "room for 1",
+		"--tai 001-01:1,001-01:2 --cells 1":  "tracking areas",
+		"--si-bits 0":                        "--si-bits",
+		"--gateway mem://a":                  "given twice",
+		"--name " + strings.Repeat("n", 151): "Name",
+	} {
+		if _, err := runWithInput(t, "", strings.Fields("emulate enb --gateway mem://a "+flags)...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v, want %q", flags, err, want)
+		}
+	}
+}

@@ -1,0 +1,165 @@
+package demo
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"cbgw/cbs"
+	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/emulator/ue"
+	"cbgw/internal/wire/transport"
+	"cbgw/optional"
+	"cbgw/ran"
+	"cbgw/sbcap"
+)
+
+// waterfront holds the first handset, and not the second.
+var waterfront = cbs.Coordinates{Polygons: []cbs.Polygon{{
+	{Lat: 35.300, Lon: 139.520},
+	{Lat: 35.298, Lon: 139.560},
+	{Lat: 35.314, Lon: 139.558},
+	{Lat: 35.319, Lon: 139.541},
+	{Lat: 35.312, Lon: 139.522},
+	{Lat: 35.300, Lon: 139.520},
+}}}
+
+var (
+	earthquake = cbc.Warning{
+		Reference: cbs.Reference{MessageID: 4352, SerialNumber: cbs.NewSerialNumber(cbs.ScopePLMN, 1, 0).WithETWS(true, true)},
+		Text:      "Earthquake. Strong shaking is coming: drop, cover and hold on.",
+		Language:  "en",
+		Period:    10,
+		Count:     30,
+	}
+	evacuation = cbc.Warning{
+		Reference:   cbs.Reference{MessageID: 4371, SerialNumber: cbs.NewSerialNumber(cbs.ScopePLMN, 2, 0)},
+		Coordinates: optional.Of(waterfront),
+		Text:        "Tsunami risk. Leave the waterfront now for high ground.",
+		Language:    "en",
+		Period:      10,
+	}
+)
+
+func (d *demo) tell(ctx context.Context) (err error) {
+	addr := d.gateway.SBcAP()[0]
+	if d.cbc, err = cbc.Dial(ctx, addr, cbc.Options{}); err != nil {
+		return fmt.Errorf("connect the CBC: %w", err)
+	}
+	defer d.cbc.Close()
+
+	over := "kernel SCTP"
+	if addr.Network() == transport.UDP {
+		over = "SCTP over UDP"
+	}
+	d.say("Gateway", "is up with a CBC and %d eNodeBs (%d cells), on %s", len(d.sites), d.cells(), over)
+
+	if err := d.write(ctx, earthquake, "an earthquake warning"); err != nil {
+		return err
+	}
+	if err := d.write(ctx, evacuation, "an alert that is geo-fenced to the waterfront"); err != nil {
+		return err
+	}
+	d.say("", "")
+	if err := d.stop(ctx, earthquake.Reference, "the earthquake warning"); err != nil {
+		return err
+	}
+	return d.stop(ctx, evacuation.Reference, "the waterfront alert")
+}
+
+func (d *demo) cells() int { return len(d.sites) * cellsPerSite }
+
+func (d *demo) write(ctx context.Context, w cbc.Warning, what string) error {
+	req, err := w.Request()
+	if err != nil {
+		return err
+	}
+	d.say("", "")
+	d.say("CBC", "sends %s", what)
+	sent := time.Now()
+	resp, err := d.cbc.Write(ctx, req)
+	if err != nil {
+		return err
+	}
+	took := time.Since(sent)
+	cells, err := d.confirm(ctx, w.Reference, resp.Cause)
+	if err != nil {
+		return err
+	}
+	// An eNodeB transmits before it answers, so the handsets have had their turn.
+	for _, s := range d.sites {
+		if err := d.checkHandset(s, w); err != nil {
+			return err
+		}
+	}
+	d.say("Gateway", "accepted it in %.1f ms, and reports it on air in %d cells", took.Seconds()*1000, cells)
+	return nil
+}
+
+// checkHandset tells of a handset that was right to show nothing. Handsets tell
+// for themselves of what they show.
+func (d *demo) checkHandset(s *site, w cbc.Warning) error {
+	area, fenced := w.Coordinates.Get()
+	outside := fenced && !area.Contains(s.position)
+	_, heard := s.heardSIB12.Load(w.Reference)
+	shown := slices.ContainsFunc(s.ue.Alerts(), func(a ue.Alert) bool { return a.Reference == w.Reference && a.Text.Body == w.Text })
+	switch {
+	case shown && !outside:
+	case heard && !shown && outside:
+		d.say(s.handset, "SIB12: heard, but not shown outside the area")
+	case shown:
+		return fmt.Errorf("%s showed %s outside its area", s.handset, cbc.Name(w.Reference))
+	default:
+		return fmt.Errorf("%s did not get %s", s.handset, cbc.Name(w.Reference))
+	}
+	return nil
+}
+
+func (d *demo) stop(ctx context.Context, ref cbs.Reference, what string) error {
+	req, err := cbc.Place{}.Stop(ref)
+	if err != nil {
+		return err
+	}
+	resp, err := d.cbc.Stop(ctx, req)
+	if err != nil {
+		return err
+	}
+	cells, err := d.confirm(ctx, ref, resp.Cause)
+	if err != nil {
+		return err
+	}
+	for _, s := range d.sites {
+		for _, cell := range s.cells {
+			if slices.Contains(s.enb.OnAir(time.Now(), cell.ID), ref) {
+				return fmt.Errorf("%s is still on air in cell %v", what, cell.ID)
+			}
+		}
+	}
+	d.say("CBC", "stops %s, and hears that %d cells have ended it", what, cells)
+	return nil
+}
+
+// confirm waits for the Indications to list every cell, and counts those listed.
+func (d *demo) confirm(ctx context.Context, ref cbs.Reference, cause sbcap.Cause) (int, error) {
+	if cause != sbcap.CauseMessageAccepted {
+		return 0, fmt.Errorf("the gateway refused %s: %v", cbc.Name(ref), cause)
+	}
+	cells := make(map[ran.ECGI]bool)
+	for m := range d.cbc.Follow(ctx, ref, patience) {
+		var report ran.Report
+		switch m := m.(type) {
+		case *sbcap.WriteReplaceWarningIndication:
+			report = m.Scheduled
+		case *sbcap.StopWarningIndication:
+			report = m.Cancelled
+		}
+		for c := range report.All() {
+			cells[c.Cell] = true
+		}
+		if len(cells) >= d.cells() {
+			return len(cells), nil
+		}
+	}
+	return 0, fmt.Errorf("only %d of %d cells were reported for %s", len(cells), d.cells(), cbc.Name(ref))
+}
