@@ -3,6 +3,7 @@ package sbcap_test
 import (
 	"encoding/hex"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -144,6 +145,12 @@ func TestDamagedVectors(t *testing.T) {
 		for b := range ietest.Damage(v.Bytes) {
 			codec.Survives(t, b, nil)
 		}
+	}
+}
+
+func TestAMessageFullOfIEsCostsInProportion(t *testing.T) {
+	for _, one := range [][]byte{ietest.IE(999, notify, ""), ietest.IE(5, reject, "")} {
+		codec.Survives(t, ietest.Request(0, slices.Repeat([][]byte{one}, 65535)...), nil)
 	}
 }
 

@@ -96,12 +96,15 @@ func (p PDU) Decode(form *Form, rows func(*Table)) *Fault {
 func (d *Def[T]) Salvage(p PDU) (v T, ok bool) {
 	t := newTable(reading)
 	defer t.release()
-	_ = t.split(p.body, false)
-	f := t.find(d.id)
-	if f == nil {
-		return v, false
+	r := &t.reader
+	r.Reset(p.body, per.Aligned)
+	r.Skip(1) // the preamble is followed by padding, whatever its size
+	for n := r.Count(0, maxIEs, 0); n > 0 && !r.Failed(); n-- {
+		if id, _, value := r.field(); id == d.id && !r.Failed() {
+			ok = d.decode(t, &field{value: value}, &v) == nil
+			break
+		}
 	}
-	ok = d.decode(t, f, &v) == nil
 	return v, ok
 }
 

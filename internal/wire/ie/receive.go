@@ -3,6 +3,7 @@ package ie
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"cbgw/internal/wire/per"
 )
@@ -31,6 +32,7 @@ func (t *Table) split(body []byte, hasExtensions bool) error {
 
 func (t *Table) splitContainer(c container, n int) {
 	r := &t.reader
+	t.received = slices.Grow(t.received, min(n, r.Remaining()/minFieldBits))
 	for i := 0; i < n && !r.Failed(); i++ {
 		id, criticality, value := r.field()
 		if r.Failed() {

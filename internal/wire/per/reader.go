@@ -17,7 +17,7 @@ type Reader struct {
 func NewReader(b []byte, v Variant) *Reader { return &Reader{buf: b, variant: v} }
 
 // Reset makes r a new Reader of b.
-func (r *Reader) Reset(b []byte, v Variant) { *r = Reader{buf: b, variant: v} }
+func (r *Reader) Reset(b []byte, v Variant) { r.err, r.buf, r.pos, r.variant = nil, b, 0, v }
 
 // Remaining returns the number of bits not yet read.
 func (r *Reader) Remaining() int { return len(r.buf)*8 - r.pos }

@@ -133,7 +133,7 @@ func Damage(b []byte) iter.Seq[[]byte] {
 // Frugal fails the test if decode allocates more than an input of that size can justify.
 func Frugal(t *testing.T, size int, decode func()) {
 	t.Helper()
-	limit := uint64(32<<10 + 128*size)
+	limit := uint64(32<<10 + 32*size)
 	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
 	allocated := func() uint64 {
 		metrics.Read(sample)
