@@ -1,0 +1,37 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"cbgw/internal/config"
+	"cbgw/internal/node"
+	"cbgw/internal/telemetry"
+)
+
+func newServeCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the gateway",
+		Long: `Run the gateway until it is interrupted.
+
+Every flag is also an environment variable (--nats-url is CBGW_NATS_URL) and a
+key in the YAML file that --config names.`,
+		Example: "  cbgw serve --plmn 001-01 --mme-group 2 --mme-code 1",
+		Args:    cobra.NoArgs,
+	}
+	loader := config.Bind(command.Flags())
+	command.RunE = func(cmd *cobra.Command, _ []string) error {
+		settings, err := loader.Load()
+		if err != nil {
+			return err
+		}
+		logger := telemetry.NewLogger(cmd.ErrOrStderr(), settings)
+		defer telemetry.Flush(logger)
+		gateway, err := node.Start(cmd.Context(), settings, node.Options{Logger: logger})
+		if err != nil {
+			return err
+		}
+		return gateway.Wait()
+	}
+	return command
+}

@@ -1,0 +1,197 @@
+// Package node assembles one replica: the gateway with its queue, history,
+// telemetry and HTTP server.
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"go.opentelemetry.io/otel/trace"
+	"golang.org/x/sync/errgroup"
+
+	"cbgw/internal/api"
+	"cbgw/internal/config"
+	"cbgw/internal/gateway"
+	"cbgw/internal/telemetry"
+	"cbgw/internal/version"
+	"cbgw/internal/wire/transport"
+)
+
+// Options are the parts of a node that are not configuration. All are optional.
+type Options struct {
+	Logger *slog.Logger
+	Tap    transport.Tap
+	// TracerProvider stands in for the one that the OTEL_* variables describe.
+	TracerProvider trace.TracerProvider
+}
+
+// Node is a running replica.
+type Node struct {
+	config  config.Config
+	log     *slog.Logger
+	gateway *gateway.Gateway
+	history *history
+	http    net.Listener
+
+	done chan struct{}
+	err  error
+}
+
+// Start binds every address and returns. The node then connects to NATS, reads
+// the log and serves, until ctx ends.
+func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err error) {
+	n := &Node{config: c, log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler)), done: make(chan struct{})}
+	var cleanups []func()
+	cleanUp := func() {
+		for _, cleanup := range slices.Backward(cleanups) {
+			cleanup()
+		}
+	}
+	defer func() {
+		if err != nil {
+			cleanUp()
+		}
+	}()
+
+	provider := options.TracerProvider
+	if provider == nil {
+		var shutdown func(context.Context) error
+		if provider, shutdown, err = telemetry.StartTracing(ctx, c.NodeID, n.log); err != nil {
+			return nil, err
+		}
+		cleanups = append(cleanups, func() {
+			if err := shutdown(context.WithoutCancel(ctx)); err != nil {
+				n.log.WarnContext(ctx, "some spans were not exported", "error", err)
+			}
+		})
+	}
+
+	registry := newRegistry()
+	n.gateway, err = gateway.Listen(gateway.Options{
+		Config: c, Logger: n.log, Tracer: provider.Tracer("cbgw"), Metrics: gateway.NewMetrics(registry), Tap: options.Tap,
+	})
+	if err != nil {
+		return nil, err
+	}
+	cleanups = append(cleanups, n.gateway.Close)
+
+	if n.history, err = newHistory(ctx, c, n.log, provider, registry); err != nil {
+		return nil, err
+	}
+	cleanups = append(cleanups, n.history.close)
+
+	if n.http, err = new(net.ListenConfig).Listen(ctx, "tcp", c.HTTPListen); err != nil {
+		return nil, fmt.Errorf("--http-listen: %w", err)
+	}
+
+	n.log.InfoContext(ctx, "starting", "version", version.String(), "node", c.NodeID, "http", n.HTTP())
+	go func() {
+		defer close(n.done)
+		defer cleanUp()
+		n.err = n.run(ctx, n.handler(registry))
+	}()
+	return n, nil
+}
+
+func newRegistry() *prometheus.Registry {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+		prometheus.NewGaugeFunc(prometheus.GaugeOpts{
+			Name: "cbgw_build_info", Help: "The running version.", ConstLabels: prometheus.Labels{"version": version.String()},
+		}, func() float64 { return 1 }),
+	)
+	return registry
+}
+
+func (n *Node) handler(registry *prometheus.Registry) http.Handler {
+	return api.New(api.Options{
+		Ready:   n.gateway.Ready,
+		History: n.history.store,
+		Links: func() api.Links {
+			enbs, cbcs := n.gateway.Links()
+			return api.Links{ENodeBs: enbs, CBCs: cbcs}
+		},
+		Metrics: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		Token:   n.config.HTTPToken.Reveal(),
+		Node:    n.config.NodeID,
+		Version: version.String(),
+		Logger:  n.log,
+	})
+}
+
+// run keeps HTTP up while the gateway shuts down, so that /readyz can say so.
+func (n *Node) run(ctx context.Context, handler http.Handler) error {
+	group, ctx := errgroup.WithContext(ctx)
+	httpCtx, stopHTTP := context.WithCancel(context.WithoutCancel(ctx))
+	group.Go(func() error {
+		return api.Serve(httpCtx, n.http, handler, api.TLS{CertFile: n.config.HTTPTLSCert, KeyFile: n.config.HTTPTLSKey}, n.log)
+	})
+	group.Go(func() error {
+		defer stopHTTP()
+		return n.relay(ctx)
+	})
+	return group.Wait()
+}
+
+// relay runs the gateway, and the history beside it.
+func (n *Node) relay(ctx context.Context) error {
+	q, closeQueue, err := openQueue(ctx, n.config, n.log)
+	if err != nil {
+		if ctx.Err() != nil {
+			return nil //nolint:nilerr // asked to stop while it waited for NATS
+		}
+		return err
+	}
+	defer closeQueue()
+	defer n.history.follow(ctx, q)()
+	return n.gateway.Run(ctx, q)
+}
+
+// Ready reports whether the node is listening and level with the log.
+func (n *Node) Ready() bool { return n.gateway.Ready() == nil }
+
+// WaitReady waits until the node is ready, has failed, or ctx ends.
+func (n *Node) WaitReady(ctx context.Context) error {
+	for !n.Ready() {
+		select {
+		case <-n.done:
+			return cmp.Or(n.err, errors.New("the gateway has stopped"))
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-time.After(10 * time.Millisecond):
+		}
+	}
+	return nil
+}
+
+// Wait returns once the node has stopped, with the reason if it was not asked to.
+func (n *Node) Wait() error {
+	<-n.done
+	return n.err
+}
+
+// SBcAP returns the addresses that CBCs connect to, as bound.
+func (n *Node) SBcAP() []transport.Address { return n.gateway.SBcAP() }
+
+// S1AP returns the addresses that eNodeBs connect to, as bound.
+func (n *Node) S1AP() []transport.Address { return n.gateway.S1AP() }
+
+// HTTP returns the base URL of the console and the API.
+func (n *Node) HTTP() string {
+	if n.config.HTTPTLSCert != "" {
+		return "https://" + n.http.Addr().String()
+	}
+	return "http://" + n.http.Addr().String()
+}

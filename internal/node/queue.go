@@ -1,0 +1,53 @@
+package node
+
+import (
+	"context"
+	"log/slog"
+	"path/filepath"
+
+	"github.com/nats-io/nats.go"
+
+	"cbgw/internal/config"
+	"cbgw/internal/embedded"
+	"cbgw/queue"
+)
+
+// openQueue connects to the configured NATS, which it first starts if that is the embedded one.
+func openQueue(ctx context.Context, c config.Config, log *slog.Logger) (_ *queue.Queue, closeAll func(), _ error) {
+	options := queue.Options{Replicas: c.NATSReplicas, EventsMaxBytes: c.NATSEventsMaxBytes, Logger: log}
+	stopServer := func() {}
+	if c.NATSURL == config.Embedded {
+		server, err := embedded.StartNATS(filepath.Join(c.DataDir, "nats"), log)
+		if err != nil {
+			return nil, nil, err
+		}
+		options.Connect, stopServer = []nats.Option{server.Connect()}, server.Close
+	} else {
+		options.URL, options.Connect = c.NATSURL.Reveal(), connectOptions(c)
+	}
+
+	q, err := queue.Open(ctx, options)
+	if err != nil {
+		stopServer()
+		return nil, nil, err
+	}
+	return q, func() {
+		q.Close()
+		stopServer()
+	}, nil
+}
+
+// connectOptions name files, which nats.go reads again at each reconnect, so they can be rotated.
+func connectOptions(c config.Config) []nats.Option {
+	options := []nats.Option{nats.Name("cbgw " + c.NodeID)}
+	if c.NATSCreds != "" {
+		options = append(options, nats.UserCredentials(c.NATSCreds))
+	}
+	if c.NATSTLSCA != "" {
+		options = append(options, nats.RootCAs(c.NATSTLSCA))
+	}
+	if c.NATSTLSCert != "" {
+		options = append(options, nats.ClientCert(c.NATSTLSCert, c.NATSTLSKey))
+	}
+	return options
+}
