@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"cbgw/internal/wire/transport"
+	"cbgw/ran"
 )
 
 var (
@@ -72,4 +73,13 @@ func parsePrefix(text string) (netip.Prefix, error) {
 		return netip.Prefix{}, fmt.Errorf("%q is ambiguous: write %s for the address or %s for the network", text, prefix.Addr(), prefix.Masked())
 	}
 	return prefix, nil
+}
+
+// parsePLMN is stricter than package ran, which must read whatever a peer sends.
+func parsePLMN(text string) (ran.PLMN, error) {
+	plmn, err := ran.ParsePLMN(text)
+	if err == nil && !plmn.IsDecimal() {
+		err = fmt.Errorf("PLMN %q: want decimal digits only", text)
+	}
+	return plmn, err
 }

@@ -4,9 +4,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
-
-	"cbgw/ran"
 )
 
 const envPrefix = "CBGW_"
@@ -54,7 +51,7 @@ func sections(c *Config) []section {
 func identitySettings(c *Config) []setting {
 	return []setting{
 		{
-			name: "plmn", value: list(&c.PLMNs, "MCC-MNC", ran.ParsePLMN), required: true,
+			name: "plmn", value: list(&c.PLMNs, "MCC-MNC", parsePLMN), required: true,
 			help: "The networks served, 32 at most. 001-01 and 001-001 are different networks.",
 		},
 		{
@@ -150,7 +147,7 @@ func storageSettings(c *Config) []setting {
 func warningSettings(c *Config) []setting {
 	return []setting{
 		{
-			name: "catch-up-window", value: duration(&c.CatchUpWindow, 7*24*time.Hour), initial: "1h",
+			name: "catch-up-window", value: duration(&c.CatchUpWindow, 7*day), initial: "1h",
 			help: "How long a live warning is still sent to eNodeBs that missed it. 0 turns that off.",
 		},
 		{

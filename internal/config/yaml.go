@@ -119,6 +119,10 @@ func syntaxError(path, text string, err error) error {
 		problem = "quote a value that starts with *"
 	case strings.HasPrefix(strings.TrimLeft(culprit, " "), "\t"):
 		problem = "indent with spaces, not tabs"
+	case strings.HasPrefix(culprit, "```"):
+		problem = "remove the Markdown fence (```) around the YAML"
+	case strings.ContainsRune(culprit, '\u00a0'):
+		problem = "a no-break space (U+00A0), as copied from a web page; type a plain space"
 	case strings.Contains(culprit, "]:"):
 		problem += `; quote an IPv6 address, as in "[::1]:36412"`
 	}
