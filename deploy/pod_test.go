@@ -1,0 +1,184 @@
+package deploy_test
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"go.yaml.in/yaml/v3"
+
+	"cbgw/internal/testenv"
+	"cbgw/internal/wire/transport"
+	"cbgw/ran"
+	"cbgw/s1ap"
+)
+
+// Each pod of each example is started with what the kubelet would give it, and
+// is then asked what the kubelet, Prometheus, a CBC and an eNodeB would ask.
+func TestTheChartStartsTheGateway(t *testing.T) {
+	testenv.Tool(t, "helm")
+	if !testenv.KernelSCTP(t) {
+		return
+	}
+	examples, err := filepath.Glob(chart + "/ci/*-values.yaml")
+	if err != nil || len(examples) == 0 {
+		t.Fatalf("the examples are %v, %v", examples, err)
+	}
+	for _, example := range examples {
+		t.Run(filepath.Base(example), func(t *testing.T) {
+			var values struct {
+				History struct{ Enabled bool }
+				MME     struct {
+					PLMNs     []ran.PLMN
+					Group     int
+					FirstCode int `yaml:"firstCode"`
+				}
+			}
+			values.History.Enabled = true // the chart's default
+			check(t, yaml.Unmarshal(read(t, example), &values))
+
+			c := newCluster(t, example)
+			if c.set.Spec.Replicas == 0 {
+				t.Fatal("the chart made no pods")
+			}
+			for ordinal := range c.set.Spec.Replicas {
+				p := c.start(t, ordinal)
+				for _, probe := range []probe{p.Startup, p.Liveness, p.Readiness} {
+					awaitOK(t, p.url(t, probe, probe.Get.Path))
+				}
+				status, metrics := get(t, p.url(t, p.Readiness, "/metrics"), httpToken)
+				if history := strings.Contains(metrics, "\ncbgw_history_enabled 1"); status != http.StatusOK || history != values.History.Enabled {
+					t.Errorf("the metrics of %s have status %d, and say history enabled %t", p.name, status, history)
+				}
+				p.dial(t, "sbcap", transport.SBcAP)
+
+				mme := p.setUpS1(t, values.MME.PLMNs[0])
+				got := fmt.Sprintf("%s %v capacity %d", mme.Name, mme.ServedGUMMEIs, mme.Capacity)
+				want := fmt.Sprintf("%s [{%v [%d] [%d]}] capacity 0", p.name, values.MME.PLMNs, values.MME.Group, values.MME.FirstCode+ordinal)
+				if got != want {
+					t.Errorf("an eNodeB sees %s, want %s", got, want)
+				}
+			}
+		})
+	}
+}
+
+type pod struct {
+	container
+	name string
+	// hosts has, for each port's name, the addresses that it should be bound to.
+	hosts map[string][]string
+}
+
+var (
+	variableReference  = regexp.MustCompile(`\$\((\w+)\)`)
+	interfaceReference = regexp.MustCompile(`if\(\w+\)`)
+)
+
+// start runs one pod. Loopback addresses stand in for its interfaces, and are
+// this process's own because the ports are the chart's.
+func (c *cluster) start(t *testing.T, ordinal int) *pod {
+	t.Helper()
+	addresses := 0
+	newAddress := func() string {
+		addresses++
+		return net.IPv4(127, byte(os.Getpid()>>8), byte(os.Getpid()), byte(16*ordinal+addresses+1)).String()
+	}
+	ip := newAddress()
+	p := &pod{c.container(), fmt.Sprintf("%s-%d", c.set.Metadata.Name, ordinal), map[string][]string{}}
+
+	var env []string
+	variables := map[string]string{}
+	fields := map[string]string{"metadata.name": p.name, "status.podIP": ip}
+	for _, v := range p.Env {
+		value := v.Value + fields[v.From.Field.Path]
+		if secret := v.From.Secret; secret.Name != "" {
+			value = string(c.secret(t, secret.Name, secret.Key))
+		}
+		variables["$("+v.Name+")"] = value
+		env = append(env, v.Name+"="+value)
+	}
+
+	paths := c.mount(t)
+	var args []string
+	for _, arg := range p.Args {
+		arg = variableReference.ReplaceAllStringFunc(paths.Replace(arg), func(reference string) string { return variables[reference] })
+		// The wildcard of a pod's own network is its address.
+		arg = strings.Replace(arg, "--http-listen=:", "--http-listen="+ip+":", 1)
+		if port, _, ok := strings.Cut(strings.TrimPrefix(arg, "--"), "-listen="); ok {
+			arg = interfaceReference.ReplaceAllStringFunc(arg, func(string) string {
+				address := newAddress()
+				p.hosts[port] = append(p.hosts[port], address)
+				return address
+			})
+			if p.hosts[port] == nil {
+				p.hosts[port] = []string{ip}
+			}
+		}
+		args = append(args, arg)
+	}
+	serve(t, args, env)
+	return p
+}
+
+// endpoints returns each host:port of a named container port.
+func (p *pod) endpoints(t *testing.T, name string) (endpoints []string) {
+	t.Helper()
+	for _, port := range p.Ports {
+		if port.Name == name {
+			for _, host := range p.hosts[name] {
+				endpoints = append(endpoints, net.JoinHostPort(host, port.Port))
+			}
+		}
+	}
+	if endpoints == nil {
+		t.Fatalf("%s has no port named %s that it listens on", p.name, name)
+	}
+	return endpoints
+}
+
+func (p *pod) url(t *testing.T, like probe, path string) string {
+	t.Helper()
+	return strings.ToLower(like.Get.Scheme) + "://" + p.endpoints(t, like.Get.Port)[0] + path
+}
+
+// dial connects to each of the port's addresses, and returns the last association.
+func (p *pod) dial(t *testing.T, port string, ppid transport.PPID) (last transport.Conn) {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
+	t.Cleanup(cancel)
+	for _, endpoint := range p.endpoints(t, port) {
+		address, err := transport.ParseAddress(endpoint)
+		check(t, err)
+		last, err = transport.Dial(ctx, address, transport.Options{PPID: ppid})
+		check(t, err)
+		context.AfterFunc(ctx, last.Abort)
+	}
+	return last
+}
+
+func (p *pod) setUpS1(t *testing.T, plmn ran.PLMN) *s1ap.S1SetupResponse {
+	t.Helper()
+	request, err := s1ap.Append(nil, &s1ap.S1SetupRequest{
+		ENB:          ran.ENBID{PLMN: plmn, Kind: ran.MacroENB, Number: 1},
+		SupportedTAs: []s1ap.SupportedTA{{TAC: 1, PLMNs: []ran.PLMN{plmn}}},
+	})
+	check(t, err)
+	conn := p.dial(t, "s1ap", transport.S1AP)
+	check(t, conn.Send(request))
+	reply, err := conn.Receive()
+	check(t, err)
+	message, err := s1ap.Unmarshal(reply)
+	check(t, err)
+	response, ok := message.(*s1ap.S1SetupResponse)
+	if !ok {
+		t.Fatalf("%s answered S1 Setup with %+v", p.name, message)
+	}
+	return response
+}
