@@ -26,8 +26,9 @@ func workloads(tb testing.TB) []workload {
 	if size := len(codec.Encode(tb, usual)); size != 382 {
 		tb.Fatalf("the usual request has %d octets", size)
 	}
+	regional, _ := withCells(4000)
 	national, _ := withCells(65535)
-	return []workload{{"382-octets", usual}, {"65535-cells", national}}
+	return []workload{{"382-octets", usual}, {"4000-cells", regional}, {"65535-cells", national}}
 }
 
 func BenchmarkUnmarshal(b *testing.B) {

@@ -2,6 +2,7 @@ package ie
 
 import (
 	"errors"
+	"fmt"
 
 	"cbgw/internal/wire/per"
 	"cbgw/optional"
@@ -25,6 +26,7 @@ const (
 
 var (
 	errNotUnderstood = errors.New("not understood")
+	errMisplaced     = fmt.Errorf("%w: it is in the wrong container", errNotUnderstood)
 	errMissing       = errors.New("missing")
 	errRepeated      = errors.New("repeated")
 	errOutOfOrder    = errors.New("out of order")

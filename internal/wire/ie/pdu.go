@@ -74,7 +74,10 @@ func Open(b []byte) PDU {
 
 // Decode reads the PDU's IEs into rows, and returns what is wrong with them, or nil.
 func (p PDU) Decode(form *Form, rows func(*Table)) *Fault {
-	t := newTable(reading)
+	if p.err == nil && follow(p.body, rows) {
+		return nil
+	}
+	t := newTable(searching)
 	defer t.release()
 	if err := cmp.Or(p.err, t.split(p.body, form.extensions)); err != nil {
 		t.raise(TransferSyntax, "", err)
@@ -94,14 +97,14 @@ func (p PDU) Decode(form *Form, rows func(*Table)) *Fault {
 
 // Salvage returns the IE's value if it can be read from a faulty or unknown message.
 func (d *Def[T]) Salvage(p PDU) (v T, ok bool) {
-	t := newTable(reading)
+	t := newTable(searching)
 	defer t.release()
-	r := &t.reader
+	r := &t.body
 	r.Reset(p.body, per.Aligned)
 	r.Skip(1) // the preamble is followed by padding, whatever its size
 	for n := r.Count(0, maxIEs, 0); n > 0 && !r.Failed(); n-- {
 		if id, _, value := r.field(); id == d.id && !r.Failed() {
-			ok = d.decode(t, &field{value: value}, &v) == nil
+			ok = d.decode(t, value, &v) == nil
 			break
 		}
 	}

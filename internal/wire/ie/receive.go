@@ -1,6 +1,7 @@
 package ie
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,9 +9,47 @@ import (
 	"cbgw/internal/wire/per"
 )
 
+// follow reads a plain message in one pass: no extensions, and every IE known,
+// sound and in its place. It reports false for any other, which must be searched.
+func follow(body []byte, rows func(*Table)) bool {
+	t := newTable(following)
+	defer t.release()
+	t.body.Reset(body, per.Aligned)
+	if preamble := t.body.Bits(8); preamble != 0 {
+		return false
+	}
+	t.count[ordinary] = t.body.Count(0, maxIEs, 0)
+	rows(t)
+	t.body.End()
+	return t.count[ordinary] == 0 && !t.strayed && !t.body.Failed() && t.fault == nil
+}
+
+func (t *Table) comesNext(id ID) bool {
+	b := t.body.Peek()
+	return t.count[t.container] > 0 && len(b) >= 2 && ID(binary.BigEndian.Uint16(b)) == id
+}
+
+func (t *Table) take() []byte {
+	t.count[ordinary]--
+	_, _, value := t.body.field()
+	return value
+}
+
+// field is a received IE whose value is still encoded.
+type field struct {
+	value       []byte
+	id          ID
+	criticality Criticality
+	container   container
+	claimed     bool // by a row
+}
+
+// minFieldBits is an IE's id, criticality and length.
+const minFieldBits = 32
+
 // split finds the IEs in a message's body.
 func (t *Table) split(body []byte, hasExtensions bool) error {
-	r := &t.reader
+	r := &t.body
 	r.Reset(body, per.Aligned)
 	extended := r.Bool()
 	hasExtensions = hasExtensions && r.Bool()
@@ -18,10 +57,6 @@ func (t *Table) split(body []byte, hasExtensions bool) error {
 	t.splitContainer(ordinary, r.Count(0, maxIEs, 0))
 	if hasExtensions {
 		t.splitContainer(extensions, r.Count(1, maxIEs, 0))
-	}
-	for i := len(t.received); i > 0; i-- {
-		f := &t.received[i-1]
-		f.next, t.buckets[f.id%buckets] = t.buckets[f.id%buckets], int32(i)
 	}
 	if extended {
 		r.Additions(nil)
@@ -31,7 +66,7 @@ func (t *Table) split(body []byte, hasExtensions bool) error {
 }
 
 func (t *Table) splitContainer(c container, n int) {
-	r := &t.reader
+	r := &t.body
 	t.received = slices.Grow(t.received, min(n, r.Remaining()/minFieldBits))
 	for i := 0; i < n && !r.Failed(); i++ {
 		id, criticality, value := r.field()
@@ -39,40 +74,33 @@ func (t *Table) splitContainer(c container, n int) {
 			r.Blame(fmt.Sprintf("%s[%d]", [...]string{"protocolIEs", "protocolExtensions"}[c], i))
 			return
 		}
-		t.received = append(t.received, field{value: value, id: id, criticality: criticality, container: c, place: int32(len(t.received) + 1)})
+		t.received = append(t.received, field{value: value, id: id, criticality: criticality, container: c})
 	}
 }
 
-// find returns the first received IE with the id, and marks every one as known.
-func (t *Table) find(id ID) *field {
+// claim returns the first received IE with the id. Rows come in the specified
+// order, so this is where IEs are seen to be repeated or out of it.
+func (t *Table) claim(id ID, name string) *field {
 	var first *field
-	for i := t.buckets[id%buckets]; i > 0; {
-		f := &t.received[i-1]
-		if f.id == id {
-			f.claimed = true
-			if first == nil {
-				first = f
-			} else {
-				first.repeated = true
-			}
+	for place := range t.received {
+		f := &t.received[place]
+		if f.id != id {
+			continue
 		}
-		i = f.next
+		f.claimed = true
+		switch {
+		case first != nil:
+			t.raise(FalselyConstructed, name, errRepeated)
+			continue
+		case f.container != t.container:
+		case place < t.previous:
+			t.raise(FalselyConstructed, name, errOutOfOrder)
+		default:
+			t.previous = place
+		}
+		first = f
 	}
 	return first
-}
-
-// checkPlace is given IEs in the specified order, and so sees those that were
-// repeated or came out of it.
-func (t *Table) checkPlace(f *field, name string) {
-	switch {
-	case f.repeated:
-		t.raise(FalselyConstructed, name, errRepeated)
-	case f.container != t.container:
-	case f.place < t.previous:
-		t.raise(FalselyConstructed, name, errOutOfOrder)
-	default:
-		t.previous = f.place
-	}
 }
 
 // forgive judges an IE whose value could not be read. It reports whether the

@@ -1,6 +1,7 @@
 package ie
 
 import (
+	"slices"
 	"sync"
 
 	"cbgw/internal/wire/per"
@@ -8,27 +9,29 @@ import (
 )
 
 // Table is what a message's rows are called on, in the order of its ASN.1.
-// Depending on the pass, a row counts its IE, writes it, or finds and reads it.
+// What a row does depends on the pass.
 type Table struct {
 	mode      mode
 	container container // that the rows now belong to
+	count     [containers]int
 
-	count  [containers]int
 	writer *per.Writer
 
+	body     Reader // of the IE containers
+	value    Reader // of one IE's value
+	strayed  bool   // in following: the message is not a plain one
 	received []field
-	buckets  [buckets]int32 // by id, the first of a chain through received
-	previous int32          // the place in received of the last row's IE
-	reader   Reader
+	previous int // the place in received of the last row's IE
 	fault    *Fault
 }
 
 type mode uint8
 
 const (
-	counting mode = iota
-	writing
-	reading
+	counting  mode = iota // a row counts its IE
+	writing               // writes it
+	following             // reads it if it comes next, which is all that a plain message needs
+	searching             // finds it among all those received, reads it and judges it
 )
 
 type container uint8
@@ -39,42 +42,17 @@ const (
 	containers
 )
 
-// field is a received IE whose value is still encoded.
-type field struct {
-	value       []byte
-	place       int32 // in received, counted from 1
-	next        int32 // the place of the next in its bucket, or 0
-	id          ID
-	criticality Criticality
-	container   container
-	claimed     bool // by a row
-	repeated    bool
-}
-
-// minFieldBits is an IE's id, criticality and length.
-const minFieldBits = 32
-
-// buckets is enough to give nearly every IE of a message its own.
-const buckets = 64
-
-// usualFields is more IEs than any message defines.
-const usualFields = 32
-
 // Tables pass through function values and so would each cost an allocation.
-var tables = sync.Pool{New: func() any { return &Table{received: make([]field, 0, usualFields)} }}
+var tables = sync.Pool{New: func() any { return new(Table) }}
 
 func newTable(m mode) *Table {
 	t := tables.Get().(*Table)
-	t.mode, t.reader.table = m, t
+	t.mode, t.value.table = m, t
 	return t
 }
 
 func (t *Table) release() {
-	if cap(t.received) > usualFields {
-		return
-	}
-	clear(t.received)
-	*t = Table{received: t.received[:0]}
+	*t = Table{}
 	tables.Put(t)
 }
 
@@ -112,8 +90,14 @@ func (d *Def[T]) Vital(t *Table, c Criticality, v *T) { d.row(t, c, vital, v) }
 
 func (d *Def[T]) row(t *Table, c Criticality, p presence, v *T) {
 	switch {
-	case t.mode == reading:
-		d.read(t, c, p, v)
+	case t.mode == following:
+		if t.comesNext(d.id) {
+			t.strayed = d.decode(t, t.take(), v) != nil || t.strayed
+		} else if p == mandatory {
+			t.strayed = true
+		}
+	case t.mode == searching:
+		d.search(t, c, p, v)
 	case p != mandatory && d.typ.Absent(*v):
 	case t.mode == counting:
 		t.count[t.container]++
@@ -129,11 +113,13 @@ func (d *Def[T]) write(w *per.Writer, c Criticality, v T) {
 	w.Blame(d.name)
 }
 
-func (d *Def[T]) read(t *Table, c Criticality, p presence, v *T) {
-	f := t.find(d.id)
-	if f != nil {
-		t.checkPlace(f, d.name)
-		if err := d.decode(t, f, v); err == nil || !t.forgive(f, d.name, p, err) {
+func (d *Def[T]) search(t *Table, c Criticality, p presence, v *T) {
+	if f := t.claim(d.id, d.name); f != nil {
+		err := errMisplaced
+		if f.container == t.container {
+			err = d.decode(t, f.value, v)
+		}
+		if err == nil || !t.forgive(f, d.name, p, err) {
 			return
 		}
 	}
@@ -143,12 +129,9 @@ func (d *Def[T]) read(t *Table, c Criticality, p presence, v *T) {
 }
 
 // decode sets v, unless it fails.
-func (d *Def[T]) decode(t *Table, f *field, v *T) error {
-	r := &t.reader
-	r.Reset(f.value, per.Aligned)
-	if f.container != t.container {
-		r.NotUnderstood("it is in the wrong container")
-	}
+func (d *Def[T]) decode(t *Table, encoded []byte, v *T) error {
+	r := &t.value
+	r.Reset(encoded, per.Aligned)
 	value := d.typ.Read(r)
 	if r.End(); !r.Failed() {
 		*v = value
@@ -160,8 +143,8 @@ func (d *Def[T]) decode(t *Table, f *field, v *T) error {
 // warnings. They are never sent, and their values are not looked at.
 func (t *Table) Unused(ids ...ID) {
 	for _, id := range ids {
-		if f := t.find(id); f != nil {
-			t.checkPlace(f, id.path())
+		if t.mode == searching {
+			t.claim(id, id.path())
 		}
 	}
 }
@@ -169,9 +152,10 @@ func (t *Table) Unused(ids ...ID) {
 // Refuse rejects a received message that has any of the IEs, in either
 // container and whatever their criticality.
 func (t *Table) Refuse(why error, ids ...ID) {
-	for _, id := range ids {
-		if t.find(id) != nil {
-			t.report(Misdirected, id.path(), why, IEDiagnostic{Reject, id, IENotUnderstood})
+	for i := range t.received {
+		if f := &t.received[i]; slices.Contains(ids, f.id) {
+			f.claimed = true
+			t.report(Misdirected, f.id.path(), why, IEDiagnostic{Reject, f.id, IENotUnderstood})
 		}
 	}
 }

@@ -2,14 +2,18 @@ package ietest
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"iter"
 	"reflect"
 	"runtime/metrics"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"cbgw/internal/wire/ie"
 )
 
 // Same fails the test unless the values are equal.
@@ -51,6 +55,14 @@ func (c Codec[M]) Both(t *testing.T, b []byte, m M) {
 	t.Helper()
 	c.Decodes(t, b, m)
 	Same(t, "encoding", c.Encode(t, m), b)
+
+	// A PDU with an IE to ignore takes the decoder's longer path, to the same end.
+	if b[3] >= 0xc0 {
+		return // fragmented
+	}
+	body := b[4+b[3]>>7:]
+	count := binary.BigEndian.AppendUint16(nil, binary.BigEndian.Uint16(body[1:])+1)
+	c.Decodes(t, slices.Concat(b[:3], Open(slices.Concat(body[:1], count, IE(999, ie.Ignore, "00"), body[3:]))), m)
 }
 
 // RoundTrip checks that m survives its encoding, after other octets, and JSON.
