@@ -101,7 +101,7 @@ type WarningDetail struct {
 	// Coordinates is nil where the warning has none, or they cannot be read.
 	Coordinates *cbs.Coordinates `json:"coordinates,omitempty"`
 	// Requests holds the first and the latest requests, oldest first, and at most
-	// [MaxLimit]. [Store.Requests] pages through all RequestCount of them.
+	// [DefaultLimit]. [Store.Requests] pages through all RequestCount of them.
 	Requests     []Request `json:"requests"`
 	RequestCount int       `json:"request_count"`
 	// Timeline is in order of time.
@@ -132,7 +132,7 @@ const (
 	RoleRefused        Role = "refused"         // named it, and was refused
 )
 
-// Request is a request from a CBC, accepted or not.
+// Request is a request from a CBC, accepted or not. Its Reference is zero where a refused PDU did not show one.
 type Request struct {
 	ID ID `json:"id"`
 	cbs.Reference

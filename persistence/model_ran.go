@@ -32,7 +32,7 @@ type Outcome struct {
 	ENB    ran.ENBID `json:"enb"`
 	Name   string    `json:"name"`
 	Result Result    `json:"result"`
-	// Reason says in words why it does not broadcast, in all cells or some.
+	// Reason says in words why it does not broadcast, in all cells or some, or has not stopped.
 	Reason string `json:"reason,omitempty"`
 	// Late reports that it got the warning by catch-up.
 	Late bool `json:"late"`
@@ -44,7 +44,7 @@ type Outcome struct {
 	Cells []ran.ECGI `json:"cells,omitempty"`
 	// LostCells are those of Cells that failed or restarted since, and were not confirmed again.
 	LostCells []ran.ECGI `json:"lost_cells,omitempty"`
-	// Stop is nil until a Kill is sent to it.
+	// Stop is nil until it is owed a Kill.
 	Stop *StopOutcome `json:"stop,omitempty"`
 }
 
@@ -56,7 +56,7 @@ const (
 	StopStopped StopResult = "stopped" // it named cells that stopped
 	StopIdle    StopResult = "idle"    // it had nothing on air
 	StopFailed  StopResult = "failed"  // the Kill could not be sent, or was rejected
-	StopSilent  StopResult = "silent"  // it did not answer
+	StopSilent  StopResult = "silent"  // it did not answer, or was not connected
 	StopPending StopResult = "pending" // its answer is awaited
 )
 
@@ -136,10 +136,11 @@ type Incident struct {
 type Overview struct {
 	LiveWarnings int `json:"live_warnings"`
 	// KnownENodeBs are connected, or were in the last 24 hours.
-	KnownENodeBs     int       `json:"known_enodebs"`
-	ConnectedENodeBs int       `json:"connected_enodebs"`
-	ConnectedCBCs    int       `json:"connected_cbcs"`
-	Replicas         []Replica `json:"replicas"`
+	KnownENodeBs     int `json:"known_enodebs"`
+	ConnectedENodeBs int `json:"connected_enodebs"`
+	ConnectedCBCs    int `json:"connected_cbcs"`
+	// Replicas holds those heard from in the last 24 hours.
+	Replicas []Replica `json:"replicas"`
 	// Gaps holds the latest gaps, newest first, and at most [DefaultLimit].
 	Gaps []Gap `json:"gaps"`
 }

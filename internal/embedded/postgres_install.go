@@ -147,7 +147,7 @@ func (s sources) fetch(ctx context.Context, as account, major majorVersion, logg
 // starting a server, which would neither drop root nor die with us. So it is given a data
 // directory that holds nothing but a version: it skips initdb, and its start fails.
 func (s sources) unpack(version embeddedpostgres.PostgresVersion, target string) error {
-	if err := os.MkdirAll(s.cache, 0o755); err != nil { //nolint:gosec // programs, which another account runs
+	if err := os.MkdirAll(s.cache, 0o755); err != nil { // programs, which another account runs
 		return err
 	}
 	staging, err := os.MkdirTemp(s.cache, "staging-")

@@ -84,7 +84,7 @@ func hasProc() bool {
 }
 
 func (a account) command(program string, args ...string) *exec.Cmd {
-	cmd := exec.Command(program, args...) //nolint:gosec,noctx // Postgres's own programs, ended by process.shutDown
+	cmd := exec.Command(program, args...)
 	cmd.Dir, cmd.Env = "/", cleanEnvironment()
 	// Its own group keeps a terminal's Ctrl-C from ending the server before the gateway.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: a.credential, Setpgid: true}

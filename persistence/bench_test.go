@@ -1,0 +1,87 @@
+package persistence
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"cbgw/cbs"
+	"cbgw/internal/testenv/pgtest"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+const nationalSites = 10_000
+
+// nation returns a replica with 10,000 eNodeBs, their numbers in batches, and a history paced as in production.
+func nation(b *testing.B) (*replica, [][]uint32, *history) {
+	a := newStreams(b).replica("a")
+	h := openHistory(b, pgtest.URL(b), Options{})
+	h.gather = gatherInterval
+	numbers := make([]uint32, nationalSites)
+	for i := range numbers {
+		numbers[i] = uint32(i)
+	}
+	groups := slices.Collect(slices.Chunk(numbers, 1000))
+	for _, group := range groups {
+		a.report(each(group, func(n uint32) queue.Event { return joined(n, ran.TAC(n/100)) })...)
+	}
+	return a, groups, h.follow(a.streams).level()
+}
+
+// BenchmarkAnswersReadable is the time from the last of 10,000 answers being stored until a query shows them all.
+func BenchmarkAnswersReadable(b *testing.B) {
+	a, groups, h := nation(b)
+	var total, worst time.Duration
+	for serial := cbs.SerialNumber(0); b.Loop(); serial++ {
+		write := a.accept(alert(serial, "National"))
+		for _, group := range groups {
+			a.report(write.outcome(queue.ResultSent, group...), write.confirmed(group...))
+		}
+		last := time.Now()
+		for {
+			if w, err := h.Warning(b.Context(), write.id()); err == nil && w.ENodeBs.Confirmed == nationalSites {
+				break
+			} else if time.Since(last) > time.Minute {
+				b.Fatalf("%+v, %v", w.ENodeBs, err)
+			}
+			time.Sleep(10 * time.Millisecond)
+		}
+		total, worst = total+time.Since(last), max(worst, time.Since(last))
+	}
+	b.ReportMetric(float64(total.Nanoseconds())/float64(b.N), "ns/op")
+	b.ReportMetric(float64(worst.Milliseconds()), "worst-ms")
+}
+
+// BenchmarkQueries reads a history of 50 warnings with 10,000 outcomes each.
+func BenchmarkQueries(b *testing.B) {
+	a, groups, h := nation(b)
+	var write *job
+	for serial := range cbs.SerialNumber(50) {
+		write = a.accept(alert(serial, "National"))
+		for _, group := range groups {
+			a.report(write.outcome(queue.ResultFailed, group[0]), write.confirmed(group[1:]...))
+		}
+		h.level()
+	}
+	ctx := b.Context()
+	for _, query := range []struct {
+		name string
+		run  func() error
+	}{
+		{"warnings", func() error { _, err := h.Warnings(ctx, WarningFilter{}); return err }},
+		{"warning", func() error { _, err := h.Warning(ctx, write.id()); return err }},
+		{"missed", func() error { _, err := h.Outcomes(ctx, write.id(), OutcomeFilter{Missed: true}); return err }},
+		{"search", func() error { _, err := h.Outcomes(ctx, write.id(), OutcomeFilter{Search: "site 99"}); return err }},
+		{"enodebs", func() error { _, err := h.ENodeBs(ctx, ENodeBFilter{}); return err }},
+		{"overview", func() error { _, err := h.Overview(ctx); return err }},
+	} {
+		b.Run(query.name, func(b *testing.B) {
+			for b.Loop() {
+				if err := query.run(); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,52 @@
+package persistence
+
+import (
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"testing"
+	"time"
+
+	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/pgtest"
+	"cbgw/queue"
+	"cbgw/sbcap"
+)
+
+var writeFixture = flag.Bool("write-fixture", false, "write testdata/vN.* for a new schema version")
+
+// dumpNoise is pg_dump's comments, settings and psql commands.
+var dumpNoise = regexp.MustCompile(`(?m)^(--.*|SET .*|\\.*|SELECT pg_catalog.set_config.*|)\n`)
+
+func TestWriteFixture(t *testing.T) {
+	if !*writeFixture {
+		t.Skip("run with -write-fixture after adding a migration")
+	}
+	database, a := pgtest.URL(t), newStreams(t).replica("a")
+	h := openHistory(t, database, Options{}).follow(a.streams)
+	a.report(cbcEvent(queue.Connected, cbcAddress), joined(1, 1), joined(2, 1), joined(3, 2), joined(4, 2), left(4))
+	request := alert(1, "Flood 洪水")
+	request.OMCID, request.Coordinates = []byte("omc"), []byte{0x30, 0x28, 0xb8, 0xe3, 0x8c, 0xe3, 0x8e, 0x30, 0x01, 0x40}
+	flood := a.accept(request)
+	a.report(flood.confirmed(1, 3), flood.outcome(queue.ResultFailed, 2), pws(queue.PWSFailure, 1, cell(1, 2)))
+	a.report(a.accept(stop(1, 2)).confirmed(3))
+	a.report(a.accept(exclusive(2, "Replaced", 1)).confirmed(1))
+	a.accept(exclusive(3, "Replacing"))
+	a.report(a.receive(alert(4, "Refused", 9)).refused(sbcap.CauseTrackingAreaNotValid, "no eNodeB serves its tracking areas"))
+	a.publish("cbgw.events", []byte("unreadable"))
+	h.level().halt()
+
+	dump := must(exec.CommandContext(t.Context(), testenv.Tool(t, "pg_dump"), "--no-owner", "--column-inserts", database).Output())(t)
+	read := must(json.MarshalIndent(map[string]any{"at": h.after(time.Second).now().UTC(), "contents": readAll(t, h.Store)}, "", " "))(t)
+	name := fmt.Sprintf("testdata/v%d", len(migrations))
+	if _, err := os.Stat(name + ".sql"); err == nil {
+		t.Fatalf("%s.sql exists, and a fixture is never changed", name)
+	}
+	if err := errors.Join(os.WriteFile(name+".sql", dumpNoise.ReplaceAll(dump, nil), 0o644), os.WriteFile(name+".json", append(read, '\n'), 0o644)); err != nil {
+		t.Fatal(err)
+	}
+}

@@ -1,0 +1,118 @@
+package persistence
+
+import (
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"cbgw/internal/testenv/pgtest"
+	"cbgw/optional"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+func TestWhichSitesDidNotBroadcast(t *testing.T) {
+	a, h := start(t)
+	for n := range uint32(9) {
+		a.report(joined(n+1, 1))
+	}
+	a.report(joined(20, 2), ago(30*time.Hour, joined(21, 1)), ago(25*time.Hour, left(21)))
+	a.report(ago(23*time.Hour, left(4)), left(5), left(6))
+	request := alert(1, "Sent to all, for one area")
+	request.Area.TAIs = tais(1)
+	write := a.accept(request)
+	failure := write.outcome(queue.ResultFailed, 2)
+	failure.Outcome.Reason = "it named no cell"
+	a.report(
+		write.outcome(queue.ResultSent, 1, 2, 3, 7, 8, 20), write.confirmed(1, 7, 8), failure, write.outcome(queue.ResultSilent, 3, 20),
+		joined(5, 1), caughtUp(write.confirmed(5)), joined(6, 1), caughtUp(write.outcome(queue.ResultWithheld, 6)),
+		joined(10, 1), caughtUp(write.confirmed(10)),
+		pws(queue.PWSFailure, 7, cell(7, 2), cell(7, 9)), pws(queue.PWSRestart, 8, cell(8, 1), cell(8, 2)),
+		ago(time.Minute, left(9)), // before the job, though stored after it
+	)
+
+	reasons := map[uint32]string{}
+	for n, o := range h.outcomes(write, OutcomeFilter{Missed: true}) {
+		reasons[n] = o.Name + ", " + string(o.Result) + ": " + o.Reason
+	}
+	equal(t, "missed", reasons, map[uint32]string{
+		2: "Site 2, failed: it named no cell",
+		3: "Site 3, silent: it did not answer",
+		4: "Site 4, away: it was not connected, and has not caught up",
+		6: "Site 6, withheld: a partial Stop could not be subtracted exactly, so catch-up left the warning out",
+		7: "Site 7, confirmed: 1 of its 2 cells lost the warning to a PWS Failure",
+		8: "Site 8, confirmed: 2 of its 2 cells lost the warning to a PWS Restart",
+		9: "Site 9, away: it was not connected, and has not caught up",
+	})
+	equal(t, "counts", h.warning(write).ENodeBs, Counts{Targeted: 10, Confirmed: 5, Failed: 1, Silent: 1, Away: 2, Withheld: 1, Late: 2, Lost: 2})
+	equal(t, "late", h.results(write, OutcomeFilter{Late: true}), map[uint32]Result{5: ResultConfirmed, 10: ResultConfirmed})
+	equal(t, "by name", h.results(write, OutcomeFilter{Search: "sITE 3"}), map[uint32]Result{3: ResultSilent})
+
+	a.report(caughtUp(write.confirmed(8)))
+	equal(t, "counts", h.warning(write).ENodeBs.Lost, 1)
+	seventh := h.outcomes(write, OutcomeFilter{ENB: optional.Of(enb(7))})
+	equal(t, "cells", []any{len(seventh), seventh[7].Cells, seventh[7].LostCells}, []any{1, []ran.ECGI{cell(7, 1), cell(7, 2)}, []ran.ECGI{cell(7, 2)}})
+}
+
+func TestCellListsTargetTheirOwnENodeBs(t *testing.T) {
+	t.Parallel()
+	a := newStreams(t).replica("a")
+	a.report(joined(1, 1), joined(2, 1))
+	request := alert(1, "One cell")
+	request.Area.Cells = []ran.ECGI{cell(2, 1)}
+	write := a.accept(request)
+	for whole, want := range map[bool]int{false: 1, true: 2} {
+		h := openHistory(t, pgtest.URL(t), Options{WholeCellLists: whole}).follow(a.streams)
+		equal(t, "targeted", h.warning(write).ENodeBs.Targeted, want)
+	}
+}
+
+func TestENodeBOnTwoReplicasCountsOnce(t *testing.T) {
+	a, h := start(t)
+	b := a.replica("b")
+	a.report(joined(1, 1))
+	b.report(joined(1, 1))
+	write := a.accept(alert(1, "Twice"))
+	a.report(write.confirmed(1))
+	b.report(write.outcome(queue.ResultSent, 1), write.outcome(queue.ResultSilent, 1))
+	a.report(pws(queue.PWSRestart, 1, cell(1, 1)), caughtUp(write.confirmed(1)))
+	b.report(pws(queue.PWSRestart, 1, cell(1, 1)))
+	equal(t, "counts", h.warning(write).ENodeBs, Counts{Targeted: 1, Confirmed: 1})
+	equal(t, "restarts", must(h.ENodeB(t.Context(), enb(1)))(t).Restarts, 1)
+
+	kill := a.accept(stop(1))
+	a.report(kill.confirmed(1))
+	b.report(kill.outcome(queue.ResultIdle, 1))
+	stopped := h.outcomes(write, OutcomeFilter{})[1].Stop
+	equal(t, "Kill", []any{stopped.Result, stopped.Broadcasts}, []any{StopStopped, uint16(7)})
+}
+
+func TestBestReportWinsInAnyOrder(t *testing.T) {
+	at := time.Unix(1e9, 0)
+	cells := []ran.ECGI{cell(1, 1), cell(1, 2)}
+	counts := []ran.ReportedCell{{Cell: cells[0], Broadcasts: 6}, {Cell: cells[1], Broadcasts: 7}}
+	writes := []report{
+		{result: ResultAway}, {result: ResultPending}, {result: ResultPending, late: true}, {result: ResultSilent},
+		{result: ResultFailed, reason: "no cell"}, {result: ResultWithheld, late: true},
+		{result: ResultConfirmed, at: at, cells: cells[:1]}, {result: ResultConfirmed, at: at.Add(time.Hour), late: true, cells: cells},
+	}
+	kills := []stopReport{
+		{result: StopPending, by: 1}, {result: StopIdle, by: 1}, {result: StopSilent, by: 1}, {result: StopStopped, by: 1, cells: counts},
+		{result: StopStopped, by: 1, cells: []ran.ReportedCell{{Cell: cells[1]}}}, {result: StopPending, by: 2}, {result: StopSilent, by: 2},
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 2000 {
+		var o outcome
+		for _, i := range random.Perm(len(writes)) {
+			writes[i].apply(&o)
+		}
+		for _, i := range random.Perm(len(kills)) {
+			kills[i].apply(&o)
+		}
+		equal(t, "outcome", []any{o.result, o.reason, o.late, o.at, o.cells, o.stopResult, o.stopCells},
+			[]any{ResultConfirmed, "", false, at, cells, StopStopped, counts})
+		if t.Failed() {
+			return
+		}
+	}
+}

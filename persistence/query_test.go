@@ -1,0 +1,178 @@
+package persistence
+
+import (
+	"context"
+	"errors"
+	"net/netip"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"cbgw/cbs"
+	"cbgw/optional"
+	"cbgw/queue"
+	"cbgw/ran"
+	"cbgw/sbcap"
+)
+
+func cbcEvent(change queue.Change, address netip.AddrPort) queue.Event {
+	return queue.Event{CBC: &queue.CBC{Change: change, Address: address}}
+}
+
+func TestLinks(t *testing.T) {
+	a, h := start(t)
+	b, c := a.replica("b"), a.replica("c")
+	other := netip.MustParseAddrPort("[2001:db8::1]:29168")
+	a.report(joined(1, 1), joined(2, 1), linkEvent(queue.Updated, 2, 7), cbcEvent(queue.Connected, cbcAddress),
+		cbcEvent(queue.Connected, other), cbcEvent(queue.Disconnected, other), cbcEvent(queue.Present, cbcAddress))
+	b.report(joined(1, 1), linkEvent(queue.Present, 3, 1), cbcEvent(queue.Connected, other))
+	c.report(joined(4, 1), pws(queue.PWSFailure, 4, cell(4, 1), cell(4, 2)), pws(queue.PWSRestart, 4, cell(4, 1)))
+	numbers := func(f ENodeBFilter) []uint32 {
+		return each(must(h.level().ENodeBs(t.Context(), f))(t).ENodeBs, func(e ENodeB) uint32 { return e.ENB.Number })
+	}
+	reasons := func(n uint32) []string {
+		return each(must(h.level().ENodeB(t.Context(), enb(n)))(t).Links, func(l Link) string { return l.Node + ": " + l.Reason })
+	}
+	counts := func() []int { o := h.overview(); return []int{o.KnownENodeBs, o.ConnectedENodeBs, o.ConnectedCBCs} }
+	connected := ENodeBFilter{Connected: optional.Of(true)}
+
+	equal(t, "counts", counts(), []int{4, 4, 2})
+	equal(t, "by TAI", numbers(ENodeBFilter{TAI: optional.Of(tais(7)[0])}), []uint32{2})
+	equal(t, "by ID", numbers(ENodeBFilter{Search: "MACRO:3"}), []uint32{3})
+	equal(t, "failing", numbers(ENodeBFilter{Failing: true}), []uint32{4})
+	equal(t, "failed cells", must(h.ENodeB(t.Context(), enb(4)))(t).FailedCells, []ran.ECGI{cell(4, 2)})
+	equal(t, "incidents", each(must(h.Incidents(t.Context(), IncidentFilter{ENB: optional.Of(enb(4))}))(t).Incidents,
+		func(i Incident) IncidentKind { return i.Kind }), []IncidentKind{IncidentRestart, IncidentFailure, IncidentConnected})
+	equal(t, "updates", len(must(h.Incidents(t.Context(), IncidentFilter{Kinds: []IncidentKind{IncidentUpdated}}))(t).Incidents), 1)
+
+	a.replica("b").report()
+	c.report(queue.Event{Shutdown: true})
+	equal(t, "connected", numbers(connected), []uint32{1, 2})
+	equal(t, "links", reasons(1), []string{"a: ", "b: its replica was restarted"})
+	equal(t, "links", reasons(4), []string{"c: its replica shut down"})
+	equal(t, "CBCs", each(must(h.CBCs(t.Context(), CBCFilter{}))(t).CBCs, func(l Link) bool { return l.Up }), []bool{false, false, true})
+	equal(t, "CBCs", len(must(h.CBCs(t.Context(), CBCFilter{Connected: optional.Of(false)}))(t).CBCs), 2)
+	equal(t, "targets", h.results(a.accept(alert(1, "All")), OutcomeFilter{}),
+		map[uint32]Result{1: ResultPending, 2: ResultPending, 3: ResultAway, 4: ResultAway})
+
+	h.after(time.Minute)
+	equal(t, "connected", numbers(connected), nil)
+	equal(t, "links", reasons(2), []string{"a: its replica has stopped reporting"})
+	equal(t, "counts", counts(), []int{4, 0, 0})
+	h.after(25 * time.Hour)
+	equal(t, "counts", counts(), []int{0, 0, 0})
+}
+
+func TestPagesAndFilters(t *testing.T) {
+	a, h := start(t)
+	a.report(joined(10, 1), joined(9, 1), joined(100, 1))
+	var jobs []*job
+	var newestFirst []ID
+	for i, text := range []string{"Évacuez", "100% sure", "津波", "'; DROP TABLE warnings; --", "Last"} {
+		jobs = append(jobs, a.accept(alert(cbs.SerialNumber(i), text)))
+		newestFirst = append([]ID{jobs[i].id()}, newestFirst...)
+	}
+	h.level()
+
+	var paged []ID
+	for f := (WarningFilter{Page: Page{Limit: 2}}); len(paged) == 0 || f.After != ""; {
+		page := must(h.Warnings(t.Context(), f))(t)
+		paged, f.After = append(paged, ids(page.Warnings)...), page.Next
+	}
+	equal(t, "pages", paged, newestFirst)
+	first := must(h.Outcomes(t.Context(), jobs[0].id(), OutcomeFilter{Page: Page{Limit: 2}}))(t)
+	last := must(h.Outcomes(t.Context(), jobs[0].id(), OutcomeFilter{Page: Page{Limit: 1, After: first.Next}}))(t)
+	equal(t, "outcomes", each(append(first.ENodeBs, last.ENodeBs...), func(o Outcome) ran.ENBID { return o.ENB }), []ran.ENBID{enb(9), enb(10), enb(100)})
+	equal(t, "next", last.Next, "")
+
+	for i, f := range []WarningFilter{
+		{Search: "éVAC"}, {Search: "%"}, {Since: jobs[2].Received.Truncate(time.Microsecond), Until: jobs[3].Received.Truncate(time.Microsecond)},
+		{Search: "'; drop"}, {MessageID: optional.Of[cbs.MessageID](4370), SerialNumber: optional.Of[cbs.SerialNumber](4)},
+	} {
+		equal(t, "filtered", ids(h.warnings(f)), []ID{jobs[i].id()})
+	}
+	equal(t, "no match", h.warnings(WarningFilter{Search: "\x00\xff?"}), nil)
+
+	for _, f := range []WarningFilter{{Page: Page{Limit: -1}}, {Page: Page{Limit: MaxLimit + 1}}, {Page: Page{After: "?"}}, {States: []State{"lost"}}} {
+		if _, err := h.Warnings(t.Context(), f); !errors.Is(err, ErrInvalid) {
+			t.Errorf("%+v: got %v", f, err)
+		}
+	}
+	for _, id := range []ID{"\x00", ID(queue.NewID().String())} {
+		_, warningErr := h.Warning(t.Context(), id)
+		_, outcomesErr := h.Outcomes(t.Context(), id, OutcomeFilter{})
+		_, requestErr := h.Request(t.Context(), id)
+		_, enbErr := h.ENodeB(t.Context(), enb(1))
+		for _, err := range []error{warningErr, outcomesErr, requestErr, enbErr} {
+			if !errors.Is(err, ErrNotFound) {
+				t.Errorf("%q: got %v", id, err)
+			}
+		}
+	}
+}
+
+func TestPeerTextThatPostgresCannotHold(t *testing.T) {
+	a, h := start(t)
+	odd := joined(1, 1)
+	odd.ENodeB.Name, odd.ENodeB.ID.PLMN = "a\x00b", ran.PLMN{0xab, 0xcd, 0xef}
+	a.report(odd)
+	request := alert(1, "replaced below")
+	request.OMCID, request.DCS = []byte("\xff\x00é"), optional.Of[cbs.DCS](0x48)
+	request.Content = append(append([]byte{1, 0, 'x', 0, 0, 0, 'y'}, make([]byte, 76)...), 6)
+	write := a.accept(request)
+	garbage := a.receive(stop(1))
+	garbage.Reference, garbage.PDU = optional.Value[cbs.Reference]{}, []byte{0, 0xff, 0}
+	a.report(garbage.refused(sbcap.CauseTransferSyntaxError, "bad\x00"))
+
+	w := h.warning(write)
+	equal(t, "OMC ID", w.OMCID, `\xff\x00é`)
+	equal(t, "text", w.Text, `x\x00y`)
+	equal(t, "PDU", must(h.Request(t.Context(), write.id()))(t).PDU, write.PDU)
+	equal(t, "name", must(h.ENodeB(t.Context(), odd.ENodeB.ID))(t).Name, `a\x00b`)
+	refused := must(h.Request(t.Context(), garbage.id()))(t)
+	equal(t, "refused", []any{refused.PDU, refused.Refusal.Reason}, []any{garbage.PDU, `bad\x00`})
+	equal(t, "gaps", h.Status().Gaps, 0)
+}
+
+func TestQueriesCannotStarveTheProjection(t *testing.T) {
+	a, h := start(t)
+	h.level()
+	var release []func()
+	for range readerConnections {
+		release = append(release, must(h.readers.Acquire(t.Context()))(t).Release)
+	}
+	write := a.accept(alert(1, "Recorded all the same"))
+	h.level()
+	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+	defer cancel()
+	if _, err := h.Warning(ctx, write.id()); !errors.Is(err, ErrUnavailable) {
+		t.Errorf("with every connection taken: %v", err)
+	}
+	for _, release := range release {
+		release()
+	}
+	h.warning(write)
+}
+
+func TestPasswordStaysOutOfErrors(t *testing.T) {
+	nowhere := filepath.Join(t.TempDir(), "absent")
+	for _, url := range []string{
+		"postgres://u:x@s3cret@localhost/db",
+		"postgres://u:1/s3cret@localhost/db",
+		"postgres://u:s3cret/x@localhost/db",
+		"postgres://u:s3cret%zz@localhost/db",
+		"postgres://u:s3cret@localhost/db?sslmode=perhaps",
+		"postgres://u:s3cret@localhost/db?sslmode=verify-full&sslrootcert=" + nowhere,
+		"postgre://u:s3cret@localhost/db",
+		"password = 's3cret",
+	} {
+		if _, err := Open(t.Context(), url, Options{}); err == nil || strings.Contains(err.Error(), "s3cret") {
+			t.Errorf("%s: got %v", url, err)
+		}
+	}
+	h := openHistory(t, "postgres://u:s3cret@/db?host="+nowhere, Options{})
+	if _, err := h.Overview(t.Context()); !errors.Is(err, ErrUnavailable) || strings.Contains(err.Error(), "s3cret") {
+		t.Errorf("with no server: %v", err)
+	}
+}
