@@ -217,7 +217,7 @@ func TestEmulateENBNamesBadFlags(t *testing.T) {
 		"--tai 001-01:1,001-01:2 --cells 1":  "tracking areas",
 		"--si-bits 0":                        "--si-bits",
 		"--gateway mem://a":                  "given twice",
-		"--name " + strings.Repeat("n", 151): "Name",
+		"--name " + strings.Repeat("n", 151): "1..150",
 	} {
 		if _, err := runWithInput(t, "", strings.Fields("emulate enb --gateway mem://a "+flags)...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", flags, err, want)

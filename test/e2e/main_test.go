@@ -1,0 +1,10 @@
+// Package e2e tests the built binary from outside, as its peers and operators see it.
+package e2e
+
+import (
+	"testing"
+
+	"cbgw/internal/testenv"
+)
+
+func TestMain(m *testing.M) { testenv.Main(m) }
