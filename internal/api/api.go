@@ -36,8 +36,6 @@ const Prefix = "/api/v1"
 
 type server struct {
 	Options
-	// queries has a place for each query that may be with Postgres at once.
-	queries chan struct{}
 }
 
 // New returns the handler of every route.
@@ -46,7 +44,7 @@ func New(opts Options) http.Handler {
 		opts.Logger = slog.New(slog.DiscardHandler)
 	}
 	opts.Logger = sparse(opts.Logger)
-	s := &server{Options: opts, queries: make(chan struct{}, maxQueries)}
+	s := &server{Options: opts}
 
 	// Each kind of request has a budget of its own, so that a flood of one
 	// kind, or of requests without the token, leaves the others served.

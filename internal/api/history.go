@@ -5,19 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"time"
 
 	"cbgw/persistence"
 )
 
-const (
-	// maxQueries leaves Postgres, which may share the gateway's cores, to the projection.
-	maxQueries   = 4
-	queryWait    = 2 * time.Second
-	queryTimeout = 10 * time.Second
-)
-
 // A query is a question for the history, with its parameters already read.
+// The store bounds how many run at once, and for how long.
 type query[T any] func(context.Context, *persistence.Store) (T, error)
 
 // ask makes a query of one of the store's methods and its argument.
@@ -35,35 +28,21 @@ func fromHistory[T any](s *server, route func(*params) query[T]) http.Handler {
 			s.fail(w, r, err)
 			return
 		}
-		answer, err := q.run(r.Context(), s)
+		store, err := s.History()
+		if err != nil {
+			if !errors.Is(err, persistence.ErrUnavailable) {
+				err = fmt.Errorf("%w: %w", persistence.ErrUnavailable, err)
+			}
+			s.fail(w, r, err)
+			return
+		}
+		answer, err := q(r.Context(), store)
 		if err != nil {
 			s.fail(w, r, err)
 			return
 		}
 		writeJSON(w, http.StatusOK, answer)
 	})
-}
-
-// run gives its place up before the answer is written: a slow reader holds none.
-func (q query[T]) run(ctx context.Context, s *server) (none T, _ error) {
-	store, err := s.History()
-	if err != nil {
-		if !errors.Is(err, persistence.ErrUnavailable) {
-			err = fmt.Errorf("%w: %w", persistence.ErrUnavailable, err)
-		}
-		return none, err
-	}
-	select {
-	case s.queries <- struct{}{}:
-		defer func() { <-s.queries }()
-	case <-time.After(queryWait):
-		return none, fmt.Errorf("%w: Postgres is still busy with %d earlier queries", persistence.ErrUnavailable, maxQueries)
-	case <-ctx.Done():
-		return none, ctx.Err()
-	}
-	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
-	defer cancel()
-	return q(ctx, store)
 }
 
 func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
@@ -77,7 +56,7 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		writeJSON(w, problem.Status, problem)
 	case errors.Is(err, persistence.ErrNotFound):
 		writeProblem(w, http.StatusNotFound, err.Error())
-	case errors.Is(err, persistence.ErrUnavailable), errors.Is(err, context.DeadlineExceeded), r.Context().Err() != nil:
+	case errors.Is(err, persistence.ErrUnavailable):
 		w.Header().Set("Retry-After", "2")
 		writeProblem(w, http.StatusServiceUnavailable, err.Error())
 	default:

@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
-	"sync"
 	"testing"
 	"testing/synctest"
 
@@ -63,42 +62,16 @@ func TestWithoutHistory(t *testing.T) {
 	}
 }
 
-// serving serves q as a route, and logs to log.
-func serving(q query[int], log *strings.Builder) http.Handler {
-	s := &server{queries: make(chan struct{}, maxQueries), Options: Options{
-		History: func() (*persistence.Store, error) { return nil, nil },
-		Logger:  sparse(slog.New(slog.NewTextHandler(log, nil))),
-	}}
-	return fromHistory(s, func(*params) query[int] { return q })
-}
-
-func TestQueriesAreBoundedInNumberAndTime(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		started := make(chan struct{}, 20)
-		h := serving(func(ctx context.Context, _ *persistence.Store) (int, error) {
-			started <- struct{}{}
-			<-ctx.Done()
-			return 0, ctx.Err()
-		}, new(strings.Builder))
-		var clients sync.WaitGroup
-		for range cap(started) {
-			clients.Go(func() {
-				if w := call(h, "GET", "/"); w.Code != http.StatusServiceUnavailable || w.Header().Get("Retry-After") == "" {
-					t.Errorf("with Postgres hung: %d %s", w.Code, w.Body)
-				}
-			})
-		}
-		clients.Wait()
-		if len(started) != maxQueries {
-			t.Errorf("%d queries reached Postgres, want %d", len(started), maxQueries)
-		}
-	})
-}
-
 func TestAnUnforeseenErrorGoesToTheLogSparingly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var log strings.Builder
-		h := serving(func(context.Context, *persistence.Store) (int, error) { return 0, errors.New("column x") }, &log)
+		s := &server{Options{
+			History: func() (*persistence.Store, error) { return nil, nil },
+			Logger:  sparse(slog.New(slog.NewTextHandler(&log, nil))),
+		}}
+		h := fromHistory(s, func(*params) query[int] {
+			return func(context.Context, *persistence.Store) (int, error) { return 0, errors.New("column x") }
+		})
 		for range 50 {
 			if w := call(h, "GET", "/"); w.Code != http.StatusInternalServerError || strings.Contains(w.Body.String(), "column x") {
 				t.Fatalf("%d %s", w.Code, w.Body)

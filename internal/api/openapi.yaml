@@ -463,10 +463,10 @@ components:
         lost_cells: { $ref: "#/components/schemas/Cells" }
         stop:
           type: object
-          description: Absent until it is sent a Kill.
+          description: Absent until it is owed a Kill.
           required: [result, at, late, broadcasts]
           properties:
-            result: { type: string, enum: [stopped, idle, failed, silent, pending] }
+            result: { type: string, enum: [stopped, idle, failed, silent, pending, away] }
             at: { $ref: "#/components/schemas/Time" }
             late: { type: boolean }
             broadcasts: { type: integer, description: The highest count among its cells; 0 means unknown. }

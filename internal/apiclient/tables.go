@@ -92,6 +92,9 @@ func Caveat(status api.Status) string {
 	if !status.Ready {
 		d.line("Note: this replica is not ready, so recent warnings may be missing: " + status.NotReady)
 	}
+	if status.History.Problem != "" {
+		d.line("Note: the history is not advancing: " + status.History.Problem)
+	}
 	if status.History.Lag > 0 {
 		d.line(fmt.Sprintf("Note: the history is %d records behind.", status.History.Lag))
 	}

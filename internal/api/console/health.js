@@ -31,10 +31,12 @@ export function assess({ status, overview }, feeds) {
   if (!ready) say("not-ready", "bad", "This replica is not ready.", stop(notReady), "Recent warnings may be missing here.");
   if (!history.up) {
     say("history", "warn", "History is unavailable.", stop(history.problem), frozen, "Delivery of warnings does not depend on it.");
+  } else if (history.problem) {
+    say("stuck", "warn", "History is not advancing.", stop(history.problem), "The newest warnings and answers may be missing.");
   } else if (behind.length > 0) {
     say("late", "warn", "Part of this page is not current.", stop(behind[0].error?.message ?? "an answer is overdue"), frozen);
   } else if (status.at - levelAt > LAG_PATIENCE) {
-    say("lag", "warn", `History is ${plural(history.lag, "record")} behind.`, stop(history.problem), "The newest warnings and answers are not shown yet.");
+    say("lag", "warn", `History is ${plural(history.lag, "record")} behind.`, "The newest warnings and answers are not shown yet.");
   }
   if (history.gaps > 0) {
     say("gaps", "plain", `History has ${plural(history.gaps, "gap")}.`, "Some records are missing: see CBCs and replicas.");
@@ -42,7 +44,7 @@ export function assess({ status, overview }, feeds) {
   if (!overview.stale && overview.data?.connected_cbcs === 0 && status.data.links.cbcs.length === 0) {
     say("no-cbc", "plain", "No CBC is connected.", "No warning can arrive, or be stopped, until one is.");
   }
-  return { stale: behind.length > 0 || !history.up, asOf, notices };
+  return { stale: behind.length > 0 || !history.up || Boolean(history.problem), asOf, notices };
 }
 
 /** The gauges in the header. Without history they fall back on the replica's own counts. */
@@ -61,12 +63,14 @@ export function gauges({ status, overview }) {
       tone: enodebs === 0 ? "bad" : all && enodebs < all.known_enodebs ? "warn" : "good",
       value: all ? `${count(enodebs)} of ${count(all.known_enodebs)}` : `${count(enodebs)} up`,
     },
-    {
-      label: "History",
-      tone: !history.up ? "bad" : history.lag > 0 ? "warn" : "good",
-      value: !history.up ? "Unavailable" : history.lag > 0 ? `${count(history.lag)} behind` : "Level",
-    },
+    { label: "History", ...historyGauge(history) },
   ];
+}
+
+function historyGauge({ up, problem, lag }) {
+  if (!up) return { tone: "bad", value: "Unavailable" };
+  if (problem) return { tone: "bad", value: "Stuck" };
+  return lag > 0 ? { tone: "warn", value: `${count(lag)} behind` } : { tone: "good", value: "Current" };
 }
 
 function stop(text) {

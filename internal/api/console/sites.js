@@ -20,6 +20,7 @@ const STOPS = {
   pending: ["plain", "Waiting"],
   failed: ["bad", "Failed"],
   silent: ["warn", "Silent"],
+  away: ["away", "Away"],
 };
 
 let open = { id: "", listing: null };

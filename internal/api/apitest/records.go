@@ -1,0 +1,160 @@
+package apitest
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"cbgw/cbs"
+	"cbgw/optional"
+	"cbgw/queue"
+	"cbgw/ran"
+	"cbgw/sbcap"
+)
+
+// CBC is the address that every request is recorded as coming from.
+var CBC = netip.MustParseAddrPort("127.0.0.10:29168")
+
+var plmn = ran.PLMN{0x00, 0xf1, 0x10}
+
+const (
+	sitesPerArea   = 500
+	eventsPerBatch = 1000
+)
+
+// Sites describes eNodeBs 001-01:macro:1 to n. Each has three cells.
+func Sites(n int) []queue.ENodeB {
+	places := []string{"Harbour", "Old Town", "North Ridge", "Airport", "Riverside", "Station", "Hillcrest"}
+	sites := make([]queue.ENodeB, n)
+	for i := range sites {
+		number := i + 1
+		sites[i] = queue.ENodeB{
+			ID:      ran.ENBID{PLMN: plmn, Kind: ran.MacroENB, Number: uint32(number)},
+			Name:    fmt.Sprintf("%s %d", places[i%len(places)], number),
+			Address: netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 1, byte(number >> 8), byte(number)}), 36412),
+			TAIs:    []ran.TAI{TAI(ran.TAC(1 + i/sitesPerArea))},
+		}
+	}
+	return sites
+}
+
+// TAI returns a tracking area of the sites' network.
+func TAI(tac ran.TAC) ran.TAI { return ran.TAI{PLMN: plmn, TAC: tac} }
+
+func cells(site queue.ENodeB) []ran.ECGI {
+	first, _ := site.ID.Cells()
+	return []ran.ECGI{{PLMN: plmn, Cell: first + 1}, {PLMN: plmn, Cell: first + 2}, {PLMN: plmn, Cell: first + 3}}
+}
+
+// Connect records the CBC's association and the sites' S1 Setup.
+func (g *Gateway) Connect(sites []queue.ENodeB) {
+	g.publish(queue.Event{CBC: &queue.CBC{Change: queue.Connected, Address: CBC}})
+	g.change(sites, queue.Connected, "")
+	g.connected.Add(int64(len(sites)))
+}
+
+// Disconnect records the loss of the sites' associations.
+func (g *Gateway) Disconnect(sites []queue.ENodeB, reason string) {
+	g.change(sites, queue.Disconnected, reason)
+	g.connected.Add(-int64(len(sites)))
+}
+
+func (g *Gateway) change(sites []queue.ENodeB, change queue.Change, reason string) {
+	for batch := range slices.Chunk(sites, eventsPerBatch) {
+		var events []queue.Event
+		for _, site := range batch {
+			site.Change, site.Reason = change, reason
+			events = append(events, queue.Event{ENodeB: &site})
+		}
+		g.publish(events...)
+	}
+}
+
+// FailCell records a PWS Failure in the site's first cell.
+func (g *Gateway) FailCell(site queue.ENodeB) {
+	g.publish(queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: queue.PWSFailure, ENB: site.ID, Cells: cells(site)[:1]}})
+}
+
+// Alert returns a request to repeat text everywhere until it is stopped.
+func (g *Gateway) Alert(id cbs.MessageID, serial cbs.SerialNumber, text, language string) *sbcap.WriteReplaceWarningRequest {
+	dcs, content, err := cbs.EncodeText(text, language)
+	g.check(err)
+	return &sbcap.WriteReplaceWarningRequest{
+		Reference:        cbs.Reference{MessageID: id, SerialNumber: serial},
+		RepetitionPeriod: 60, Concurrent: true, DCS: optional.Of(dcs), Content: content,
+	}
+}
+
+// Write stores an accepted request, and returns what its outcomes are about.
+func (g *Gateway) Write(r *sbcap.WriteReplaceWarningRequest) queue.Subject {
+	return g.submit(g.request(queue.JobWrite, r.Reference, r), queue.ProcedureWrite)
+}
+
+// Stop stores a Stop for the whole of a warning.
+func (g *Gateway) Stop(warning cbs.Reference) queue.Subject {
+	return g.submit(g.request(queue.JobStop, warning, &sbcap.StopWarningRequest{Reference: warning}), queue.ProcedureKill)
+}
+
+// Refuse records a request that was refused, and returns its ID.
+func (g *Gateway) Refuse(r *sbcap.WriteReplaceWarningRequest, cause sbcap.Cause, reason string) queue.ID {
+	request := g.request(queue.JobWrite, r.Reference, r)
+	g.publish(queue.Event{Refusal: &queue.Refusal{Request: request, Cause: cause, Reason: reason, Size: len(request.PDU)}})
+	return request.ID
+}
+
+// Report records one result for all of sites. Those that confirm name all their cells.
+func (g *Gateway) Report(about queue.Subject, result queue.Result, reason string, sites []queue.ENodeB) {
+	for batch := range slices.Chunk(sites, eventsPerBatch) {
+		outcome := queue.Outcome{Subject: about, Result: result, Reason: reason}
+		for _, site := range batch {
+			answer := queue.Answer{ENB: site.ID}
+			if result == queue.ResultConfirmed {
+				answer.Report = report(site, about.Procedure)
+			}
+			outcome.ENodeBs = append(outcome.ENodeBs, answer)
+		}
+		g.publish(queue.Event{Outcome: &outcome})
+	}
+}
+
+// BroadcastsBeforeStop is the count that every cell gives in answer to a Kill.
+const BroadcastsBeforeStop = 7
+
+func report(site queue.ENodeB, procedure queue.Procedure) (r ran.Report) {
+	for _, cell := range cells(site) {
+		reported := ran.ReportedCell{Cell: cell}
+		if procedure == queue.ProcedureKill {
+			reported.Broadcasts = BroadcastsBeforeStop
+		}
+		r.Cells = append(r.Cells, reported)
+	}
+	return r
+}
+
+func (g *Gateway) request(kind queue.JobKind, warning cbs.Reference, m sbcap.Message) queue.Request {
+	pdu, err := sbcap.Append(nil, m)
+	g.check(err)
+	id, trace := queue.NewID(), queue.NewID()
+	return queue.Request{
+		ID: id, Kind: kind, Reference: optional.Of(warning), CBC: CBC, Received: time.Now(), PDU: pdu,
+		TraceParent: fmt.Sprintf("00-%x-%x-01", trace[:], id[8:]),
+	}
+}
+
+func (g *Gateway) submit(request queue.Request, procedure queue.Procedure) queue.Subject {
+	g.check(g.queue.Submit(g.t.Context(), &queue.Job{Request: request, Replica: g.replica, Deadline: time.Now().Add(time.Minute)}))
+	g.jobs++
+	warning, _ := request.Reference.Get()
+	return queue.Subject{Job: request.ID, JobSequence: g.jobs, Procedure: procedure, Warning: warning}
+}
+
+func (g *Gateway) publish(events ...queue.Event) {
+	g.publishing.Lock()
+	defer g.publishing.Unlock()
+	for i := range events {
+		events[i].At = time.Now()
+	}
+	g.batches++
+	g.report(g.queue.Publish(g.t.Context(), &queue.Batch{Replica: g.replica, Number: g.batches, Events: events}))
+}

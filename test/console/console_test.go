@@ -1,0 +1,254 @@
+package console
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/go-rod/rod/lib/input"
+
+	"cbgw/cbs"
+	"cbgw/internal/api/apitest"
+	"cbgw/queue"
+)
+
+const markup = `<img src=x onerror="document.title='run'"><b>bold</b> &amp;`
+
+func warningRoute(id queue.ID) string { return "#/warnings/" + id.String() }
+
+// The parts share one history of 10,000 eNodeBs. Those that add to it come last.
+func TestConsole(t *testing.T) {
+	browser := startBrowser(t)
+	gateway := apitest.Start(t)
+	scene := gateway.Stage(10_000)
+	base, _ := gateway.Serve("")
+
+	t.Run("an alert at a glance", func(t *testing.T) { glance(open(t, browser, base, "")) })
+	t.Run("other scripts", func(t *testing.T) { otherScripts(open(t, browser, base, warningRoute(scene.Test)), scene) })
+	t.Run("ten thousand eNodeBs", func(t *testing.T) { tenThousand(open(t, browser, base, "#/enodebs")) })
+	t.Run("a narrow screen", func(t *testing.T) { narrow(open(t, browser, base, ""), scene) })
+	t.Run("answers come", func(t *testing.T) { answersCome(open(t, browser, base, ""), gateway, scene) })
+	t.Run("markup stays text", func(t *testing.T) { markupStaysText(open(t, browser, base, ""), gateway, scene) })
+	t.Run("across the date line", func(t *testing.T) { dateLine(open(t, browser, base, ""), gateway) })
+}
+
+func glance(b *tab) {
+	b.see(".headline", "Extreme alert")
+	b.see(".gauges", "9,999 of 10,000")
+	b.see(".earlier", "Refused")
+	b.see(".sites tbody", apitest.SilentReason[1:])
+	b.expect(`$(".handset .text").innerText`, apitest.FloodText)
+	b.expect(`$(".figure").textContent`, "99.9% 9,996 of 10,000 eNodeBs confirmed")
+	b.expect(`$$(".sites tbody .badge").map((e) => e.textContent).join()`, "Failed,Failed,Silent,Away")
+	b.expect(`$$(".on-air .kind").map((e) => e.textContent).join()`, "Real,Test")
+	b.expect(`$(".coverage .meter .silent").offsetWidth >= 3`, "true") // One site in 10,000 shows.
+	b.expect(`$$(".timeline li").length >= 2 && $$(".notice").length`, "0")
+	b.expect(`document.title`, "(2 live) Warnings · cbgw")
+	measures(b, ".shape:last-of-type", 8, 8) // The circle's radius is 4 km.
+	b.screenshot("alert")
+
+	const background = `getComputedStyle(document.body).backgroundColor`
+	light := b.eval(background)
+	b.prefer("dark")
+	b.await(background+` !== args[0]`, light)
+	b.screenshot("alert-dark")
+}
+
+// measures checks a shape's size in kilometres as a person would, against the scale bar.
+func measures(b *tab, shape string, width, height float64) {
+	b.t.Helper()
+	for side, want := range map[string]float64{"width": width, "height": height} {
+		text := b.eval(`$(args[0]).getBBox()[args[1]] / $(".map .scale").getBBox().width * $(".map .distance").textContent.replace(" km", "")`, shape, side)
+		if got, err := strconv.ParseFloat(text, 64); err != nil || math.Abs(got/want-1) > 0.01 {
+			b.t.Errorf("the shape's %s measures %s km, want %v", side, text, want)
+		}
+	}
+}
+
+func otherScripts(b *tab, scene apitest.Scene) {
+	const direction = `$(".handset .text").lang + ($(".handset .text").matches(":dir(rtl)") ? " rtl" : " ltr")`
+	const headline = `getComputedStyle($(".headline")).backgroundImage.includes("gradient") + " " + $(".headline .kind").textContent`
+	b.see(".handset .text", apitest.ArabicText)
+	b.see(".sites", "No site is known to have missed")
+	b.expect(direction, "ar rtl")
+	b.expect(headline, "true Test")
+	b.screenshot("arabic-test")
+
+	b.click(`a[href="` + warningRoute(scene.Earthquake) + `"]`)
+	b.see(".handset .text", apitest.JapaneseText)
+	b.see(".handset", "earthquake, with alarm")
+	b.expect(direction, "ja ltr")
+	b.expect(headline, "false Real")
+	b.click(`.sites [data-filter="all"]`)
+	b.see(".sites tbody", "after 7 broadcasts")
+	b.screenshot("japanese-stopped")
+
+	b.click(`a[href="` + warningRoute(scene.Refused) + `"]`)
+	b.see(".refused", "tracking-area-not-valid")
+	b.screenshot("refused")
+	b.eval(`location.hash = "#/warnings/%"`)
+	b.await(`/not found/i.test($(".detail").textContent)`)
+}
+
+func tenThousand(b *tab) {
+	b.see(".pager", "1–50")
+	b.expect(`$$("*").length < 1500`, "true") // The page's size does not grow with the network's.
+	b.screenshot("enodebs")
+	b.click(".pager button:last-child")
+	b.see(".pager", "51–100")
+	b.see("tbody tr", "001-01:macro:51")
+	b.fill(".enodebs input", "macro:9999")
+	b.await(`$$("tbody tr").length === 1`)
+	b.see("tbody", "North Ridge 9999")
+
+	b.fill(".enodebs input", "Airport")
+	b.click(`[data-filter="down"]`)
+	b.see("tbody tr", "Airport 4 001-01:macro:4Disconnected")
+	b.click("tbody a")
+	b.see(".incidents", apitest.AwayReason)
+	b.screenshot("enodeb")
+	b.click(`nav a[href="#/links"]`)
+	b.see(".cbcs", apitest.CBC.String())
+	b.see(".replicas", "cbgw-0")
+	b.screenshot("links")
+}
+
+func narrow(b *tab, scene apitest.Scene) {
+	const fits = `document.documentElement.scrollWidth <= document.documentElement.clientWidth`
+	b.resize(360, 1500)
+	b.see(".on-air", "Extreme alert")
+	b.expect(fits, "true")
+	b.screenshot("narrow-list")
+	b.click(`a[href="` + warningRoute(scene.Flood) + `"]`)
+	b.await(`$(".sites tbody")?.checkVisibility() && !$(".list").checkVisibility()`)
+	b.expect(fits, "true")
+	b.screenshot("narrow-warning")
+	b.click(".back")
+	b.await(`$(".list").checkVisibility()`)
+}
+
+func answersCome(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
+	b.see(".headline", "Extreme alert")
+	sites := scene.Sites[4:]
+	alert := gateway.Write(gateway.Alert(4370, 0x4050, "Take shelter now.", "en"))
+	gateway.Report(alert, queue.ResultSent, "", sites)
+	gateway.Report(alert, queue.ResultFailed, apitest.FailedReason, sites[:20])
+	gateway.Report(alert, queue.ResultConfirmed, "", sites[20:2520])
+	b.see(".headline", "Presidential alert") // Left alone, the page follows the newest alert.
+	b.see(".figure", "25% 2,500 of 10,000")
+	const filled = `Math.round(10 * $(".coverage .confirmed").offsetWidth / $(".coverage .meter").offsetWidth + 0.2)`
+	b.await(filled + ` === 3`)
+	b.await(`$$(".sites tbody tr").length > 20`)
+	b.screenshot("filling")
+
+	b.click(`.sites [data-filter="missed"]`)
+	b.eval(`($(".sites .table").scrollTop = 120, getSelection().selectAllChildren($(".handset .text")), window.focused = document.activeElement, 0)`)
+	gateway.Report(alert, queue.ResultConfirmed, "", sites[2520:])
+	gateway.Write(gateway.Alert(4373, 0x4060, "A later alert.", "en"))
+	b.see(".on-air", "A later alert.")
+	b.see(".figure", "9,976 of 10,000")
+	b.await(filled + ` === 10`)
+	b.expect(`$(".headline h2").textContent`, "Presidential alert") // Touched, it stays.
+	b.expect(`$(".sites .table").scrollTop`, "120")
+	b.expect(`String(getSelection())`, "Take shelter now.")
+	b.expect(`document.activeElement === focused && focused.textContent`, "Not broadcast")
+}
+
+func markupStaysText(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
+	site := scene.Sites[5]
+	site.Name = markup
+	gateway.Connect([]queue.ENodeB{site})
+	request := gateway.Alert(4379, 0x4070, markup, "en")
+	request.OMCID = []byte("<i>desk</i>")
+	gateway.Report(gateway.Write(request), queue.ResultFailed, "<u>why</u>", []queue.ENodeB{site})
+
+	const parsed = `$$("main :is(img, b, i, u)").length + " " + document.title.includes("run")`
+	for selector, text := range map[string]string{".on-air": markup, ".handset .text": markup, ".request": "<i>desk</i>", ".sites": "<u>why</u>"} {
+		b.see(selector, text)
+	}
+	b.expect(parsed, "0 false")
+	b.screenshot("markup")
+	b.click(`.sites a[href$="macro%3A6"]`)
+	b.see("h1", markup)
+	b.expect(parsed, "0 false")
+}
+
+func dateLine(b *tab, gateway *apitest.Gateway) {
+	request := gateway.Alert(4371, 0x4080, "Cyclone.", "en")
+	var err error
+	request.Coordinates, err = cbs.Coordinates{Polygons: []cbs.Polygon{{
+		{Lat: -16, Lon: 179.5}, {Lat: -16, Lon: -179.5}, {Lat: -16.5, Lon: -179.5}, {Lat: -16.5, Lon: 179.5},
+	}}}.MarshalBinary()
+	b.check(err)
+	gateway.Write(request)
+	b.see(".handset", "Cyclone.")
+	const degree = 111.2 // km, of latitude
+	measures(b, ".shape", degree*math.Cos(16*math.Pi/180), degree/2)
+}
+
+func TestToken(t *testing.T) {
+	const token = "open-sesame"
+	browser := startBrowser(t)
+	gateway := apitest.Start(t)
+	scene := gateway.Stage(10)
+	base, _ := gateway.Serve(token)
+	b := open(t, browser, base, warningRoute(scene.Test))
+	signIn := func(token string) {
+		b.fill("#token", token)
+		b.check(b.page.Keyboard.Type(input.Enter))
+	}
+
+	signIn("鍵")
+	b.see(".refusal", "did not accept")
+	b.screenshot("sign-in")
+	signIn(token)
+	b.see(".handset", apitest.ArabicText)
+	b.check(b.page.Reload())
+	b.see(".handset", apitest.ArabicText)
+	b.expect(`document.cookie + localStorage.length + location.hash`, "0"+warningRoute(scene.Test))
+
+	b.click(".bar button")
+	b.await(`$("#token") && !$(".handset")`)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if urls := strings.Join(b.requested, "\n"); strings.Contains(urls, token) || !strings.Contains(urls, "/api/v1/warnings") {
+		t.Errorf("requests:\n%s", urls)
+	}
+}
+
+func TestTroubleIsSaidPlainly(t *testing.T) {
+	browser := startBrowser(t)
+	gateway := apitest.Start(t)
+	scene := gateway.Stage(10)
+	base, stop := gateway.Serve("")
+	b := open(t, browser, base, "")
+	const allWell = `$(".figure") && !$(".notice") && !$("main.stale")`
+	b.await(allWell)
+
+	release := gateway.HoldHistory()
+	gateway.FailCell(scene.Sites[7])
+	b.see(`[data-notice="lag"]`, "behind")
+	b.screenshot("lagging")
+	release()
+	b.see(".sites", "Lost cells")
+
+	gateway.StopPostgres()
+	b.see(`[data-notice="history"]`, "History is unavailable.")
+	b.see(`[data-notice="history"]`, "What is shown is from")
+	b.see(".gauges", "eNodeBs here9 up")
+	b.expect(`Boolean($("main.stale .figure")) + " " + document.title`, "true Not current · cbgw")
+	b.screenshot("history-down")
+
+	// Opened now, the page must not say that no warning is live.
+	b.check(b.page.Reload())
+	b.see(".on-air", "Not known while history is unavailable")
+	b.screenshot("history-down-at-start")
+	gateway.StartPostgres()
+	b.await(allWell)
+
+	stop()
+	b.see(`[data-notice="unreachable"]`, "What is shown is from")
+	b.expect(`Boolean($("main.stale .figure")) + " " + $$(".gauges .good").length`, "true 0")
+	b.screenshot("unreachable")
+}

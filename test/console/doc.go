@@ -1,0 +1,2 @@
+// Package console tests the console in Chromium, over a real NATS and Postgres.
+package console
