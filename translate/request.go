@@ -18,7 +18,8 @@ const maxS1Period cbs.Seconds = 4095
 
 // WriteReplace returns the request that the eNodeBs get. It leaves out only what
 // is addressed to the MME: the TAIs and the eNB ID that choose the eNodeBs, the
-// OMC ID, and the wish for Indications.
+// OMC ID, and the wish for Indications. S1AP has no test flag, so a request with
+// Test5GS set, which [sbcap.Unmarshal] never returns, must not be relayed.
 func WriteReplace(req *sbcap.WriteReplaceWarningRequest) *s1ap.WriteReplaceWarningRequest {
 	return &s1ap.WriteReplaceWarningRequest{
 		Reference:                req.Reference,
