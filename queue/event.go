@@ -180,8 +180,7 @@ func (b *Batch) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary reads a batch of any released format.
 func (b *Batch) UnmarshalBinary(data []byte) error {
 	var stored storedBatch
-	err := json.Unmarshal(data, &stored)
-	if err = stored.check(err); err != nil {
+	if err := decodeJSON(data, &stored, &stored.versioned); err != nil {
 		return fmt.Errorf("reading events: %w", err)
 	}
 	*b = Batch(stored.batchFields)

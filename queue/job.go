@@ -77,8 +77,8 @@ func (j *Job) MarshalBinary() ([]byte, error) {
 func (j *Job) UnmarshalBinary(data []byte) error {
 	line, pdu, _ := bytes.Cut(data, []byte{'\n'})
 	var stored storedJob
-	err := json.Unmarshal(line, &stored)
-	if err = stored.check(err); err == nil {
+	err := decodeJSON(line, &stored, &stored.versioned)
+	if err == nil {
 		stored.PDU = append([]byte(nil), pdu...)
 		err = (*Job)(&stored.jobFields).validate()
 	}

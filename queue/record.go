@@ -45,15 +45,19 @@ type versioned struct {
 
 var currentVersion = versioned{formatVersion}
 
-// check explains a record that could not be read. The version comes first, as
-// a newer format need not parse.
-func (v versioned) check(syntax error) error {
-	var mismatch *json.UnmarshalTypeError
+// decodeJSON reads a record into stored, whose version field is v. If that
+// fails the version is read alone, since a newer format need not parse.
+func decodeJSON[Stored storedJob | storedBatch](data []byte, stored *Stored, v *versioned) error {
+	err := json.Unmarshal(data, stored)
+	if err != nil {
+		_ = json.Unmarshal(data, v) // err says more than this could
+	}
 	switch {
 	case v.Version > formatVersion:
 		return fmt.Errorf("%w: version %d", ErrNewerFormat, v.Version)
-	case errors.As(syntax, &mismatch) && mismatch.Field == "v", syntax == nil && v.Version < 1:
+	case err == nil && v.Version < 1:
 		return errors.New("the record has no format version")
+	default:
+		return err
 	}
-	return syntax
 }

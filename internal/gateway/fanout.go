@@ -77,7 +77,7 @@ func (d *dispatcher) fanOut(ctx context.Context, j *job, links []*link, ended []
 	if len(r.links) > 0 {
 		d.metrics.fanOutDuration.Observe(time.Since(j.received).Seconds())
 	}
-	span.SetAttributes(attribute.Int("cbgw.enodebs.sent", len(r.links)), attribute.Int64("cbgw.job.sequence", int64(j.Sequence))) //nolint:gosec // far below 2^63
+	span.SetAttributes(attribute.Int("cbgw.enodebs.sent", len(r.links)), attribute.Int64("cbgw.job.sequence", int64(j.Sequence)))
 	for _, write := range ended {
 		span.AddLink(linkTo(ctx, write.TraceParent))
 	}

@@ -18,7 +18,7 @@ func within(limit time.Duration, holds func() bool) bool {
 
 // crew is goroutines that are stopped together.
 type crew struct {
-	ctx     context.Context //nolint:containedctx // it is the crew's lifetime
+	ctx     context.Context
 	cancel  context.CancelFunc
 	members sync.WaitGroup
 }

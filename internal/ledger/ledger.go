@@ -20,6 +20,9 @@ import (
 const (
 	maxPastWarnings = 4096
 	maxPastOctets   = 64 << 20
+	// Forgetting walks the whole ledger, so it is done only at every so many jobs, and at large ones.
+	forgetEvery = 64
+	largePDU    = 16 << 10
 )
 
 // Job is a request from the log, with Write or Stop set.
@@ -58,7 +61,9 @@ func New(window time.Duration) *Ledger {
 
 // Apply folds the next job in. It returns a write of each warning that the job stops or replaces.
 func (l *Ledger) Apply(job *Job) (ended []*Job) {
-	l.forget(job.At)
+	if job.Sequence%forgetEvery == 0 || len(job.PDU) > largePDU {
+		l.forget(job.At)
+	}
 	if job.Write != nil {
 		return l.write(job)
 	}
@@ -78,14 +83,14 @@ func (l *Ledger) write(job *Job) (replaced []*Job) {
 			}
 		}
 	}
-	l.warning(job.Write.Reference).addWrite(w, l.window)
+	l.warning(job.Write.Reference, job.At).addWrite(w, l.window)
 	return replaced
 }
 
 func (l *Ledger) stop(job *Job) (stopped []*Job) {
 	targets := l.warnings
 	if !job.Stop.StopAll {
-		targets = map[cbs.Reference]*warning{job.Stop.Reference: l.warning(job.Stop.Reference)}
+		targets = map[cbs.Reference]*warning{job.Stop.Reference: l.warning(job.Stop.Reference, job.At)}
 	}
 	for _, target := range targets {
 		first := target.firstOnAir(job.At, byStop)
@@ -121,8 +126,8 @@ func (l *Ledger) Withdraw(reference cbs.Reference, id uuid.UUID, sequence uint64
 	return nil
 }
 
-func (l *Ledger) warning(reference cbs.Reference) *warning {
-	if _, ok := l.warnings[reference]; !ok {
+func (l *Ledger) warning(reference cbs.Reference, now time.Time) *warning {
+	if w, ok := l.warnings[reference]; !ok || now.After(w.forgetAt) {
 		l.warnings[reference] = &warning{reference: reference}
 	}
 	return l.warnings[reference]

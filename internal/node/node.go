@@ -150,7 +150,7 @@ func (n *Node) relay(ctx context.Context) error {
 	q, closeQueue, err := openQueue(ctx, n.config, n.log)
 	if err != nil {
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // asked to stop while it waited for NATS
+			return nil // asked to stop while it waited for NATS
 		}
 		return err
 	}

@@ -1,0 +1,224 @@
+package queue
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"cbgw/internal/embedded"
+	"cbgw/internal/testenv"
+)
+
+func startServer(t *testing.T) Options {
+	t.Helper()
+	server, err := embedded.StartNATS(t.TempDir(), slog.New(slog.DiscardHandler))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(server.Close)
+	return Options{Connect: []nats.Option{server.Connect()}}
+}
+
+func open(t *testing.T, options Options) *Queue {
+	t.Helper()
+	q, err := Open(t.Context(), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(q.Close)
+	return q
+}
+
+func newJob(kind JobKind, size int) *Job {
+	return &Job{Request: Request{ID: NewID(), Kind: kind, PDU: make([]byte, size)}, Deadline: time.Now().Add(testenv.Patience)}
+}
+
+func submit(t *testing.T, q *Queue, job *Job) *Job {
+	t.Helper()
+	if err := q.Submit(t.Context(), job); err != nil {
+		t.Fatal(err)
+	}
+	return job
+}
+
+// follow returns a function that waits for the next entry, and the follower's end.
+func follow(t *testing.T, q *Queue, after Sequence) (next func() Entry[Job], ended <-chan error) {
+	entries, end := make(chan Entry[Job], 100), make(chan error, 1)
+	go func() { end <- q.Jobs.Follow(t.Context(), after, func(e Entry[Job]) { entries <- e }) }()
+	return func() Entry[Job] {
+		t.Helper()
+		select {
+		case entry := <-entries:
+			return entry
+		case <-time.After(testenv.Patience):
+			t.Fatal("no entry came")
+			return Entry[Job]{}
+		}
+	}, end
+}
+
+func TestFollowersGetEveryJobInOrder(t *testing.T) {
+	q := open(t, startServer(t))
+	var jobs []*Job
+	for range 12 { // more than a follower reads ahead, and each the largest legal request
+		jobs = append(jobs, submit(t, q, newJob(JobWrite, 930_000)))
+	}
+	next, _ := follow(t, q, 1)
+	jobs = append(jobs, submit(t, q, newJob(JobStop, 20)))
+	for i, job := range jobs[1:] {
+		if got := next(); got.Err != nil || got.Sequence != Sequence(i+2) || got.Record.ID != job.ID || len(got.Record.PDU) != len(job.PDU) {
+			t.Fatalf("entry %d is %v with %d octets (%v), want job %d", got.Sequence, got.Record.ID, len(got.Record.PDU), got.Err, i+2)
+		}
+	}
+}
+
+func TestAFollowerOutlivesItsConsumer(t *testing.T) {
+	q := open(t, startServer(t))
+	next, _ := follow(t, q, 0)
+	submit(t, q, newJob(JobWrite, 1))
+	next()
+	for name := range q.Jobs.handle.ConsumerNames(t.Context()).Name() {
+		if err := q.Jobs.handle.DeleteConsumer(t.Context(), name); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if job := submit(t, q, newJob(JobWrite, 1)); next().Record.ID != job.ID {
+		t.Error("the follower repeated or skipped a job")
+	}
+}
+
+func TestAnUnreadableRecordDoesNotStopAFollower(t *testing.T) {
+	q := open(t, startServer(t))
+	if _, err := q.js.Publish(t.Context(), jobsSubject, []byte("noise")); err != nil {
+		t.Fatal(err)
+	}
+	job := submit(t, q, newJob(JobWrite, 1))
+	next, _ := follow(t, q, 0)
+	if first, second := next(), next(); first.Err == nil || second.Record.ID != job.ID {
+		t.Errorf("got %+v and %+v", first, second)
+	}
+}
+
+func TestAJobTooLargeIsRefusedAndNotWithdrawn(t *testing.T) {
+	q := open(t, startServer(t))
+	if err := q.Submit(t.Context(), newJob(JobWrite, maxPayload)); !errors.Is(err, ErrTooLarge) || q.Withdrawing() {
+		t.Errorf("got %v, withdrawing %v", err, q.Withdrawing())
+	}
+}
+
+func TestOnlyAWriteThatFailedIsWithdrawn(t *testing.T) {
+	q := open(t, startServer(t))
+	stop, write := newJob(JobStop, 1), newJob(JobWrite, 1)
+	for _, job := range []*Job{stop, write} {
+		job.Deadline = time.Now()
+		if err := q.Submit(t.Context(), job); !errors.Is(err, ErrNotStored) {
+			t.Fatalf("a %s past its deadline: %v", job.Kind, err)
+		}
+	}
+	next, _ := follow(t, q, 0)
+	for entry := next(); entry.Record.Kind != JobWithdraw || entry.Record.ID != write.ID; entry = next() {
+		if !entry.Record.Late(entry.Stamp) {
+			t.Fatalf("the stream holds %+v", entry.Record)
+		}
+	}
+	testenv.Eventually(t, "the withdrawal to be settled", func() bool { return !q.Withdrawing() })
+}
+
+// An acknowledgement in time does not do if the server's clock says otherwise.
+func TestAJobStampedLateIsNotAccepted(t *testing.T) {
+	q, job := open(t, startServer(t)), newJob(JobWrite, 1)
+	stamps := make(chan time.Time, 1)
+	stamps <- job.Deadline.Add(time.Second)
+	if err := q.store(t.Context(), job, []byte("{}"), stamps); !errors.Is(err, ErrNotStored) || !strings.Contains(err.Error(), "clocks") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestABatchPublishedTwiceIsStoredOnce(t *testing.T) {
+	q, replica := open(t, startServer(t)), Replica{"gw", NewID()}
+	for _, number := range []uint64{1, 1, 2} {
+		if err := q.Publish(t.Context(), &Batch{Replica: replica, Number: number}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if head, err := q.Events.Head(t.Context()); err != nil || head.Behind(0) != 2 || head.Behind(5) != 0 {
+		t.Errorf("the head is %+v (%v)", head, err)
+	}
+}
+
+func TestBeforeFindsATime(t *testing.T) {
+	q := open(t, startServer(t))
+	next, _ := follow(t, q, 0)
+	var stamps []time.Time
+	for range 5 {
+		submit(t, q, newJob(JobWrite, 1))
+		stamps = append(stamps, next().Stamp)
+	}
+	for want, stamp := range append(stamps, stamps[4].Add(time.Hour)) {
+		if got, err := q.Jobs.Before(t.Context(), stamp); err != nil || got != Sequence(want) {
+			t.Errorf("got %d (%v), want %d", got, err, want)
+		}
+	}
+}
+
+func TestAReplacedStreamEndsItsFollowers(t *testing.T) {
+	options := startServer(t)
+	q := open(t, options)
+	next, ended := follow(t, q, 0)
+	submit(t, q, newJob(JobWrite, 1))
+	next()
+	if err := q.js.DeleteStream(t.Context(), jobsStream); err != nil {
+		t.Fatal(err)
+	}
+	if open(t, options).Jobs.Epoch() == q.Jobs.Epoch() {
+		t.Error("the new stream has the old epoch")
+	}
+	if err := <-ended; !errors.Is(err, ErrReplaced) {
+		t.Errorf("the follower ended with %v", err)
+	}
+}
+
+func TestUnsafeStreamsAreReported(t *testing.T) {
+	options := startServer(t)
+	js := open(t, options).js
+	for want, spoil := range map[string]func(*jetstream.StreamConfig){
+		"storage must be file":        func(c *jetstream.StreamConfig) { c.Storage = jetstream.MemoryStorage },
+		"retention must be limits":    func(c *jetstream.StreamConfig) { c.Retention = jetstream.InterestPolicy },
+		"max_age must be 912h":        func(c *jetstream.StreamConfig) { c.MaxAge = 7 * day },
+		"max_msgs":                    func(c *jetstream.StreamConfig) { c.MaxMsgsPerSubject = 1000 },
+		"max_bytes must be unlimited": func(c *jetstream.StreamConfig) { c.MaxBytes = 1 << 30 },
+		"must not be async":           func(c *jetstream.StreamConfig) { c.PersistMode = jetstream.AsyncPersistMode },
+	} {
+		config := jobsConfig()
+		spoil(&config)
+		if err := js.DeleteStream(t.Context(), jobsStream); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := js.CreateStream(t.Context(), config); err != nil {
+			t.Fatal(err)
+		}
+		_, err := Open(t.Context(), options)
+		if unsafe, ok := errors.AsType[*UnsafeError](err); !ok || len(unsafe.Faults) != 1 || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestOpenFailsAtOnceOnWhatWaitingCannotMend(t *testing.T) {
+	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
+	defer cancel()
+	alone := startServer(t)
+	alone.Replicas = 3
+	if _, err := Open(ctx, alone); !errors.Is(err, errReplicasNeedCluster) {
+		t.Errorf("three replicas on one server: %v", err)
+	}
+	if _, err := Open(ctx, Options{URL: "nats://user:hunter2@127.0.0.1:port"}); !errors.Is(err, errBadURL) || strings.Contains(err.Error(), "hunter2") {
+		t.Errorf("a bad URL: %v", err)
+	}
+}
