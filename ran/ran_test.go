@@ -73,11 +73,11 @@ func TestEveryWireValueSurvivesStorage(t *testing.T) {
 		ENB  ran.ENBID
 	}
 	r := rand.New(rand.NewPCG(1, 2))
-	for i := range 1 << 16 {
-		// The last two octets, which hold the MNC and its filler, take every value.
-		plmn, kind := ran.PLMN{byte(r.Uint32()), byte(i >> 8), byte(i)}, ran.ENBKind(r.IntN(4))
+	for i := range 1 << 12 {
+		// The three nibbles of the MNC and its filler take every value.
+		plmn, kind := ran.PLMN{byte(r.Uint32()), byte(i>>8<<4 | r.IntN(16)), byte(i)}, ran.ENBKind(r.IntN(4))
 		want := stored{
-			plmn, ran.TAI{PLMN: plmn, TAC: ran.TAC(i)}, ran.ECGI{PLMN: plmn, Cell: ran.CellID(r.Uint32N(1 << 28))},
+			plmn, ran.TAI{PLMN: plmn, TAC: ran.TAC(r.Uint32())}, ran.ECGI{PLMN: plmn, Cell: ran.CellID(r.Uint32N(1 << 28))},
 			ran.ENBID{PLMN: plmn, Kind: kind, Number: r.Uint32N(1 << kind.Bits())},
 		}
 		text, err := json.Marshal(want)

@@ -109,7 +109,7 @@ func TestFaultsThatGetNoAnswer(t *testing.T) {
 func TestAFaultyResponseNamesItsWarning(t *testing.T) {
 	_, e := fault(t, ietest.PDU(s1ap.Successful, 36, reject, ietest.Body(id, serial, ietest.IE(120, ignore, "00 0005"))))
 	ietest.Same(t, "reference", e.Reference, optional.Of(ref))
-	ietest.Same(t, "path", e.Path, "WriteReplaceWarningResponse.BroadcastCompletedAreaList")
+	ietest.Same(t, "text", e.Error(), "s1ap: WriteReplaceWarningResponse.BroadcastCompletedAreaList: truncated: 6 items cannot fit in 0 octets")
 }
 
 func TestValuesFromLaterVersionsFollowTheirCriticality(t *testing.T) {

@@ -19,7 +19,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	if setup, ok := m.(*s1ap.S1SetupRequest); ok {
-		fmt.Printf("%v serves %+v\n", setup.ENB, setup.SupportedTAs)
+		fmt.Printf("%v serves %+v, paging %v\n", setup.ENB, setup.SupportedTAs, setup.PagingDRX)
 	}
 
 	reply, err := s1ap.Append(nil, s1ap.Refuse(m, s1ap.CauseUnknownPLMN))
@@ -28,6 +28,6 @@ func Example() {
 	}
 	fmt.Printf("%x\n", reply)
 	// Output:
-	// 310-410:macro:74565 serves [{TAC:1 PLMNs:[310-410]}]
+	// 310-410:macro:74565 serves [{TAC:1 PLMNs:[310-410]}], paging v128
 	// 401100080000010002400145
 }

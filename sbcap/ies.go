@@ -59,12 +59,12 @@ const (
 	idTestFlag5GS        ie.ID = 47
 )
 
-var err5GS = errors.New("the request is for a 5G network (TS 29.168 4.3.4.2.1)")
+var errFor5G = errors.New("the request is for a 5G network (TS 29.168 4.3.4.2.1)")
 
 // refuse5GS overrides criticality: a 5G request with these IEs skipped would
 // have no area, and so would reach every eNodeB.
 func refuse5GS(t *ie.Table) {
-	t.Refuse(err5GS, idListOf5GSTAIs, idWarningAreaList5GS, idGlobalRANNodeID, idGlobalGNBID, idRATSelector5GS, idTestFlag5GS)
+	t.Refuse(errFor5G, idListOf5GSTAIs, idWarningAreaList5GS, idGlobalRANNodeID, idGlobalGNBID, idRATSelector5GS, idTestFlag5GS)
 }
 
 var reference = ie.Reference{MessageID: messageIdentifier, SerialNumber: serialNumber}

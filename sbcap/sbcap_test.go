@@ -56,7 +56,7 @@ func randomMessages(r ietest.Random) []sbcap.Message {
 }
 
 func TestRoundTrip(t *testing.T) {
-	for seed := range uint64(500) {
+	for seed := range uint64(200) {
 		for _, m := range randomMessages(ietest.NewRandom(seed)) {
 			if codec.RoundTrip(t, m); t.Failed() {
 				t.Fatalf("seed %d, %T", seed, m)

@@ -146,11 +146,11 @@ func (t *Table) report(class Class, path string, err error, item IEDiagnostic) {
 	case Reject:
 	}
 	t.raise(class, path, err)
-	switch ies := t.fault.ies; {
-	case len(ies) < maxErrors:
-		t.fault.ies = append(ies, item)
+	switch f := t.fault; {
+	case len(f.ies) < maxErrors:
+		f.ies = append(f.ies, item)
 	case item.Criticality == Reject:
-		ies[maxErrors-1] = item // a full list must still show why the procedure ended
+		f.ies[maxErrors-1] = item // a full list must still show why the procedure ended
 	}
 }
 
