@@ -144,7 +144,7 @@ func (n *network) notePWS(event *queue.PWSReport, from *run, at time.Time) (*eno
 	e.recentReports = slices.DeleteFunc(e.recentReports, func(r recentReport) bool { return at.Sub(r.At) > duplicateWindow })
 	for i, r := range e.recentReports {
 		if r.Kind == event.Kind && slices.Equal(r.Cells, cells) && !slices.Contains(r.Nodes, from.node) {
-			e.recentReports[i].Nodes = append(r.Nodes, from.node)
+			e.recentReports[i].Nodes = append(e.recentReports[i].Nodes, from.node)
 			return e, false
 		}
 	}

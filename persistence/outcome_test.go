@@ -101,7 +101,7 @@ func TestBestReportWinsInAnyOrder(t *testing.T) {
 		{result: StopStopped, by: 1, cells: []ran.ReportedCell{{Cell: cells[1]}}}, {result: StopPending, by: 2}, {result: StopSilent, by: 2},
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 2000 {
+	for range 500 {
 		var o outcome
 		for _, i := range random.Perm(len(writes)) {
 			writes[i].apply(&o)

@@ -171,7 +171,7 @@ func TestPasswordStaysOutOfErrors(t *testing.T) {
 			t.Errorf("%s: got %v", url, err)
 		}
 	}
-	h := openHistory(t, "postgres://u:s3cret@/db?host="+nowhere, Options{})
+	h := openHistory(t, "postgres://u:s3cret@/db?host="+nowhere+"%40home", Options{})
 	if _, err := h.Overview(t.Context()); !errors.Is(err, ErrUnavailable) || strings.Contains(err.Error(), "s3cret") {
 		t.Errorf("with no server: %v", err)
 	}

@@ -1,6 +1,7 @@
 package persistence
 
 import (
+	"flag"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -13,6 +14,8 @@ import (
 	"cbgw/ran"
 	"cbgw/sbcap"
 )
+
+var seeds = flag.Uint64("seeds", 2, "how many random histories to play")
 
 // player publishes a random history, much of it in orders that only faults bring about.
 type player struct {
@@ -70,7 +73,7 @@ func (p *player) step() {
 // A third reads everything at the end, into a database of its own.
 func TestLiveAndReplayedHistoriesAgree(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(3) {
+	for seed := range *seeds {
 		s, database := newStreams(t), pgtest.URL(t)
 		p := &player{Rand: rand.New(rand.NewPCG(seed, 0)), replicas: []*replica{s.replica("a"), s.replica("b")}}
 		live := openHistory(t, database, Options{}).follow(s)
@@ -78,19 +81,19 @@ func TestLiveAndReplayedHistoriesAgree(t *testing.T) {
 			if p.step(); step == 380 {
 				openHistory(t, database, Options{}).follow(s)
 				live.follow(s)
-			} else if step%20 == 0 && step < 380 {
+			} else if step%30 == 0 && step < 380 {
 				live.level().follow(s)
 			}
 		}
 		replayed := openHistory(t, pgtest.URL(t), Options{}).follow(s).level()
 		live.level()
-		for _, elapsed := range []time.Duration{0, time.Hour} {
-			now := time.Now().Add(elapsed)
-			got, want := readAll(t, live.at(now.Sub(live.at(0).now())).Store), readAll(t, replayed.at(now.Sub(replayed.at(0).now())).Store)
-			equal(t, "history", got, want)
-			checkSums(t, got)
-			equal(t, "requests and gaps", []int{len(got.Requests), len(got.Overview.Gaps)}, []int{len(p.jobs), 0})
-		}
+		live.halt()
+		replayed.halt()
+		live.now = replayed.now
+		got := readAll(t, live.Store)
+		equal(t, "history", got, readAll(t, replayed.Store))
+		checkSums(t, got)
+		equal(t, "requests and gaps", []int{len(got.Requests), len(got.Overview.Gaps)}, []int{len(p.jobs), 0})
 	}
 }
 

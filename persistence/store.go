@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
+	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -131,7 +133,7 @@ func parseURL(url string) (*pgxpool.Config, error) {
 	for _, fallback := range conn.Fallbacks {
 		printed = append(printed, fallback.Host)
 	}
-	if strings.Contains(strings.Join(printed, ""), "@") {
+	if slices.ContainsFunc(printed, func(part string) bool { return strings.Contains(part, "@") && !filepath.IsAbs(part) }) {
 		return nil, errBadURL
 	}
 	conn.ConnectTimeout = cmp.Or(conn.ConnectTimeout, connectTimeout)
