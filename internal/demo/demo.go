@@ -118,6 +118,9 @@ func (d *demo) startGateway(ctx context.Context, dir string) error {
 	cfg.PLMNs, cfg.MMEGroup, cfg.MMECode = []ran.PLMN{plmn}, 1, 1
 	cfg.NodeID, cfg.MMEName, cfg.DataDir = "demo", "demo", dir
 	cfg.SBcAPListen, cfg.S1APListen, cfg.HTTPListen = []transport.Address{addr}, []transport.Address{addr}, "127.0.0.1:0"
+	if d.Once {
+		cfg.DatabaseURL = config.None // the story ends before Postgres could start, or be downloaded
+	}
 
 	opts := node.Options{Logger: d.Logger}
 	if d.Capture != nil {

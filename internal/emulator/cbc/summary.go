@@ -107,7 +107,7 @@ func outcome(done string, report ran.Report, notDone string, empty []ran.ENBID) 
 		switch {
 		case seen[c.Cell]:
 		case c.Broadcasts > 0:
-			cells = append(cells, fmt.Sprintf("%v after %s", c.Cell, Count(int(c.Broadcasts), "broadcast")))
+			cells = append(cells, fmt.Sprintf("%v after %s", c.Cell, counted(int(c.Broadcasts), "broadcast")))
 		default:
 			cells = append(cells, c.Cell.String())
 		}
@@ -122,8 +122,8 @@ func outcome(done string, report ran.Report, notDone string, empty []ran.ENBID) 
 	return cmp.Or(strings.Join(parts, "; "), done+"no cell")
 }
 
-// Count gives a number with its noun: "1 cell", "2 cells".
-func Count(n int, noun string) string {
+// counted gives a number with its noun: "1 cell", "2 cells".
+func counted(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
@@ -142,7 +142,7 @@ func list[T any](noun string, items []T) string {
 	if len(items) > listed {
 		names = append(names, "...")
 	}
-	return fmt.Sprintf("%s (%s)", Count(len(items), noun), strings.Join(names, ", "))
+	return fmt.Sprintf("%s (%s)", counted(len(items), noun), strings.Join(names, ", "))
 }
 
 func nonEmpty(parts ...string) []string {

@@ -106,6 +106,9 @@ func (w Warning) check() error {
 		return errors.New("a geo-fencing trigger carries references, not text, and cannot be composed here")
 	case etws && w.Coordinates.Present():
 		return errors.New("SIB10 and SIB11 carry no coordinates, so handsets would show an ETWS warning outside them")
+	case w.ENB.Present() && len(w.TAIs) > 0 && len(w.Cells)+len(w.EAIs) > 0:
+		// The eNodeB would win here, and the tracking areas in the Stop.
+		return errors.New("beside cells or emergency areas, tracking areas only pick eNodeBs: give them or the eNodeB, not both")
 	case w.Period > maxPeriod:
 		return fmt.Errorf("the period is %d s, and the most is %d s", w.Period, maxPeriod)
 	case w.Text == "" && etws:

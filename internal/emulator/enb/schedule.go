@@ -95,7 +95,7 @@ func (e *ENodeB) plan(now time.Time, req *s1ap.WriteReplaceWarningRequest) (warn
 // secondarySchedule reads the period and count, with the abnormal conditions
 // of 8.12.1.3.
 func secondarySchedule(now time.Time, req *s1ap.WriteReplaceWarningRequest) notification {
-	period := time.Duration(cmp.Or(req.ExtendedRepetitionPeriod, req.RepetitionPeriod)) * time.Second
+	period := cmp.Or(req.ExtendedRepetitionPeriod, req.RepetitionPeriod).Duration()
 	if period == 0 && req.Broadcasts == 1 {
 		period = linger
 	}
