@@ -40,6 +40,7 @@ func newRootCommand() *cobra.Command {
 		newEmulateCommand(),
 		newSendCommand(),
 		newStopCommand(),
+		newBenchCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -25,6 +25,7 @@ import (
 	"cbgw/internal/telemetry"
 	"cbgw/internal/version"
 	"cbgw/internal/wire/transport"
+	"cbgw/persistence"
 )
 
 // Options are the parts of a node that are not configuration. All are optional.
@@ -163,8 +164,23 @@ func (n *Node) relay(ctx context.Context) error {
 func (n *Node) Ready() bool { return n.gateway.Ready() == nil }
 
 // WaitReady waits until the node is ready, has failed, or ctx ends.
-func (n *Node) WaitReady(ctx context.Context) error {
-	for !n.Ready() {
+func (n *Node) WaitReady(ctx context.Context) error { return n.until(ctx, n.Ready) }
+
+// WaitHistory waits until Postgres is taking the history, or says why it never will.
+func (n *Node) WaitHistory(ctx context.Context) error {
+	var absent error
+	err := n.until(ctx, func() bool {
+		var store *persistence.Store
+		if store, absent = n.history.store(); absent != nil {
+			return !errors.Is(absent, errHistoryStarting)
+		}
+		return store.Status().Up
+	})
+	return cmp.Or(err, absent)
+}
+
+func (n *Node) until(ctx context.Context, holds func() bool) error {
+	for !holds() {
 		select {
 		case <-n.done:
 			return cmp.Or(n.err, errors.New("the gateway has stopped"))

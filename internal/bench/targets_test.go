@@ -1,0 +1,280 @@
+package bench
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"cbgw/internal/api"
+	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/otlptest"
+	"cbgw/internal/wire/transport"
+	"cbgw/optional"
+	"cbgw/ran"
+	"cbgw/s1ap"
+)
+
+// Each of these benchmarks is one long measurement that reports its own metrics:
+// run them with -benchtime 1x. docs/performance.md has their figures.
+
+const national = 10_000
+
+func must[T any](value T, err error) func(testing.TB) T {
+	return func(t testing.TB) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+// lab is a sender with a fleet.
+type lab struct {
+	testing.TB
+	sender
+	*fleet
+	sent int
+}
+
+func newLab(t testing.TB, s sender, enbs int) *lab {
+	return &lab{TB: t, sender: s, fleet: must(dialFleet(t.Context(), s.s1ap(), 1, enbs, func(int) {}))(t)}
+}
+
+func (l *lab) close() {
+	l.fleet.close()
+	if err := l.sender.close(); err != nil {
+		l.Error(err)
+	}
+}
+
+func (l *lab) nextWarning() warning {
+	l.sent++
+	return must(newWarning(l.sent))(l)
+}
+
+// race returns the time to the last eNodeB.
+func (l *lab) race(w warning, hold bool) time.Duration {
+	r := &race{warning: w.request.Reference, pdu: w.s1, hold: hold}
+	return slices.Max(must(l.run(l.Context(), r, func() error { return l.send(l.Context(), w) }))(l))
+}
+
+// median times several nationwide warnings.
+func (l *lab) median(rounds int) time.Duration {
+	var times []time.Duration
+	for range rounds {
+		l.rest()
+		w := l.nextWarning()
+		times = append(times, l.race(w, true))
+		l.answer(w.request.Reference)
+	}
+	return sorted(times).Percentile(50)
+}
+
+func (l *lab) rest() {
+	if err := rest(l.Context(), len(l.enbs)); err != nil {
+		l.Fatal(err)
+	}
+}
+
+func liveMemory() float64 {
+	runtime.GC()
+	runtime.GC() // the second empties the pools
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc + stats.StackInuse)
+}
+
+func BenchmarkFanOutOverUDP(b *testing.B) {
+	for name, atOnce := range map[string]bool{"answers after": false, "answers at once": true} {
+		b.Run(name, func(b *testing.B) {
+			collector := otlptest.Start(b, otlptest.GRPC)
+			collector.Setenv(b)
+			result := must(Run(b.Context(), Options{ENodeBs: national, Rounds: 11, Network: transport.UDP, History: true, AnswerAtOnce: atOnce}))(b)
+			if len(collector.Spans()) == 0 {
+				b.Fatal("tracing was off")
+			}
+			b.ReportMetric(milliseconds(result.Gateway.Last.Percentile(50)), "gateway-ms")
+			b.ReportMetric(milliseconds(result.Bare.Last.Percentile(50)), "bare-ms")
+			b.ReportMetric(result.Ratio(), "ratio")
+			b.ReportMetric(float64(len(collector.Spans()))/(11+warmUps), "spans/warning")
+		})
+	}
+}
+
+// grow connects a fleet and sends it warnings. It returns the memory that both ends then hold, and the median time.
+func grow(b *testing.B, s sender, enbs int) (octets float64, elapsed time.Duration) {
+	before := liveMemory()
+	l := newLab(b, s, enbs)
+	defer l.close()
+	elapsed = l.median(7)
+	l.rest()
+	return liveMemory() - before, elapsed
+}
+
+func BenchmarkIdleMemory(b *testing.B) {
+	bare, _ := grow(b, must(startBareRelay(loopback(transport.UDP)))(b), national)
+	whole, _ := grow(b, must(startGateway(b.Context(), Options{Network: transport.UDP}))(b), national)
+	b.ReportMetric(bare/national/1000, "both-ends-KB/eNodeB")
+	b.ReportMetric((whole-bare)/national/1000, "gateway-KB/eNodeB")
+}
+
+func BenchmarkTenfoldGrowth(b *testing.B) {
+	run := func(enbs int) (float64, time.Duration) {
+		return grow(b, must(startGateway(b.Context(), Options{Network: transport.Memory}))(b), enbs)
+	}
+	smallMemory, smallTime := run(national)
+	largeMemory, largeTime := run(10 * national)
+	_, smallBare := grow(b, must(startBareRelay(loopback(transport.Memory)))(b), national)
+	_, largeBare := grow(b, must(startBareRelay(loopback(transport.Memory)))(b), 10*national)
+	b.ReportMetric(milliseconds(smallTime), "10k-ms")
+	b.ReportMetric(milliseconds(largeTime), "100k-ms")
+	b.ReportMetric(largeMemory/1e6, "100k-MB")
+	b.ReportMetric(float64(largeTime)/float64(smallTime), "time-growth")
+	b.ReportMetric(float64(largeBare)/float64(smallBare), "bare-time-growth")
+	b.ReportMetric(largeMemory/smallMemory, "memory-growth")
+}
+
+// BenchmarkResponseUnderLoad sends requests while 10,000 eNodeBs answer and 5,000 more reconnect and catch up.
+func BenchmarkResponseUnderLoad(b *testing.B) {
+	for name, network := range map[string]transport.Network{"udp": transport.UDP, "memory": transport.Memory} {
+		b.Run(name, func(b *testing.B) {
+			g := must(startGateway(b.Context(), Options{Network: network, History: true}))(b)
+			l := newLab(b, g, national)
+			defer l.close()
+			var responses []time.Duration
+			for range 5 {
+				l.rest()
+				nationwide := l.nextWarning()
+				l.race(nationwide, true)
+
+				var storm *fleet
+				var load sync.WaitGroup
+				busy, calm := context.WithCancel(b.Context())
+				load.Go(func() { l.answer(nationwide.request.Reference) })
+				load.Go(func() {
+					var err error
+					if storm, err = dialFleet(b.Context(), g.s1ap(), national+1, national/2, func(int) {}); err != nil {
+						b.Error(err)
+					}
+				})
+				go func() { load.Wait(); calm() }()
+
+				reload := nationwide
+				reload.request = new(*nationwide.request)
+				reload.request.ENB = optional.Of(l.enbs[0].id)
+				g.responses = nil
+				for pace := time.Tick(10 * time.Millisecond); busy.Err() == nil; <-pace {
+					if err := g.send(b.Context(), reload); err != nil {
+						b.Fatal(err)
+					}
+				}
+				responses = append(responses, g.responses...)
+				if storm != nil {
+					storm.close()
+				}
+			}
+			b.ReportMetric(float64(len(responses)), "requests")
+			b.ReportMetric(milliseconds(sorted(responses).Percentile(50)), "p50-ms")
+			b.ReportMetric(milliseconds(sorted(responses).Percentile(99)), "p99-ms")
+		})
+	}
+}
+
+func get(ctx context.Context, url string) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
+	if err != nil {
+		return nil, err
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	return io.ReadAll(response.Body)
+}
+
+// BenchmarkAnswersReadable times from the last answer's sending until the API counts them all.
+func BenchmarkAnswersReadable(b *testing.B) {
+	g := must(startGateway(b.Context(), Options{Network: transport.UDP, History: true}))(b)
+	l := newLab(b, g, national)
+	defer l.close()
+	var times []time.Duration
+	for range 7 {
+		l.rest()
+		w := l.nextWarning()
+		l.race(w, false)
+		last := time.Now()
+		testenv.Eventually(b, "the API to count every answer", func() bool {
+			var page api.WarningPage
+			err := json.Unmarshal(must(get(b.Context(), g.HTTP()+api.Prefix+"/warnings?limit=1"))(b), &page)
+			return err == nil && len(page.Warnings) == 1 && page.Warnings[0].Reference == w.request.Reference && page.Warnings[0].ENodeBs.Confirmed == national
+		})
+		times = append(times, time.Since(last))
+	}
+	b.ReportMetric(milliseconds(sorted(times).Percentile(50)), "median-ms")
+	b.ReportMetric(milliseconds(slices.Max(times)), "max-ms")
+}
+
+// BenchmarkLongCellList sends a request that names 60,000 cells. What is allocated includes the eNodeBs' share.
+func BenchmarkLongCellList(b *testing.B) {
+	l := newLab(b, must(startGateway(b.Context(), Options{Network: transport.Memory}))(b), national)
+	defer l.close()
+	l.rest()
+	w := l.nextWarning()
+	w.s1 = nil
+	for _, e := range l.enbs {
+		first, _ := e.id.Cells()
+		for cell := range ran.CellID(6) {
+			w.request.Area.Cells = append(w.request.Area.Cells, ran.ECGI{PLMN: plmn, Cell: first + cell})
+		}
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	elapsed := l.race(w, true)
+	runtime.ReadMemStats(&after)
+	l.answer(w.request.Reference)
+	b.ReportMetric(milliseconds(elapsed), "ms")
+	b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/national, "allocated-B/eNodeB")
+}
+
+// BenchmarkFloods times warnings to 2,000 eNodeBs while one more, or HTTP clients, send as fast as they are let.
+// The flooders run on the same processors as the gateway.
+func BenchmarkFloods(b *testing.B) {
+	g := must(startGateway(b.Context(), Options{Network: transport.UDP, History: true}))(b)
+	l := newLab(b, g, 2000)
+	defer l.close()
+	calm := l.median(11)
+	b.ReportMetric(milliseconds(calm), "calm-ms")
+	during := func(name string, flooders int, flood func(context.Context)) {
+		ctx, stop := context.WithTimeout(b.Context(), time.Minute)
+		var running sync.WaitGroup
+		for range flooders {
+			running.Go(func() {
+				for ctx.Err() == nil {
+					flood(ctx)
+				}
+			})
+		}
+		b.ReportMetric(float64(l.median(11))/float64(calm), name+"-ratio")
+		stop()
+		running.Wait()
+	}
+
+	rogue := must(dialFleet(b.Context(), g.s1ap(), national, 1, func(int) {}))(b)
+	defer rogue.close()
+	e, pace := rogue.enbs[0], time.Tick(time.Millisecond)
+	during("enodeb", 1, func(context.Context) {
+		<-pace // 5,000 a second: a hundred times what it is allowed
+		for range 5 {
+			_ = e.send(&s1ap.PWSRestartIndication{ENB: e.id, Cells: []ran.ECGI{e.cells()[0].Cell}, TAIs: []ran.TAI{{PLMN: plmn, TAC: 1}}})
+		}
+	})
+	during("http", 32, func(ctx context.Context) { _, _ = get(ctx, g.HTTP()+api.Prefix+"/enodebs?limit=1000") })
+}
