@@ -30,6 +30,7 @@ type link struct {
 
 	mu       sync.Mutex
 	awaiting []awaited // oldest first
+	givenUp  int       // how many of them
 }
 
 // awaited is a request that has no answer yet.
@@ -63,11 +64,18 @@ func (l *link) claim(matches func(*round) bool) (awaited, bool) {
 	if i < 0 {
 		return awaited{}, false
 	}
+	return l.remove(i), true
+}
+
+func (l *link) remove(i int) awaited {
 	a := l.awaiting[i]
+	if a.givenUp {
+		l.givenUp--
+	}
 	if l.awaiting = slices.Delete(l.awaiting, i, i+1); len(l.awaiting) == 0 && cap(l.awaiting) > maxGivenUp {
 		l.awaiting = nil // a long catch-up leaves no memory behind
 	}
-	return a, true
+	return a
 }
 
 // giveUp stops waiting for the oldest matching request, and returns it as it was.
@@ -80,8 +88,8 @@ func (l *link) giveUp(matches func(*round) bool) (awaited, bool) {
 	}
 	a := l.awaiting[i]
 	l.awaiting[i].givenUp = true
-	if i >= maxGivenUp && l.awaiting[0].givenUp {
-		l.awaiting = slices.Delete(l.awaiting, 0, 1)
+	if l.givenUp++; l.givenUp > maxGivenUp {
+		l.remove(slices.IndexFunc(l.awaiting, func(a awaited) bool { return a.givenUp }))
 	}
 	return a, true
 }
@@ -94,7 +102,7 @@ func (l *link) find(matches func(*round) bool, givenUp bool) int {
 func (l *link) abandon(ctx context.Context, reason string) {
 	l.mu.Lock()
 	awaiting := l.awaiting
-	l.awaiting = nil
+	l.awaiting, l.givenUp = nil, 0
 	l.mu.Unlock()
 	for _, a := range awaiting {
 		if !a.givenUp {

@@ -230,10 +230,8 @@ func (r *rig) settle() {
 	for r.dispatcher.proof.Asked = now; r.dispatcher.catchUpDue(); {
 		r.dispatcher.catchUpNext(r.t.Context())
 	}
-	for !r.dispatcher.outbox.empty() {
-		events, _ := r.dispatcher.outbox.take()
-		r.dispatcher.outbox.delivered()
-		for _, event := range events {
+	for _, batch := range drain(r.dispatcher.outbox) {
+		for _, event := range batch.Events {
 			for _, s := range r.sites {
 				if o := event.Outcome; o != nil && o.Result == queue.ResultWithheld && slices.ContainsFunc(o.ENodeBs, func(a queue.Answer) bool { return a.ENB == s.ID() }) {
 					s.withheld[o.Warning] = true
