@@ -77,7 +77,7 @@ func (h *Handset) show(now time.Time, alert Alert) {
 }
 
 // An identity is what two messages share if one duplicates the other
-// (TS 23.041 8.2). It holds as much of the place as the serial number's scope asks.
+// (TS 23.041 8.2). With ByScope it holds as much of the place as the serial number asks.
 type identity struct {
 	ref     cbs.Reference
 	primary bool
@@ -88,6 +88,9 @@ type identity struct {
 
 func (h *Handset) identify(ref cbs.Reference, kind Kind) identity {
 	id := identity{ref: ref, primary: kind == Primary, plmn: h.tai.PLMN}
+	if !h.cfg.ByScope {
+		return id
+	}
 	switch ref.SerialNumber.Scope() {
 	case cbs.ScopePLMN:
 	case cbs.ScopeTrackingArea:

@@ -30,6 +30,11 @@ type Config struct {
 	// ShowTests makes a tester's handset, which shows tests and exercises.
 	ShowTests bool
 
+	// ByScope shows a warning again outside the cell or tracking area that its
+	// serial number is scoped to, as TS 23.041 8.2 allows. Otherwise a warning
+	// is shown once in a PLMN.
+	ByScope bool
+
 	// Language, if set, drops the translations into other languages. Warnings
 	// in the local language are never filtered.
 	Language string

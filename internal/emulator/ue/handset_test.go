@@ -183,7 +183,7 @@ func TestPartialWarningsAreDropped(t *testing.T) {
 	}
 }
 
-func TestDuplicatesFollowTheGeographicalScope(t *testing.T) {
+func TestDuplicatesAcrossCells(t *testing.T) {
 	// Alerts so far after each step: repeated, new cell, new tracking area,
 	// back in the first cell, new network.
 	for scope, want := range map[cbs.Scope][]int{
@@ -192,21 +192,23 @@ func TestDuplicatesFollowTheGeographicalScope(t *testing.T) {
 		cbs.ScopeCell:          {1, 2, 3, 3, 4},
 		cbs.ScopeCellImmediate: {1, 2, 3, 3, 4},
 	} {
-		b := newBench(t, ue.Config{})
-		warning := cmas(cbs.Reference{MessageID: 4370, SerialNumber: cbs.NewSerialNumber(scope, 1, 0)}, "Go")
-		b.hear(warning...)
-		var got []int
-		for _, to := range []struct {
-			plmn string
-			tac  ran.TAC
-			cell ran.CellID
-		}{{"001-01", 1, 1}, {"001-01", 1, 2}, {"001-01", 2, 3}, {"001-01", 1, 1}, {"001-02", 1, 1}} {
-			b.camp(to.plmn, to.tac, to.cell)
+		for byScope, want := range map[bool][]int{true: want, false: {1, 1, 1, 1, 2}} {
+			b := newBench(t, ue.Config{ByScope: byScope})
+			warning := cmas(cbs.Reference{MessageID: 4370, SerialNumber: cbs.NewSerialNumber(scope, 1, 0)}, "Go")
 			b.hear(warning...)
-			got = append(got, len(b.Alerts()))
-		}
-		if !slices.Equal(got, want) {
-			t.Errorf("scope %v: got %v, want %v", scope, got, want)
+			var got []int
+			for _, to := range []struct {
+				plmn string
+				tac  ran.TAC
+				cell ran.CellID
+			}{{"001-01", 1, 1}, {"001-01", 1, 2}, {"001-01", 2, 3}, {"001-01", 1, 1}, {"001-02", 1, 1}} {
+				b.camp(to.plmn, to.tac, to.cell)
+				b.hear(warning...)
+				got = append(got, len(b.Alerts()))
+			}
+			if !slices.Equal(got, want) {
+				t.Errorf("scope %v, heeded %v: got %v, want %v", scope, byScope, got, want)
+			}
 		}
 	}
 }
