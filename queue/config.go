@@ -136,3 +136,15 @@ func unsafeSettings(have, want jetstream.StreamConfig, payload int64) []string {
 func epochOf(info *jetstream.StreamInfo) string {
 	return cmp.Or(info.Config.Metadata[epochKey], info.Created.UTC().Format(time.RFC3339))
 }
+
+// rehearse publishes a message that the stream is bound to turn down, so that a
+// missing permission or a full account shows at the start and not at the first warning.
+func (q *Queue) rehearse(ctx context.Context, subject string) error {
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
+	defer cancel()
+	_, err := q.js.Publish(ctx, subject, nil, jetstream.WithExpectStream("none"), jetstream.WithRetryAttempts(0))
+	if err == nil || apiCode(err) == codeWrongStream {
+		return nil
+	}
+	return fmt.Errorf("publishing to %s: %w", subject, err)
+}

@@ -4,55 +4,138 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// readAhead bounds what a follower holds in memory, in octets.
-const readAhead = 8 * maxPayload
+const (
+	// One pull asks for so many records and octets at most, and a follower holds about two pulls.
+	// With a limit on octets alone, nats.go would make a buffer for a million messages.
+	pullRecords, pullOctets = 256, 4 * maxPayload
+	// consumerHeartbeat is how often an idle consumer shows that it lives. Two missed end it.
+	consumerHeartbeat = time.Second
+	// consumerPatience is how long a consumer may say nothing but that. It must span two heartbeats,
+	// as nats.go counts them only within one call of Next.
+	consumerPatience = 5 * consumerHeartbeat
+	// fetchAfter is how long a record that the stream is known to hold may fail to come.
+	fetchAfter = 100 * time.Millisecond
+	// refusalsToWarn is more attempts to make a consumer than an election costs.
+	refusalsToWarn = 20
+)
 
-// Follow calls handle with each record after the given one, once and in order,
-// until ctx ends or the stream is replaced. It rides out every other fault.
+// Follow calls handle with each record after the given one, once, in order and one at a
+// time, until ctx ends or the stream is replaced. It rides out every other fault.
 // Sequences skip only where retention has dropped records.
 func (s *Stream[Record]) Follow(ctx context.Context, after Sequence, handle func(Entry[Record])) error {
-	f := follower[Record]{stream: s, position: after, handle: handle}
+	f := &follower[Record]{stream: s, handle: handle}
+	f.reached.Store(uint64(after))
+
+	var fetching sync.WaitGroup
+	defer fetching.Wait()
+	following, stop := context.WithCancel(ctx)
+	defer stop()
+	fetching.Go(func() {
+		defer stop()
+		f.fetchOverdue(following)
+	})
+
 	for {
-		err := f.consume(ctx)
+		err := f.consume(following)
+		again := pause(following, retryPause)
 		switch {
 		case s.replaced.Load():
 			return fmt.Errorf("stream %s: %w", s.name, ErrReplaced)
-		case ctx.Err() == nil && s.queue.conn.IsClosed():
-			return nats.ErrConnectionClosed
-		case !pause(ctx, retryPause):
+		case !again:
 			return ctx.Err()
+		case s.queue.conn.IsClosed():
+			return nats.ErrConnectionClosed
 		}
-		s.queue.log.DebugContext(ctx, "reopening a stream's consumer", "stream", s.name, "after", f.position, "error", err)
+		s.queue.log.DebugContext(ctx, "reopening a stream's consumer", "stream", s.name, "after", f.position(), "error", err)
 	}
 }
 
-// A follower is an ordered consumer that recovers within a warning's time. The
-// library's own waits for two missed heartbeats, then up to 10 s an attempt.
+// A follower reads a stream in two ways at once. A consumer is the quick way, but
+// it lives on any one server, and only the cluster's leader can make another.
+// Both may be lost for seconds while the stream goes on taking jobs, so records
+// that the consumer does not bring are fetched from the stream's leader.
 type follower[Record Job | Batch] struct {
 	stream   *Stream[Record]
-	position Sequence
 	handle   func(Entry[Record])
+	refusals int // of a consumer, in a row
+
+	delivering sync.Mutex
+	reached    atomic.Uint64
 }
 
-// consume reads through one consumer until that fails.
+func (f *follower[Record]) position() Sequence { return Sequence(f.reached.Load()) }
+
+// deliver hands on a record, and reports false if the other way was first.
+func (f *follower[Record]) deliver(sequence Sequence, stamp time.Time, data []byte) bool {
+	f.delivering.Lock()
+	defer f.delivering.Unlock()
+	if sequence <= f.position() {
+		return false
+	}
+	entry := Entry[Record]{Sequence: sequence, Stamp: stamp}
+	entry.Err = f.stream.decode(&entry.Record, data)
+	f.reached.Store(uint64(sequence))
+	f.handle(entry)
+	if f.stream.seen != nil {
+		f.stream.seen(&entry)
+	}
+	return true
+}
+
+// fetchOverdue runs until ctx ends or the stream is replaced.
+func (f *follower[Record]) fetchOverdue(ctx context.Context) {
+	for !f.stream.replaced.Load() {
+		position := f.position()
+		behind := f.stream.RecentHead().Behind(position) > 0
+		if !pause(ctx, fetchAfter) {
+			return
+		}
+		if behind && f.position() == position {
+			f.fetch(ctx)
+		}
+	}
+}
+
+// fetch reads to the stream's end, or until the consumer overtakes it. What fails is overdue again.
+func (f *follower[Record]) fetch(ctx context.Context) {
+	// The head proves that this is still the stream whose sequences the position counts.
+	head, err := f.stream.Head(ctx)
+	if err != nil {
+		return
+	}
+	for next := max(f.position()+1, head.First); next <= head.Last; next++ {
+		message, err := f.stream.message(ctx, next)
+		if err != nil || ctx.Err() != nil || !f.deliver(next, message.Time, message.Data) {
+			return
+		}
+	}
+}
+
+// consume reads through one consumer until that fails. The library's ordered
+// consumer is of no use here: it waits up to 10 s between attempts.
 func (f *follower[Record]) consume(ctx context.Context) error {
-	name := "cbgw-" + NewID().String()
-	messages, err := f.subscribe(ctx, name)
+	if _, err := f.stream.Head(ctx); err != nil { // the same proof as in fetch
+		return err
+	}
+	name, consumed := "cbgw-"+NewID().String(), f.position()
+	defer f.unsubscribe(name) // it may have been made although no answer came
+	messages, err := f.subscribe(ctx, name, consumed)
 	if err != nil {
 		return err
 	}
-	defer f.unsubscribe(name)
 	defer messages.Stop()
 	defer context.AfterFunc(ctx, messages.Stop)()
 
 	for delivered := uint64(1); ; delivered++ {
-		message, err := f.next(messages)
+		message, err := f.next(messages, consumed)
 		if err != nil {
 			return err
 		}
@@ -63,39 +146,31 @@ func (f *follower[Record]) consume(ctx context.Context) error {
 		if metadata.Sequence.Consumer != delivered {
 			return errors.New("a delivery was lost")
 		}
-		entry := Entry[Record]{Sequence: Sequence(metadata.Sequence.Stream), Stamp: metadata.Timestamp}
-		if entry.Sequence <= f.position {
-			continue // a server that is behind starts a consumer at its own end
-		}
-		entry.Err = f.stream.decode(&entry.Record, message.Data())
-		f.position = entry.Sequence
-		f.handle(entry)
-		if f.stream.seen != nil {
-			f.stream.seen(&entry)
-		}
+		consumed = max(consumed, Sequence(metadata.Sequence.Stream)) // a server that is behind starts at its own end
+		f.deliver(Sequence(metadata.Sequence.Stream), metadata.Timestamp, message.Data())
 	}
 }
 
-func (f *follower[Record]) subscribe(ctx context.Context, name string) (jetstream.MessagesContext, error) {
-	// The head proves that this is still the stream whose sequences the position counts.
-	if _, err := f.stream.Head(ctx); err != nil {
-		return nil, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
+func (f *follower[Record]) subscribe(ctx context.Context, name string, after Sequence) (jetstream.MessagesContext, error) {
+	attempt, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
-	consumer, err := f.stream.handle.CreateConsumer(ctx, jetstream.ConsumerConfig{
+	consumer, err := f.stream.handle.CreateConsumer(attempt, jetstream.ConsumerConfig{
 		Name:              name,
 		DeliverPolicy:     jetstream.DeliverByStartSequencePolicy,
-		OptStartSeq:       uint64(f.position) + 1,
+		OptStartSeq:       uint64(after) + 1,
 		AckPolicy:         jetstream.AckNonePolicy,
 		Replicas:          1,
 		MemoryStorage:     true,
 		InactiveThreshold: 30 * time.Second,
 	})
 	if err != nil {
+		if f.refusals++; f.refusals == refusalsToWarn {
+			f.stream.queue.log.WarnContext(ctx, "NATS makes no consumer, so records are fetched singly and come late", "stream", f.stream.name, "error", err)
+		}
 		return nil, err
 	}
-	return consumer.Messages(jetstream.PullMaxBytes(readAhead), jetstream.PullExpiry(10*time.Second), jetstream.PullHeartbeat(time.Second))
+	f.refusals = 0
+	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(pullRecords, pullOctets), jetstream.PullHeartbeat(consumerHeartbeat))
 }
 
 // unsubscribe frees the consumer sooner than its server would. It does not wait
@@ -105,21 +180,15 @@ func (f *follower[Record]) unsubscribe(name string) {
 	_ = conn.PublishRequest(jetstream.DefaultAPIPrefix+"CONSUMER.DELETE."+f.stream.name+"."+name, conn.NewInbox(), nil)
 }
 
-// next waits for a message, and fails if the stream has one that does not come.
-func (f *follower[Record]) next(messages jetstream.MessagesContext) (jetstream.Msg, error) {
+// next waits for a message, and fails if the consumer lives but lacks records that have been fetched.
+func (f *follower[Record]) next(messages jetstream.MessagesContext, consumed Sequence) (jetstream.Msg, error) {
 	for {
-		owed := f.stream.RecentHead().Behind(f.position) > 0
-		wait := watchInterval
-		if owed {
-			wait *= 2
-		}
-		message, err := messages.Next(jetstream.NextMaxWait(wait))
+		overtaken := f.position() > consumed
+		message, err := messages.Next(jetstream.NextMaxWait(consumerPatience))
 		switch {
 		case !errors.Is(err, nats.ErrTimeout):
 			return message, err
-		case f.stream.replaced.Load():
-			return nil, ErrReplaced
-		case owed:
+		case overtaken:
 			return nil, errors.New("the consumer has stopped delivering")
 		}
 	}

@@ -15,6 +15,9 @@ const (
 	// lossPatience is how long a stream may seem gone or rewound before that is
 	// believed: a cluster that is starting says both for a moment.
 	lossPatience = 15 * time.Second
+	// leaderLease is how long a leader is believed after it last heard from a quorum.
+	// Its followers may elect another after 4 s, but it claims to lead for up to 20 s.
+	leaderLease = 3 * time.Second
 )
 
 // ErrReplaced means that the stream was deleted, made anew or restored to an
@@ -53,8 +56,10 @@ func (s *Stream[Record]) open(ctx context.Context, config jetstream.StreamConfig
 		return err
 	}
 	s.handle, s.epoch = handle, epochOf(handle.CachedInfo())
-	_, err = s.Head(ctx)
-	return err
+	if _, err := s.Head(ctx); err != nil {
+		return err
+	}
+	return s.queue.rehearse(ctx, config.Subjects[0])
 }
 
 // Epoch names this life of the stream. A stored Sequence is only good with its epoch.
@@ -76,8 +81,8 @@ func (s *Stream[Record]) Head(ctx context.Context) (Head, error) {
 		return Head{}, fmt.Errorf("stream %s: %w", s.name, err)
 	}
 	info := stream.CachedInfo()
-	if info.Cluster != nil && info.Cluster.Leader == "" {
-		return Head{}, fmt.Errorf("stream %s has no leader", s.name) // a follower answered, and may be behind
+	if !led(info.Cluster) {
+		return Head{}, fmt.Errorf("stream %s has no leader with a quorum", s.name)
 	}
 	if epochOf(info) != s.epoch {
 		s.replaced.Store(true)
@@ -89,6 +94,21 @@ func (s *Stream[Record]) Head(ctx context.Context) (Head, error) {
 	}
 	s.head.Store(&head)
 	return head, nil
+}
+
+// led reports whether an answer came from a leader that cannot have been
+// replaced. Any other server may lack the latest records, and a Stop among them.
+func led(cluster *jetstream.ClusterInfo) bool {
+	if cluster == nil {
+		return true
+	}
+	heard := 1
+	for _, peer := range cluster.Replicas {
+		if peer.Active < leaderLease && (peer.Active > 0 || peer.Current) { // zero also stands for never
+			heard++
+		}
+	}
+	return cluster.Leader != "" && 2*heard > 1+len(cluster.Replicas)
 }
 
 // RecentHead returns the latest Head without asking. It is renewed four times a
@@ -119,9 +139,9 @@ func (s *Stream[Record]) Before(ctx context.Context, t time.Time) (Sequence, err
 	low, high := head.First, head.Last+1
 	for low < high {
 		middle := low + (high-low)/2
-		stamp, err := s.stamp(ctx, middle)
+		message, err := s.message(ctx, middle)
 		switch {
-		case errors.Is(err, jetstream.ErrMsgNotFound), err == nil && stamp.Before(t): // not found: aged out meanwhile
+		case errors.Is(err, jetstream.ErrMsgNotFound), err == nil && message.Time.Before(t): // not found: aged out meanwhile
 			low = middle + 1
 		case err != nil:
 			return 0, err
@@ -132,12 +152,12 @@ func (s *Stream[Record]) Before(ctx context.Context, t time.Time) (Sequence, err
 	return low - 1, nil
 }
 
-func (s *Stream[Record]) stamp(ctx context.Context, sequence Sequence) (time.Time, error) {
+func (s *Stream[Record]) message(ctx context.Context, sequence Sequence) (*jetstream.RawStreamMsg, error) {
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	message, err := s.handle.GetMsg(ctx, uint64(sequence))
 	if err != nil {
-		return time.Time{}, fmt.Errorf("stream %s, record %d: %w", s.name, sequence, err)
+		return nil, fmt.Errorf("stream %s, record %d: %w", s.name, sequence, err)
 	}
-	return message.Time, nil
+	return message, nil
 }

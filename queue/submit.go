@@ -69,8 +69,8 @@ func (q *Queue) store(ctx context.Context, job *Job, data []byte, stamps <-chan 
 			}
 			stored, impatient = r.sequence, time.After(sightingPatience)
 		case <-impatient:
-			if stamp, err := q.Jobs.stamp(ctx, stored); err == nil {
-				return checkStamp(job, stamp)
+			if message, err := q.Jobs.message(ctx, stored); err == nil {
+				return checkStamp(job, message.Time)
 			}
 			return nil
 		case <-ctx.Done():
