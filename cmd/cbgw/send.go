@@ -20,7 +20,7 @@ import (
 
 const (
 	defaultPeriod cbs.Seconds = 10
-	defaultCount              = 6
+	defaultCount  uint16      = 6
 
 	standardInput = "-"
 	maxInput      = 16 << 20
