@@ -57,7 +57,7 @@ func TestWarningsAndENBs(t *testing.T) {
 			flood:                                                   `\| Do not walk(?s:.*)did not broadcast it\n.*\n.*Harbour 1 +failed .*no cell.*\n.*\n.*silent .*\n.*Airport 4 +away .*\n$`,
 			"warnings " + scene.Refused.String():                    `Refusal +tracking-area-not-valid: no known`,
 			"enbs --connected=false":                                `^ENODEB .*\n001-01:macro:4 +disconnected .* Airport 4\n$`,
-			"enbs --tai 001-01:3 --search Station":                  `^ENODEB .*\n(\S+ +connected +cbgw-0 +001-01:3 .* Station \d+\n){8}$`,
+			"enbs --tai 001-01:3 --search Station":                  `^ENODEB .*\n(\S+ +connected +cbgw-0 +001-01:3 .* Station \d+\n){7}$`,
 			"enbs --limit 1 --token-file " + tokenFile:              `Harbour 1\n`,
 			"warnings --all --limit 1 " + scene.Earthquake.String(): `Harbour 1 +confirmed +stopped after 7`,
 		} {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"cbgw/persistence"
 )
 
 // Events a second, for all clients together. A second's worth may come at once.
@@ -32,13 +34,13 @@ func newBudget(perSecond int) budget {
 	return budget{rate.NewLimiter(rate.Limit(perSecond), perSecond)}
 }
 
-// admit waits for the caller's turn. If that is more than a pause away, it
+// admit waits for the caller's turns. If they are more than a pause away, it
 // waits out the pause and reports false. A client that sends one request at a
 // time is thus slowed, and not refused.
-func (b budget) admit(ctx context.Context) bool {
+func (b budget) admit(ctx context.Context, turns int) bool {
 	ctx, cancel := context.WithTimeout(ctx, pause)
 	defer cancel()
-	if b.limiter.Wait(ctx) == nil {
+	if b.limiter.WaitN(ctx, turns) == nil {
 		return true
 	}
 	<-ctx.Done()
@@ -48,7 +50,7 @@ func (b budget) admit(ctx context.Context) bool {
 // limit refuses the requests that are over the budget.
 func (b budget) limit(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if !b.admit(r.Context()) {
+		if !b.admit(r.Context(), cost(r)) {
 			w.Header().Set("Retry-After", "1")
 			writeProblem(w, http.StatusTooManyRequests,
 				fmt.Sprintf("too many requests: the limit is %d a second", b.limiter.Burst()))
@@ -58,10 +60,20 @@ func (b budget) limit(next http.Handler) http.Handler {
 	})
 }
 
+// cost counts a large page as the pages of the default size that it would take.
+func cost(r *http.Request) int {
+	turns := 1
+	for _, value := range r.URL.Query()["limit"] {
+		size, _ := parseLimit(value) // The route will refuse a bad one.
+		turns = max(turns, 1+(size-1)/persistence.DefaultLimit)
+	}
+	return turns
+}
+
 // slow serves every request, those over the budget after a pause.
 func (b budget) slow(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		b.admit(r.Context())
+		b.admit(r.Context(), 1)
 		next.ServeHTTP(w, r)
 	})
 }

@@ -172,6 +172,7 @@ func TestAFloodIsBoundedAndLeavesTheRestServed(t *testing.T) {
 		spared            []string
 	}{
 		{"the API", "/api/v1/status", secret, 12 * apiRate, []string{"/readyz", "/metrics", "/"}},
+		{"large pages", "/api/v1/enodebs?limit=1000", secret, 12 * apiRate / 10, []string{"/readyz", "/metrics"}},
 		{"without the token", "/api/v1/status", "wrong", 0, []string{"/readyz", "/metrics", "/api/v1/status"}},
 		{"the console's files", "/console/icon.svg", "", 12 * assetRate, []string{"/readyz", "/api/v1/status"}},
 		{"the probes", "/healthz", "", 15000, []string{"/healthz", "/readyz", "/api/v1/status"}},
@@ -187,7 +188,8 @@ func TestAFloodIsBoundedAndLeavesTheRestServed(t *testing.T) {
 						}
 					}
 				})
-				if total := answers[200] + answers[401] + answers[429]; answers[200] > c.mostServed || total > 16000 || total < 1000 {
+				served := answers[200] + answers[503] // There is no history here.
+				if total := served + answers[401] + answers[429]; served > c.mostServed || total > 16000 || total < 1000 {
 					t.Errorf("answers in ten seconds, by status: %v", answers)
 				}
 			})

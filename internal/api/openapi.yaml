@@ -72,7 +72,7 @@ paths:
       summary: A warning's outcome at each eNodeB. With missed=true, the sites that did not broadcast it, and why.
       parameters:
         - $ref: "#/components/parameters/id"
-        - { name: missed, in: query, description: "Only those that did not broadcast it, or lost it in some cell.", schema: { $ref: "#/components/schemas/True" } }
+        - { name: missed, in: query, description: "Only those that have not confirmed it, or have lost it in some cell.", schema: { $ref: "#/components/schemas/True" } }
         - { name: result, in: query, explode: false, description: With any of these results., schema: { type: array, items: { $ref: "#/components/schemas/Result" } } }
         - { name: late, in: query, description: Only those that got it by catch-up., schema: { $ref: "#/components/schemas/True" } }
         - $ref: "#/components/parameters/enb"

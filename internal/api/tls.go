@@ -37,7 +37,7 @@ func (files TLS) config(logger *slog.Logger) (*tls.Config, error) {
 		GetCertificate: cert.get,
 		// This runs before any costly arithmetic, which an evicted connection is spared.
 		GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
-			handshakes.admit(hello.Context())
+			handshakes.admit(hello.Context(), 1)
 			return nil, hello.Context().Err()
 		},
 	}, nil

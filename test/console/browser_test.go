@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/go-rod/rod"
+	"github.com/go-rod/rod/lib/input"
 	"github.com/go-rod/rod/lib/launcher"
 	"github.com/go-rod/rod/lib/proto"
 
@@ -88,6 +89,7 @@ func open(t *testing.T, browser *rod.Browser, base, route string) *tab {
 		b.check(page.Close())
 	})
 	b.resize(1440, 900)
+	b.prefer("light")
 	b.check(page.Navigate(base + "/" + route))
 	return b
 }
@@ -154,9 +156,10 @@ func (b *tab) element(selector string) *rod.Element {
 	return element
 }
 
-func (b *tab) click(selector string) {
+// press uses a link or button by keyboard, which a notice that shifts the page cannot make miss.
+func (b *tab) press(selector string) {
 	b.t.Helper()
-	b.check(b.element(selector).Click(proto.InputMouseButtonLeft, 1))
+	b.check(b.element(selector).Type(input.Enter))
 }
 
 // fill types text over what a field holds.

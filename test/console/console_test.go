@@ -2,23 +2,26 @@ package console
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/go-rod/rod/lib/input"
 
 	"cbgw/cbs"
 	"cbgw/internal/api/apitest"
 	"cbgw/queue"
 )
 
-const markup = `<img src=x onerror="document.title='run'"><b>bold</b> &amp;`
+const (
+	token  = "open-sesame"
+	markup = `<img src=x onerror="document.title='run'"><b>bold</b> &amp;`
+)
 
 func warningRoute(id queue.ID) string { return "#/warnings/" + id.String() }
 
 // The parts share one history of 10,000 eNodeBs. Those that add to it come last.
 func TestConsole(t *testing.T) {
+	t.Parallel()
 	browser := startBrowser(t)
 	gateway := apitest.Start(t)
 	scene := gateway.Stage(10_000)
@@ -36,15 +39,15 @@ func TestConsole(t *testing.T) {
 func glance(b *tab) {
 	b.see(".headline", "Extreme alert")
 	b.see(".gauges", "9,999 of 10,000")
-	b.see(".earlier", "Refused")
+	b.see(".callout", "A real warning was refused")
 	b.see(".sites tbody", apitest.SilentReason[1:])
 	b.expect(`$(".handset .text").innerText`, apitest.FloodText)
 	b.expect(`$(".figure").textContent`, "99.9% 9,996 of 10,000 eNodeBs confirmed")
 	b.expect(`$$(".sites tbody .badge").map((e) => e.textContent).join()`, "Failed,Failed,Silent,Away")
 	b.expect(`$$(".on-air .kind").map((e) => e.textContent).join()`, "Real,Test")
 	b.expect(`$(".coverage .meter .silent").offsetWidth >= 3`, "true") // One site in 10,000 shows.
-	b.expect(`$$(".timeline li").length >= 2 && $$(".notice").length`, "0")
-	b.expect(`document.title`, "(2 live) Warnings · cbgw")
+	b.see(".timeline", "confirmed")
+	b.await(`!$(".notice") && document.title === "(2 live) Warnings · cbgw"`)
 	measures(b, ".shape:last-of-type", 8, 8) // The circle's radius is 4 km.
 	b.screenshot("alert")
 
@@ -75,16 +78,19 @@ func otherScripts(b *tab, scene apitest.Scene) {
 	b.expect(headline, "true Test")
 	b.screenshot("arabic-test")
 
-	b.click(`a[href="` + warningRoute(scene.Earthquake) + `"]`)
+	b.press(`a[href="` + warningRoute(scene.Earthquake) + `"]`)
 	b.see(".handset .text", apitest.JapaneseText)
 	b.see(".handset", "earthquake, with alarm")
 	b.expect(direction, "ja ltr")
 	b.expect(headline, "false Real")
-	b.click(`.sites [data-filter="all"]`)
+	b.press(`.sites [data-filter="all"]`)
 	b.see(".sites tbody", "after 7 broadcasts")
 	b.screenshot("japanese-stopped")
+	b.check(b.element(".sites tbody tr").Hover())
+	b.check(b.page.Mouse.Scroll(0, 100, 1))
+	b.await(`$(".sites .table").scrollTop + $(".detail").scrollTop > 0`)
 
-	b.click(`a[href="` + warningRoute(scene.Refused) + `"]`)
+	b.press(`a[href="` + warningRoute(scene.Refused) + `"]`)
 	b.see(".refused", "tracking-area-not-valid")
 	b.screenshot("refused")
 	b.eval(`location.hash = "#/warnings/%"`)
@@ -95,7 +101,7 @@ func tenThousand(b *tab) {
 	b.see(".pager", "1–50")
 	b.expect(`$$("*").length < 1500`, "true") // The page's size does not grow with the network's.
 	b.screenshot("enodebs")
-	b.click(".pager button:last-child")
+	b.press(".pager button:last-child")
 	b.see(".pager", "51–100")
 	b.see("tbody tr", "001-01:macro:51")
 	b.fill(".enodebs input", "macro:9999")
@@ -103,12 +109,12 @@ func tenThousand(b *tab) {
 	b.see("tbody", "North Ridge 9999")
 
 	b.fill(".enodebs input", "Airport")
-	b.click(`[data-filter="down"]`)
+	b.press(`[data-filter="down"]`)
 	b.see("tbody tr", "Airport 4 001-01:macro:4Disconnected")
-	b.click("tbody a")
+	b.press("tbody a")
 	b.see(".incidents", apitest.AwayReason)
 	b.screenshot("enodeb")
-	b.click(`nav a[href="#/links"]`)
+	b.press(`nav a[href="#/links"]`)
 	b.see(".cbcs", apitest.CBC.String())
 	b.see(".replicas", "cbgw-0")
 	b.screenshot("links")
@@ -120,17 +126,17 @@ func narrow(b *tab, scene apitest.Scene) {
 	b.see(".on-air", "Extreme alert")
 	b.expect(fits, "true")
 	b.screenshot("narrow-list")
-	b.click(`a[href="` + warningRoute(scene.Flood) + `"]`)
+	b.press(`a[href="` + warningRoute(scene.Flood) + `"]`)
 	b.await(`$(".sites tbody")?.checkVisibility() && !$(".list").checkVisibility()`)
 	b.expect(fits, "true")
 	b.screenshot("narrow-warning")
-	b.click(".back")
+	b.press(".back")
 	b.await(`$(".list").checkVisibility()`)
 }
 
 func answersCome(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
 	b.see(".headline", "Extreme alert")
-	sites := scene.Sites[4:]
+	sites := slices.Concat(scene.Sites[:3], scene.Sites[4:])
 	alert := gateway.Write(gateway.Alert(4370, 0x4050, "Take shelter now.", "en"))
 	gateway.Report(alert, queue.ResultSent, "", sites)
 	gateway.Report(alert, queue.ResultFailed, apitest.FailedReason, sites[:20])
@@ -139,15 +145,15 @@ func answersCome(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
 	b.see(".figure", "25% 2,500 of 10,000")
 	const filled = `Math.round(10 * $(".coverage .confirmed").offsetWidth / $(".coverage .meter").offsetWidth + 0.2)`
 	b.await(filled + ` === 3`)
-	b.await(`$$(".sites tbody tr").length > 20`)
+	b.await(`$$(".sites tbody tr").length > 20 && !$(".sites tbody").textContent.includes("Waiting")`)
 	b.screenshot("filling")
 
-	b.click(`.sites [data-filter="missed"]`)
+	b.press(`.sites [data-filter="missed"]`)
 	b.eval(`($(".sites .table").scrollTop = 120, getSelection().selectAllChildren($(".handset .text")), window.focused = document.activeElement, 0)`)
 	gateway.Report(alert, queue.ResultConfirmed, "", sites[2520:])
 	gateway.Write(gateway.Alert(4373, 0x4060, "A later alert.", "en"))
 	b.see(".on-air", "A later alert.")
-	b.see(".figure", "9,976 of 10,000")
+	b.see(".figure", "9,979 of 10,000")
 	b.await(filled + ` === 10`)
 	b.expect(`$(".headline h2").textContent`, "Presidential alert") // Touched, it stays.
 	b.expect(`$(".sites .table").scrollTop`, "120")
@@ -169,7 +175,7 @@ func markupStaysText(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
 	}
 	b.expect(parsed, "0 false")
 	b.screenshot("markup")
-	b.click(`.sites a[href$="macro%3A6"]`)
+	b.press(`.sites a[href$="macro%3A6"]`)
 	b.see("h1", markup)
 	b.expect(parsed, "0 false")
 }
@@ -187,16 +193,26 @@ func dateLine(b *tab, gateway *apitest.Gateway) {
 	measures(b, ".shape", degree*math.Cos(16*math.Pi/180), degree/2)
 }
 
-func TestToken(t *testing.T) {
-	const token = "open-sesame"
+func TestAccessAndTrouble(t *testing.T) {
+	t.Parallel()
 	browser := startBrowser(t)
 	gateway := apitest.Start(t)
 	scene := gateway.Stage(10)
-	base, _ := gateway.Serve(token)
-	b := open(t, browser, base, warningRoute(scene.Test))
+
+	t.Run("the token", func(t *testing.T) {
+		base, _ := gateway.Serve(token)
+		signInAndOut(open(t, browser, base, warningRoute(scene.Test)), scene)
+	})
+	t.Run("trouble is said plainly", func(t *testing.T) {
+		base, stop := gateway.Serve("")
+		trouble(open(t, browser, base, ""), gateway, scene, stop)
+	})
+}
+
+func signInAndOut(b *tab, scene apitest.Scene) {
 	signIn := func(token string) {
 		b.fill("#token", token)
-		b.check(b.page.Keyboard.Type(input.Enter))
+		b.press("#token")
 	}
 
 	signIn("鍵")
@@ -208,21 +224,16 @@ func TestToken(t *testing.T) {
 	b.see(".handset", apitest.ArabicText)
 	b.expect(`document.cookie + localStorage.length + location.hash`, "0"+warningRoute(scene.Test))
 
-	b.click(".bar button")
+	b.press(".bar button")
 	b.await(`$("#token") && !$(".handset")`)
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if urls := strings.Join(b.requested, "\n"); strings.Contains(urls, token) || !strings.Contains(urls, "/api/v1/warnings") {
-		t.Errorf("requests:\n%s", urls)
+		b.t.Errorf("requests:\n%s", urls)
 	}
 }
 
-func TestTroubleIsSaidPlainly(t *testing.T) {
-	browser := startBrowser(t)
-	gateway := apitest.Start(t)
-	scene := gateway.Stage(10)
-	base, stop := gateway.Serve("")
-	b := open(t, browser, base, "")
+func trouble(b *tab, gateway *apitest.Gateway, scene apitest.Scene, stop func()) {
 	const allWell = `$(".figure") && !$(".notice") && !$("main.stale")`
 	b.await(allWell)
 

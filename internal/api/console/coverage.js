@@ -29,10 +29,12 @@ export function coverageBar(counts) {
 export function coverage(warning, listing) {
   const counts = warning.enodebs;
   if (counts.targeted === 0) return card("coverage", "Coverage", null, empty("No eNodeB is on record for this warning."));
+  const unstopped = warning.state.startsWith("stop") ? counts.confirmed - counts.stopped : 0;
   const notes = [
-    counts.lost > 0 && h("strong.lost", `${count(counts.lost)} lost it in some cell since`),
+    counts.lost > 0 && h("strong", `${count(counts.lost)} lost it in some cell since`),
     counts.late > 0 && h("span", `${count(counts.late)} got it late, by catch-up`),
-    (counts.stopped > 0 || warning.state.startsWith("stop")) && h("span", `${count(counts.stopped)} reported stopping it`),
+    unstopped > 0 && h("strong", `${count(unstopped)} yet to report stopping it`),
+    counts.stopped > 0 && h("span", `${count(counts.stopped)} reported stopping it`),
   ];
   return card("coverage", "Coverage", h("p.notes", notes),
     h("p.figure",

@@ -1,22 +1,23 @@
 // The top of every page: where to go, how the gateway is, and what is wrong.
 
 import { h } from "./dom.js";
-import { ago, when } from "./format.js";
+import { ago, count, when } from "./format.js";
 import { gauges } from "./health.js";
 import { href } from "./route.js";
 import { signOut } from "./signin.js";
 import { hasToken } from "./token.js";
 
 export function header(views, current, gateway, health) {
+  const live = !health.stale && gateway.overview.data?.live_warnings;
   return h("header.top",
     h("div.bar",
       h("a.brand", { href: href("warnings") }, h("img", { src: "console/icon.svg", alt: "", width: 28, height: 28 }), "cbgw"),
       h("nav", { "aria-label": "Views" }, [...views].map(([name, { label }]) =>
-        h("a", { href: href(name), "aria-current": name === current && "page" }, label))),
+        h("a", { href: href(name), "aria-current": name === current && "page" }, label, name === "warnings" && live > 0 && h("span.tally", `${count(live)} live`)))),
       h("dl.gauges", [...gauges(gateway), freshness(health)].map(gauge)),
       hasToken() && h("button", { type: "button", onclick: signOut }, "Sign out")),
-    h("div.notices", { role: "alert" }, health.notices.map(({ name, tone, title, text }) =>
-      h("p.notice", { key: name, class: tone, "data-notice": name }, h("strong", title), " ", text))));
+    h("div.notices", { role: "alert" }, health.notices.map(({ name, tone, title, text, cause }) =>
+      h("p.notice", { key: name, class: tone, "data-notice": name }, h("strong", title), " ", text, cause && h("small", `Cause: ${cause}`)))));
 }
 
 function freshness({ stale, asOf }) {

@@ -1,6 +1,6 @@
 // Decides how far what is on screen can be trusted, and says so in plain words.
 
-import { clock, count, gatewayTime, plural, sentence } from "./format.js";
+import { clock, count, gatewayTime, plural } from "./format.js";
 
 /** History trails every burst of answers for a moment. Only longer than this is news. */
 const LAG_PATIENCE = 2500;
@@ -18,33 +18,34 @@ export function assess({ status, overview }, feeds) {
   const asOf = drawn.length > 0 ? gatewayTime(Math.min(...drawn.map((feed) => feed.at))) : null;
   const frozen = behind.some((feed) => feed.data) ? `What is shown is from ${clock(asOf)} UTC and may have changed.` : "";
   const notices = [];
-  const say = (name, tone, title, ...text) => notices.push({ name, tone, title, text: text.filter(Boolean).join(" ") });
+  const say = (name, tone, title, text, cause) => notices.push({ name, tone, title, text, cause });
+  const missing = "The newest warnings and answers may be missing.";
 
   if (status.stale) {
-    const why = status.error?.status ? stop(status.error.message) : "";
-    say("unreachable", "bad", "The gateway cannot be reached.", why, frozen, "Trying again.");
+    say("unreachable", "bad", "The gateway cannot be reached.", `${frozen} Trying again.`, status.error?.status ? status.error.message : "");
     return { stale: true, asOf, notices };
   }
 
   const { ready, not_ready: notReady, history } = status.data;
   if (!history.up || history.lag === 0) levelAt = status.at;
-  if (!ready) say("not-ready", "bad", "This replica is not ready.", stop(notReady), "Recent warnings may be missing here.");
+  if (!ready) say("not-ready", "bad", "This replica is not ready.", missing, notReady);
   if (!history.up) {
-    say("history", "warn", "History is unavailable.", stop(history.problem), frozen, "Delivery of warnings does not depend on it.");
+    say("history", "warn", "History is unavailable.", `Warnings are delivered without it. ${frozen}`, history.problem);
   } else if (history.problem) {
-    say("stuck", "warn", "History is not advancing.", stop(history.problem), "The newest warnings and answers may be missing.");
+    say("stuck", "warn", "History is not advancing.", missing, history.problem);
   } else if (behind.length > 0) {
-    say("late", "warn", "Part of this page is not current.", stop(behind[0].error?.message ?? "an answer is overdue"), frozen);
+    say("late", "warn", "Part of this page is not current.", frozen, behind[0].error?.message ?? "an answer is overdue");
   } else if (status.at - levelAt > LAG_PATIENCE) {
-    say("lag", "warn", `History is ${plural(history.lag, "record")} behind.`, "The newest warnings and answers are not shown yet.");
+    say("lag", "warn", `History is ${plural(history.lag, "record")} behind.`, missing);
   }
   if (history.gaps > 0) {
-    say("gaps", "plain", `History has ${plural(history.gaps, "gap")}.`, "Some records are missing: see CBCs and replicas.");
+    say("gaps", "plain", `History has ${plural(history.gaps, "gap")}.`, "Some records are missing: the Links view lists them.");
   }
   if (!overview.stale && overview.data?.connected_cbcs === 0 && status.data.links.cbcs.length === 0) {
     say("no-cbc", "plain", "No CBC is connected.", "No warning can arrive, or be stopped, until one is.");
   }
-  return { stale: behind.length > 0 || !history.up || Boolean(history.problem), asOf, notices };
+  const stale = behind.length > 0 || !ready || !history.up || Boolean(history.problem) || status.at - levelAt > LAG_PATIENCE;
+  return { stale, asOf, notices };
 }
 
 /** The gauges in the header. Without history they fall back on the replica's own counts. */
@@ -71,8 +72,4 @@ function historyGauge({ up, problem, lag }) {
   if (!up) return { tone: "bad", value: "Unavailable" };
   if (problem) return { tone: "bad", value: "Stuck" };
   return lag > 0 ? { tone: "warn", value: `${count(lag)} behind` } : { tone: "good", value: "Current" };
-}
-
-function stop(text) {
-  return text && `${sentence(text)}.`;
 }

@@ -1,4 +1,4 @@
-// The CBCs and replicas view. Its first card needs no history.
+// The links view: CBCs and replicas. Its first card needs no history.
 
 import { h } from "./dom.js";
 import { SLOW, watch } from "./feed.js";
@@ -15,7 +15,7 @@ const listing = new Listing(25, "true");
 
 export function linksView(_, { status, overview }) {
   return h("div.page",
-    h("h1.unseen", "CBCs and replicas"),
+    h("h1.unseen", "Links"),
     card("replica", "This replica", null, show(status, ({ node, version, links }) => facts({
       Name: foreign(node),
       Version: version,

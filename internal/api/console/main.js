@@ -15,7 +15,7 @@ import { announcement, liveWarnings, warningsView } from "./warnings.js";
 const VIEWS = new Map([
   ["warnings", { label: "Warnings", draw: warningsView }],
   ["enodebs", { label: "eNodeBs", draw: enodebsView }],
-  ["links", { label: "CBCs and replicas", draw: linksView }],
+  ["links", { label: "Links", draw: linksView }],
 ]);
 
 function page() {
@@ -47,7 +47,11 @@ onRedraw(() => {
   patch(document.getElementById("app"), [content]);
 });
 
-addEventListener("hashchange", redraw);
+addEventListener("hashchange", () => {
+  scrollTo(0, 0);
+  document.querySelector("main")?.scrollTo(0, 0);
+  redraw();
+});
 document.addEventListener("visibilitychange", () => {
   redraw(); // What was left on screen may have gone stale while the machine slept.
   if (!document.hidden) refreshAll();

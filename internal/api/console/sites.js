@@ -33,15 +33,20 @@ export function siteListing(id) {
 
 export function sites(warning) {
   const listing = siteListing(warning.id);
-  const filter = FILTERS[listing.filter]?.query ?? { result: listing.filter };
   const feed = watch(`sites ${warning.id}`, `warnings/${encodeURIComponent(warning.id)}/enodebs`,
-    { ...filter, ...listing.query }, warning.live ? FAST : SLOW);
+    { ...filterQuery(listing.filter, warning.enodebs), ...listing.query }, warning.live ? FAST : SLOW);
   const title = listing.filter in RESULTS ? `Sites: ${RESULTS[listing.filter].label}` : "Sites";
   return card("sites", title, [listing.tabs(FILTERS), listing.searchBox("Find a site")],
     h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ enodebs }) => [
       enodebs.length === 0 ? empty(feed.loading ? "Loading…" : nothing(listing, warning.enodebs)) : outcomes(enodebs),
       listing.pager(feed, enodebs.length),
     ])));
+}
+
+function filterQuery(filter, { pending }) {
+  // "Missed" includes those yet to answer, who would bury the first failures.
+  if (filter === "missed" && pending > 0) return { result: "failed,silent,away,withheld" };
+  return FILTERS[filter]?.query ?? { result: filter };
 }
 
 function nothing(listing, { pending }) {

@@ -19,8 +19,9 @@ export function warningDetail(id) {
       h("div.columns",
         h("div.wide",
           warning.refusal ? refusal(warning.refusal) : [coverage(warning, siteListing(id)), sites(warning)],
-          timeline(warning)),
-        h("div.narrow", handset(warning), warning.coordinates && map(warning.coordinates), request(warning)))));
+          timeline(warning),
+          warning.coordinates && request(warning)),
+        h("div.narrow", handset(warning), warning.coordinates ? map(warning.coordinates) : request(warning)))));
 }
 
 function headline(warning) {
@@ -48,9 +49,9 @@ function request(warning) {
     "Runs out": warning.live && time(warning.expires_at),
     "Ended": time(warning.ended_at),
     "Replaced by": warning.replaced_by && h("a", { href: href("warnings", warning.replaced_by) }, "a later warning"),
-    "Sent to": extent.enb ? h("code", extent.enb) : some(extent.tais, extent.tai_count) ?? "Every eNodeB",
+    [warning.request_count > 1 ? "First addressed to" : "Addressed to"]: extent.enb ? h("code", extent.enb) : some(extent.tais, extent.tai_count) ?? "Every eNodeB",
     [cells ? "In cells" : tais ? "In tracking areas" : "In emergency areas"]: some(cells ?? tais ?? eais, extent.area_count),
-    "Requests": warning.request_count > 1 && `${count(warning.request_count)}; the areas here are the first's`,
+    "Requests": warning.request_count > 1 && count(warning.request_count),
     "CBC": h("code", warning.cbc),
     "OMC ID": warning.omc_id && foreign(warning.omc_id),
     "ID": h("code.whole", warning.id),

@@ -3,7 +3,7 @@
 import { coverageBar, coverageLine } from "./coverage.js";
 import { h } from "./dom.js";
 import { FAST, SLOW, watch } from "./feed.js";
-import { ago, count } from "./format.js";
+import { ago, count, gatewayTime } from "./format.js";
 import { inPlaceOfText, kindTag, look, stateBadge, textProps, title } from "./kind.js";
 import { Listing } from "./listing.js";
 import { empty, show } from "./parts.js";
@@ -14,6 +14,7 @@ const current = new Listing(100);
 const past = new Listing(15);
 
 const PAST_STATES = "failed,replaced,stopping,stopped,finished,refused";
+const REFUSAL_NEWS = 10 * 60 * 1000;
 
 export function liveWarnings() {
   return watch("live", "warnings", { live: true, ...current.query }, FAST);
@@ -33,16 +34,19 @@ export function warningsView(chosen, { live }) {
 
   // Left alone, as on a wall, the page follows the top warning. A touch pins that one.
   const open = chosen || (onAir[0] ?? (live.data && earlier[0]))?.id;
-  const pin = () => !chosen && open && history.replaceState(null, "", href("warnings", open));
+  function pin() {
+    if (open && !chosen) history.replaceState(null, "", href("warnings", open));
+  }
   const list = (warnings) => h("ol", warnings.map((warning) => item(warning, warning.id === open)));
 
   return h("div.split", { class: chosen && "chosen" },
+    h("h1.unseen", "Warnings"),
     h("div.list",
-      h("h1.unseen", "Warnings"),
+      recentRefusal(earlier),
       h("section.on-air", { "aria-label": "Live warnings" },
         h("h2", "Live", live.data && h("span.tally", `${count(onAir.length)}${live.data.next ? "+" : ""}`)),
         show(live, () => [
-          onAir.length > 0 ? list(onAir) : empty(live.stale ? "None was live at the last update." : "No warning is live."),
+          onAir.length > 0 ? list(onAir) : empty(h("span.calm", "No warning is live.")),
           current.pager(live, onAir.length),
         ])),
       h("section.earlier", { "aria-label": "Earlier warnings", "aria-busy": String(ended.loading) },
@@ -52,9 +56,15 @@ export function warningsView(chosen, { live }) {
           earlier.length > 0 ? list(earlier) : empty(past.search ? "None has that text." : "None."),
           past.pager(ended, earlier.length),
         ]))),
-    h("div.detail", { key: open, onpointerdown: pin, onkeyup: pin, onwheel: pin },
+    h("div.detail", { key: open, onpointerdown: pin, onkeydown: pin, onwheel: pin },
       h("a.back", { href: href("warnings") }, "← All warnings"),
       open ? warningDetail(open) : show(live, () => empty("When a CBC sends a warning, it appears here."))));
+}
+
+/** A real warning that has just been refused reached no one, and must not be lost among the earlier ones. */
+function recentRefusal(warnings) {
+  const refused = warnings.find((w) => w.refusal && !w.test && gatewayTime() - Date.parse(w.received_at) < REFUSAL_NEWS);
+  return refused && h("a.callout.bad", { href: href("warnings", refused.id) }, "A real warning was refused ", ago(refused.received_at));
 }
 
 function item(warning, isOpen) {
