@@ -12,8 +12,12 @@ import (
 	"cbgw/ran"
 )
 
-// maxGivenUp is how many requests that were given up on a link keeps, in case their answers come late.
-const maxGivenUp = 4
+const (
+	// maxGivenUp is how many requests that were given up on a link keeps, in case their answers come late.
+	maxGivenUp = 64
+	// idleAwaiting is how many requests an idle link keeps room for.
+	idleAwaiting = 4
+)
 
 // link is an association with an eNodeB.
 type link struct {
@@ -72,7 +76,7 @@ func (l *link) remove(i int) awaited {
 	if a.givenUp {
 		l.givenUp--
 	}
-	if l.awaiting = slices.Delete(l.awaiting, i, i+1); len(l.awaiting) == 0 && cap(l.awaiting) > maxGivenUp {
+	if l.awaiting = slices.Delete(l.awaiting, i, i+1); len(l.awaiting) == 0 && cap(l.awaiting) > idleAwaiting {
 		l.awaiting = nil // a long catch-up leaves no memory behind
 	}
 	return a
