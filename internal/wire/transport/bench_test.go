@@ -45,7 +45,10 @@ func benchmarkFanOut(b *testing.B, network Network, peers int) {
 		for {
 			msg, err := c.Receive()
 			if err != nil {
-				answers <- err
+				select {
+				case answers <- err:
+				default: // no one is listening any more
+				}
 				return
 			}
 			handle(msg)

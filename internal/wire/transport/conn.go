@@ -55,15 +55,15 @@ type conn struct {
 	// is all that Send pays for stall detection.
 	busy atomic.Bool
 
-	mu        sync.Mutex
-	queue     []waiting     // the first is being written
-	queued    int           // octets in queue
-	flushed   chan struct{} // non-nil while flush runs
-	sendErr   error         // why Send fails
-	endErr    error         // why Receive fails
-	released  bool
-	lastAck   uint64
-	lastAckAt time.Time // zero while nothing is known to be outstanding
+	mu       sync.Mutex
+	queue    []waiting     // the first is being written
+	queued   int           // octets in queue
+	flushed  chan struct{} // non-nil while flush runs
+	sendErr  error         // why Send fails
+	endErr   error         // why Receive fails
+	released bool
+	lastAck  uint64
+	unacked  time.Duration // since lastAck changed; zero while nothing is outstanding
 }
 
 type waiting struct {
@@ -192,11 +192,15 @@ func (c *conn) stalled(now time.Time) error {
 	}
 	switch acknowledged, outstanding := c.link.progress(); {
 	case !outstanding:
-		c.lastAckAt = time.Time{}
+		c.unacked = 0
 		c.busy.Store(len(c.queue) > 0)
-	case c.lastAckAt.IsZero() || acknowledged != c.lastAck:
-		c.lastAck, c.lastAckAt = acknowledged, now
-	case now.Sub(c.lastAckAt) > limit:
+	case c.unacked == 0 || acknowledged != c.lastAck:
+		c.lastAck, c.unacked = acknowledged, c.opts.watchPeriod()
+	case c.unacked < limit:
+		// Patrols are counted, not seconds: a process too busy to patrol is
+		// too busy to read acknowledgements, and the peer is not to blame.
+		c.unacked += c.opts.watchPeriod()
+	default:
 		return fmt.Errorf("%w: it has acknowledged nothing for %v", ErrStalled, limit)
 	}
 	return nil

@@ -18,7 +18,7 @@ import (
 // about half a minute.
 const (
 	rtoInitial          = time.Second
-	rtoMin              = 500 * time.Millisecond // above a peer's delayed SACK
+	rtoFloor            = 500 * time.Millisecond // above a peer's delayed SACK
 	kernelHeartbeat     = 4 * time.Second
 	pathRetransmissions = 2
 	peerRetransmissions = 6
@@ -34,7 +34,7 @@ const (
 
 var kernelInit = sctp.InitMsg{
 	NumOstreams: outboundStreams, MaxInstreams: maxStreams,
-	MaxAttempts: initAttempts, MaxInitTimeout: uint16(rtoMax / time.Millisecond),
+	MaxAttempts: initAttempts, MaxInitTimeout: uint16(rtoCeiling / time.Millisecond),
 }
 
 // The structures of RFC 6458 section 8.1 that the library lacks, as Linux lays them out.
@@ -96,7 +96,7 @@ func configure(fd int, ppid PPID) error {
 		// With a default PPID, a plain write will do.
 		setOption(fd, sctp.SCTP_DEFAULT_SENT_PARAM, sctp.SndRcvInfo{PPID: swapToWire(uint32(ppid))}),
 		setOption(fd, sctp.SCTP_EVENTS, sctp.EventSubscribe{DataIO: 1, Association: 1}),
-		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: milliseconds(rtoInitial), Max: milliseconds(rtoMax), Min: milliseconds(rtoMin)}),
+		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: milliseconds(rtoInitial), Max: milliseconds(rtoCeiling), Min: milliseconds(rtoFloor)}),
 		setOption(fd, sctp.SCTP_ASSOCINFO, assocParams{MaxRetrans: peerRetransmissions}),
 		setOption(fd, sctp.SCTP_PEER_ADDR_PARAMS, peerAddrParams{
 			Heartbeat: milliseconds(kernelHeartbeat), MaxRetrans: pathRetransmissions, Flags: heartbeatEnable,

@@ -12,6 +12,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/pprof"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -188,6 +189,36 @@ func testSendAllocations(t *testing.T) {
 	if got := testing.AllocsPerRun(50, func() { check(t, server.Send(msg)) }); got != 0 {
 		t.Errorf("Send allocates %v times", got)
 	}
+}
+
+// BenchmarkKernelSend sets Send against a bare write on the same 500 sockets, in turns.
+func BenchmarkKernelSend(b *testing.B) {
+	if !KernelAvailable() {
+		b.Skip(ErrNoKernelSCTP)
+	}
+	servers, clients := crowd(b, Kernel, 500, Options{})
+	msg := payload(382)
+	round := func(send func(Conn)) time.Duration {
+		start := time.Now()
+		for _, c := range servers {
+			send(c)
+		}
+		elapsed := time.Since(start)
+		for _, c := range clients { // the answer carries the SACK, so every round starts alike
+			check(b, c.Send(must(c.Receive())(b)))
+		}
+		for _, c := range servers {
+			expect(b, c, msg)
+		}
+		return elapsed
+	}
+	var ratios []float64
+	for b.Loop() {
+		bare := round(func(c Conn) { _, _ = unix.Write(socketOf(c), msg) })
+		ratios = append(ratios, float64(round(func(c Conn) { _ = c.Send(msg) }))/float64(bare))
+	}
+	slices.Sort(ratios)
+	b.ReportMetric(ratios[len(ratios)/2], "Send/write")
 }
 
 func setSysctl(t *testing.T, name string, value uint16) {

@@ -21,6 +21,7 @@ const (
 	chunkInitAck          chunkType = 2
 	chunkSack             chunkType = 3
 	chunkHeartbeat        chunkType = 4
+	chunkHeartbeatAck     chunkType = 5
 	chunkAbort            chunkType = 6
 	chunkShutdown         chunkType = 7
 	chunkShutdownAck      chunkType = 8

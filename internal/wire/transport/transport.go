@@ -37,8 +37,8 @@ const (
 const (
 	// maxStreams is how many streams a peer may send on. This end sends on stream 0.
 	maxStreams = 16
-	// rtoMax caps the retransmission timeout, which SCTP would let grow to a minute.
-	rtoMax = 3 * time.Second
+	// rtoCeiling caps the retransmission timeout, which SCTP would let grow to a minute.
+	rtoCeiling = 3 * time.Second
 )
 
 // These errors cost one message. The association stays up.

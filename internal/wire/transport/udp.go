@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net"
 	"syscall"
+	"time"
 
 	pion "github.com/pion/sctp"
 )
@@ -17,7 +18,29 @@ const (
 	dialerBuffer = 2 << 20
 )
 
+// dialTurns paces a process that dials thousands of associations. Left alone,
+// their packets would overflow a listener's socket, and then be repeated in step.
+var dialTurns = make(chan struct{}, 128)
+
+// awaitDialTurn holds a turn until done is called, or for a second, so that a
+// dead listener does not hold up the way to a live one.
+func awaitDialTurn(ctx context.Context) (done func(), err error) {
+	select {
+	case dialTurns <- struct{}{}:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	turn, done := context.WithTimeout(ctx, time.Second)
+	context.AfterFunc(turn, func() { <-dialTurns })
+	return done, nil
+}
+
 func dialUDP(ctx context.Context, addr Address, opts *Options) (*conn, error) {
+	done, err := awaitDialTurn(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
 	generic, err := new(net.Dialer).DialContext(ctx, "udp", addr.dialable().hostPort())
 	if err != nil {
 		return nil, err

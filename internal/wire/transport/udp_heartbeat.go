@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/time/rate"
 )
 
 // These are in seconds, or in the shorter timeUnit that a test sets.
@@ -20,6 +22,10 @@ const (
 
 // dialed counts this process's outgoing UDP associations.
 var dialed atomic.Int64
+
+// silentProbes keeps an overloaded process, to which every peer seems silent,
+// from burying itself in heartbeats.
+var silentProbes = rate.NewLimiter(500, 500)
 
 // heartbeat notices a dead peer, which pion/sctp never does: it sends no
 // heartbeats and retransmits for ever.
@@ -82,14 +88,34 @@ func (h *heartbeat) tick() {
 	case h.jammed && wasJammed:
 		p.abort(fmt.Errorf("%w: the peer is sending a message of more than %d octets", ErrLost, opts.MaxMessage+udpWindowSlack))
 		return
-	case h.dialer || h.silence > 0:
-		p.probe()
 	}
 	h.waited = h.interval()
 	h.timer.Reset(h.waited)
+	switch _, outstanding := h.link.progress(); {
+	case outstanding: // retransmissions are probes enough
+	case h.silence > 0 && !silentProbes.Allow():
+		h.waited = 0 // a peer that was not asked is not blamed
+	case h.silence > 0 || h.dialer:
+		p.probe()
+	}
 }
 
 // probe sends a HEARTBEAT. Any packet will do for an answer, so its information is blank.
 func (p *path) probe() {
 	p.send(p.control(chunkHeartbeat, 0, paramHeartbeatInfo, 0, tlvHeader+4, 0, 0, 0, 0))
+}
+
+// absorbsHeartbeat deals with a packet that is a lone HEARTBEAT or its answer.
+// These are all the traffic of an idle association, and need not wake the library.
+func (p *path) absorbsHeartbeat(in packet) bool {
+	c, rest := cutTLV(in[packetHeader:])
+	kind := chunk(c).kind()
+	if len(rest) > 0 || (kind != chunkHeartbeat && kind != chunkHeartbeatAck) {
+		return false
+	}
+	p.heard.Store(true)
+	if kind == chunkHeartbeat {
+		p.send(p.control(chunkHeartbeatAck, c[tlvHeader:]...))
+	}
+	return true
 }

@@ -42,7 +42,7 @@ func pionConfig(p *path, opts *Options) (pion.Config, pion.AssociationOption) {
 		LoggerFactory:        pionLog,
 		MaxMessageSize:       udpLargestSend,
 		MaxReceiveBufferSize: uint32(opts.MaxMessage + udpWindowSlack),
-		RTOMax:               float64(rtoMax.Milliseconds()),
+		RTOMax:               float64(rtoCeiling.Milliseconds()),
 	}, pion.WithMaxReassemblyQueueEntries(udpHeldChunks)
 }
 

@@ -1,9 +1,11 @@
 package transport
 
 import (
+	"context"
 	"encoding/binary"
 	"net"
 	"net/netip"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -11,22 +13,44 @@ import (
 // controlSize holds both kinds of packet information.
 const controlSize = 128
 
-// tuneListener does what it can: the socket works without any of it.
-func tuneListener(socket *net.UDPConn) {
-	growBuffers(socket)
-	raw, err := socket.SyscallConn()
-	if err != nil {
-		return
+// maxListenerSockets reach listenerBuffer, nearly, at the stock net.core.rmem_max.
+const maxListenerSockets = 32
+
+// widen returns the sockets that a listener reads, first among them. Where
+// net.core.rmem_max caps a buffer, more sockets join the port, and the kernel
+// keeps each peer to one. The first was bound alone, so the port was free.
+func widen(network string, first *net.UDPConn) []*net.UDPConn {
+	local := first.LocalAddr().(*net.UDPAddr)
+	size := listenerBuffer
+	prepare := func(_, _ string, raw syscall.RawConn) error {
+		return raw.Control(func(socket uintptr) {
+			// The listener works without any of these.
+			fd := int(socket)
+			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1)
+			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, listenerBuffer)
+			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, listenerBuffer)
+			if granted, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF); err == nil {
+				size = granted
+			}
+			if local.IP.IsUnspecified() {
+				_ = unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_PKTINFO, 1)
+				_ = unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, unix.IPV6_RECVPKTINFO, 1)
+			}
+		})
 	}
-	wildcard := socket.LocalAddr().(*net.UDPAddr).IP.IsUnspecified()
-	_ = raw.Control(func(fd uintptr) {
-		// With CAP_NET_ADMIN, net.core.rmem_max does not cap the buffer.
-		_ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, listenerBuffer)
-		if wildcard {
-			_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_IP, unix.IP_PKTINFO, 1)
-			_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_IPV6, unix.IPV6_RECVPKTINFO, 1)
+	sockets := []*net.UDPConn{first}
+	if raw, err := first.SyscallConn(); err != nil || prepare("", "", raw) != nil {
+		return sockets
+	}
+	config := net.ListenConfig{Control: prepare}
+	for len(sockets)*size < listenerBuffer && len(sockets) < maxListenerSockets {
+		socket, err := config.ListenPacket(context.Background(), network, local.String())
+		if err != nil {
+			break
 		}
-	})
+		sockets = append(sockets, socket.(*net.UDPConn))
+	}
+	return sockets
 }
 
 // arrivalAddr returns the address at which a wildcard socket received a
@@ -49,4 +73,21 @@ func arrivalAddr(control []byte) (local netip.Addr, source []byte) {
 		}
 	}
 	return local, source
+}
+
+// sendTo sends a datagram or loses it. It goes round the socket's write lock,
+// where thousands of associations would queue behind one that was descheduled.
+func sendTo(socket *net.UDPConn, p packet, source []byte, to netip.AddrPort) {
+	raw, err := socket.SyscallConn()
+	if err != nil || to.Addr().Zone() != "" {
+		_, _, _ = socket.WriteMsgUDPAddrPort(p, source, to)
+		return
+	}
+	var peer unix.Sockaddr
+	if to.Addr().Is4() { // which a dual-stack socket takes too
+		peer = &unix.SockaddrInet4{Addr: to.Addr().As4(), Port: int(to.Port())}
+	} else {
+		peer = &unix.SockaddrInet6{Addr: to.Addr().As16(), Port: int(to.Port())}
+	}
+	_ = raw.Control(func(fd uintptr) { _ = unix.Sendmsg(int(fd), p, source, peer, 0) })
 }

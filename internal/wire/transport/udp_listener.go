@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// listenerBuffer holds an answer and a SACK from each of 10,000 peers, with room to spare.
+	// listenerBuffer holds an answer and a SACK from each of 10,000 peers, as the kernel counts them.
 	listenerBuffer = 16 << 20
 	// inboxSize is how many octets of packets may wait for one association.
 	inboxSize = 1 << 20
@@ -26,14 +26,14 @@ const (
 
 var errHandshakeGivenUp = errors.New("the handshake was given up")
 
-// udpListener shares one socket among its associations. The socket stays open
+// udpListener shares one port among its associations. The port stays open
 // until the listener is closed and the last of them has ended.
 type udpListener struct {
 	*backlog
-	socket *net.UDPConn
-	addr   Address
-	local  netip.AddrPort
-	opts   *Options
+	sockets []*net.UDPConn // all are read, and the first is written
+	addr    Address
+	local   netip.AddrPort
+	opts    *Options
 
 	mu          sync.Mutex
 	established map[endpoint]*udpPeer
@@ -48,10 +48,11 @@ type endpoint struct {
 
 // addr gives the port that tells this association from others of its host.
 func (e endpoint) addr() netip.AddrPort {
-	if e.ports.from == pionPort {
-		return e.udp
+	port := e.ports.from
+	if port == pionPort {
+		port = e.udp.Port()
 	}
-	return netip.AddrPortFrom(e.udp.Addr(), e.ports.from)
+	return netip.AddrPortFrom(e.udp.Addr().WithZone(""), port) // no prefix contains an address with a zone
 }
 
 func listenUDP(addr Address, opts *Options) (Listener, error) {
@@ -67,23 +68,15 @@ func listenUDP(addr Address, opts *Options) (Listener, error) {
 	if err != nil {
 		return nil, errors.Unwrap(err) // Listen names the address
 	}
-	tuneListener(socket)
 	local := socket.LocalAddr().(*net.UDPAddr).AddrPort()
 	l := &udpListener{
-		backlog: newBacklog(), socket: socket, addr: addr.withPort(local.Port()), local: local, opts: opts,
+		backlog: newBacklog(), sockets: widen(network, socket), addr: addr.withPort(local.Port()), local: local, opts: opts,
 		established: map[endpoint]*udpPeer{}, opening: map[endpoint]*udpPeer{},
 	}
-	go l.serve()
-	return l, nil
-}
-
-// growBuffers asks for less and less, since some systems refuse what Linux would cap.
-func growBuffers(socket *net.UDPConn) {
-	for size := listenerBuffer; size > 0; size /= 2 {
-		if socket.SetReadBuffer(size) == nil && socket.SetWriteBuffer(size) == nil {
-			return
-		}
+	for _, socket := range l.sockets {
+		go l.serve(socket)
 	}
+	return l, nil
 }
 
 func (l *udpListener) Addr() Address { return l.addr }
@@ -102,15 +95,17 @@ func (l *udpListener) Close() error {
 
 func (l *udpListener) closeIfUnused() {
 	if l.isClosed() && len(l.established)+len(l.opening) == 0 {
-		_ = l.socket.Close()
+		for _, socket := range l.sockets {
+			_ = socket.Close()
+		}
 	}
 }
 
 // serve ends when the socket is closed.
-func (l *udpListener) serve() {
+func (l *udpListener) serve(socket *net.UDPConn) {
 	buf, control := make([]byte, math.MaxUint16), make([]byte, controlSize)
 	for {
-		n, controlLen, _, from, err := l.socket.ReadMsgUDPAddrPort(buf, control)
+		n, controlLen, _, from, err := socket.ReadMsgUDPAddrPort(buf, control)
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
@@ -142,7 +137,7 @@ func (l *udpListener) route(in packet, from netip.AddrPort, control []byte) {
 	if isInit && !l.isClosed() && l.opts.admits(key.addr()) {
 		l.open(&udpPeer{listener: l, key: key, local: local, source: source}, in)
 	} else if answer := refusal(in); answer != nil {
-		_, _, _ = l.socket.WriteMsgUDPAddrPort(answer, source, from)
+		sendTo(l.sockets[0], answer, source, from)
 	}
 }
 
@@ -151,7 +146,7 @@ func (l *udpListener) route(in packet, from netip.AddrPort, control []byte) {
 func (l *udpListener) open(peer *udpPeer, init packet) {
 	l.mu.Lock()
 	superseded := l.opening[peer.key]
-	if superseded == nil && len(l.opening) >= l.opts.maxHandshakes {
+	if l.isClosed() || superseded == nil && len(l.opening) >= l.opts.maxHandshakes {
 		l.mu.Unlock()
 		return
 	}
@@ -207,7 +202,7 @@ func (l *udpListener) promote(peer *udpPeer) bool {
 	return true
 }
 
-// udpPeer is the carrier of one association on a listener's socket.
+// udpPeer is the carrier of one association on a listener's port.
 type udpPeer struct {
 	listener *udpListener
 	key      endpoint
@@ -218,7 +213,11 @@ type udpPeer struct {
 }
 
 // deliver drops the packet if the association is too far behind.
-func (p *udpPeer) deliver(in packet) { _ = p.inbox.put(message{data: bytes.Clone(in)}, false) }
+func (p *udpPeer) deliver(in packet) {
+	if !p.path.absorbsHeartbeat(in) {
+		_ = p.inbox.put(message{data: bytes.Clone(in)}, false)
+	}
+}
 
 func (p *udpPeer) receive(buf []byte) (int, error) {
 	m, err := p.inbox.take()
@@ -227,7 +226,7 @@ func (p *udpPeer) receive(buf []byte) (int, error) {
 }
 
 func (p *udpPeer) send(out packet) error {
-	_, _, _ = p.listener.socket.WriteMsgUDPAddrPort(out, p.source, p.key.udp)
+	sendTo(p.listener.sockets[0], out, p.source, p.key.udp)
 	return nil
 }
 

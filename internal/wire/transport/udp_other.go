@@ -9,7 +9,19 @@ import (
 
 const controlSize = 0
 
-func tuneListener(socket *net.UDPConn) { growBuffers(socket) }
+// widen asks for smaller and smaller buffers, since some systems refuse what Linux would cap.
+func widen(_ string, socket *net.UDPConn) []*net.UDPConn {
+	for size := listenerBuffer; size > 0; size /= 2 {
+		if socket.SetReadBuffer(size) == nil && socket.SetWriteBuffer(size) == nil {
+			break
+		}
+	}
+	return []*net.UDPConn{socket}
+}
 
 // arrivalAddr leaves the source address of an answer to the routing table.
 func arrivalAddr([]byte) (local netip.Addr, source []byte) { return netip.Addr{}, nil }
+
+func sendTo(socket *net.UDPConn, p packet, _ []byte, to netip.AddrPort) {
+	_, _ = socket.WriteToUDPAddrPort(p, to)
+}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -33,7 +34,7 @@ type path struct {
 	// The context ends with the association, and its cause says why.
 	ctx    context.Context
 	cancel context.CancelCauseFunc
-	ending atomic.Bool
+	ending sync.Once
 
 	link        *udpLink      // set before established is closed
 	established chan struct{} // closed once the library has finished the handshake
@@ -105,7 +106,7 @@ func (p *path) settle() {
 
 // inspect returns the packet as the library should see it, or nil.
 func (p *path) inspect(in packet) packet {
-	if !p.owns(in) {
+	if !p.owns(in) || p.absorbsHeartbeat(in) {
 		return nil
 	}
 	if in.first().isInit() {
@@ -189,14 +190,13 @@ func (p *path) abort(cause error) { p.finish(cause, p.peerTag.Load() != 0) }
 func (p *path) end(cause error) { p.finish(cause, false) }
 
 func (p *path) finish(cause error, tellPeer bool) {
-	if p.ending.Swap(true) {
-		return
-	}
-	p.cancel(cause)
-	if tellPeer {
-		_ = p.carrier.send(p.control(chunkAbort))
-	}
-	p.carrier.close()
+	p.ending.Do(func() {
+		p.cancel(cause)
+		if tellPeer {
+			_ = p.carrier.send(p.control(chunkAbort))
+		}
+		p.carrier.close()
+	})
 }
 
 // Close is how the library reports a completed shutdown. Every other end has come before it.

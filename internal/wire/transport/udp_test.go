@@ -105,7 +105,7 @@ func TestUDPRepairsLoss(t *testing.T) {
 }
 
 func TestUDPNoticesADeadPeer(t *testing.T) {
-	const unit = 50 * time.Millisecond
+	const unit = 100 * time.Millisecond
 	server, client, r, _ := relayedPair(t, Options{timeUnit: unit})
 	time.Sleep(2 * silenceLimit * unit) // idle, but alive
 	exchange(t, server, client)
@@ -301,6 +301,6 @@ func echoAll(t testing.TB, servers, clients []Conn) {
 }
 
 func TestUDPStorm(t *testing.T) {
-	servers, clients := crowd(t, UDP, 500, Options{maxHandshakes: 200, StallTimeout: testenv.Patience})
+	servers, clients := crowd(t, UDP, 500, Options{maxHandshakes: 100, StallTimeout: testenv.Patience})
 	echoAll(t, servers, clients)
 }

@@ -1,8 +1,6 @@
 package transport
 
 import (
-	"maps"
-	"slices"
 	"sync"
 	"time"
 )
@@ -49,15 +47,8 @@ func unwatch(c *conn) {
 }
 
 func (w *watchdog) patrol() {
-	watchdogs.Lock()
-	conns := slices.AppendSeq(make([]*conn, 0, len(w.conns)), maps.Keys(w.conns))
-	watchdogs.Unlock()
-
 	now := time.Now()
-	for _, c := range conns {
-		if !c.busy.Load() {
-			continue
-		}
+	for _, c := range w.busyConns() {
 		if err := c.stalled(now); err != nil {
 			c.abort(err)
 		}
@@ -68,4 +59,15 @@ func (w *watchdog) patrol() {
 	if len(w.conns) > 0 {
 		w.timer.Reset(w.period)
 	}
+}
+
+func (w *watchdog) busyConns() (busy []*conn) {
+	watchdogs.Lock()
+	defer watchdogs.Unlock()
+	for c := range w.conns {
+		if c.busy.Load() {
+			busy = append(busy, c)
+		}
+	}
+	return busy
 }
