@@ -1,3 +1,4 @@
+// Package embedded runs the NATS and Postgres servers that a gateway uses unless it is given others.
 package embedded
 
 import (

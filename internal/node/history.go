@@ -34,7 +34,9 @@ type history struct {
 }
 
 func newHistory(ctx context.Context, c config.Config, log *slog.Logger, tracing trace.TracerProvider, registry prometheus.Registerer) (*history, error) {
-	h := &history{config: c, options: persistence.Options{Logger: log, TracerProvider: tracing, Retention: c.HistoryRetention}}
+	h := &history{config: c, options: persistence.Options{
+		Logger: log, TracerProvider: tracing, Retention: c.HistoryRetention, WholeCellLists: !c.TrimCellLists,
+	}}
 	switch c.DatabaseURL {
 	case config.None:
 		h.absent = errHistoryOff
