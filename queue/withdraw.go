@@ -62,7 +62,7 @@ func (q *Queue) publishWithdrawals(ctx context.Context) {
 			return
 		case <-q.withdrawals.added:
 		}
-		for job, ok := q.withdrawals.oldest(); ok && ctx.Err() == nil; job, ok = q.withdrawals.oldest() {
+		for job, ok := q.withdrawals.oldest(); ok; job, ok = q.withdrawals.oldest() {
 			data, err := job.MarshalBinary()
 			if err == nil {
 				_, err = q.publish(ctx, jobsSubject, "withdraw-"+job.ID.String(), data)
