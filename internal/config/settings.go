@@ -164,15 +164,15 @@ func warningSettings(c *Config) []setting {
 func limitSettings(c *Config) []setting {
 	const most = 10_000_000
 	return []setting{
-		{name: "max-enodebs", value: number(&c.MaxENodeBs, 1, most), initial: "200000", help: "Most S1 associations on this replica."},
+		{name: "max-enodebs", value: number(&c.MaxENodeBs, 1, most), initial: "200000", help: "Most eNodeBs known at once, on all replicas. A new one past that fails S1 Setup."},
 		{
 			name: "max-pending-enodebs", value: number(&c.MaxPendingENodeBs, 1, most), initial: "10000",
 			help: "Most S1 associations that have not yet completed S1 Setup.",
 		},
 		{name: "max-cbcs", value: number(&c.MaxCBCs, 1, most), initial: "64", help: "Most SBc-AP associations on this replica."},
 		{
-			name: "max-request-rate", value: number(&c.MaxRequestRate, 1, most), initial: "200",
-			help: "Most Write-Replace requests a second. A Stop is never refused for load.",
+			name: "max-request-rate", value: number(&c.MaxRequestRate, 1, most), initial: "1000",
+			help: "Most Write-Replace requests a second, in bursts of ten times that. A Stop is never refused for load.",
 		},
 		{name: "max-live-warnings", value: number(&c.MaxLiveWarnings, 1, most), initial: "1000", help: "Most warnings live at once."},
 	}
