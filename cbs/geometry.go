@@ -1,6 +1,9 @@
 package cbs
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // Meters is a distance over the Earth's surface.
 type Meters float64
@@ -12,6 +15,18 @@ const earthRadius Meters = 6_371_008.8
 type Point struct {
 	Lat float64 `json:"lat"`
 	Lon float64 `json:"lon"`
+}
+
+// String gives the position with its hemispheres, as in "35.30000N 139.52000E".
+func (p Point) String() string {
+	north, east := 'N', 'E'
+	if p.Lat < 0 {
+		north, p.Lat = 'S', -p.Lat
+	}
+	if p.Lon < 0 {
+		east, p.Lon = 'W', -p.Lon
+	}
+	return fmt.Sprintf("%.5f%c %.5f%c", p.Lat, north, p.Lon, east)
 }
 
 // distance returns the great-circle distance, by the haversine formula.

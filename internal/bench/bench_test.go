@@ -22,8 +22,8 @@ func TestRunTimesEveryENodeBInEveryRound(t *testing.T) {
 
 func TestReport(t *testing.T) {
 	var hundred Samples
-	for i := range time.Duration(100) {
-		hundred = append(hundred, (i+1)*time.Millisecond)
+	for i := range 100 {
+		hundred = append(hundred, time.Duration(i+1)*time.Millisecond)
 	}
 	one := Samples{40 * time.Millisecond}
 	result := Result{Gateway: Timings{hundred, hundred}, Bare: Timings{one, one}, Response: one}

@@ -128,26 +128,14 @@ func (p *PDU) addCoordinates(octets []byte) {
 	for _, ring := range area.Polygons {
 		points := make([]string, len(ring))
 		for i, point := range ring {
-			points[i] = position(point)
+			points[i] = point.String()
 		}
 		list(&p.sheet, "Polygon", points)
 	}
 	for _, circle := range area.Circles {
-		p.sheet.field("Circle", "%.0f m around %s", circle.Radius, position(circle.Center))
+		p.sheet.field("Circle", "%.0f m around %s", circle.Radius, circle.Center.String())
 	}
 	if wait, ok := area.MaxWait.Get(); ok {
 		p.sheet.field("Wait for position", "%d s", wait)
 	}
-}
-
-// position gives about as many digits as the format holds.
-func position(p cbs.Point) string {
-	north, east := 'N', 'E'
-	if p.Lat < 0 {
-		north, p.Lat = 'S', -p.Lat
-	}
-	if p.Lon < 0 {
-		east, p.Lon = 'W', -p.Lon
-	}
-	return fmt.Sprintf("%.5f%c %.5f%c", p.Lat, north, p.Lon, east)
 }

@@ -48,10 +48,10 @@ func (w Warning) Summary() string {
 	if c, ok := w.Coordinates.Get(); ok {
 		var near []string
 		for _, ring := range c.Polygons {
-			near = append(near, compass(ring[0]))
+			near = append(near, ring[0].String())
 		}
 		for _, circle := range c.Circles {
-			near = append(near, compass(circle.Center))
+			near = append(near, circle.Center.String())
 		}
 		s += ", fenced to " + list("shape", near)
 	}
@@ -65,17 +65,6 @@ func (w Warning) Summary() string {
 	default:
 		return fmt.Sprintf("%s, every %d s, %d times", s, w.Period, w.Count)
 	}
-}
-
-func compass(p cbs.Point) string {
-	north, east := 'N', 'E'
-	if p.Lat < 0 {
-		north, p.Lat = 'S', -p.Lat
-	}
-	if p.Lon < 0 {
-		east, p.Lon = 'W', -p.Lon
-	}
-	return fmt.Sprintf("%.2f%c %.2f%c", p.Lat, north, p.Lon, east)
 }
 
 // Summarize gives the name of a message from [Client.Indications], and what it

@@ -46,7 +46,7 @@ func TestFencedText(t *testing.T) {
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v\nwant %+v", got, want)
 	}
-	if summary := w.Summary(); !strings.Contains(summary, "40.00N 100.00W") || !strings.Contains(summary, "until stopped") {
+	if summary := w.Summary(); !strings.Contains(summary, "40.00000N 100.00000W") || !strings.Contains(summary, "until stopped") {
 		t.Errorf("summary is %q", summary)
 	}
 }
