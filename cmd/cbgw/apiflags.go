@@ -79,7 +79,7 @@ func showFromAPI[T any](cmd *cobra.Command, f *apiFlags, fetch func(*apiclient.C
 	defer client.Close()
 
 	status, err := client.Status(cmd.Context())
-	if problem, ok := errors.AsType[*api.Problem](err); ok && problem.Status == http.StatusUnauthorized && token == "" {
+	if problem, ok := errors.AsType[*api.Error](err); ok && problem.Status == http.StatusUnauthorized && token == "" {
 		return errors.New("the gateway requires a token: give --token-file, --token or CBGW_TOKEN")
 	}
 	if err != nil {

@@ -2,7 +2,9 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -25,6 +27,9 @@ func newWarningsCommand() *cobra.Command {
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 1 {
+				if strings.Trim(args[0], ".") == "" { // As a path, it would name the list.
+					return fmt.Errorf("%q is not a warning's ID", args[0])
+				}
 				return showWarning(cmd, &f, persistence.ID(args[0]), all)
 			}
 			if all || cmd.Flag("result").Changed {

@@ -84,6 +84,7 @@ func TestWarningsAndENBs(t *testing.T) {
 			"warnings --token wrong": "the token is wrong",
 			"warnings --state onair": `"state"`,
 			"warnings no/such":       "not found",
+			"warnings .":             "not a warning's ID",
 			"warnings --all":         "give its ID",
 			flood + " --live":        "leave out the ID",
 			"enbs --tai 7":           `"tai"`,

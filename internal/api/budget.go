@@ -52,7 +52,7 @@ func (b budget) limit(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !b.admit(r.Context(), cost(r)) {
 			w.Header().Set("Retry-After", "1")
-			writeProblem(w, http.StatusTooManyRequests,
+			writeError(w, http.StatusTooManyRequests,
 				fmt.Sprintf("too many requests: the limit is %d a second", b.limiter.Burst()))
 			return
 		}

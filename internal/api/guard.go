@@ -29,7 +29,7 @@ func withSafeHeaders(next http.Handler) http.Handler {
 func readOnly(next http.Handler, refusals budget) http.Handler {
 	refuse := refusals.slow(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Allow", "GET, HEAD")
-		writeProblem(w, http.StatusMethodNotAllowed, "this interface is read-only: use GET or HEAD")
+		writeError(w, http.StatusMethodNotAllowed, "this interface is read-only: use GET or HEAD")
 	}))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method != http.MethodGet && r.Method != http.MethodHead {
@@ -82,5 +82,5 @@ func challenge(w http.ResponseWriter, r *http.Request) {
 	if presentedToken(r) == "" {
 		message = "a token is required, as \"Authorization: Bearer TOKEN\""
 	}
-	writeProblem(w, http.StatusUnauthorized, message)
+	writeError(w, http.StatusUnauthorized, message)
 }

@@ -50,17 +50,17 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		// Everything but the cursor, which only the store can read, has been checked.
 		err = badParameter("after", err)
 	}
-	problem, isProblem := errors.AsType[*Problem](err)
+	problem, isProblem := errors.AsType[*Error](err)
 	switch {
 	case isProblem:
 		writeJSON(w, problem.Status, problem)
 	case errors.Is(err, persistence.ErrNotFound):
-		writeProblem(w, http.StatusNotFound, err.Error())
+		writeError(w, http.StatusNotFound, err.Error())
 	case errors.Is(err, persistence.ErrUnavailable):
 		w.Header().Set("Retry-After", "2")
-		writeProblem(w, http.StatusServiceUnavailable, err.Error())
+		writeError(w, http.StatusServiceUnavailable, err.Error())
 	default:
 		s.Logger.ErrorContext(r.Context(), "a history query failed", "route", r.Pattern, "error", err)
-		writeProblem(w, http.StatusInternalServerError, "the query failed: the gateway's log has the cause")
+		writeError(w, http.StatusInternalServerError, "the query failed: the gateway's log has the cause")
 	}
 }

@@ -40,7 +40,7 @@ func TestBadParametersAreNamed(t *testing.T) {
 		{"/status?verbose=1", "verbose", "no parameters"},
 	} {
 		w := call(h, "GET", Prefix+c.target)
-		var problem Problem
+		var problem Error
 		err := json.Unmarshal(w.Body.Bytes(), &problem)
 		if err != nil || w.Code != http.StatusBadRequest || problem.Parameter != c.parameter || !strings.Contains(problem.Message, c.says) {
 			t.Errorf("%.40s: %d %s", c.target, w.Code, w.Body)

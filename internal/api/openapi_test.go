@@ -133,7 +133,7 @@ func checkDescription(t *testing.T, c *checked) {
 		if len(names) > 0 {
 			want = strings.Join(names, ", ")
 		}
-		problem := get[api.Problem](t, c, strings.ReplaceAll(path, "{id}", "001-01:macro:1")+"?other=1", http.StatusBadRequest)
+		problem := get[api.Error](t, c, strings.ReplaceAll(path, "{id}", "001-01:macro:1")+"?other=1", http.StatusBadRequest)
 		if _, takes, _ := strings.Cut(problem.Message, "takes "); takes != want {
 			t.Errorf("%s takes %s, and is described as taking %s", path, takes, want)
 		}

@@ -25,14 +25,14 @@ type params struct {
 	request *http.Request
 	query   url.Values
 	known   []string
-	fault   *Problem
+	fault   *Error
 }
 
 func newParams(r *http.Request) *params {
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	p := &params{request: r, query: query}
 	if err != nil {
-		p.fault = &Problem{Status: http.StatusBadRequest, Message: "the query is malformed: " + err.Error()}
+		p.fault = &Error{Status: http.StatusBadRequest, Message: "the query is malformed: " + err.Error()}
 	}
 	return p
 }
@@ -61,8 +61,8 @@ func (p *params) fail(name string, err error) {
 	}
 }
 
-func badParameter(name string, err error) *Problem {
-	return &Problem{Status: http.StatusBadRequest, Parameter: name, Message: fmt.Sprintf("parameter %q: %v", name, err)}
+func badParameter(name string, err error) *Error {
+	return &Error{Status: http.StatusBadRequest, Parameter: name, Message: fmt.Sprintf("parameter %q: %v", name, err)}
 }
 
 // values returns what was given for name. An empty value counts as none, so

@@ -6,28 +6,28 @@ import (
 	"net/http"
 )
 
-// Problem is the body of every error that the API returns.
-type Problem struct {
+// Error is the body of every error that the API returns.
+type Error struct {
 	Status  int    `json:"-"`
 	Message string `json:"error"`
 	// Parameter names the query or path parameter at fault, if one is.
 	Parameter string `json:"parameter,omitempty"`
 }
 
-func (p *Problem) Error() string { return p.Message }
+func (e *Error) Error() string { return e.Message }
 
 func notFound(w http.ResponseWriter, _ *http.Request) {
-	writeProblem(w, http.StatusNotFound, "no such route: "+Prefix+"/openapi.yaml lists them")
+	writeError(w, http.StatusNotFound, "no such route: "+Prefix+"/openapi.yaml lists them")
 }
 
-func writeProblem(w http.ResponseWriter, status int, message string) {
-	writeJSON(w, status, &Problem{Message: message})
+func writeError(w http.ResponseWriter, status int, message string) {
+	writeJSON(w, status, &Error{Message: message})
 }
 
 func writeJSON[T any](w http.ResponseWriter, status int, body T) {
 	encoded, err := json.Marshal(body)
 	if err != nil {
-		writeProblem(w, http.StatusInternalServerError, "the answer cannot be encoded: "+err.Error())
+		writeError(w, http.StatusInternalServerError, "the answer cannot be encoded: "+err.Error())
 		return
 	}
 	w.Header().Set("Content-Type", "application/json")

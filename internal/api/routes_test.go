@@ -136,10 +136,10 @@ func TestRoutes(t *testing.T) {
 	t.Run("what is not there", func(t *testing.T) {
 		const unknown = "01900000-0000-7000-8000-000000000000"
 		for _, target := range []string{"/warnings/" + unknown, "/warnings/junk", "/warnings/" + unknown + "/enodebs", "/requests/junk", "/enodebs/001-01:macro:99"} {
-			get[api.Problem](t, c, target, http.StatusNotFound)
+			get[api.Error](t, c, target, http.StatusNotFound)
 		}
 		for _, list := range []string{"/warnings", flood + "/enodebs", "/requests", "/enodebs", "/incidents", "/cbcs"} {
-			if got := get[api.Problem](t, c, list+"?after=-junk-", http.StatusBadRequest); got.Parameter != "after" {
+			if got := get[api.Error](t, c, list+"?after=-junk-", http.StatusBadRequest); got.Parameter != "after" {
 				t.Errorf("%s with a bad cursor: %+v", list, got)
 			}
 		}
@@ -149,7 +149,7 @@ func TestRoutes(t *testing.T) {
 
 	t.Run("Postgres stops", func(t *testing.T) {
 		gateway.StopPostgres()
-		if got := get[api.Problem](t, c, "/warnings", http.StatusServiceUnavailable); !strings.Contains(got.Message, "history is unavailable") {
+		if got := get[api.Error](t, c, "/warnings", http.StatusServiceUnavailable); !strings.Contains(got.Message, "history is unavailable") {
 			t.Errorf("got %+v", got)
 		}
 		testenv.Eventually(t, "the status to say why", func() bool {

@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -60,6 +61,8 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, fil
 	if server.Shutdown(grace) != nil {
 		_ = server.Close() // Its only error is the listener's, which Shutdown has closed.
 	}
-	<-served
+	if err := <-served; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serving HTTP on %s: %w", listener.Addr(), err)
+	}
 	return nil
 }

@@ -95,15 +95,14 @@ func readRoots(path string) (*x509.CertPool, error) {
 func (c *Client) Close() { c.http.CloseIdleConnections() }
 
 // get reads the route with the given path, whose segments it escapes. An error
-// that the gateway gives is an [*api.Problem].
+// that the gateway gives is an [*api.Error].
 func get[T any](ctx context.Context, c *Client, query url.Values, path ...string) (answer T, _ error) {
-	target := c.base.JoinPath(api.Prefix).String()
+	location := c.base.JoinPath(api.Prefix)
 	for _, segment := range path {
-		target += "/" + url.PathEscape(segment)
+		location = location.JoinPath(url.PathEscape(segment))
 	}
-	if len(query) > 0 {
-		target += "?" + query.Encode()
-	}
+	location.RawQuery = query.Encode()
+	target := location.String()
 	status, body, err := c.fetch(ctx, target)
 	for try := 1; err == nil && status == http.StatusTooManyRequests && try < attempts; try++ {
 		select {
@@ -122,7 +121,7 @@ func get[T any](ctx context.Context, c *Client, query url.Values, path ...string
 		}
 		return answer, nil
 	}
-	problem := &api.Problem{Status: status}
+	problem := &api.Error{Status: status}
 	if json.Unmarshal(body, problem) != nil || problem.Message == "" {
 		firstLine, _, _ := strings.Cut(string(body), "\n")
 		problem.Message = fmt.Sprintf("%s answered HTTP %d: %.120s", c.base, status, firstLine)
