@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -51,12 +52,19 @@ func (t tally) add(tais []ran.TAI, n int) {
 }
 
 type listing struct {
-	site *Site
-	seen time.Time
+	site      *Site
+	described time.Time // when site was reported
+	seen      time.Time
 }
 
-// Describe returns the site that an eNodeB is, given the tracking areas that it reports now.
-func (d *Directory) Describe(id ran.ENBID, tais []ran.TAI, now time.Time) *Site {
+// Enrol records the tracking areas that an eNodeB reports now, whatever other replicas' clocks say, and returns its site.
+func (d *Directory) Enrol(id ran.ENBID, tais []ran.TAI, now time.Time) *Site {
+	site := d.describe(id, tais, now)
+	d.put(listing{site, now, now})
+	return site
+}
+
+func (d *Directory) describe(id ran.ENBID, tais []ran.TAI, now time.Time) *Site {
 	site := &Site{ID: id, TAIs: tais}
 	old := d.sites[id].site
 	if old == nil {
@@ -73,29 +81,33 @@ func (d *Directory) Describe(id ran.ENBID, tais []ran.TAI, now time.Time) *Site 
 	return site
 }
 
-// Saw records that the site was connected at some time. Older news than the directory has is ignored.
+// Saw records that the site was connected at some time. A description older than the directory's is ignored.
 func (d *Directory) Saw(site *Site, at time.Time) {
+	l := d.sites[site.ID]
+	if l.site == nil || !at.Before(l.described) {
+		l.site, l.described = site, at
+	}
+	l.seen = later(l.seen, at)
+	d.put(l)
+}
+
+// Lost records that a link to the site ended. Any other description counts for
+// more, since a link that died unnoticed may hold an old one.
+func (d *Directory) Lost(site *Site, at time.Time) {
+	l := d.sites[site.ID]
+	d.put(listing{cmp.Or(l.site, site), l.described, later(l.seen, at)})
+}
+
+func (d *Directory) put(l listing) {
 	if d.sites == nil {
 		d.sites, d.served, d.former = map[ran.ENBID]listing{}, tally{}, tally{}
 	}
-	if old, ok := d.sites[site.ID]; ok {
-		if at.Before(old.seen) {
-			return
-		}
+	if old, ok := d.sites[l.site.ID]; ok {
 		d.remove(old.site)
 	}
-	d.sites[site.ID] = listing{site, at}
-	d.served.add(site.TAIs, 1)
-	d.former.add(site.Former, 1)
-}
-
-// Lost records that a link to the site ended. It keeps the description that the
-// directory has, since a link that died unnoticed may hold an older one.
-func (d *Directory) Lost(site *Site, at time.Time) {
-	if old, ok := d.sites[site.ID]; ok {
-		site = old.site
-	}
-	d.Saw(site, at)
+	d.sites[l.site.ID] = l
+	d.served.add(l.site.TAIs, 1)
+	d.former.add(l.site.Former, 1)
 }
 
 // Expire forgets the sites last seen more than KnownFor ago.

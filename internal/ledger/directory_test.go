@@ -8,8 +8,7 @@ import (
 
 func TestAnENodeBIsKnownForADay(t *testing.T) {
 	var d Directory
-	site := d.Describe(enb1, tais(1), epoch)
-	d.Saw(site, epoch)
+	site := d.Enrol(enb1, tais(1), epoch)
 	d.Lost(site, epoch.Add(time.Hour))
 
 	d.Expire(epoch.Add(25 * time.Hour))
@@ -24,14 +23,13 @@ func TestAnENodeBIsKnownForADay(t *testing.T) {
 
 func TestAMoveIsRememberedForStops(t *testing.T) {
 	var d Directory
-	before := d.Describe(enb1, tais(1, 2), epoch)
-	d.Saw(before, epoch)
-	if same := d.Describe(enb1, tais(2, 1), epoch.Add(time.Minute)); !same.Moved.IsZero() {
+	before := d.Enrol(enb1, tais(1, 2), epoch)
+	if same := d.Enrol(enb1, tais(2, 1), epoch.Add(time.Minute)); !same.Moved.IsZero() {
 		t.Error("the same tracking areas in another order count as a move")
 	}
 
 	moved := epoch.Add(time.Hour)
-	d.Saw(d.Describe(enb1, tais(2, 3), moved), moved)
+	d.Enrol(enb1, tais(2, 3), moved)
 	d.Saw(before, epoch.Add(time.Minute))  // another replica's news, read late
 	d.Lost(before, moved.Add(time.Minute)) // its old link, which died unnoticed
 	if got := d.Unknown(tais(1, 2, 3)); !slices.Equal(got, tais(1)) {
@@ -40,7 +38,16 @@ func TestAMoveIsRememberedForStops(t *testing.T) {
 	if got := d.UnknownToStop(tais(1, 2, 3, 4)); !slices.Equal(got, tais(4)) {
 		t.Errorf("unknown to a Stop: %v", got)
 	}
-	if again := d.Describe(enb1, tais(2, 3), moved.Add(time.Hour)); !again.Moved.Equal(moved) || !slices.Equal(again.Former, tais(1)) {
+	if again := d.Enrol(enb1, tais(2, 3), moved.Add(time.Hour)); !again.Moved.Equal(moved) || !slices.Equal(again.Former, tais(1)) {
 		t.Errorf("on its next S1 Setup it is %+v", again)
+	}
+}
+
+func TestNewsOfAMoveCountsEvenAfterTheOldLinkEnds(t *testing.T) {
+	var d Directory
+	d.Lost(d.Enrol(enb1, tais(1), epoch), epoch.Add(time.Hour+time.Millisecond))
+	d.Saw(&Site{ID: enb1, TAIs: tais(2)}, epoch.Add(time.Hour))
+	if got := d.Unknown(tais(1, 2)); !slices.Equal(got, tais(1)) {
+		t.Errorf("unknown: %v", got)
 	}
 }

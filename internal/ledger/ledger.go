@@ -4,8 +4,7 @@
 package ledger
 
 import (
-	"cmp"
-	"maps"
+	"iter"
 	"slices"
 	"time"
 
@@ -15,14 +14,10 @@ import (
 	"cbgw/sbcap"
 )
 
-// What the ledger keeps of warnings that are no longer live. Past either bound,
-// those untouched for longest are forgotten, with the Kills owed for them.
+// How much of the log's end a withdrawal can rewrite.
 const (
-	maxPastWarnings = 4096
-	maxPastOctets   = 64 << 20
-	// Forgetting walks the whole ledger, so it is done only at every so many jobs, and at large ones.
-	forgetEvery = 64
-	largePDU    = 16 << 10
+	maxTailSteps  = 256
+	maxTailOctets = 32 << 20
 )
 
 // Job is a request from the log, with Write or Stop set.
@@ -50,113 +45,68 @@ func (j *Job) octets() int { return 1024 + 6*len(j.PDU) }
 
 // Ledger is the warnings that are live, may still be on air, or are owed a Kill.
 type Ledger struct {
-	window   time.Duration
-	warnings map[cbs.Reference]*warning
+	current *fold
+	// The same fold without the latest steps, from which they can be replayed less one.
+	settled    *fold
+	tail       []step
+	tailOctets int
+}
+
+// step is a job, or the withdrawal of one.
+type step struct {
+	job        *Job
+	withdrawal *moment
+}
+
+// moment is a place in the log.
+type moment struct {
+	sequence uint64
+	at       time.Time
 }
 
 // New returns an empty ledger that sends no warning again once it is older than window.
 func New(window time.Duration) *Ledger {
-	return &Ledger{window: window, warnings: map[cbs.Reference]*warning{}}
+	return &Ledger{current: newFold(window), settled: newFold(window)}
 }
 
 // Apply folds the next job in. It returns a write of each warning that the job stops or replaces.
-func (l *Ledger) Apply(job *Job) (ended []*Job) {
-	if job.Sequence%forgetEvery == 0 || len(job.PDU) > largePDU {
-		l.forget(job.At)
+func (l *Ledger) Apply(job *Job) (ended []*Job) { return l.take(step{job: job}) }
+
+func (l *Ledger) take(s step) (ended []*Job) {
+	l.tail, l.tailOctets = append(l.tail, s), l.tailOctets+s.job.octets()
+	for len(l.tail) > maxTailSteps || l.tailOctets > maxTailOctets {
+		oldest := l.tail[0]
+		l.settled.apply(oldest)
+		l.tail[0], l.tail, l.tailOctets = step{}, l.tail[1:], l.tailOctets-oldest.job.octets()
 	}
-	if job.Write != nil {
-		return l.write(job)
-	}
-	return l.stop(job)
+	return l.current.apply(s)
 }
 
-func (l *Ledger) write(job *Job) (replaced []*Job) {
-	w := newWrite(job)
-	if !job.Write.Concurrent {
-		for _, other := range l.warnings {
-			if other.reference == job.Write.Reference {
-				continue
-			}
-			if first := other.firstOnAir(job.At, byReplacement); first != nil {
-				replaced = append(replaced, first.Job)
-				other.addCut(&cut{Job: job, kind: byReplacement, cause: w}, l.window)
-			}
-		}
-	}
-	l.warning(job.Write.Reference, job.At).addWrite(w, l.window)
-	return replaced
-}
-
-func (l *Ledger) stop(job *Job) (stopped []*Job) {
-	targets := l.warnings
-	if !job.Stop.StopAll {
-		targets = map[cbs.Reference]*warning{job.Stop.Reference: l.warning(job.Stop.Reference, job.At)}
-	}
-	for _, target := range targets {
-		first := target.firstOnAir(job.At, byStop)
-		if first != nil {
-			stopped = append(stopped, first.Job)
-		}
-		if first != nil || !job.Stop.StopAll {
-			target.addCut(&cut{Job: job, kind: byStop}, l.window)
-		}
-	}
-	return stopped
-}
-
-// Withdraw takes back a write that its CBC was refused, and what it replaced.
-// A Kill is owed in case some replica sent it. It returns the write, or nil if
-// the ledger never had it.
+// Withdraw takes back a write that its CBC was refused. The ledger is then as if
+// the write had never been, but for a Kill in case some replica sent it. A write
+// that many jobs have followed is removed too, but what it replaced stays replaced.
+//
+// It returns the write, or nil if the ledger never had it.
 func (l *Ledger) Withdraw(reference cbs.Reference, id uuid.UUID, sequence uint64, at time.Time) *Job {
-	target, ok := l.warnings[reference]
-	if !ok {
-		return nil
-	}
-	for w := range target.allWrites() {
-		if w.ID != id || w.withdrawn {
-			continue
-		}
-		w.withdrawn = true
-		target.addCut(&cut{Job: w.Job, kind: byWithdrawal, sequence: sequence, at: at}, l.window)
-		for _, other := range l.warnings {
-			other.review(at, l.window)
-		}
-		return w.Job
-	}
-	return nil
-}
-
-func (l *Ledger) warning(reference cbs.Reference, now time.Time) *warning {
-	if w, ok := l.warnings[reference]; !ok || now.After(w.forgetAt) {
-		l.warnings[reference] = &warning{reference: reference}
-	}
-	return l.warnings[reference]
-}
-
-// forget runs on the log's time, not the replica's, so that it too is a function of the log.
-func (l *Ledger) forget(now time.Time) {
-	maps.DeleteFunc(l.warnings, func(_ cbs.Reference, w *warning) bool { return now.After(w.forgetAt) })
-	var past []*warning
-	var octets int
-	for _, w := range l.warnings {
-		if !now.Before(w.liveUntil) {
-			past, octets = append(past, w), octets+w.octets
+	job := l.current.find(reference, id)
+	if i := slices.IndexFunc(l.tail, func(s step) bool { return s.job.ID == id && s.withdrawal == nil }); i >= 0 {
+		job = l.tail[i].job
+		l.tail, l.tailOctets = slices.Delete(l.tail, i, i+1), l.tailOctets-job.octets()
+		l.current = l.settled.clone()
+		for _, s := range l.tail {
+			l.current.apply(s)
 		}
 	}
-	if len(past) <= maxPastWarnings && octets <= maxPastOctets {
-		return
+	if job != nil {
+		l.take(step{job, &moment{sequence, at}})
 	}
-	slices.SortFunc(past, func(a, b *warning) int {
-		return cmp.Or(cmp.Compare(a.touched, b.touched), compareReferences(a.reference, b.reference))
-	})
-	for ; len(past) > maxPastWarnings || octets > maxPastOctets; past = past[1:] {
-		octets -= past[0].octets
-		delete(l.warnings, past[0].reference)
-	}
+	return job
 }
 
-func compareReferences(a, b cbs.Reference) int {
-	return cmp.Or(cmp.Compare(a.MessageID, b.MessageID), cmp.Compare(a.SerialNumber, b.SerialNumber))
+// Repeats reports whether a job that is about to be applied writes a warning that may be on air already.
+func (l *Ledger) Repeats(job *Job) bool {
+	g, ok := l.current.warnings[job.Reference()]
+	return ok && job.Write != nil && job.At.Before(g.onAirUntil)
 }
 
 // Load is what the live warnings amount to.
@@ -165,14 +115,25 @@ type Load struct {
 	Octets   int // an estimate of their memory
 }
 
-// Load returns the warnings that are live and within the catch-up window.
+// Load sums up the warnings that are live and within the catch-up window.
 func (l *Ledger) Load(now time.Time) Load {
 	var load Load
-	for _, w := range l.warnings {
-		if now.Before(w.liveUntil) {
+	for _, g := range l.current.warnings {
+		if g.live(now) {
 			load.Warnings++
-			load.Octets += w.octets
+			load.Octets += g.octets
 		}
 	}
 	return load
+}
+
+// Live yields the warnings that Load counts.
+func (l *Ledger) Live(now time.Time) iter.Seq[cbs.Reference] {
+	return func(yield func(cbs.Reference) bool) {
+		for reference, g := range l.current.warnings {
+			if g.live(now) && !yield(reference) {
+				return
+			}
+		}
+	}
 }

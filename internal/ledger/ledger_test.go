@@ -43,12 +43,12 @@ type (
 // book is a ledger with a clock and the log that it folded.
 type book struct {
 	*Ledger
-	t    *testing.T
+	t    testing.TB
 	now  time.Time
 	jobs []*Job
 }
 
-func newBook(t *testing.T) *book { return &book{Ledger: New(time.Hour), t: t, now: epoch} }
+func newBook(t testing.TB) *book { return &book{Ledger: New(time.Hour), t: t, now: epoch} }
 
 func (b *book) pass(d time.Duration) { b.now = b.now.Add(d) }
 
@@ -229,6 +229,53 @@ func TestOwed(t *testing.T) {
 			play: func(b *book) { b.write(1); b.withdraw(b.write(1)) },
 			want: "kill 1, write 1",
 		},
+		"a withdrawal restores nothing that the CBC's retry replaced": {
+			play: func(b *book) {
+				b.write(1, replacing)
+				refused := b.write(2, replacing)
+				b.write(2, replacing)
+				b.withdraw(refused)
+				b.stop(2, stopRequest{})
+			},
+			want: "kill 1, kill 2",
+		},
+		"a withdrawal restores nothing that a Stop-All ended meanwhile": {
+			play: func(b *book) {
+				b.write(1, replacing)
+				refused := b.write(2, replacing)
+				b.stop(0, stopRequest{StopAll: true})
+				b.withdraw(refused)
+			},
+			want: "kill 1, kill 2",
+		},
+		"a refused write that the CBC stopped replaces nothing": {
+			play: func(b *book) {
+				b.write(1, replacing)
+				refused := b.write(2, replacing)
+				b.stop(2, stopRequest{})
+				b.withdraw(refused)
+			},
+			want: "kill 2, kill 2, write 1 x1000",
+		},
+		"two withdrawn repeats leave the first": {
+			play: func(b *book) {
+				b.write(1)
+				second, third := b.write(1), b.write(1)
+				b.withdraw(second)
+				b.withdraw(third)
+			},
+			want: "kill 1, write 1",
+		},
+		"a withdrawal long after still kills its write": {
+			play: func(b *book) {
+				refused := b.write(1)
+				for range maxTailSteps {
+					b.write(2)
+				}
+				b.withdraw(refused)
+			},
+			want: "kill 1, write 2",
+		},
 		"a site that left the area keeps the warning": {
 			site: &Site{ID: enb1, TAIs: tais(2), Former: tais(1), Moved: movedAt},
 			play: func(b *book) { b.write(1, via(tais(1))); b.pass(2 * time.Minute) },
@@ -343,15 +390,50 @@ func TestStateStaysBounded(t *testing.T) {
 				step(b, n)
 				b.pass(time.Second)
 			}
-			if len(b.warnings) > maxPastWarnings+forgetEvery {
-				t.Errorf("%d warnings are kept", len(b.warnings))
+			if kept := len(b.current.warnings); kept > maxPastWarnings+forgetEvery || len(b.tail) > maxTailSteps {
+				t.Errorf("%d warnings and %d steps are kept", kept, len(b.tail))
 			}
-			for _, w := range b.warnings {
-				if len(w.writes)+len(w.cuts) > 4 {
-					t.Fatalf("a warning keeps %d writes and %d cuts", len(w.writes), len(w.cuts))
+			for _, g := range b.current.warnings {
+				if l := g.general; len(l.writes)+len(l.cuts) > 2 {
+					t.Fatalf("a warning keeps %d writes and %d cuts", len(l.writes), len(l.cuts))
 				}
 			}
 		})
+	}
+}
+
+// Stops are never refused, so the ledger must shed them, and then may not send what they ended.
+func TestAFloodOfPartialStopsIsShed(t *testing.T) {
+	for name, flood := range map[string]struct{ stops, cells int }{"many": {maxCutsInLane + 1, 1}, "large": {60, 65535}} {
+		t.Run(name, func(t *testing.T) {
+			b := newBook(t)
+			b.write(1)
+			for n := range flood.stops {
+				var area ran.Area
+				for cell := range flood.cells {
+					area.Cells = append(area.Cells, ran.ECGI{PLMN: home, Cell: ran.CellID((n+1)<<16 + cell)})
+				}
+				b.stop(0, stopRequest{StopAll: true, Area: area})
+			}
+			g := b.current.warnings[cbs.Reference{MessageID: 4370, SerialNumber: 1}]
+			debts := b.Owed(&Site{ID: enb1, TAIs: tais(1)}, b.now, NoneMissed)
+			if len(g.general.cuts) >= flood.stops || debts[len(debts)-1].Kind != Withheld {
+				t.Errorf("%d cuts are kept, and the warning is %s", len(g.general.cuts), show(debts[len(debts)-1:]))
+			}
+		})
+	}
+}
+
+// BenchmarkReloadStorm folds a reload for each of 10,000 eNodeBs, of a warning and then of its replacement.
+func BenchmarkReloadStorm(b *testing.B) {
+	for b.Loop() {
+		book := newBook(b)
+		for serial := range cbs.SerialNumber(2) {
+			book.write(serial, replacing, via(tais(1)))
+			for number := range uint32(10_000) {
+				book.write(serial, replacing, onlyFor(ran.ENBID{PLMN: home, Number: number}))
+			}
+		}
 	}
 }
 

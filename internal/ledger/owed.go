@@ -56,8 +56,8 @@ func (d *Debt) Message() s1ap.Message {
 // The jobs from sequence missed on came while the site was connected but were
 // never sent to it. They are owed for a minute at least, even if the window is shorter.
 func (l *Ledger) Owed(site *Site, now time.Time, missed uint64) []Debt {
-	account := account{site: site, now: now, window: l.window, missed: missed}
-	for _, g := range l.warnings {
+	account := account{site: site, now: now, window: l.current.window, missed: missed}
+	for _, g := range l.current.warnings {
 		account.add(g)
 	}
 	debts := slices.DeleteFunc(account.kills, account.replacedAnyway)
@@ -87,30 +87,30 @@ type holding struct {
 }
 
 func (a *account) add(g *warning) {
-	writes := g.writes
-	if reloads := g.reloads[a.site.ID]; len(reloads) > 0 {
-		writes = slices.Concat(writes, reloads)
-	}
+	l := g.at(a.site.ID)
 	var holdings []holding
-	for _, w := range writes {
-		if h, ok := a.addWrite(g, w); ok {
+	for _, w := range l.writes {
+		if h, ok := a.addWrite(g, w, l.cuts); ok {
 			holdings = append(holdings, h)
 		}
 	}
-	for _, c := range g.cuts {
+	for _, c := range l.cuts {
 		if a.now.Before(c.owed) || c.sequence >= a.missed {
-			a.addKill(g, c, writes, holdings)
+			a.addKill(g, c, l.writes, holdings)
 		}
 	}
 }
 
-func (a *account) addWrite(g *warning, w *write) (holding, bool) {
+func (a *account) addWrite(g *warning, w *write, cuts []*cut) (holding, bool) {
 	area, routed := w.Scope.AreaFor(a.site)
-	if !routed || !w.stands() || !a.now.Before(w.onAirUntil()) || len(area.TAIs) > 0 && !w.Scope.Concerns(a.site) {
+	if !routed || !a.now.Before(w.onAirUntil()) || len(area.TAIs) > 0 && !w.Scope.Concerns(a.site) {
 		return holding{}, false
 	}
 	rest := Untouched
-	for _, c := range g.cuts {
+	if w.Sequence < g.unsureBefore {
+		rest = Inexact
+	}
+	for _, c := range cuts {
 		if c.ends(w) && rest != Nothing {
 			area, rest = subtractMore(c.Scope, area, rest, a.site)
 		}

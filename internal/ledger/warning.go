@@ -2,7 +2,9 @@ package ledger
 
 import (
 	"bytes"
+	"cmp"
 	"iter"
+	"maps"
 	"slices"
 	"time"
 
@@ -21,27 +23,36 @@ const (
 // warning is the jobs that concern one identifier and serial number.
 type warning struct {
 	reference cbs.Reference
-	writes    []*write               // in order
-	reloads   map[ran.ENBID][]*write // writes for one eNodeB, of which a storm brings one each
-	cuts      []*cut                 // in order
+	window    time.Duration
+	general   lane
+	// Jobs with a Global eNB ID are kept apart, since an outage brings one for every eNodeB.
+	own map[ran.ENBID]*lane
 
-	// Summaries of the above, which spare each job a walk through all of it.
-	first      time.Time // of any write, dropped or not
-	onAirUntil time.Time // likewise
-	liveUntil  time.Time
-	forgetAt   time.Time
-	touched    uint64
-	octets     int
+	first        time.Time // of any write, dropped or not
+	onAirUntil   time.Time // likewise
+	unsureBefore uint64    // writes before this sequence have lost a cut
+
+	// Summaries, which spare each job a walk through every lane.
+	liveUntil time.Time
+	forgetAt  time.Time
+	touched   uint64
+	octets    int // of the writes
 }
+
+// lane is writes and cuts, each in order. Neither is changed once it is in a lane.
+type lane struct {
+	writes []*write
+	cuts   []*cut
+}
+
+func (l *lane) clone() *lane { return &lane{slices.Clone(l.writes), slices.Clone(l.cuts)} }
 
 type write struct {
 	*Job
-	schedule  Schedule
-	withdrawn bool
-	repeat    *write // a later write of the same octets, which stands in for this one
+	schedule Schedule
 }
 
-func newWrite(job *Job) *write { return &write{Job: job, schedule: ScheduleOf(job.Write)} }
+func newWrite(job *Job) *write { return &write{job, ScheduleOf(job.Write)} }
 
 func (w *write) onAirUntil() time.Time { return w.At.Add(w.schedule.onAirFor()) }
 
@@ -49,173 +60,186 @@ func (w *write) liveUntil(window time.Duration) time.Time {
 	return w.At.Add(min(w.schedule.liveFor(), window))
 }
 
-// stands reports whether the write is neither withdrawn nor repeated.
-func (w *write) stands() bool { return !w.withdrawn && (w.repeat == nil || w.repeat.withdrawn) }
-
 type cutKind uint8
 
 const (
 	byStop        cutKind = iota
 	byReplacement         // ends only writes that are not concurrent
-	byWithdrawal          // ends only its own write, and is here for its Kill
+	byWithdrawal          // ends nothing, and is here for its Kill
 )
-
-func (k cutKind) ends(w *write) bool {
-	return k == byStop || k == byReplacement && !w.Write.Concurrent
-}
 
 // cut ends a warning within its job's scope.
 type cut struct {
 	*Job
-	kind     cutKind
-	cause    *write    // of a replacement
-	sequence uint64    // the job's, but for a withdrawal
-	at       time.Time // likewise
-	owed     time.Time // until when its Kill is owed
+	moment // the job's, but for a withdrawal
+	kind   cutKind
+	owed   time.Time // until when its Kill is owed
 }
 
-func (c *cut) stands() bool { return c.cause == nil || !c.cause.withdrawn }
-
-func (c *cut) ends(w *write) bool { return c.stands() && c.sequence > w.Sequence && c.kind.ends(w) }
+func (c *cut) ends(w *write) bool {
+	return c.sequence > w.Sequence && (c.kind == byStop || c.kind == byReplacement && !w.Write.Concurrent)
+}
 
 func (c *cut) endsAll(w *write) bool { return c.ends(w) && c.Scope.Covers(w.Scope) }
 
-func (g *warning) allWrites() iter.Seq[*write] {
-	return func(yield func(*write) bool) {
-		each := func(writes []*write) bool {
-			return !slices.ContainsFunc(writes, func(w *write) bool { return !yield(w) })
-		}
-		if !each(g.writes) {
+func (c *cut) keptUntil() time.Time { return later(c.owed, c.at.Add(keptAtLeast)) }
+
+func (g *warning) live(now time.Time) bool { return now.Before(g.liveUntil) }
+
+func (g *warning) clone() *warning {
+	clone := *g
+	clone.general, clone.own = *g.general.clone(), make(map[ran.ENBID]*lane, len(g.own))
+	for enb, l := range g.own {
+		clone.own[enb] = l.clone()
+	}
+	return &clone
+}
+
+func (g *warning) lanes() iter.Seq[*lane] {
+	return func(yield func(*lane) bool) {
+		if !yield(&g.general) {
 			return
 		}
-		for _, writes := range g.reloads {
-			if !each(writes) {
+		for _, l := range g.own {
+			if !yield(l) {
 				return
 			}
 		}
 	}
 }
 
-// active reports whether some of the write is still wanted.
-func (g *warning) active(w *write) bool {
-	return w.stands() && !slices.ContainsFunc(g.cuts, func(c *cut) bool { return c.endsAll(w) })
+// laneOf returns the lane that a job belongs in.
+func (g *warning) laneOf(job *Job) *lane {
+	enb, one := job.Scope.ENB()
+	switch {
+	case !one:
+		return &g.general
+	case g.own == nil:
+		g.own = map[ran.ENBID]*lane{enb: {}}
+	case g.own[enb] == nil:
+		g.own[enb] = &lane{}
+	}
+	return g.own[enb]
 }
 
-// firstOnAir returns a write that may be on air and that a cut of this kind would end.
-func (g *warning) firstOnAir(now time.Time, kind cutKind) *write {
-	for w := range g.allWrites() {
-		if kind.ends(w) && now.Before(w.onAirUntil()) && g.active(w) {
-			return w
-		}
+// at returns the writes and cuts that can concern one eNodeB.
+func (g *warning) at(enb ran.ENBID) lane {
+	if l := g.own[enb]; l != nil {
+		return lane{slices.Concat(g.general.writes, l.writes), slices.Concat(g.general.cuts, l.cuts)}
 	}
-	return nil
+	return g.general
 }
 
-func (g *warning) addWrite(w *write, window time.Duration) {
-	if enb, ok := w.Scope.ENB(); ok {
-		if g.reloads == nil {
-			g.reloads = map[ran.ENBID][]*write{}
-		}
-		g.reloads[enb] = g.appendWrite(g.reloads[enb], w)
-	} else {
-		g.writes = g.appendWrite(g.writes, w)
+// wanted reports whether no one cut has ended all of a write in lane l.
+func (g *warning) wanted(w *write, l *lane) bool {
+	endsAll := func(c *cut) bool { return c.endsAll(w) }
+	return !slices.ContainsFunc(g.general.cuts, endsAll) && (l == &g.general || !slices.ContainsFunc(l.cuts, endsAll))
+}
+
+// firstEndedBy returns the earliest write that may be on air and that c would end.
+func (g *warning) firstEndedBy(c *cut) (first *write) {
+	lanes := g.lanes()
+	if enb, one := c.Scope.ENB(); one {
+		lanes = slices.Values([]*lane{&g.general, cmp.Or(g.own[enb], &lane{})})
 	}
+	for l := range lanes {
+		for _, w := range l.writes {
+			if (first == nil || w.Sequence < first.Sequence) && c.ends(w) && c.at.Before(w.onAirUntil()) && g.wanted(w, l) {
+				first = w
+			}
+		}
+	}
+	return first
+}
+
+// addWrite lets a write stand in for an earlier one of the same octets.
+func (g *warning) addWrite(w *write) {
+	l := g.laneOf(w.Job)
+	g.dropWrites(l, func(old *write) bool {
+		return bytes.Equal(old.PDU, w.PDU) || w.At.After(old.onAirUntil().Add(keptAtLeast))
+	})
+	l.writes = append(l.writes, w)
+	g.touched, g.octets = w.Sequence, g.octets+w.octets()
+	g.remember(w)
+	g.summarize(w, true)
+}
+
+func (g *warning) dropWrites(l *lane, chosen func(*write) bool) {
+	l.writes = slices.DeleteFunc(l.writes, func(w *write) bool {
+		if !chosen(w) {
+			return false
+		}
+		g.octets -= w.octets()
+		return true
+	})
+}
+
+func (g *warning) remember(w *write) {
 	if g.first.IsZero() {
 		g.first = w.At
 	}
-	g.touched = w.Sequence
 	g.onAirUntil = later(g.onAirUntil, w.onAirUntil())
-	g.count(w, window)
 }
 
-// appendWrite keeps one earlier copy of a repeated write, in case the repeat is withdrawn.
-func (g *warning) appendWrite(writes []*write, w *write) []*write {
-	writes = slices.DeleteFunc(writes, func(old *write) bool {
-		repeated := bytes.Equal(old.PDU, w.PDU)
-		drop := repeated && !old.stands() || w.At.After(old.onAirUntil().Add(keptAtLeast))
-		if drop {
-			g.octets -= old.octets()
-		} else if repeated {
-			old.repeat = w
-		}
-		return drop
-	})
-	return append(writes, w)
-}
-
-func (g *warning) count(w *write, window time.Duration) {
-	g.octets += w.octets()
+func (g *warning) summarize(w *write, wanted bool) {
 	g.forgetAt = later(g.forgetAt, w.onAirUntil().Add(knownAfterEnd))
-	if g.active(w) {
-		g.liveUntil = later(g.liveUntil, w.liveUntil(window))
+	if wanted {
+		g.liveUntil = later(g.liveUntil, w.liveUntil(g.window))
 	}
 }
 
-func (g *warning) addCut(c *cut, window time.Duration) {
-	if c.kind != byWithdrawal {
-		c.sequence, c.at = c.Sequence, c.At
-	}
+func (g *warning) withdraw(w *write, when moment) {
+	g.dropWrites(g.laneOf(w.Job), func(old *write) bool { return old.Job == w.Job })
+	g.remember(w)
+	g.addCut(&cut{Job: w.Job, kind: byWithdrawal, moment: when})
+}
+
+// addCut lets a cut stand in for the earlier ones that it covers.
+func (g *warning) addCut(c *cut) {
 	c.owed = c.at.Add(KillsOwed)
 	if c.at.Before(g.onAirUntil.Add(knownAfterEnd)) && g.onAirUntil.Before(c.owed) {
 		c.owed = g.onAirUntil
 	}
-	// A replacement may yet be withdrawn, so it stands in for older cuts only once another follows it.
-	if c.kind == byStop {
-		g.dropCovered(c)
-	} else if last := len(g.cuts) - 1; last >= 0 && g.cuts[last].kind == byReplacement && g.cuts[last].stands() {
-		g.dropCovered(g.cuts[last])
-	}
-	g.cuts = append(g.cuts, c)
-	g.touched = c.sequence
-	g.review(c.at, window)
-}
-
-// dropCovered drops the cuts that c stands in for.
-func (g *warning) dropCovered(c *cut) {
-	g.cuts = slices.DeleteFunc(g.cuts, func(old *cut) bool {
-		covered := old != c && (c.kind == byStop || old.kind == byReplacement) && c.Scope.Covers(old.Scope)
+	l := g.laneOf(c.Job)
+	l.cuts = slices.DeleteFunc(l.cuts, func(old *cut) bool {
+		covered := (c.kind == byStop || c.kind == old.kind) && c.Scope.Covers(old.Scope)
 		if covered {
 			c.owed = later(c.owed, old.owed)
 		}
 		return covered
 	})
-}
-
-// review drops what no longer matters, and works the summaries out afresh.
-func (g *warning) review(now time.Time, window time.Duration) {
-	stopped := func(w *write) bool {
-		return slices.ContainsFunc(g.cuts, func(c *cut) bool { return c.kind == byStop && c.endsAll(w) })
+	if len(l.cuts) >= maxCutsInLane {
+		oldest := l.cuts[0]
+		g.forgetCuts(l, func(old *cut) bool { return old == oldest })
 	}
-	g.writes = slices.DeleteFunc(g.writes, stopped)
-	for enb, writes := range g.reloads {
-		if g.reloads[enb] = slices.DeleteFunc(writes, stopped); len(g.reloads[enb]) == 0 {
-			delete(g.reloads, enb)
-		}
-	}
-
-	g.liveUntil, g.forgetAt, g.octets = time.Time{}, time.Time{}, 0
-	oldest := g.touched
-	for w := range g.allWrites() {
-		g.count(w, window)
-		oldest = min(oldest, w.Sequence)
-	}
-	g.cuts = slices.DeleteFunc(g.cuts, func(c *cut) bool {
-		return !c.stands() || c.sequence <= oldest && now.After(c.keptUntil())
-	})
-	for _, c := range g.cuts {
-		g.forgetAt = later(g.forgetAt, c.keptUntil())
-		if c.Reference() == g.reference {
-			g.octets += c.octets()
-		} else {
-			g.octets += sharedCutOctets
-		}
+	l.cuts = append(l.cuts, c)
+	g.touched, g.forgetAt = c.sequence, later(g.forgetAt, c.keptUntil())
+	if l == &g.general {
+		g.review(c)
 	}
 }
 
-// sharedCutOctets is the size of a cut whose job many warnings share.
-const sharedCutOctets = 256
-
-func (c *cut) keptUntil() time.Time { return later(c.owed, c.at.Add(keptAtLeast)) }
+// review drops what a general cut has made needless, and works the summaries out afresh.
+func (g *warning) review(newest *cut) {
+	g.liveUntil, g.forgetAt = time.Time{}, time.Time{}
+	oldestWrite := newest.sequence
+	for l := range g.lanes() {
+		if newest.kind == byStop { // a replaced write stays, to tell which eNodeBs may need its Kill
+			g.dropWrites(l, newest.endsAll)
+		}
+		for _, w := range l.writes {
+			g.summarize(w, g.wanted(w, l))
+			oldestWrite = min(oldestWrite, w.Sequence)
+		}
+	}
+	for l := range g.lanes() {
+		l.cuts = slices.DeleteFunc(l.cuts, func(c *cut) bool { return c.sequence < oldestWrite && newest.at.After(c.keptUntil()) })
+		for _, c := range l.cuts {
+			g.forgetAt = later(g.forgetAt, c.keptUntil())
+		}
+	}
+	maps.DeleteFunc(g.own, func(_ ran.ENBID, l *lane) bool { return len(l.writes)+len(l.cuts) == 0 })
+}
 
 func later(a, b time.Time) time.Time {
 	if a.After(b) {
