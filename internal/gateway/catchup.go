@@ -9,9 +9,15 @@ import (
 	"cbgw/queue"
 )
 
-// lateRoundLife is how long links that are caught up share a round, which
-// bounds a reconnect storm to a span a second for each warning.
-const lateRoundLife = time.Second
+const (
+	// lateRoundLife is how long links that are caught up share a round, which
+	// bounds a reconnect storm to a span a second for each warning.
+	lateRoundLife = time.Second
+	// One small message asks for a whole catch-up, so an eNodeB gets only so many a second.
+	catchUpRate, catchUpBurst = 1, 5
+	// rushAfter is how long catch-up may hold new jobs back for the sake of order.
+	rushAfter = 100 * time.Millisecond
+)
 
 // catchUp is the dispatcher's state for links that are owed something.
 //
@@ -19,7 +25,8 @@ const lateRoundLife = time.Second
 // every job that the stream had when the link began to wait, so a replica that
 // is behind or cut off cannot send a warning that was stopped elsewhere.
 type catchUp struct {
-	waiting []*link // longest first
+	waiting  []*link            // longest first
+	deferred map[*link]struct{} // those that asked too often; they get new jobs meanwhile
 
 	proof     queue.Head
 	probing   bool
@@ -37,7 +44,10 @@ type lateRound struct {
 }
 
 func newCatchUp() catchUp {
-	return catchUp{wantProof: newSignal(), proofs: make(chan queue.Head), lateRounds: map[queue.Subject]*lateRound{}}
+	return catchUp{
+		deferred: map[*link]struct{}{}, lateRounds: map[queue.Subject]*lateRound{},
+		wantProof: newSignal(), proofs: make(chan queue.Head),
+	}
 }
 
 // owe holds jobs back from a link until it is caught up. It has been offered those before missed.
@@ -47,9 +57,26 @@ func (d *dispatcher) owe(l *link, missed uint64) {
 	case l.owed.IsZero():
 		l.owed, l.missed = time.Now(), missed
 		d.waiting = append(d.waiting, l)
+		d.unfinished.Add(1)
 	default:
 		l.missed = min(l.missed, missed)
 	}
+}
+
+// oweSoon is owe for a catch-up that the eNodeB brought about.
+func (d *dispatcher) oweSoon(l *link) {
+	if l.site == nil || !l.owed.IsZero() || l.catchUps.Allow() {
+		delete(d.deferred, l)
+		d.owe(l, d.next())
+	} else {
+		d.deferred[l] = struct{}{}
+	}
+}
+
+// backlogged reports whether a new job should not wait for the links' catch-ups.
+// It is then sent to them at once, and again with the rest of what they are owed.
+func (d *dispatcher) backlogged(now time.Time) bool {
+	return len(d.waiting) > 0 && (now.Sub(d.waiting[0].owed) > rushAfter || !d.settled(now))
 }
 
 // probe asks the stream where it ends, whenever the dispatcher needs to know.
@@ -98,13 +125,14 @@ func (d *dispatcher) catchUpDue() bool {
 func (d *dispatcher) catchUpNext(ctx context.Context) {
 	l := d.waiting[0]
 	d.waiting[0], d.waiting = nil, d.waiting[1:]
+	defer d.unfinished.Add(-1)
 	l.owed = time.Time{}
 	if l.site == nil {
 		return
 	}
 
 	now := time.Now()
-	fresh := d.freshSince(l.missed, now)
+	fresh := d.freshSince(max(l.missed, l.lastJob+1), now)
 	for _, debt := range d.ledger.Owed(l.site, now, l.missed) {
 		wider := debt.Kind == ledger.Kill && !l.site.Moved.IsZero() // than the job's own Kill, perhaps
 		if wider || len(fresh) == 0 || debt.Job.Sequence < fresh[0].Sequence {
@@ -120,10 +148,10 @@ func (d *dispatcher) catchUpNext(ctx context.Context) {
 	}
 }
 
-// freshSince returns the latest jobs, back to the given sequence or to one that is stale.
+// freshSince returns the latest jobs, back to the given sequence or to one that is stale or ended.
 func (d *dispatcher) freshSince(sequence uint64, now time.Time) []*job {
 	for i, j := range slices.Backward(d.recent) {
-		if j.Sequence < sequence || j.stale(now) {
+		if j.Sequence < sequence || j.stale(now) || j.ended {
 			return d.recent[i+1:]
 		}
 	}

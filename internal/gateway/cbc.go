@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/semaphore"
 	"golang.org/x/time/rate"
 
 	"cbgw/internal/wire/transport"
@@ -17,8 +18,12 @@ import (
 	"cbgw/sbcap"
 )
 
-// cbcSendQueue holds the Indications of 100,000 eNodeBs several times over.
-const cbcSendQueue = 16 << 20
+const (
+	// cbcSendQueue holds the Indications of 100,000 eNodeBs several times over.
+	cbcSendQueue = 16 << 20
+	// Past either of these, a CBC's messages wait in its association.
+	readAhead, readAheadOctets = 64, 4 << 20
+)
 
 // cbcSide is this replica's associations with CBCs.
 type cbcSide struct {
@@ -35,6 +40,7 @@ type cbcLink struct {
 	*core
 	conn      transport.Conn
 	complaint *rate.Limiter
+	unstored  bool // NATS failed its last request
 }
 
 func newCBCSide(c *core) *cbcSide {
@@ -45,22 +51,41 @@ func newCBCSide(c *core) *cbcSide {
 }
 
 // serve handles a CBC's messages one at a time, which keeps their order in the log.
+// It reads ahead, so that a request's deadline runs while it waits for those before it.
 func (s *cbcSide) serve(ctx context.Context, conn guest) {
 	link := &cbcLink{core: s.core, conn: conn, complaint: newLogLimiter()}
 	s.note(ctx, link, queue.Connected, "")
 	s.reports.release(ctx)
-	for {
-		pdu, err := conn.Receive()
-		switch {
-		case err == nil:
-			s.handle(ctx, link, pdu)
-		case discarded(err):
-			link.fault(ctx, err, &sbcap.ErrorIndication{Cause: optional.Of(discardCause(err))})
-		default:
-			s.note(ctx, link, queue.Disconnected, s.farewell(sbcapInterface, err))
-			return
+	arrivals, room := make(chan arrival, readAhead), semaphore.NewWeighted(readAheadOctets)
+	go func() {
+		defer close(arrivals)
+		for {
+			pdu, err := conn.Receive()
+			a := arrival{pdu, err, time.Now()}
+			if err != nil && !discarded(err) {
+				s.note(ctx, link, queue.Disconnected, s.farewell(sbcapInterface, err))
+				return
+			}
+			if room.Acquire(ctx, int64(len(pdu))) == nil {
+				arrivals <- a
+			}
 		}
+	}()
+	for a := range arrivals {
+		if a.err == nil {
+			s.handle(ctx, link, a.pdu, a.at)
+		} else {
+			link.fault(ctx, a.err, &sbcap.ErrorIndication{Cause: optional.Of(discardCause(a.err))})
+		}
+		room.Release(int64(len(a.pdu)))
 	}
+}
+
+// arrival is a message, or why it was discarded.
+type arrival struct {
+	pdu []byte
+	err error
+	at  time.Time
 }
 
 func discardCause(err error) sbcap.Cause {
@@ -85,8 +110,7 @@ func (s *cbcSide) note(ctx context.Context, link *cbcLink, change queue.Change, 
 	s.outbox.add(queue.Event{CBC: &queue.CBC{Change: change, Address: peer, Reason: reason}})
 }
 
-func (s *cbcSide) handle(ctx context.Context, link *cbcLink, pdu []byte) {
-	received := time.Now()
+func (s *cbcSide) handle(ctx context.Context, link *cbcLink, pdu []byte, received time.Time) {
 	message, err := sbcap.Unmarshal(pdu)
 	fault, _ := errors.AsType[*sbcap.Error](err)
 	if r, ok := asRequest(message, fault); ok {

@@ -34,8 +34,7 @@ func (d *directory) change(edit func(*ledger.Directory)) {
 func (d *directory) enrol(id ran.ENBID, tais []ran.TAI, now time.Time, limit int) (site *ledger.Site) {
 	d.change(func(known *ledger.Directory) {
 		if known.Len() < limit || known.Knows(id) {
-			site = known.Describe(id, tais, now)
-			known.Saw(site, now)
+			site = known.Enrol(id, tais, now)
 		}
 	})
 	return site

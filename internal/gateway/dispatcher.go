@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -30,7 +31,7 @@ type dispatcher struct {
 	dispatched atomic.Uint64 // the last job sent
 	settles    atomic.Pointer[time.Time]
 	connected  atomic.Int64
-	openRounds atomic.Int64
+	unfinished atomic.Int64 // open rounds, and links that wait for catch-up
 }
 
 func newDispatcher(c *core) *dispatcher {
@@ -55,7 +56,8 @@ func (d *dispatcher) next() uint64 { return d.folded.Load() + 1 }
 // idle reports whether every job that is known of has been sent and answered.
 func (d *dispatcher) idle() bool {
 	dispatched := d.dispatched.Load()
-	return d.read.Load() == dispatched && d.queue.Jobs.RecentHead().Behind(queue.Sequence(dispatched)) == 0 && d.openRounds.Load() == 0
+	return d.read.Load() == dispatched && d.queue.Jobs.RecentHead().Behind(queue.Sequence(dispatched)) == 0 &&
+		d.unfinished.Load() == 0
 }
 
 // do runs call on the dispatcher's goroutine, which outlives every link, and waits for it.
@@ -99,6 +101,9 @@ func (d *dispatcher) run(ctx context.Context) {
 		case now := <-tick.C:
 			d.sealLateRounds(ctx, now)
 			d.review(now)
+			for l := range d.deferred {
+				d.oweSoon(l)
+			}
 		case <-d.rollCall:
 			for _, l := range d.links {
 				d.announce(l, queue.Present, "")
@@ -115,6 +120,7 @@ func (d *dispatcher) apply(ctx context.Context, r *record) {
 	defer d.dispatched.Store(sequence)
 	var ended []*ledger.Job
 	if r.job != nil {
+		r.job.repeats = d.ledger.Repeats(&r.job.Job)
 		ended = d.ledger.Apply(&r.job.Job)
 	} else if r.Err == nil && r.Record.Kind == queue.JobWithdraw {
 		d.withdraw(ctx, r)
@@ -123,6 +129,9 @@ func (d *dispatcher) apply(ctx context.Context, r *record) {
 
 	now := time.Now()
 	if j := r.job; j != nil {
+		for _, earlier := range d.recent {
+			earlier.ended = earlier.ended || earlier.Write != nil && slices.ContainsFunc(ended, func(e *ledger.Job) bool { return e.Reference() == earlier.Reference() })
+		}
 		d.recent = append(d.recent, j)
 		d.dispatch(ctx, j, ended, now)
 	}
@@ -155,8 +164,10 @@ func (d *dispatcher) review(now time.Time) {
 	for len(d.recent) > 0 && d.recent[0].stale(now) {
 		d.recent[0], d.recent = nil, d.recent[1:]
 	}
-	if load := d.ledger.Load(now); load != *d.load.Load() {
-		d.load.Store(&load)
-		d.metrics.liveWarnings.Set(float64(load.Warnings))
+	current := &load{Load: d.ledger.Load(now)}
+	if current.Warnings >= d.config.MaxLiveWarnings {
+		current.live = slices.Collect(d.ledger.Live(now))
 	}
+	d.load.Store(current)
+	d.metrics.liveWarnings.Set(float64(current.Warnings))
 }

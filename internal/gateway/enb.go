@@ -199,7 +199,7 @@ func (s *enbSession) report(ctx context.Context, report *queue.PWSReport) {
 		s.log.WarnContext(ctx, "an eNodeB reported a PWS "+string(report.Kind), "enb", report.ENB, "cells", len(report.Cells))
 	}
 	if report.Kind == queue.PWSRestart {
-		s.dispatcher.do(func() { s.dispatcher.owe(s.link, s.dispatcher.next()) })
+		s.dispatcher.do(func() { s.dispatcher.oweSoon(s.link) })
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -20,6 +21,7 @@ type eventReader struct {
 
 	start queue.Head
 	runs  map[queue.ID]lastBatch
+	twin  sync.Once
 }
 
 type lastBatch struct {
@@ -68,8 +70,13 @@ func (r *eventReader) isNew(entry *queue.Entry[queue.Batch]) bool {
 		return false
 	}
 	r.runs[replica.Run] = lastBatch{entry.Record.Number, entry.Stamp}
-	if replica.Node != r.replica.Node {
+	if r.isPeer(replica, entry.Stamp) {
 		r.directory.peerHeard.Store(new(entry.Stamp))
+		if replica.Node == r.replica.Node && entry.Stamp.Sub(r.started) > queue.HeartbeatInterval {
+			r.twin.Do(func() {
+				r.log.Warn("another replica has this --node-id, which confuses the history", "node", replica.Node)
+			})
+		}
 	}
 	return true
 }

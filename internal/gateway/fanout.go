@@ -29,7 +29,8 @@ func (d *dispatcher) dispatch(ctx context.Context, j *job, ended []*ledger.Job, 
 
 	unreached := links
 	if !j.stale(now) {
-		unreached = d.fanOut(ctx, j, links, ended)
+		// An eNodeB keeps the first request for a warning, so a repeat must not overtake that.
+		unreached = d.fanOut(ctx, j, links, ended, d.backlogged(now) && !j.repeats)
 	} else if len(links) > 0 {
 		d.log.WarnContext(resume(ctx, j.TraceParent), "a job was read too late to send as it stands; eNodeBs are caught up instead",
 			referenceFacts(j.Reference()), "age", now.Sub(j.received))
@@ -49,7 +50,7 @@ func (d *dispatcher) dispatch(ctx context.Context, j *job, ended []*ledger.Job, 
 }
 
 // fanOut returns the links that were left when the job went stale.
-func (d *dispatcher) fanOut(ctx context.Context, j *job, links []*link, ended []*ledger.Job) (unreached []*link) {
+func (d *dispatcher) fanOut(ctx context.Context, j *job, links []*link, ended []*ledger.Job, rush bool) (unreached []*link) {
 	ctx, span := d.tracer.Start(resume(ctx, j.TraceParent), "s1ap.fan-out", trace.WithSpanKind(trace.SpanKindConsumer))
 	defer span.End()
 	_, translation := d.tracer.Start(ctx, "translate")
@@ -66,11 +67,12 @@ func (d *dispatcher) fanOut(ctx context.Context, j *job, links []*link, ended []
 			unreached = links[i:]
 			break
 		}
-		if !l.owed.IsZero() {
+		if !l.owed.IsZero() && (!rush || j.Sequence < l.missed) {
 			continue // its catch-up sends the job
 		}
 		if message, ok := j.pduFor(l.site); ok {
 			r.send(ctx, l, message)
+			l.lastJob = j.Sequence
 		}
 	}
 

@@ -14,6 +14,7 @@ import (
 
 	"go.opentelemetry.io/otel/trace"
 
+	"cbgw/cbs"
 	"cbgw/internal/config"
 	"cbgw/internal/ledger"
 	"cbgw/internal/wire/transport"
@@ -40,6 +41,7 @@ type Options struct {
 type core struct {
 	config    config.Config
 	replica   queue.Replica
+	started   time.Time
 	log       *slog.Logger
 	tracer    trace.Tracer
 	metrics   *Metrics
@@ -47,7 +49,18 @@ type core struct {
 	outbox    *outbox
 	directory *directory
 	health    *health
-	load      atomic.Pointer[ledger.Load] // of the live warnings
+	load      atomic.Pointer[load]
+}
+
+// load is what the live warnings amount to.
+type load struct {
+	ledger.Load
+	live []cbs.Reference // listed only at the limit, when they alone may be written again
+}
+
+// isPeer reports whether a record made at some time is another replica's, and not from an earlier run of this one.
+func (c *core) isPeer(replica queue.Replica, at time.Time) bool {
+	return replica.Node != c.replica.Node || replica.Run != c.replica.Run && at.After(c.started)
 }
 
 // Gateway is one replica.
@@ -64,6 +77,7 @@ func Listen(options Options) (*Gateway, error) {
 	c := &core{
 		config:    options.Config,
 		replica:   queue.Replica{Node: options.Config.NodeID, Run: queue.NewID()},
+		started:   time.Now(),
 		log:       options.Logger,
 		tracer:    options.Tracer,
 		metrics:   options.Metrics,
@@ -71,7 +85,7 @@ func Listen(options Options) (*Gateway, error) {
 		health:    newHealth(),
 	}
 	c.outbox = newOutbox(c)
-	c.load.Store(new(ledger.Load))
+	c.load.Store(new(load))
 	g := &Gateway{core: c, cbcs: newCBCSide(c), dispatcher: newDispatcher(c)}
 	g.enbs = &ranSide{core: c, dispatcher: g.dispatcher}
 

@@ -53,8 +53,10 @@ func newIndications(s *cbcSide) *indications {
 // Kills to eNodeBs that had them long ago, so their empty answers are no news.
 func indicated(outcome *queue.Outcome) bool {
 	switch outcome.Result {
-	case queue.ResultConfirmed, queue.ResultFailed:
+	case queue.ResultConfirmed:
 		return outcome.Indicate
+	case queue.ResultFailed: // in a Stop Indication, an empty eNodeB would be one with nothing on air
+		return outcome.Indicate && outcome.Procedure == queue.ProcedureWrite
 	case queue.ResultIdle, queue.ResultOutside:
 		return outcome.Indicate && !outcome.CatchUp
 	default:

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 	"time"
 
@@ -120,7 +121,7 @@ func (in *intake) take(ctx context.Context, link *cbcLink, r *request) {
 
 	unknown, refused := in.check(r)
 	if refused == nil {
-		refused = in.store(ctx, r)
+		refused = in.store(ctx, link, r)
 	}
 	if refused == nil {
 		link.send(ctx, r.response(sbcap.CauseMessageAccepted, unknown))
@@ -142,7 +143,7 @@ func (in *intake) check(r *request) (unknown []ran.TAI, refused *refusal) {
 			return nil, refused
 		}
 	}
-	within(peerNewsDelay, func() bool {
+	within(peerNewsDelay-time.Since(r.Received), func() bool {
 		unknown, refused = in.directory.route(r.message)
 		return refused == nil || !in.directory.hasPeers(r.Received)
 	})
@@ -151,13 +152,13 @@ func (in *intake) check(r *request) (unknown []ran.TAI, refused *refusal) {
 
 func (in *intake) checkLoad(r *request) *refusal {
 	load := in.load.Load()
-	write, _ := r.message.(*sbcap.WriteReplaceWarningRequest)
+	reference, _ := r.Reference.Get()
 	switch {
 	case in.health.thawing(r.Received):
 		return &refusal{sbcap.CauseWarningBroadcastNotOperational, errThawing.Error()}
 	case !in.limiter.AllowN(r.Received, 1):
 		return &refusal{sbcap.CauseMMECapacityExceeded, fmt.Sprintf("more than %d requests a second (max-request-rate)", in.config.MaxRequestRate)}
-	case load.Warnings >= in.config.MaxLiveWarnings && !write.ENB.Present(): // a reload is no new warning
+	case load.Warnings >= in.config.MaxLiveWarnings && !slices.Contains(load.live, reference):
 		return &refusal{sbcap.CauseMMEMemoryExceeded, fmt.Sprintf("%d warnings are live (max-live-warnings)", load.Warnings)}
 	case load.Octets >= maxLiveOctets && len(r.PDU) > smallRequest, load.Octets >= 2*maxLiveOctets:
 		return &refusal{sbcap.CauseMMEMemoryExceeded, fmt.Sprintf("the live warnings take %d MiB", load.Octets>>20)}
@@ -169,10 +170,26 @@ func (in *intake) checkLoad(r *request) *refusal {
 // requests have room of their own, which long cell lists cannot use up.
 const smallRequest = 4 << 10
 
-func (in *intake) store(ctx context.Context, r *request) *refusal {
+// leastTimeToStore keeps a request that has all but run out of time from being stored and then withdrawn.
+const leastTimeToStore = jobLife / 10
+
+func (in *intake) store(ctx context.Context, link *cbcLink, r *request) *refusal {
+	deadline := r.Received.Add(jobLife)
+	if r.Kind == queue.JobStop && !link.unstored {
+		deadline = time.Now().Add(jobLife) // any wait was for load
+	}
+	switch waited := time.Since(r.Received).Round(time.Millisecond); {
+	case time.Until(deadline) >= leastTimeToStore:
+	case link.unstored:
+		return &refusal{sbcap.CauseWarningBroadcastNotOperational, fmt.Sprintf("it waited %v behind a request that NATS did not store", waited)}
+	default:
+		return &refusal{sbcap.CauseMMECapacityExceeded, fmt.Sprintf("it waited %v behind this CBC's earlier requests", waited)}
+	}
+
 	ctx, span := in.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer))
 	defer span.End()
-	err := in.queue.Submit(ctx, &queue.Job{Request: r.Request, Replica: in.replica, Deadline: r.Received.Add(jobLife)})
+	err := in.queue.Submit(ctx, &queue.Job{Request: r.Request, Replica: in.replica, Deadline: deadline})
+	link.unstored = errors.Is(err, queue.ErrNotStored)
 	if err == nil {
 		return nil
 	}

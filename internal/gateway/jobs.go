@@ -22,6 +22,8 @@ const settleTime = 2 * time.Second
 type job struct {
 	ledger.Job
 	received, deadline time.Time
+	repeats            bool    // an earlier write has its reference
+	ended              bool    // a later job stopped or replaced it, somewhere
 	whole              encoded // set by the fan-out, unless the cell list is trimmed
 }
 
@@ -126,7 +128,8 @@ func (d *dispatcher) decode(entry *queue.Entry[queue.Job]) (*job, error) {
 // doubt starts the settle time if another replica may be about to withdraw a write.
 // This replica knows of its own withdrawals, and its earlier runs can make none.
 func (d *dispatcher) doubt(r *record, now time.Time) {
-	if r.job.Write != nil && r.job.stale(now) && r.Record.Replica.Node != d.replica.Node && now.Sub(r.Stamp) < max(d.config.CatchUpWindow, ledger.Brief) {
+	sendable := now.Sub(r.Stamp) < max(d.config.CatchUpWindow, ledger.Brief)
+	if r.job.Write != nil && r.job.stale(now) && sendable && d.isPeer(r.Record.Replica, r.Record.Received) {
 		d.settles.Store(new(now.Add(settleTime)))
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"cbgw/internal/ledger"
 	"cbgw/internal/wire/transport"
 	"cbgw/queue"
@@ -17,6 +19,8 @@ const (
 	maxGivenUp = 64
 	// idleAwaiting is how many requests an idle link keeps room for.
 	idleAwaiting = 4
+	// maxAwaited is how many may be unanswered: a long catch-up, and more.
+	maxAwaited = 16 << 10
 )
 
 // link is an association with an eNodeB.
@@ -24,11 +28,13 @@ type link struct {
 	conn transport.Conn
 
 	// The dispatcher's alone.
-	site   *ledger.Site // nil unless the link is routed to
-	name   string
-	index  int       // in the dispatcher's list
-	owed   time.Time // since when it has waited for catch-up; zero if it is level
-	missed uint64    // the first job that it was not offered, while it waits
+	site     *ledger.Site // nil unless the link is routed to
+	name     string
+	index    int           // in the dispatcher's list
+	owed     time.Time     // since when it has waited for catch-up; zero if it is level
+	missed   uint64        // the first job that it was not offered, while it waits
+	lastJob  uint64        // that a fan-out sent it; none before that may follow as it stands
+	catchUps *rate.Limiter // those that it asks for after its first
 	// superseded is set once a newer association has taken its Global eNB ID.
 	superseded bool
 
@@ -51,10 +57,12 @@ func (a awaited) resolve(ctx context.Context, result queue.Result, reason string
 	}
 }
 
-func (l *link) expect(r *round) {
+// expect notes a request, and returns how many are unanswered.
+func (l *link) expect(r *round) int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.awaiting = append(l.awaiting, awaited{round: r, site: l.site})
+	return len(l.awaiting)
 }
 
 // claim removes the oldest matching request, preferring one that is still waited for.

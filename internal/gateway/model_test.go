@@ -85,7 +85,8 @@ func (h *history) play(steps int) {
 			h.disconnect(s)
 		case n < 75:
 			h.connect(s)
-			if h.random.IntN(3) == 0 { // a job races the S1 Setup
+			for range pick(h.random, 0, 0, 1, 3) { // jobs race its catch-up, which may be slow
+				time.Sleep(pick(h.random, 0, 0, 0, 2*rushAfter))
 				h.submit(pick[sbcap.Message](h.random, h.randomWrite(), h.randomStop(false)), 0)
 			}
 		case n < 82:

@@ -68,15 +68,13 @@ func (o *order) life() (life, overrun time.Duration) {
 	}
 }
 
-// wanted returns the writes of a warning that a cell was given and that nothing ended before asOf.
-func (m *oracle) wanted(s *site, cell enb.Cell, warning cbs.Reference, asOf time.Time) (writes []*order) {
+// wanted returns the writes of a warning that a cell was given and that nothing has ended.
+func (m *oracle) wanted(s *site, cell enb.Cell, warning cbs.Reference) (writes []*order) {
 	for _, o := range m.orders {
 		if !o.reaches(s, cell) {
 			continue
 		}
-		if !o.at.After(asOf) {
-			writes = slices.DeleteFunc(writes, o.ends)
-		}
+		writes = slices.DeleteFunc(writes, o.ends)
 		if o.write != nil && o.write.Reference == warning && !o.withdrawn {
 			writes = append(writes, o)
 		}
@@ -84,20 +82,16 @@ func (m *oracle) wanted(s *site, cell enb.Cell, warning cbs.Reference, asOf time
 	return writes
 }
 
-// mayStart allows for a write and its Stop that are both under 2 s old, and go out in order.
 func (m *oracle) mayStart(s *site, cell enb.Cell, warning cbs.Reference, now time.Time) bool {
 	m.tally.starts++
-	live := func(w *order) bool {
+	return slices.ContainsFunc(m.wanted(s, cell, warning), func(w *order) bool {
 		life, _ := w.life()
 		return now.Sub(w.at) < min(life, time.Hour)
-	}
-	fresh := func(w *order) bool { return now.Sub(w.at) <= 2*time.Second }
-	return slices.ContainsFunc(m.wanted(s, cell, warning, now), live) ||
-		slices.ContainsFunc(m.wanted(s, cell, warning, now.Add(-2*time.Second)), fresh)
+	})
 }
 
 func (m *oracle) mayHave(s *site, cell enb.Cell, warning cbs.Reference, now time.Time) bool {
-	return slices.ContainsFunc(m.wanted(s, cell, warning, now), func(w *order) bool {
+	return slices.ContainsFunc(m.wanted(s, cell, warning), func(w *order) bool {
 		life, overrun := w.life()
 		return now.Sub(w.at) <= life+overrun
 	})
@@ -106,7 +100,7 @@ func (m *oracle) mayHave(s *site, cell enb.Cell, warning cbs.Reference, now time
 // mustHave reports whether a connected cell must be broadcasting the warning.
 // Past the catch-up window that holds only for one that had it a moment ago.
 func (m *oracle) mustHave(s *site, cell enb.Cell, warning cbs.Reference, had bool, now time.Time) bool {
-	writes := m.wanted(s, cell, warning, now)
+	writes := m.wanted(s, cell, warning)
 	for i, w := range writes {
 		life, _ := w.life()
 		// A cell ignores a warning that it has, so an earlier write may have set an earlier end.

@@ -120,8 +120,8 @@ func TestSilenceIsRecordedAndALateAnswerStillCounts(t *testing.T) {
 			t.Errorf("before the timeout: %q", got)
 		}
 		time.Sleep(time.Second)
-		if got := results(); got != "silent" || d.openRounds.Load() != 0 {
-			t.Errorf("after it: %q, with %d rounds open", got, d.openRounds.Load())
+		if got := results(); got != "silent" || d.unfinished.Load() != 0 {
+			t.Errorf("after it: %q, with %d rounds open", got, d.unfinished.Load())
 		}
 		session := &enbSession{ranSide: &ranSide{d.core, d}, link: l}
 		if !session.answer(t.Context(), queue.ProcedureKill, cbs.Reference{}, ran.Report{}) || results() != "idle" {
@@ -135,6 +135,48 @@ func TestSilenceIsRecordedAndALateAnswerStillCounts(t *testing.T) {
 		synctest.Wait()
 		if len(l.awaiting) > maxGivenUp {
 			t.Errorf("%d requests are kept for an eNodeB that never answers", len(l.awaiting))
+		}
+	})
+}
+
+// counting is a deaf association that counts what it is sent.
+type counting struct {
+	deaf
+	sent int
+}
+
+func (c *counting) Send([]byte) error { c.sent++; return nil }
+
+func TestAnENodeBCannotAskForCatchUpWithoutEnd(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, conn := newRig(t), &counting{}
+		d, l := r.dispatcher, &link{conn: conn}
+		r.submit(&sbcap.StopWarningRequest{}, 0)
+		d.join(t.Context(), l, &profile{id: r.sites[0].ID(), tais: r.tais}, queue.Connected, nil)
+		for range 100 {
+			r.settle()
+			d.oweSoon(l)
+		}
+		if want := 1 + 1 + catchUpBurst; conn.sent != want { // the Setup Response, and a Kill for each catch-up
+			t.Errorf("it was sent %d messages, want %d", conn.sent, want)
+		}
+		if _, deferred := d.deferred[l]; !deferred || !l.owed.IsZero() {
+			t.Error("its last request was forgotten, or holds new jobs back")
+		}
+		r.close()
+	})
+}
+
+func TestANewJobDoesNotWaitForABacklogOfCatchUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, conn := newRig(t), &counting{}
+		r.dispatcher.join(t.Context(), &link{conn: conn}, &profile{id: r.sites[0].ID(), tais: r.tais}, queue.Connected, nil)
+		if r.submit(&sbcap.StopWarningRequest{}, 0); conn.sent != 1 {
+			t.Error("a job passed a catch-up that had only just been asked for")
+		}
+		time.Sleep(2 * rushAfter)
+		if r.submit(&sbcap.StopWarningRequest{}, 0); conn.sent != 2 {
+			t.Error("a job waited for a catch-up that is slow to come")
 		}
 	})
 }

@@ -15,7 +15,6 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/config"
 	"cbgw/internal/emulator/enb"
-	"cbgw/internal/ledger"
 	"cbgw/internal/wire/transport"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -97,7 +96,7 @@ func (r *rig) boot() {
 		metrics: rigMetrics, directory: &directory{metrics: rigMetrics},
 	}
 	c.outbox = newOutbox(c)
-	c.load.Store(new(ledger.Load))
+	c.load.Store(new(load))
 	r.dispatcher = newDispatcher(c)
 	for _, entry := range r.log {
 		r.read(entry)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"cbgw/queue"
 )
 
@@ -27,16 +29,19 @@ func (d *dispatcher) join(ctx context.Context, l *link, p *profile, change queue
 		old.conn.Abort()
 	}
 
-	missed := d.next()
 	if l.site == nil {
-		missed = d.read.Load() + 1 // jobs from before it came are not sent as they stand
 		l.index, d.links, d.byID[site.ID] = len(d.links), append(d.links, l), l
 		d.count()
 	}
 	l.site, l.name = site, p.name
 	_ = l.conn.Send(reply) // a failure ends the association, which its session reports
 	d.announce(l, change, "")
-	d.owe(l, missed)
+	if l.catchUps == nil {
+		l.catchUps = rate.NewLimiter(catchUpRate, catchUpBurst)
+		d.owe(l, d.read.Load()+1) // jobs from before it came are not sent as they stand
+	} else {
+		d.oweSoon(l)
+	}
 	return true
 }
 
@@ -50,6 +55,7 @@ func (d *dispatcher) leave(l *link, reason string) {
 	d.links[l.index], d.links[last].index = d.links[last], l.index
 	d.links[last], d.links = nil, d.links[:last]
 	delete(d.byID, l.site.ID)
+	delete(d.deferred, l)
 	l.site = nil
 	d.count()
 }

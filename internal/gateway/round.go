@@ -66,7 +66,7 @@ func (d *dispatcher) newRound(ctx context.Context, job *ledger.Job, subject queu
 	} else {
 		_, r.span = d.tracer.Start(ctx, "s1ap.answers", trace.WithSpanKind(trace.SpanKindClient))
 	}
-	d.openRounds.Add(1)
+	d.unfinished.Add(1)
 	return r
 }
 
@@ -91,7 +91,10 @@ func encode(message s1ap.Message) encoded {
 // send is the hot path: for a link with room it costs one write and no allocation of its own.
 func (r *round) send(ctx context.Context, l *link, message encoded) {
 	r.links = append(r.links, l)
-	l.expect(r) // before the answer can come
+	if l.expect(r) > maxAwaited { // before the answer can come
+		r.log.WarnContext(ctx, "dropping an eNodeB that answers nothing", "enb", l.site.ID, "unanswered", maxAwaited)
+		l.conn.Abort()
+	}
 	err := message.err
 	if err == nil {
 		err = l.conn.Send(message.pdu)
@@ -167,7 +170,7 @@ func (r *round) note(enb ran.ENBID, result queue.Result, reason string) {
 }
 
 func (r *round) finish(ctx context.Context) {
-	defer r.openRounds.Add(-1)
+	defer r.unfinished.Add(-1)
 	defer r.span.End()
 	r.span.SetAttributes(referenceAttributes(r.subject.Warning)...)
 	r.span.SetAttributes(attribute.String("cbgw.procedure", string(r.subject.Procedure)), attribute.Int("cbgw.enodebs.sent", r.sent))
