@@ -218,23 +218,32 @@ func (p *pool) awaitOffAir(w *warning, sites ...*site) {
 	}
 }
 
-// audit checks a pool that is whole again. A new eNodeB joins each replica, and
-// a last warning, which follows all that was owed, shows when to look.
+// audit checks a pool that is whole again, after a new eNodeB has joined each replica.
 func (p *pool) audit() {
 	p.t.Helper()
 	for _, r := range p.replicas {
 		r.awaitReady()
 		p.addSite(r.gateway)
 	}
-	p.broadcast(p.replicas[0])
-	p.auditAir()
+	p.auditAir(p.replicas[0])
 	p.auditHistory(p.replicas[0])
 }
 
 // auditAir checks that each site broadcasts the live warnings and no others,
 // and has never started one twice, one that was refused, or one after its Stop.
-func (p *pool) auditAir() {
+func (p *pool) auditAir(r *replica) {
 	p.t.Helper()
+	// A new warning may overtake a catch-up that waits, but not one that has begun.
+	for _, w := range p.warnings {
+		if w.live() {
+			p.awaitOnAir(w, p.sites...)
+		} else if w.accepted() {
+			p.awaitOffAir(w, p.sites...)
+		}
+	}
+	p.broadcast(r)
+
+	bySerial := cmpopts.SortSlices(func(a, b cbs.Reference) bool { return a.SerialNumber < b.SerialNumber })
 	for _, s := range p.sites {
 		var live []cbs.Reference
 		want, got := map[cbs.Reference]int{}, map[cbs.Reference]int{}
@@ -252,7 +261,7 @@ func (p *pool) auditAir() {
 		if diff := cmp.Diff(want, got); diff != "" {
 			p.t.Errorf("how often %v started each warning (-want +got):\n%s", s.enb.ID(), diff)
 		}
-		if diff := cmp.Diff(live, s.enb.OnAir(time.Now(), s.cell.ID), cmpopts.EquateEmpty()); diff != "" {
+		if diff := cmp.Diff(live, s.enb.OnAir(time.Now(), s.cell.ID), bySerial); diff != "" {
 			p.t.Errorf("on air at %v (-want +got):\n%s", s.enb.ID(), diff)
 		}
 	}

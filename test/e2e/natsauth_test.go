@@ -49,8 +49,7 @@ func wantRelay(t *testing.T, server *natstest.Server, env ...string) string {
 	server.Kill()
 	server.Start()
 	p.addSite(r.gateway)
-	p.broadcast(r)
-	p.auditAir()
+	p.auditAir(r)
 	r.interrupt()
 	if strings.Contains(server.Log(), "Violation") {
 		t.Error("the gateway used a subject that it has no permission for")

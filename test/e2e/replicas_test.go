@@ -87,7 +87,7 @@ func TestReplicasShareENodeBsAndIndications(t *testing.T) {
 	}
 	p.auditHistory(b)
 
-	// Of that eNodeB's two answers to a Kill one is empty. It may come first, but never after the cells.
+	// Of that eNodeB's two answers to a Kill one is empty, and the CBC must not hear of that one.
 	first := p.warnings[0]
 	p.stop(b, first)
 	p.awaitOffAir(first, p.sites...)

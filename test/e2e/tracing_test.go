@@ -146,7 +146,7 @@ func testBrokenCollector(t *testing.T, protocol otlptest.Protocol, address strin
 		p.stop(r, w)
 		p.awaitOffAir(w, r.site)
 	}
-	p.auditAir()
+	p.auditAir(r)
 
 	r.signal(syscall.SIGTERM)
 	r.succeeds()
