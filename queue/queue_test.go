@@ -184,6 +184,31 @@ func TestAReplacedStreamEndsItsFollowers(t *testing.T) {
 	}
 }
 
+// A restored stream keeps its epoch, and gives sequences that were read already to new jobs.
+func TestARewoundStreamEndsItsFollowers(t *testing.T) {
+	options := startServer(t)
+	submit(t, open(t, options), newJob(JobWrite, 1))
+	q := open(t, options)
+	next, ended := follow(t, q, 0)
+	next()
+	config := q.Jobs.handle.CachedInfo().Config
+	if err := q.js.DeleteStream(t.Context(), jobsStream); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := q.js.CreateStream(t.Context(), config); err != nil {
+		t.Fatal(err)
+	}
+	submit(t, q, newJob(JobStop, 1))
+	select {
+	case err := <-ended:
+		if !errors.Is(err, ErrReplaced) {
+			t.Errorf("the follower ended with %v", err)
+		}
+	case <-time.After(testenv.Patience):
+		t.Error("the follower went on, and will never read the Stop")
+	}
+}
+
 func TestUnsafeStreamsAreReported(t *testing.T) {
 	options := startServer(t)
 	js := open(t, options).js

@@ -30,6 +30,8 @@ var errDisconnected = errors.New("not connected to NATS")
 type Head struct {
 	First, Last Sequence  // of the records held; First is Last+1 if there are none
 	Asked       time.Time // the stream was at least this long then
+
+	lastStamp time.Time
 }
 
 // Behind returns how many records follow the one at position.
@@ -88,7 +90,7 @@ func (s *Stream[Record]) Head(ctx context.Context) (Head, error) {
 		s.replaced.Store(true)
 		return Head{}, ErrReplaced
 	}
-	head := Head{Sequence(info.State.FirstSeq), Sequence(info.State.LastSeq), asked}
+	head := Head{Sequence(info.State.FirstSeq), Sequence(info.State.LastSeq), asked, info.State.LastTime}
 	if info.State.Msgs == 0 {
 		head.First = head.Last + 1
 	}
@@ -117,17 +119,37 @@ func (s *Stream[Record]) RecentHead() Head { return *s.head.Load() }
 
 // watch renews the recent head, and notices a stream that has lost records.
 func (s *Stream[Record]) watch(ctx context.Context) {
-	furthest, sound := s.RecentHead().Last, time.Now()
+	furthest, sound, reconnects, interrupted := s.RecentHead(), time.Now(), uint64(0), false
 	for pause(ctx, watchInterval) {
 		head, err := s.Head(ctx)
-		lost := errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && head.Last < furthest
-		furthest = max(furthest, head.Last)
+		lost := errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && head.Last < furthest.Last
 		if !lost {
 			sound = time.Now()
 		} else if time.Since(sound) > lossPatience {
 			s.replaced.Store(true)
 		}
+
+		// A stream that was rewound while out of sight may have grown back to its old length.
+		before := reconnects
+		reconnects = s.queue.conn.Stats().Reconnects
+		interrupted = interrupted || lost || err != nil || reconnects != before ||
+			head.Last == furthest.Last && !head.lastStamp.Equal(furthest.lastStamp)
+		if err == nil && !lost && (!interrupted || s.stillHolds(ctx, furthest, head)) {
+			furthest, interrupted = head, false
+		}
 	}
+}
+
+// stillHolds reports whether the record that once ended the stream is as it was, or has aged out.
+func (s *Stream[Record]) stillHolds(ctx context.Context, once, now Head) bool {
+	if once.Last < max(once.First, now.First) {
+		return true
+	}
+	message, err := s.message(ctx, once.Last)
+	if err == nil && !message.Time.Equal(once.lastStamp) {
+		s.replaced.Store(true)
+	}
+	return err == nil
 }
 
 // Before returns the last sequence stored before t, which Follow can start after.
