@@ -16,7 +16,7 @@ const (
 	// One small message asks for a whole catch-up, so an eNodeB gets only so many a second.
 	catchUpRate, catchUpBurst = 1, 5
 	// rushAfter is how long catch-up may hold new jobs back for the sake of order.
-	rushAfter = 100 * time.Millisecond
+	rushAfter = time.Second
 )
 
 // catchUp is the dispatcher's state for links that are owed something.

@@ -70,7 +70,7 @@ func (d *directory) size() int {
 // hasPeers reports whether another replica is running, which may know an eNodeB that this one does not yet.
 func (d *directory) hasPeers(now time.Time) bool {
 	heard := d.peerHeard.Load()
-	return heard != nil && now.Sub(*heard) < 3*queue.HeartbeatInterval
+	return heard != nil && now.Sub(*heard) < runningFor
 }
 
 // route returns the request's unknown TAIs, or a refusal if it selects no known eNodeB.

@@ -4,13 +4,18 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"cbgw/internal/ledger"
 	"cbgw/queue"
+	"cbgw/ran"
 )
+
+// runningFor is how long a replica counts as running after its last batch.
+const runningFor = 3 * queue.HeartbeatInterval
 
 // eventReader follows the events of every replica, this one's too.
 type eventReader struct {
@@ -21,6 +26,7 @@ type eventReader struct {
 
 	start queue.Head
 	runs  map[queue.ID]lastBatch
+	links map[ran.ENBID][]queue.ID // the runs that each eNodeB is connected to
 	twin  sync.Once
 }
 
@@ -30,7 +36,7 @@ type lastBatch struct {
 }
 
 func newEventReader(c *core, cbcs *cbcSide) *eventReader {
-	return &eventReader{core: c, cbcs: cbcs, runs: map[queue.ID]lastBatch{}}
+	return &eventReader{core: c, cbcs: cbcs, runs: map[queue.ID]lastBatch{}, links: map[ran.ENBID][]queue.ID{}}
 }
 
 // run starts as far back as an eNodeB stays known, since the roll call names each that is connected.
@@ -65,6 +71,7 @@ func (r *eventReader) isNew(entry *queue.Entry[queue.Batch]) bool {
 	last, known := r.runs[replica.Run]
 	if !known {
 		maps.DeleteFunc(r.runs, func(_ queue.ID, old lastBatch) bool { return entry.Stamp.Sub(old.at) > ledger.KnownFor })
+		maps.DeleteFunc(r.links, func(_ ran.ENBID, runs []queue.ID) bool { return !slices.ContainsFunc(runs, r.remembers) })
 	}
 	if entry.Record.Number <= last.number {
 		return false
@@ -86,9 +93,12 @@ func (r *eventReader) read(ctx context.Context, batch *queue.Batch) {
 	for _, event := range batch.Events {
 		switch {
 		case event.Outcome != nil:
-			r.cbcs.indications.add(event.Outcome, now)
-		case event.ENodeB != nil && batch.Replica != r.replica:
-			r.directory.learn(event.ENodeB, event.At)
+			r.cbcs.indications.add(event.Outcome, now, r.countLinks)
+		case event.ENodeB != nil:
+			r.noteLink(event.ENodeB, batch.Replica.Run)
+			if batch.Replica != r.replica {
+				r.directory.learn(event.ENodeB, event.At)
+			}
 		case event.PWS != nil:
 			r.cbcs.reports.add(ctx, event.PWS, event.At)
 		case event.Forwarded != queue.ID{}:
@@ -96,4 +106,29 @@ func (r *eventReader) read(ctx context.Context, batch *queue.Batch) {
 		}
 	}
 	r.cbcs.indications.sweep(now)
+}
+
+func (r *eventReader) remembers(run queue.ID) bool {
+	_, ok := r.runs[run]
+	return ok
+}
+
+func (r *eventReader) noteLink(enb *queue.ENodeB, run queue.ID) {
+	runs := slices.DeleteFunc(r.links[enb.ID], func(other queue.ID) bool { return other == run || !r.remembers(other) })
+	if enb.Change != queue.Disconnected {
+		runs = append(runs, run)
+	}
+	if r.links[enb.ID] = runs; len(runs) == 0 {
+		delete(r.links, enb.ID)
+	}
+}
+
+// countLinks returns how many running replicas an eNodeB is connected to.
+func (r *eventReader) countLinks(enb ran.ENBID, now time.Time) (links int) {
+	for _, run := range r.links[enb] {
+		if now.Sub(r.runs[run].at) < runningFor {
+			links++
+		}
+	}
+	return links
 }

@@ -32,17 +32,8 @@ type indications struct {
 
 	mu         sync.Mutex
 	gatherings map[queue.Subject]*gathering
-	due        []*gathering // those with fresh answers, oldest first
+	due        []*gathering // those with answers to tell, oldest first
 	swept      time.Time
-}
-
-// gathering is the answers to one request.
-type gathering struct {
-	subject queue.Subject
-	fresh   []translate.Answer
-	named   map[ran.ENBID]bool // each eNodeB that answered, and whether with cells
-	last    time.Time
-	spans   int
 }
 
 func newIndications(s *cbcSide) *indications {
@@ -64,7 +55,8 @@ func indicated(outcome *queue.Outcome) bool {
 	}
 }
 
-func (n *indications) add(outcome *queue.Outcome, now time.Time) {
+// add takes in some answers. links says how many replicas an eNodeB answers.
+func (n *indications) add(outcome *queue.Outcome, now time.Time, links func(ran.ENBID, time.Time) int) {
 	if !indicated(outcome) || len(n.connected()) == 0 {
 		return
 	}
@@ -75,20 +67,15 @@ func (n *indications) add(outcome *queue.Outcome, now time.Time) {
 	defer n.mu.Unlock()
 	g := n.gatherings[subject]
 	if g == nil {
-		g = &gathering{subject: subject, named: map[ran.ENBID]bool{}}
+		g = &gathering{subject: subject, told: map[ran.ENBID]bool{}, held: map[ran.ENBID]heldAnswer{}}
 		n.gatherings[subject] = g
 	}
-	wasDue := len(g.fresh) > 0
+	wasDue := g.due()
 	for _, answer := range outcome.ENodeBs {
-		// Of an eNodeB's two answers to one Kill, only the first has cells, and it may be read second.
-		hasCells := !answer.Report.IsZero()
-		if hadCells, answered := g.named[answer.ENB]; !answered || hasCells && !hadCells {
-			g.named[answer.ENB] = hasCells
-			g.fresh = append(g.fresh, translate.Answer(answer))
-		}
+		g.add(translate.Answer(answer), links(answer.ENB, now), now)
 	}
 	g.last = now
-	if !wasDue && len(g.fresh) > 0 {
+	if !wasDue && g.due() {
 		n.due = append(n.due, g)
 		n.added.raise()
 	}
@@ -112,41 +99,49 @@ func (n *indications) idle() bool {
 
 func (n *indications) run(ctx context.Context) {
 	for n.added.wait(ctx) && sleep(ctx, gatherTime) {
-		for _, g := range n.take() {
+		for _, g := range n.take(time.Now()) {
 			n.send(ctx, g)
 		}
 	}
 }
 
-// take returns copies of the gatherings that are due. An Indication must follow its request's Response.
-func (n *indications) take() (ready []gathering) {
+// news is answers that the CBCs are to be told.
+type news struct {
+	subject queue.Subject
+	answers []translate.Answer
+	traced  bool
+}
+
+// take returns the answers that are due. An Indication must follow its request's Response.
+func (n *indications) take(now time.Time) (ready []news) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.due = slices.DeleteFunc(n.due, func(g *gathering) bool {
-		if n.intake.answering(g.subject.Job) {
-			n.added.raise()
-			return false
+		if !n.intake.answering(g.subject.Job) {
+			if answers := g.take(now); len(answers) > 0 {
+				g.spans++
+				ready = append(ready, news{g.subject, answers, g.spans <= maxIndicationSpans})
+			}
 		}
-		g.fresh = slices.DeleteFunc(g.fresh, func(a translate.Answer) bool { return a.Report.IsZero() && g.named[a.ENB] })
-		g.spans++
-		ready = append(ready, *g)
-		g.fresh = nil
-		return true
+		return !g.due()
 	})
+	if len(n.due) > 0 {
+		n.added.raise()
+	}
 	return ready
 }
 
-func (n *indications) send(ctx context.Context, g gathering) {
-	if g.spans <= maxIndicationSpans {
+func (n *indications) send(ctx context.Context, g news) {
+	if g.traced {
 		var span trace.Span
 		ctx, span = n.tracer.Start(resume(ctx, g.subject.TraceParent), "sbcap.indication",
-			trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(attribute.Int("cbgw.enodebs", len(g.fresh))))
+			trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(attribute.Int("cbgw.enodebs", len(g.answers))))
 		defer span.End()
 	}
 	if g.subject.Procedure == queue.ProcedureWrite {
-		broadcastAll(ctx, n.cbcSide, translate.WriteIndications(g.subject.Warning, g.fresh, n.config.IndicationSize))
+		broadcastAll(ctx, n.cbcSide, translate.WriteIndications(g.subject.Warning, g.answers, n.config.IndicationSize))
 	} else {
-		broadcastAll(ctx, n.cbcSide, translate.StopIndications(g.subject.Warning, g.fresh, n.config.IndicationSize))
+		broadcastAll(ctx, n.cbcSide, translate.StopIndications(g.subject.Warning, g.answers, n.config.IndicationSize))
 	}
 }
 

@@ -86,7 +86,7 @@ func (h *history) play(steps int) {
 		case n < 75:
 			h.connect(s)
 			for range pick(h.random, 0, 0, 1, 3) { // jobs race its catch-up, which may be slow
-				time.Sleep(pick(h.random, 0, 0, 0, 2*rushAfter))
+				time.Sleep(pick(h.random, 0, 0, 0, rushAfter+time.Millisecond))
 				h.submit(pick[sbcap.Message](h.random, h.randomWrite(), h.randomStop(false)), 0)
 			}
 		case n < 82:

@@ -221,3 +221,23 @@ func (p *pool) timelyJobs(w *warning) (kinds []queue.JobKind) {
 	}
 	return kinds
 }
+
+// Requests that wait behind one that NATS does not store share its fate. Accepted
+// long after, they could be warnings that the CBC has since sent and stopped elsewhere.
+func TestABurstIsRefusedWithinOneDeadline(t *testing.T) {
+	t.Parallel()
+	p := startPair(t)
+	r := p.replicas[0]
+	p.nats.Each((*natstest.Server).Freeze)
+	var burst []<-chan sbcap.Cause
+	for range 8 {
+		burst = append(burst, r.send(p.compose()))
+	}
+	for i, answer := range burst {
+		if cause := <-answer; cause != sbcap.CauseWarningBroadcastNotOperational {
+			t.Errorf("request %d: %v", i, cause)
+		}
+	}
+	r.awaitOutput("behind a request that NATS did not store")
+	p.nats.Each((*natstest.Server).Thaw)
+}
