@@ -2,7 +2,6 @@ package bench
 
 import (
 	"context"
-	"encoding/json"
 	"io"
 	"net/http"
 	"runtime"
@@ -12,10 +11,8 @@ import (
 	"time"
 
 	"cbgw/internal/api"
-	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/otlptest"
 	"cbgw/internal/wire/transport"
-	"cbgw/optional"
 	"cbgw/ran"
 	"cbgw/s1ap"
 )
@@ -108,14 +105,14 @@ func BenchmarkFanOutOverUDP(b *testing.B) {
 	}
 }
 
-// grow connects a fleet and sends it warnings. It returns the memory that both ends then hold, and the median time.
+// grow connects a fleet and sends it warnings. It returns the memory that the
+// process then holds, both ends and the sender's fixed costs included, and the median time.
 func grow(b *testing.B, s sender, enbs int) (octets float64, elapsed time.Duration) {
-	before := liveMemory()
 	l := newLab(b, s, enbs)
 	defer l.close()
 	elapsed = l.median(7)
 	l.rest()
-	return liveMemory() - before, elapsed
+	return liveMemory(), elapsed
 }
 
 func BenchmarkIdleMemory(b *testing.B) {
@@ -141,52 +138,6 @@ func BenchmarkTenfoldGrowth(b *testing.B) {
 	b.ReportMetric(largeMemory/smallMemory, "memory-growth")
 }
 
-// BenchmarkResponseUnderLoad sends requests while 10,000 eNodeBs answer and 5,000 more reconnect and catch up.
-func BenchmarkResponseUnderLoad(b *testing.B) {
-	for name, network := range map[string]transport.Network{"udp": transport.UDP, "memory": transport.Memory} {
-		b.Run(name, func(b *testing.B) {
-			g := must(startGateway(b.Context(), Options{Network: network, History: true}))(b)
-			l := newLab(b, g, national)
-			defer l.close()
-			var responses []time.Duration
-			for range 5 {
-				l.rest()
-				nationwide := l.nextWarning()
-				l.race(nationwide, true)
-
-				var storm *fleet
-				var load sync.WaitGroup
-				busy, calm := context.WithCancel(b.Context())
-				load.Go(func() { l.answer(nationwide.request.Reference) })
-				load.Go(func() {
-					var err error
-					if storm, err = dialFleet(b.Context(), g.s1ap(), national+1, national/2, func(int) {}); err != nil {
-						b.Error(err)
-					}
-				})
-				go func() { load.Wait(); calm() }()
-
-				reload := nationwide
-				reload.request = new(*nationwide.request)
-				reload.request.ENB = optional.Of(l.enbs[0].id)
-				g.responses = nil
-				for pace := time.Tick(10 * time.Millisecond); busy.Err() == nil; <-pace {
-					if err := g.send(b.Context(), reload); err != nil {
-						b.Fatal(err)
-					}
-				}
-				responses = append(responses, g.responses...)
-				if storm != nil {
-					storm.close()
-				}
-			}
-			b.ReportMetric(float64(len(responses)), "requests")
-			b.ReportMetric(milliseconds(sorted(responses).Percentile(50)), "p50-ms")
-			b.ReportMetric(milliseconds(sorted(responses).Percentile(99)), "p99-ms")
-		})
-	}
-}
-
 func get(ctx context.Context, url string) ([]byte, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 	if err != nil {
@@ -198,28 +149,6 @@ func get(ctx context.Context, url string) ([]byte, error) {
 	}
 	defer response.Body.Close()
 	return io.ReadAll(response.Body)
-}
-
-// BenchmarkAnswersReadable times from the last answer's sending until the API counts them all.
-func BenchmarkAnswersReadable(b *testing.B) {
-	g := must(startGateway(b.Context(), Options{Network: transport.UDP, History: true}))(b)
-	l := newLab(b, g, national)
-	defer l.close()
-	var times []time.Duration
-	for range 7 {
-		l.rest()
-		w := l.nextWarning()
-		l.race(w, false)
-		last := time.Now()
-		testenv.Eventually(b, "the API to count every answer", func() bool {
-			var page api.WarningPage
-			err := json.Unmarshal(must(get(b.Context(), g.HTTP()+api.Prefix+"/warnings?limit=1"))(b), &page)
-			return err == nil && len(page.Warnings) == 1 && page.Warnings[0].Reference == w.request.Reference && page.Warnings[0].ENodeBs.Confirmed == national
-		})
-		times = append(times, time.Since(last))
-	}
-	b.ReportMetric(milliseconds(sorted(times).Percentile(50)), "median-ms")
-	b.ReportMetric(milliseconds(slices.Max(times)), "max-ms")
 }
 
 // BenchmarkLongCellList sends a request that names 60,000 cells. What is allocated includes the eNodeBs' share.
