@@ -13,7 +13,7 @@ import (
 // controlSize holds both kinds of packet information.
 const controlSize = 128
 
-// maxListenerSockets hold 13 MiB at the stock net.core.rmem_max.
+// maxListenerSockets reach listenerBuffer, nearly, at the stock net.core.rmem_max.
 const maxListenerSockets = 32
 
 // widen returns the sockets that a listener reads, first among them. Where

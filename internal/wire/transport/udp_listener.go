@@ -16,17 +16,13 @@ import (
 )
 
 const (
-	// listenerBuffer holds an answer, a SACK and a heartbeat from each of 20,000 peers, as the kernel counts them.
-	listenerBuffer = 64 << 20
+	// listenerBuffer holds an answer and a SACK from each of 10,000 peers, as the kernel counts them.
+	listenerBuffer = 16 << 20
 	// inboxSize is how many octets of packets may wait for one association.
 	inboxSize = 1 << 20
 	// The library keeps state from the INIT on, so handshakes are bounded in
 	// number and time. A peer whose INIT finds no room sends it again.
 	maxHandshakes = 2048
-	// Each packet wakes goroutines, and Go runs them first come, first served. A
-	// listener that gives way this often leaves a burst in its socket, where it
-	// holds up nothing else in the process.
-	packetsPerTurn = 4
 )
 
 var errHandshakeGivenUp = errors.New("the handshake was given up")
@@ -109,18 +105,31 @@ func (l *udpListener) closeIfUnused() {
 // serve ends when the socket is closed.
 func (l *udpListener) serve(socket *net.UDPConn) {
 	buf, control := make([]byte, math.MaxUint16), make([]byte, controlSize)
-	for count := 1; ; count++ {
-		if count%packetsPerTurn == 0 {
-			runtime.Gosched()
-		}
+	for {
 		n, controlLen, _, from, err := socket.ReadMsgUDPAddrPort(buf, control)
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err == nil && packet(buf[:n]).valid() {
-			l.route(buf[:n], unmapped(from), control[:controlLen])
+		if in := packet(buf[:n]); err == nil && in.valid() {
+			heavy := bringsWork(in)
+			l.route(in, unmapped(from), control[:controlLen])
+			// Go runs goroutines first come, first served. Giving way leaves a burst
+			// in the socket, where it holds up nothing else in the process.
+			if heavy {
+				runtime.Gosched()
+			}
 		}
 	}
+}
+
+// bringsWork reports whether a packet holds a message or a step of a handshake.
+func bringsWork(in packet) bool {
+	for c := range in.chunks() {
+		if kind := c.kind(); kind == chunkData || kind == chunkInit || kind == chunkCookieEcho {
+			return true
+		}
+	}
+	return false
 }
 
 func (l *udpListener) route(in packet, from netip.AddrPort, control []byte) {
