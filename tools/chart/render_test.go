@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -24,6 +25,9 @@ import (
 const chart = "../../deploy/helm/cbgw"
 
 var helmPath = sync.OnceValues(func() (string, error) {
+	if built := os.Getenv("CBGW_TEST_HELM"); built != "" {
+		return built, nil // `go tool` would compile it a second time
+	}
 	path, err := exec.Command("go", "tool", "-n", "helm").Output()
 	return strings.TrimSpace(string(path)), err
 })
