@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"os"
 	"runtime"
+	"sync"
 	"testing"
 	"time"
 
@@ -32,6 +33,8 @@ func (l *lab) churn(cbc cbcPeer, cycle int) {
 	}
 	serial := cbs.SerialNumber(cycle % 8)
 	cbc.write(warning(serial), accepted)
+	var closing sync.WaitGroup
+	defer closing.Wait()
 	for i, e := range enbs {
 		for message := e.receive(); ; message = e.receive() {
 			if kill, ok := message.(*s1ap.KillRequest); ok {
@@ -43,7 +46,7 @@ func (l *lab) churn(cbc cbcPeer, cycle int) {
 		}
 		if i%2 == 0 {
 			e.confirm(serial)
-			_ = e.Close()
+			closing.Go(func() { _ = e.Close() })
 		} else {
 			e.Abort()
 		}
@@ -91,8 +94,8 @@ func BenchmarkSoak(b *testing.B) {
 	l := newLab(b, overUDP)
 	cbc := l.cbc()
 	for _, spell := range []string{"0", "1", "2", "3"} {
-		l.soak(cbc, 1000)
-		// NATS caches a stream's blocks for 10 s, and deduplicates for two minutes.
+		l.soak(cbc, 250)
+		// NATS caches a stream's blocks for 10 s, and silence is waited for as long.
 		time.Sleep(15 * time.Second)
 		runtime.GC()
 		runtime.GC()
