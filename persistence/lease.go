@@ -7,6 +7,8 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
+
+	"cbgw/internal/wait"
 )
 
 const (
@@ -37,7 +39,7 @@ func (s *Store) write(ctx context.Context, do func(session) error) error {
 			if err := evictFrozenWriter(ctx, db); err != nil {
 				return err
 			}
-			if !pause(ctx, lockPollInterval) {
+			if !wait.For(ctx, lockPollInterval) {
 				return ctx.Err()
 			}
 		}
@@ -93,14 +95,4 @@ func (s *Store) release(ctx context.Context, l *lease) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), rollbackTimeout)
 	defer cancel()
 	_, _ = s.writers.Exec(ctx, `UPDATE projection SET holder = NULL, lease_until = '-infinity' WHERE holder = $1`, l.holder)
-}
-
-// pause waits for d, and reports false if ctx ends first.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"cbgw/internal/wait"
 	"cbgw/queue"
 )
 
@@ -50,7 +51,7 @@ func (s *Store) Project(ctx context.Context, q *queue.Queue) error {
 		if errors.Is(err, queue.ErrReplaced) {
 			return fmt.Errorf("history: %w", err)
 		}
-		pause(ctx, standbyInterval)
+		wait.For(ctx, standbyInterval)
 	}
 }
 
@@ -177,7 +178,7 @@ func (p *projector) lead(ctx context.Context) error {
 // advance does the next piece of work, or waits for one.
 func (t *term) advance(ctx context.Context) error {
 	if len(t.backlog) == 0 {
-		if !t.behind && !pause(ctx, t.gather) {
+		if !t.behind && !wait.For(ctx, t.gather) {
 			return ctx.Err()
 		}
 		var err error

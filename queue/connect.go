@@ -13,6 +13,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"cbgw/internal/wait"
 )
 
 // electionTime is the longest that a cluster should take to replace a leader.
@@ -86,7 +88,7 @@ func (q *Queue) defaultSettings() []nats.Option {
 func (q *Queue) leaveStrandedServers(ctx context.Context) {
 	var reached time.Time
 	var waited time.Duration // counted in pauses, so that a process that was frozen blames no server
-	for pause(ctx, watchInterval) {
+	for wait.For(ctx, watchInterval) {
 		waited += watchInterval
 		if asked := q.Jobs.RecentHead().Asked; asked.After(reached) || !q.conn.IsConnected() {
 			reached, waited = asked, 0
@@ -123,7 +125,7 @@ func (q *Queue) persist(ctx context.Context, try func() error) error {
 			q.log.WarnContext(ctx, "waiting for NATS", "error", err)
 			logged = time.Now()
 		}
-		if !pause(ctx, 5*retryPause) {
+		if !wait.For(ctx, 5*retryPause) {
 			return fmt.Errorf("%w: %w", ctx.Err(), err)
 		}
 	}

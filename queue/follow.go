@@ -10,6 +10,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"cbgw/internal/wait"
 )
 
 const (
@@ -45,7 +47,7 @@ func (s *Stream[Record]) Follow(ctx context.Context, after Sequence, handle func
 
 	for {
 		err := f.consume(following)
-		again := pause(following, retryPause)
+		again := wait.For(following, retryPause)
 		switch {
 		case s.replaced.Load():
 			return fmt.Errorf("stream %s: %w", s.name, ErrReplaced)
@@ -95,7 +97,7 @@ func (f *follower[Record]) fetchOverdue(ctx context.Context) {
 	for !f.stream.replaced.Load() {
 		position := f.position()
 		behind := f.stream.RecentHead().Behind(position) > 0
-		if !pause(ctx, fetchAfter) {
+		if !wait.For(ctx, fetchAfter) {
 			return
 		}
 		if behind && f.position() == position {

@@ -11,6 +11,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"cbgw/internal/wait"
 )
 
 const (
@@ -87,16 +89,6 @@ func (q *Queue) Close() {
 	q.background.Wait()
 }
 
-// pause waits for d, and reports false if ctx ends first.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
-}
-
 // publish stores data once, trying again until ctx ends. The stream drops a
 // repeat of an attempt that did arrive by its id.
 func (q *Queue) publish(ctx context.Context, subject, id string, data []byte) (Sequence, error) {
@@ -109,7 +101,7 @@ func (q *Queue) publish(ctx context.Context, subject, id string, data []byte) (S
 			return Sequence(ack.Sequence), nil
 		case errors.Is(err, nats.ErrMaxPayload):
 			return 0, ErrTooLarge
-		case errors.Is(err, nats.ErrConnectionClosed), !pause(ctx, retryPause):
+		case errors.Is(err, nats.ErrConnectionClosed), !wait.For(ctx, retryPause):
 			return 0, q.explain(err)
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"cbgw/internal/wait"
 )
 
 const (
@@ -120,7 +122,7 @@ func (s *Stream[Record]) RecentHead() Head { return *s.head.Load() }
 // watch renews the recent head, and notices a stream that has lost records.
 func (s *Stream[Record]) watch(ctx context.Context) {
 	furthest, sound, reconnects, interrupted := s.RecentHead(), time.Now(), uint64(0), false
-	for pause(ctx, watchInterval) {
+	for wait.For(ctx, watchInterval) {
 		head, err := s.Head(ctx)
 		lost := errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && head.Last < furthest.Last
 		if !lost {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"cbgw/internal/ledger"
+	"cbgw/internal/wait"
 	"cbgw/queue"
 )
 
@@ -93,7 +94,7 @@ func (d *dispatcher) probe(ctx context.Context) {
 					break
 				}
 			}
-			if !sleep(ctx, monitorInterval/4) {
+			if !wait.For(ctx, monitorInterval/4) {
 				return
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"cbgw/internal/ledger"
+	"cbgw/internal/wait"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -43,7 +44,7 @@ func newEventReader(c *core, cbcs *cbcSide) *eventReader {
 func (r *eventReader) run(ctx context.Context) error {
 	after, err := r.queue.Events.Before(ctx, time.Now().Add(-ledger.KnownFor))
 	for ; err != nil; after, err = r.queue.Events.Before(ctx, time.Now().Add(-ledger.KnownFor)) {
-		if errors.Is(err, queue.ErrReplaced) || !sleep(ctx, monitorInterval) {
+		if errors.Is(err, queue.ErrReplaced) || !wait.For(ctx, monitorInterval) {
 			return err
 		}
 	}

@@ -55,7 +55,7 @@ func (d *dispatcher) fanOut(ctx context.Context, j *job, links []*link, ended []
 	defer span.End()
 	_, translation := d.tracer.Start(ctx, "translate")
 	if !j.Scope.Trimmed() {
-		j.encodeWhole()
+		j.whole = encode(j.translate(j.Scope.Area()))
 	}
 	translation.End()
 

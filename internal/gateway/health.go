@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"cbgw/internal/wait"
 	"cbgw/queue"
 )
 
@@ -89,7 +90,7 @@ func (g *Gateway) monitor(ctx context.Context, events *eventReader) {
 	// Under a steady flow of jobs the newest head is never reached, so each is kept until it is.
 	target := g.queue.Jobs.RecentHead()
 	rollCall := time.Now()
-	for wait := monitorInterval / 16; sleep(ctx, wait); wait = min(2*wait, monitorInterval) {
+	for pause := monitorInterval / 16; wait.For(ctx, pause); pause = min(2*pause, monitorInterval) {
 		now, head, folded := time.Now(), g.queue.Jobs.RecentHead(), g.dispatcher.position()
 		if head.Behind(folded) == 0 {
 			target = head

@@ -10,6 +10,7 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
+	"cbgw/internal/wait"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -98,7 +99,7 @@ func (n *indications) idle() bool {
 }
 
 func (n *indications) run(ctx context.Context) {
-	for n.added.wait(ctx) && sleep(ctx, gatherTime) {
+	for n.added.wait(ctx) && wait.For(ctx, gatherTime) {
 		for _, g := range n.take(time.Now()) {
 			n.send(ctx, g)
 		}

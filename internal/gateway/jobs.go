@@ -50,15 +50,6 @@ func (j *job) pduFor(site *ledger.Site) (encoded, bool) {
 	}
 }
 
-// encodeWhole encodes the PDU that every eNodeB shares.
-func (j *job) encodeWhole() {
-	if j.Write != nil {
-		j.whole = encode(translate.WriteReplace(j.Write))
-	} else {
-		j.whole = encode(translate.Kill(j.Stop))
-	}
-}
-
 func (j *job) translate(area ran.Area) s1ap.Message {
 	if j.Write != nil {
 		request := translate.WriteReplace(j.Write)

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"cbgw/internal/wait"
 	"cbgw/queue"
 )
 
@@ -158,7 +159,7 @@ func (o *outbox) await(ctx context.Context) {
 			return
 		}
 	}
-	sleep(ctx, outboxLinger)
+	wait.For(ctx, outboxLinger)
 }
 
 // The most that things take as JSON.

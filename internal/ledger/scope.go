@@ -55,6 +55,9 @@ func newScope(enb optional.Value[ran.ENBID], tais []ran.TAI, area ran.Area, trim
 // ENB returns the one eNodeB that the request names, if it names one.
 func (s *Scope) ENB() (ran.ENBID, bool) { return s.enb.Get() }
 
+// Area returns the request's Warning Area List as the CBC sent it.
+func (s *Scope) Area() ran.Area { return s.area }
+
 // Routes reports whether the request's Global eNB ID or List of TAIs selects the site.
 func (s *Scope) Routes(site *Site) bool {
 	if enb, ok := s.enb.Get(); ok {
