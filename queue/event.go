@@ -38,6 +38,11 @@ type Event struct {
 	PWS       *PWSReport `json:"pws,omitempty"`
 	Forwarded ID         `json:"forwarded,omitzero"` // the PWSReport with this ID reached a CBC
 	Shutdown  bool       `json:"shutdown,omitempty"` // the run ended, and all its links with it
+
+	// These are Outcome, ENodeB and PWS for sites of any kind: see [Event.Neutral].
+	SiteOutcome *SiteOutcome `json:"site_outcome,omitempty"`
+	SiteLink    *SiteLink    `json:"site_link,omitempty"`
+	SitePWS     *SitePWS     `json:"site_pws,omitempty"`
 }
 
 // Refusal is a request that was answered with a cause other than 0. Its ID may
@@ -94,7 +99,7 @@ type Subject struct {
 	// Job caused the request. A Kill's job is a Stop, or the write that replaced
 	// the warning, or the warning's own write if that was withdrawn.
 	Job         ID        `json:"job"`
-	JobSequence Sequence  `json:"job_sequence"`
+	JobSequence Sequence  `json:"job_sequence"` // zero if the job was sent before the stream had it
 	Procedure   Procedure `json:"procedure"`
 	// Warning is the reference in the S1AP request. It is not the job's own where
 	// catch-up sends a Stop-All or a replacement as single Kills.
@@ -117,7 +122,7 @@ type Change string
 const (
 	Connected    Change = "connected"
 	Updated      Change = "updated" // by an eNB Configuration Update
-	Present      Change = "present" // still connected: said hourly, so that readers need not look back far
+	Present      Change = "present" // still connected: said within every day, so that readers need not look back far
 	Disconnected Change = "disconnected"
 )
 
@@ -133,6 +138,8 @@ type ENodeB struct {
 	Moved      time.Time `json:"moved,omitzero"`
 	FormerTAIs []ran.TAI `json:"former_tais,omitempty"`
 	Reason     string    `json:"reason,omitempty"` // why it disconnected
+	// Concentrator is as in [SiteLink].
+	Concentrator bool `json:"concentrator,omitempty"`
 }
 
 // CBC is a change in a replica's link to a CBC.
@@ -159,6 +166,8 @@ type PWSReport struct {
 	Cells []ran.ECGI `json:"cells"`
 	TAIs  []ran.TAI  `json:"tais,omitempty"`
 	EAIs  []ran.EAI  `json:"eais,omitempty"`
+	// Via is the eNodeB that sent the report, if that is not ENB itself.
+	Via ran.ENBID `json:"via,omitzero"`
 }
 
 type storedBatch struct {

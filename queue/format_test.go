@@ -58,9 +58,9 @@ func readFixture(t testing.TB, name string) []byte {
 func TestVersion1Jobs(t *testing.T) {
 	deadline := fixtureTime.Add(2 * time.Second)
 	for name, want := range map[string]Job{
-		"write.job":    {fixtureRequest("1", JobWrite, "00000021000005000500021112000b00024010000a00020000000700020001001240020180"), fixtureReplica, deadline},
-		"stop.job":     {fixtureRequest("2", JobStop, "0001000f000002000500021112000b00024010"), fixtureReplica, deadline},
-		"withdraw.job": {fixtureRequest("1", JobWithdraw, ""), fixtureReplica, time.Time{}},
+		"write.job":    {Request: fixtureRequest("1", JobWrite, "00000021000005000500021112000b00024010000a00020000000700020001001240020180"), Replica: fixtureReplica, Deadline: deadline},
+		"stop.job":     {Request: fixtureRequest("2", JobStop, "0001000f000002000500021112000b00024010"), Replica: fixtureReplica, Deadline: deadline},
+		"withdraw.job": {Request: fixtureRequest("1", JobWithdraw, ""), Replica: fixtureReplica},
 	} {
 		stored := readFixture(t, name)
 		var got Job

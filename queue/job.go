@@ -47,12 +47,24 @@ type Job struct {
 	Replica Replica `json:"replica"`
 	// Deadline is when the replica gives up on the stream and refuses the request.
 	Deadline time.Time `json:"deadline,omitzero"`
+
+	// Order is the job's place among all jobs: its time of receipt, moved past that
+	// of every job that its replica knew of. A job that has one was accepted, however
+	// late it is stored. Without one, the stream's stamp is its place.
+	Order time.Time `json:"order,omitzero"`
+	// Follows gives, for each other node, the Order of its latest Stop that this job's
+	// replica knew of, if that is within [ClockSkew] of this job's. Any later Stop
+	// in that span is taken to have come after this job.
+	Follows map[string]time.Time `json:"follows,omitempty"`
 }
+
+// ClockSkew is how far replicas' clocks may differ.
+const ClockSkew = time.Second
 
 // Late reports whether the job was stored after its deadline. Its CBC was
 // refused, so every reader must drop it.
 func (j *Job) Late(stamp time.Time) bool {
-	return j.Kind != JobWithdraw && stamp.After(j.Deadline)
+	return j.Kind != JobWithdraw && j.Order.IsZero() && stamp.After(j.Deadline)
 }
 
 type storedJob struct {

@@ -48,18 +48,12 @@ func (r Report) IsZero() bool { return len(r.Cells)+len(r.TAIs)+len(r.EAIs) == 0
 // several areas is yielded once for each.
 func (r Report) All() iter.Seq[ReportedCell] {
 	return func(yield func(ReportedCell) bool) {
-		more := true
-		each := func(cells []ReportedCell) {
-			for i := 0; more && i < len(cells); i++ {
-				more = yield(cells[i])
-			}
-		}
-		each(r.Cells)
+		more := yieldAll(r.Cells, yield)
 		for _, area := range r.TAIs {
-			each(area.Cells)
+			more = more && yieldAll(area.Cells, yield)
 		}
 		for _, area := range r.EAIs {
-			each(area.Cells)
+			more = more && yieldAll(area.Cells, yield)
 		}
 	}
 }

@@ -1,5 +1,5 @@
-// Package ran names the parts of an LTE radio network: networks, tracking
-// areas, cells and eNodeBs, and the lists of them that warnings carry.
+// Package ran names the parts of a radio network: networks, tracking areas,
+// cells and sites, and the lists of them that warnings carry.
 //
 // Identities are comparable values. Each has one text form, which is safe to
 // store: every value that the wire can carry parses back to itself.
@@ -8,6 +8,9 @@
 //	TAI    001-01:7
 //	ECGI   001-01:0x1234501
 //	ENBID  001-01:macro:74565
+//
+// Those are as one protocol carries them. [SiteID], [CGI], [TrackingArea],
+// [Region] and [CellReport] hold either generation's, and print LTE's as above.
 //
 // Numbers are read as decimal, or as hexadecimal after 0x.
 package ran
@@ -81,14 +84,14 @@ func unmarshal[T any](dst *T, text []byte, parse func(string) (T, error)) error 
 }
 
 // parseNumber reads decimal or 0x. A leading zero does not mean octal.
-func parseNumber[T ~uint16 | ~uint32](what, s string, bits int) (T, error) {
+func parseNumber[T ~uint16 | ~uint32 | ~uint64](what, s string, bits int) (T, error) {
 	digits, base := s, 10
 	if hex, ok := strings.CutPrefix(strings.ToLower(s), "0x"); ok {
 		digits, base = hex, 16
 	}
 	n, err := strconv.ParseUint(digits, base, bits)
 	if err != nil {
-		return 0, fmt.Errorf("%s %q: want a number from 0 to %d, in decimal or after 0x", what, s, 1<<bits-1)
+		return 0, fmt.Errorf("%s %q: want a number from 0 to %d, in decimal or after 0x", what, s, uint64(1)<<bits-1)
 	}
 	return T(n), nil
 }

@@ -1,0 +1,26 @@
+// Package health says whether a replica can warn, and if not, why.
+package health
+
+import (
+	"net/netip"
+
+	"cbgw/ran"
+)
+
+// Report is a replica's own state. Each fault is a reason in words, and empty if all is well.
+type Report struct {
+	// CBCs are the associations that this replica has now.
+	CBCs []netip.AddrPort `json:"cbcs"`
+	// Sites counts those set up on this replica, and KnownSites those on any replica in the last day.
+	Sites      map[ran.SiteKind]int `json:"sites"`
+	KnownSites int                  `json:"known_sites"`
+
+	// Stream is why the jobs stream cannot be read or written, with NATS's own error.
+	Stream string `json:"stream_fault,omitempty"`
+	// Journal is why the journal cannot be written.
+	Journal string `json:"journal_fault,omitempty"`
+	// Journalled counts the jobs that wait in the journal, or in memory, for the stream.
+	Journalled int `json:"journalled"`
+	// Lost describes the latest record that the stream lost, for as long as warnings are withheld for it.
+	Lost string `json:"lost_record,omitempty"`
+}
