@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -15,6 +16,30 @@ var (
 	interfacePattern = regexp.MustCompile(`if\(([^()]*)\)`)
 	bracketedIPv4    = regexp.MustCompile(`\[([0-9.]+)\]`)
 )
+
+// optionalListeners is a list of addresses, or none.
+func optionalListeners(field *[]transport.Address) value {
+	addresses := list(field, "none|ADDRESS", parseListener)
+	v, off := addresses, false
+	v.clear = func() { *field, off = nil, false }
+	v.set = func(text string) error {
+		isNone := strings.EqualFold(text, None)
+		if off || isNone && len(*field) > 0 {
+			return errors.New("none cannot be one of several addresses")
+		}
+		if off = isNone; off {
+			return nil
+		}
+		return addresses.set(text)
+	}
+	v.show = func() []string {
+		if len(*field) == 0 {
+			return []string{None}
+		}
+		return addresses.show()
+	}
+	return v
+}
 
 // parseListener adds two forms for pods, which have no shell to work their
 // addresses out. "if(net1)" stands for that interface's addresses, and IPv4 may

@@ -15,10 +15,10 @@ import (
 	"cbgw/ran"
 )
 
-// Values that stand in place of a URL.
+// Values that stand in place of a URL or an address.
 const (
 	Embedded = "embedded" // the gateway runs the server itself
-	None     = "none"     // the gateway keeps no history
+	None     = "none"     // the gateway does without
 )
 
 // LogFormat is how log records are written.
@@ -40,8 +40,14 @@ type Config struct {
 	MMECapacity uint8
 	NodeID      string
 
+	AMFRegion  uint8
+	AMFSet     uint16
+	AMFPointer uint8
+	AMFSlice   Slice
+
 	SBcAPListen []transport.Address
-	S1APListen  []transport.Address
+	S1APListen  []transport.Address // empty when S1 is off
+	NGAPListen  []transport.Address // empty when NG is off
 	CBCAllow    []netip.Prefix
 	ENBAllow    []netip.Prefix
 
@@ -60,6 +66,7 @@ type Config struct {
 	NATSEventsMaxBytes int64
 	DatabaseURL        Secret
 	HistoryRetention   time.Duration // 0 keeps everything
+	Cells              string        // the inventory's path, if there is one
 
 	CatchUpWindow  time.Duration
 	TrimCellLists  bool
@@ -75,11 +82,25 @@ type Config struct {
 	LogFormat LogFormat
 
 	httpTokenFile string
+	lacksAMFSet   bool // NG has settings, but not the one that turns it on
 }
 
-// Default returns the defaults. The PLMNs, MME group and MME code have none,
-// and are left zero.
+// S1AP reports whether the gateway serves eNodeBs.
+func (c Config) S1AP() bool { return len(c.S1APListen) > 0 }
+
+// NGAP reports whether the gateway serves gNodeBs and ng-eNBs.
+func (c Config) NGAP() bool { return len(c.NGAPListen) > 0 }
+
+// Default returns the defaults. The PLMNs, MME group, MME code and AMF set have
+// none, and are left zero; without a set, NG is off.
 func Default() Config {
+	c := initial()
+	c.NGAPListen = nil
+	return c
+}
+
+// initial returns what holds before any source is read.
+func initial() Config {
 	c := Config{NodeID: defaultNodeID(), DataDir: defaultDataDir()}
 	c.MMEName = nameFromNodeID(c.NodeID)
 	for _, s := range settings(&c) {

@@ -11,7 +11,7 @@ import (
 )
 
 // Explain loads the configuration and writes each setting that has a value,
-// with where the value came from. Secrets are redacted.
+// with where the value came from. Secrets are redacted. The cautions follow.
 func (l *Loader) Explain(w io.Writer) error {
 	r, err := l.read()
 	if err != nil {
@@ -20,7 +20,8 @@ func (l *Loader) Explain(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "SETTING\tVALUE\tFROM")
 	for _, s := range r.settings {
-		if text := strings.Join(s.value.show(), ","); text != "" {
+		if r.given(s.name) || s.initial != "" || s.derived != "" {
+			text := strings.Join(s.value.show(), ",")
 			from := cmp.Or(r.sources[s.name].String(), "default")
 			fmt.Fprintf(table, "%s\t%s\t%s\n", s.name, printable.Line(text), printable.Line(from))
 		}
@@ -28,13 +29,16 @@ func (l *Loader) Explain(w io.Writer) error {
 	for _, name := range r.ignored {
 		fmt.Fprintf(table, "%s is not a setting, and is ignored.\n", printable.Line(name))
 	}
+	for _, caution := range r.config.Cautions() {
+		fmt.Fprintf(table, "Caution: %s.\n", caution)
+	}
 	return table.Flush()
 }
 
 // usage is the setting's line in --help.
 func (s setting) usage() string {
-	if s.required {
-		return s.help + " (required)"
+	if s.required != "" {
+		return fmt.Sprintf("%s (%s)", s.help, s.required)
 	}
 	if initial := cmp.Or(s.initial, s.derived); initial != "" {
 		return fmt.Sprintf("%s (default: %s)", s.help, initial)
@@ -46,16 +50,14 @@ func (s setting) usage() string {
 func Reference() string {
 	var b strings.Builder
 	for _, section := range sections(new(Config)) {
-		fmt.Fprintf(&b, "### %s\n\n| Flag and key | Variable | Value | Default | Meaning |\n|---|---|---|---|---|\n", section.title)
+		fmt.Fprintf(&b, "### %s\n\n| Setting | Value | Default | Meaning |\n|---|---|---|---|\n", section.title)
 		for _, s := range section.settings {
 			syntax := cmp.Or(s.value.bounds, "`"+strings.ReplaceAll(s.value.syntax, "|", `\|`)+"`")
-			initial := s.derived
-			if s.required {
-				initial = "required"
-			} else if s.initial != "" {
+			initial := cmp.Or(string(s.required), s.derived)
+			if s.initial != "" {
 				initial = "`" + s.initial + "`"
 			}
-			fmt.Fprintf(&b, "| `%s` | `%s` | %s | %s | %s |\n", s.name, s.variable(), syntax, initial, s.help)
+			fmt.Fprintf(&b, "| `%s` | %s | %s | %s |\n", s.name, syntax, initial, s.help)
 		}
 		b.WriteString("\n")
 	}

@@ -143,7 +143,7 @@ type reading struct {
 }
 
 func (l *Loader) read() (*reading, error) {
-	r := &reading{config: Default(), sources: map[string]source{}}
+	r := &reading{config: initial(), sources: map[string]source{}}
 	r.settings = settings(&r.config)
 
 	if path := cmp.Or(l.path, os.Getenv(configVariable)); path != "" {

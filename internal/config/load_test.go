@@ -74,6 +74,7 @@ func same[T any](t *testing.T, what string, got, want T) {
 func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 	values := map[string]string{
 		"plmn": "001-01,310-410", "mme-group": "0x8001", "mme-code": "7", "mme-name": "West (2)", "mme-capacity": "9", "node-id": "west-2",
+		"amf-region": "2", "amf-set": "1023", "amf-pointer": "63", "amf-slice": "200:0x00ab01", "ngap-listen": "127.0.0.1:5", "cells": "cells.csv",
 		"sbcap-listen": "127.0.0.1/127.0.0.2:1", "s1ap-listen": "udp://127.0.0.1:2,127.0.0.1:3", "cbc-allow": "192.0.2.7", "enb-allow": "2001:db8::/32",
 		"http-listen": "localhost:4", "http-tls-cert": "some.pem", "http-tls-key": "some.pem", "http-token-file": "token",
 		"data-dir": "state", "nats-url": "nats://a:4222,tls://b:4222", "nats-replicas": "5", "nats-creds": "some.pem",
@@ -91,6 +92,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 	}
 	want := Config{
 		PLMNs: []ran.PLMN{{0x00, 0xf1, 0x10}, {0x13, 0x40, 0x01}}, MMEGroup: 32769, MMECode: 7, MMEName: "West (2)", MMECapacity: 9, NodeID: "west-2",
+		AMFRegion: 2, AMFSet: 1023, AMFPointer: 63, AMFSlice: Slice{SST: 200, SD: 0xab01, HasSD: true}, Cells: "cells.csv",
 		CBCAllow: []netip.Prefix{netip.MustParsePrefix("192.0.2.7/32")}, ENBAllow: []netip.Prefix{netip.MustParsePrefix("2001:db8::/32")},
 		HTTPListen: "localhost:4", HTTPTLSCert: "some.pem", HTTPTLSKey: "some.pem", HTTPToken: "hunter2", httpTokenFile: "token",
 		DataDir: "state", NATSURL: "nats://a:4222,tls://b:4222", NATSReplicas: 5, NATSCreds: "some.pem",
@@ -103,8 +105,8 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 	for name, in := range map[string]input{"flags": byFlag, "variables": byVariable, "keys": byKey} {
 		t.Run(name, func(t *testing.T) {
 			got := in.load(t)
-			same(t, "listeners", fmt.Sprint(got.SBcAPListen, got.S1APListen), "[127.0.0.1/127.0.0.2:1] [udp://127.0.0.1:2 127.0.0.1:3]")
-			got.SBcAPListen, got.S1APListen = nil, nil
+			same(t, "listeners", fmt.Sprint(got.SBcAPListen, got.S1APListen, got.NGAPListen), "[127.0.0.1/127.0.0.2:1] [udp://127.0.0.1:2 127.0.0.1:3] [127.0.0.1:5]")
+			got.SBcAPListen, got.S1APListen, got.NGAPListen = nil, nil, nil
 			same(t, "configuration", got, want)
 		})
 	}
@@ -208,6 +210,17 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 		"--nats-creds: is for an external server":                     flag("--nats-creds=some.pem"),
 		"--http-token-file: a token is one word":                      flag("--http-token-file=some.pem"),
 		"--http-token-file: http-token is set too":                    flag("--http-token-file=token", "--http-token=x"),
+
+		"--s1ap-listen: S1 is off and so is NG":                  flag("--s1ap-listen=none"),
+		"cbgw.yaml:4: s1ap-listen: S1 is off":                    key("s1ap-listen: none\nngap-listen: none\namf-set: 1"),
+		"--s1ap-listen: none cannot be one of several":           flag("--s1ap-listen=none,:1"),
+		"--ngap-listen: none cannot be one of several":           flag("--ngap-listen=:1,none"),
+		`--amf-set: "1024" is not a whole number from 0 to 1023`: flag("--amf-set=1024"),
+		`--amf-pointer: "64" is not a whole number from 0 to 63`: flag("--amf-pointer=64"),
+		`--amf-slice: "256" is not`:                              flag("--amf-slice=256"),
+		`--amf-slice: "1:0x1000000" is not`:                      flag("--amf-slice=1:0x1000000"),
+		`--amf-slice: "1:000010" is ambiguous`:                   flag("--amf-slice=1:000010"),
+		"--plmn: 13 networks, and NGAP allows 12":                flag("--amf-set=1", "--plmn=001-01,001-02,001-03,001-04,001-05,001-06,001-07,001-08,001-09,001-10,001-11,001-12,001-13"),
 
 		"CBGW_NATS_ULR: unknown variable; did you mean CBGW_NATS_URL?": variable("CBGW_NATS_ULR=x"),
 		`CBGW_LOG_LEVEL: "loud" is not`:                                variable("CBGW_LOG_LEVEL=loud"),

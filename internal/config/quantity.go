@@ -11,17 +11,11 @@ import (
 
 const day = 24 * time.Hour
 
-// number reads decimal, or hexadecimal after 0x. A leading zero does not mean
-// octal: MME code 010 is ten.
 func number[T ~uint8 | ~uint16 | ~int](field *T, least, most T) value {
 	bounds := fmt.Sprintf("%d to %d", least, most)
 	parse := func(text string) (T, error) {
-		digits, base := text, 10
-		if hex, ok := strings.CutPrefix(strings.ToLower(text), "0x"); ok {
-			digits, base = hex, 16
-		}
-		n, err := strconv.ParseInt(digits, base, 64)
-		if err != nil || n < int64(least) || n > int64(most) {
+		n, ok := parseNumber(text)
+		if !ok || n < int64(least) || n > int64(most) {
 			return 0, fmt.Errorf("%q is not a whole number from %s", text, bounds)
 		}
 		return T(n), nil
@@ -29,6 +23,17 @@ func number[T ~uint8 | ~uint16 | ~int](field *T, least, most T) value {
 	v := scalar(field, "N", parse, func(n T) string { return fmt.Sprint(n) })
 	v.bounds = bounds
 	return v
+}
+
+// parseNumber reads decimal, or hexadecimal after 0x. A leading zero does not
+// mean octal: MME code 010 is ten.
+func parseNumber(text string) (int64, bool) {
+	digits, base := text, 10
+	if hex, ok := strings.CutPrefix(strings.ToLower(text), "0x"); ok {
+		digits, base = hex, 16
+	}
+	n, err := strconv.ParseInt(digits, base, 64)
+	return n, err == nil && n >= 0
 }
 
 func duration(field *time.Duration, most time.Duration) value {

@@ -14,9 +14,17 @@ type setting struct {
 	value    value
 	initial  string // the default, as a user would write it
 	derived  string // describes a default that depends on the machine or on another setting
-	required bool
+	required requirement
 	help     string
 }
+
+// A requirement says when a setting that has no default must be given.
+type requirement string
+
+const (
+	always requirement = "required"
+	forS1  requirement = "required for S1"
+)
 
 type section struct {
 	title    string
@@ -51,24 +59,34 @@ func sections(c *Config) []section {
 func identitySettings(c *Config) []setting {
 	return []setting{
 		{
-			name: "plmn", value: list(&c.PLMNs, "MCC-MNC", parsePLMN), required: true,
-			help: "The networks served, 32 at most. 001-01 and 001-001 are different networks.",
+			name: "plmn", value: list(&c.PLMNs, "MCC-MNC", parsePLMN), required: always,
+			help: "The networks served: 32 at most, or 12 with NG.",
 		},
 		{
-			name: "mme-group", value: number(&c.MMEGroup, 0, math.MaxUint16), required: true,
+			name: "mme-group", value: number(&c.MMEGroup, 0, math.MaxUint16), required: forS1,
 			help: "MME group ID announced to eNodeBs.",
 		},
 		{
-			name: "mme-code", value: number(&c.MMECode, 0, math.MaxUint8), required: true,
+			name: "mme-code", value: number(&c.MMECode, 0, math.MaxUint8), required: forS1,
 			help: "MME code announced to eNodeBs. No other MME or replica that they reach may have it: a clash with a real MME would take its subscribers.",
 		},
 		{
 			name: "mme-name", value: matching(&c.MMEName, mmeNamePattern, "1 to 150 letters, digits, spaces or '()+,-./:=?"), derived: "the node ID",
-			help: "MME name announced to eNodeBs.",
+			help: "MME and AMF name announced to sites.",
 		},
 		{
 			name: "mme-capacity", value: number(&c.MMECapacity, 0, math.MaxUint8), initial: "0",
-			help: "Relative MME capacity. Above 0, eNodeBs send subscribers here, and cbgw serves none.",
+			help: "Relative MME and AMF capacity. Keep it 0: cbgw serves no subscribers.",
+		},
+		{
+			name: "amf-set", value: number(&c.AMFSet, 0, 1<<10-1),
+			help: "AMF set ID, which turns NG on. No real AMF may have it.",
+		},
+		{name: "amf-region", value: number(&c.AMFRegion, 0, math.MaxUint8), initial: "0", help: "AMF region ID."},
+		{name: "amf-pointer", value: number(&c.AMFPointer, 0, 1<<6-1), initial: "0", help: "AMF pointer. Each replica needs its own."},
+		{
+			name: "amf-slice", value: scalar(&c.AMFSlice, "SST[:SD]", parseSlice, Slice.String), initial: "255:0xfffffe",
+			help: "The slice announced over NG. No subscriber may have it.",
 		},
 		{
 			name: "node-id", value: matching(&c.NodeID, nodeIDPattern, "1 to 128 letters, digits, dots, hyphens or underscores"), derived: "the host name",
@@ -84,8 +102,12 @@ func sctpSettings(c *Config) []setting {
 			help: "Where CBCs connect: HOST:PORT, HOST/HOST:PORT for multihoming, or udp://HOST:PORT for SCTP over UDP.",
 		},
 		{
-			name: "s1ap-listen", value: list(&c.S1APListen, "ADDRESS", parseListener), initial: ":36412",
-			help: "Where eNodeBs connect, in the same forms.",
+			name: "s1ap-listen", value: optionalListeners(&c.S1APListen), initial: ":36412",
+			help: "Where eNodeBs connect.",
+		},
+		{
+			name: "ngap-listen", value: optionalListeners(&c.NGAPListen), initial: ":38412",
+			help: "Where gNodeBs and ng-eNBs connect, once amf-set is given.",
 		},
 		{
 			name: "cbc-allow", value: list(&c.CBCAllow, "CIDR", parsePrefix), initial: "127.0.0.0/8,::1/128",
@@ -93,7 +115,7 @@ func sctpSettings(c *Config) []setting {
 		},
 		{
 			name: "enb-allow", value: list(&c.ENBAllow, "CIDR", parsePrefix), initial: "0.0.0.0/0,::/0",
-			help: "Addresses that may connect as an eNodeB.",
+			help: "Addresses that may connect as a site, over S1 or NG.",
 		},
 	}
 }
@@ -115,7 +137,7 @@ func storageSettings(c *Config) []setting {
 	return []setting{
 		{
 			name: "data-dir", value: directory(&c.DataDir), derived: "/var/lib/cbgw for root, else ~/.local/state/cbgw",
-			help: "Where embedded NATS and Postgres keep their data.",
+			help: "Where the journal and embedded NATS and Postgres keep their data.",
 		},
 		{
 			name: "nats-url", value: natsURL(&c.NATSURL), initial: Embedded,
@@ -131,7 +153,7 @@ func storageSettings(c *Config) []setting {
 		{name: "nats-tls-key", value: file(&c.NATSTLSKey), help: "PEM key of that certificate."},
 		{
 			name: "nats-events-max-bytes", value: size(&c.NATSEventsMaxBytes, 1<<20), initial: "1GiB",
-			help: "Most that the stream of eNodeB answers and events may hold.",
+			help: "Most that the stream of sites' answers and events may hold.",
 		},
 		{
 			name: "database-url", value: databaseURL(&c.DatabaseURL), initial: Embedded,
@@ -141,6 +163,7 @@ func storageSettings(c *Config) []setting {
 			name: "history-retention", value: duration(&c.HistoryRetention, 100*365*day), initial: "365d",
 			help: "How long the history is kept. 0 keeps all of it.",
 		},
+		{name: "cells", value: path(&c.Cells), help: "The inventory: a CSV list of cells, which coverage is measured against."},
 	}
 }
 
@@ -148,15 +171,15 @@ func warningSettings(c *Config) []setting {
 	return []setting{
 		{
 			name: "catch-up-window", value: duration(&c.CatchUpWindow, 7*day), initial: "1h",
-			help: "How long a live warning is still sent to eNodeBs that missed it. 0 turns that off.",
+			help: "How long a live warning is still sent to sites that missed it. 0 turns that off.",
 		},
 		{
 			name: "trim-cell-lists", value: boolean(&c.TrimCellLists), initial: "true",
-			help: "Send each eNodeB only its own cells from a cell list above 1 KB.",
+			help: "Send each site only its own cells from a cell list above 1 KB.",
 		},
 		{
 			name: "indication-size", value: number(&c.IndicationSize, 256, 1<<20), initial: "1400",
-			help: "Most octets in an Indication that merges eNodeBs' answers.",
+			help: "Most octets in an Indication that merges sites' answers.",
 		},
 	}
 }
@@ -164,10 +187,10 @@ func warningSettings(c *Config) []setting {
 func limitSettings(c *Config) []setting {
 	const most = 10_000_000
 	return []setting{
-		{name: "max-enodebs", value: number(&c.MaxENodeBs, 1, most), initial: "200000", help: "Most eNodeBs known at once, on all replicas. A new one past that fails S1 Setup."},
+		{name: "max-enodebs", value: number(&c.MaxENodeBs, 1, most), initial: "200000", help: "Most sites known at once, on all replicas. One more fails its Setup."},
 		{
 			name: "max-pending-enodebs", value: number(&c.MaxPendingENodeBs, 1, most), initial: "10000",
-			help: "Most S1 associations that have not yet completed S1 Setup.",
+			help: "Most associations that have not yet completed S1 or NG Setup.",
 		},
 		{name: "max-cbcs", value: number(&c.MaxCBCs, 1, most), initial: "64", help: "Most SBc-AP associations on this replica."},
 		{

@@ -8,15 +8,17 @@ import (
 	"cbgw/internal/textfile"
 )
 
-// maxPLMNs is maxnoofPLMNsPerMME of TS 36.413.
-const maxPLMNs = 32
+const (
+	maxS1PLMNs = 32 // maxnoofPLMNsPerMME, TS 36.413
+	maxNGPLMNs = 12 // maxnoofPLMNs, TS 38.413
+)
 
 // complete derives what depends on other settings, and checks the settings
 // against each other.
 func (r *reading) complete() {
 	c := &r.config
 	for _, s := range r.settings {
-		if s.required && !r.given(s.name) {
+		if (s.required == always || s.required == forS1 && c.S1AP()) && !r.given(s.name) {
 			r.faults = append(r.faults, fmt.Errorf("%s has no default: give --%[1]s, %s or the key %[1]s", s.name, s.variable()))
 		}
 	}
@@ -24,8 +26,19 @@ func (r *reading) complete() {
 		c.MMEName = nameFromNodeID(c.NodeID)
 	}
 
-	if len(c.PLMNs) > maxPLMNs {
-		r.refuse("plmn", "%d networks, and S1AP allows %d", len(c.PLMNs), maxPLMNs)
+	if !r.given("amf-set") {
+		c.lacksAMFSet = c.NGAP() && slices.ContainsFunc([]string{"ngap-listen", "amf-region", "amf-pointer", "amf-slice"}, r.given)
+		c.NGAPListen = nil
+	}
+	// An address that could not be read leaves a list empty too, and has its own fault.
+	if !c.S1AP() && !c.NGAP() && len(r.faults) == 0 {
+		r.refuse("s1ap-listen", "S1 is off and so is NG, so no site could be warned; NG needs amf-set and an address in ngap-listen")
+	}
+
+	if c.NGAP() && len(c.PLMNs) > maxNGPLMNs {
+		r.refuse("plmn", "%d networks, and NGAP allows %d", len(c.PLMNs), maxNGPLMNs)
+	} else if len(c.PLMNs) > maxS1PLMNs {
+		r.refuse("plmn", "%d networks, and S1AP allows %d", len(c.PLMNs), maxS1PLMNs)
 	}
 	for i, plmn := range c.PLMNs {
 		if slices.Contains(c.PLMNs[:i], plmn) {

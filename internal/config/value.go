@@ -147,16 +147,23 @@ func file(field *string) value {
 	})
 }
 
+// path names a file that the gateway can start without.
+func path(field *string) value { return checked(field, "FILE", checkExpanded) }
+
 func directory(field *string) value {
 	return checked(field, "DIR", func(path string) error {
 		if info, err := os.Stat(path); err == nil && !info.IsDir() {
 			return fmt.Errorf("%q is not a directory", path)
 		}
-		if strings.HasPrefix(path, "~") {
-			return fmt.Errorf("%q: only a shell expands ~; write the whole path", path)
-		}
-		return nil
+		return checkExpanded(path)
 	})
+}
+
+func checkExpanded(path string) error {
+	if strings.HasPrefix(path, "~") {
+		return fmt.Errorf("%q: only a shell expands ~; write the whole path", path)
+	}
+	return nil
 }
 
 func token(field *Secret) value { return checked(field, "TOKEN", checkToken) }

@@ -109,6 +109,20 @@ func (a Address) Network() Network { return a.network }
 // Port is the SCTP or UDP port, and zero for [Memory].
 func (a Address) Port() uint16 { return a.port }
 
+// IsLoopback reports whether only this machine can reach a listener on the
+// address. A host name other than localhost is taken to reach further.
+func (a Address) IsLoopback() bool {
+	if a.network == Memory {
+		return true
+	}
+	for host := range strings.SplitSeq(a.hosts, "/") {
+		if ip, _ := netip.ParseAddr(strings.Trim(host, "[]")); !ip.IsLoopback() && !strings.EqualFold(host, "localhost") {
+			return false
+		}
+	}
+	return true
+}
+
 // String returns the form that [ParseAddress] reads.
 func (a Address) String() string {
 	if a.network == Kernel || a.network == UDP {

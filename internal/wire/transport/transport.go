@@ -18,10 +18,11 @@ import (
 // PPID is an SCTP payload protocol identifier.
 type PPID uint32
 
-// The identifiers that TS 29.168 and TS 36.412 assign.
+// The identifiers that TS 29.168, TS 36.412 and TS 38.412 assign.
 const (
 	S1AP  PPID = 18
 	SBcAP PPID = 24
+	NGAP  PPID = 60
 
 	// unspecified is accepted beside the expected identifier, since osmo-cbc sends it.
 	unspecified PPID = 0
