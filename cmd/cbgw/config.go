@@ -37,11 +37,7 @@ func newConfigCheckCommand() *cobra.Command {
 		if err := loader.Explain(cmd.OutOrStdout()); err != nil {
 			return err
 		}
-		tracing, err := telemetry.DescribeTracing()
-		if err != nil {
-			return err
-		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\nThe configuration is valid.\n", tracing)
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\nThe configuration is valid.\n", telemetry.DescribeTracing(cmd.Context()))
 		return err
 	}
 	return cmd

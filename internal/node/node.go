@@ -67,9 +67,7 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	provider := options.TracerProvider
 	if provider == nil {
 		var shutdown func(context.Context) error
-		if provider, shutdown, err = telemetry.StartTracing(ctx, c.NodeID, n.log); err != nil {
-			return nil, err
-		}
+		provider, shutdown = telemetry.StartTracing(ctx, c.NodeID, n.log)
 		cleanups = append(cleanups, func() {
 			if err := shutdown(context.WithoutCancel(ctx)); err != nil {
 				n.log.WarnContext(ctx, "some spans were not exported", "error", err)

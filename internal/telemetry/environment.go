@@ -2,11 +2,17 @@ package telemetry
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"net/url"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 )
 
 // A protocol is a value of OTEL_EXPORTER_OTLP_PROTOCOL, or off.
@@ -19,18 +25,13 @@ const (
 	httpJSON     protocol = "http/json"
 )
 
-// DescribeTracing checks the OTEL_* variables and says in a line what
-// [StartTracing] would do.
-func DescribeTracing() (string, error) {
-	p, err := chooseProtocol()
-	switch {
-	case err != nil:
-		return "", err
-	case p == off:
-		return "Traces are not exported.", nil
-	}
-	return fmt.Sprintf("Traces are exported by OTLP over %s.", p), nil
-}
+const (
+	otlpPrefix       = "OTEL_EXPORTER_OTLP_"
+	otlpTracesPrefix = otlpPrefix + "TRACES_"
+)
+
+// The batcher allocates its queue at start, so a huge one would end the process.
+const maxBatching = 1 << 20
 
 // chooseProtocol reads the variables that the Go SDK leaves to its caller, and
 // refuses values that the SDK would silently misread.
@@ -53,14 +54,76 @@ func chooseProtocol() (protocol, error) {
 			return off, err
 		}
 	}
-	for _, name := range []string{"OTEL_BSP_MAX_QUEUE_SIZE", "OTEL_BSP_MAX_EXPORT_BATCH_SIZE", "OTEL_BSP_SCHEDULE_DELAY"} {
-		if text := getenv(name); text != "" {
-			if n, err := strconv.ParseInt(text, 10, 32); err != nil || n < 1 {
-				return off, fmt.Errorf("%s: %q is not a whole number above 0", name, text)
+	return p, checkCertificates()
+}
+
+// checkCertificates turns away a file that the SDK would wait on, such as a
+// pipe, or would carry on without. The path is left out: it may be the key itself.
+func checkCertificates() error {
+	for _, suffix := range []string{"CERTIFICATE", "CLIENT_CERTIFICATE", "CLIENT_KEY"} {
+		for _, name := range []string{otlpPrefix + suffix, otlpTracesPrefix + suffix} {
+			path := getenv(name)
+			if path == "" {
+				continue
+			}
+			const largest = 16 << 20
+			info, err := os.Stat(path)
+			if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+				return fmt.Errorf("%s: cannot open the file: %w", name, pathErr.Err)
+			}
+			if !info.Mode().IsRegular() || info.Size() > largest {
+				return fmt.Errorf("%s: want a PEM file", name)
 			}
 		}
 	}
-	return p, nil
+	return nil
+}
+
+// needlessCertificate names a certificate that is set for a collector without TLS.
+func needlessCertificate() (name string, found bool) {
+	if _, endpoint := otlpVariable("ENDPOINT"); !strings.HasPrefix(strings.ToLower(endpoint), "http://") {
+		return "", false
+	}
+	for _, suffix := range []string{"CERTIFICATE", "CLIENT_CERTIFICATE"} {
+		if name, path := otlpVariable(suffix); path != "" {
+			return name, true
+		}
+	}
+	return "", false
+}
+
+// batching reads the variables on which the SDK would panic, spin or run out of memory.
+func batching(report func(error)) []sdktrace.BatchSpanProcessorOption {
+	read := func(name string, usual, most int) int {
+		text := getenv(name)
+		n, err := strconv.Atoi(text)
+		if err == nil && n >= 1 && n <= most {
+			return n
+		}
+		if text != "" {
+			report(fmt.Errorf("%s: %q is not a whole number from 1 to %d, so %d is used", name, text, most, usual))
+		}
+		return usual
+	}
+	queue := read("OTEL_BSP_MAX_QUEUE_SIZE", sdktrace.DefaultMaxQueueSize, maxBatching)
+	batch := read("OTEL_BSP_MAX_EXPORT_BATCH_SIZE", sdktrace.DefaultMaxExportBatchSize, maxBatching)
+	delay := read("OTEL_BSP_SCHEDULE_DELAY", sdktrace.DefaultScheduleDelay, math.MaxInt32)
+	return []sdktrace.BatchSpanProcessorOption{
+		sdktrace.WithMaxQueueSize(queue),
+		sdktrace.WithMaxExportBatchSize(min(batch, queue)),
+		sdktrace.WithBatchTimeout(time.Duration(delay) * time.Millisecond),
+	}
+}
+
+// checkNumbers names the limits that the SDK would pass over in silence.
+func checkNumbers(report func(error)) {
+	for _, entry := range slices.Sorted(slices.Values(os.Environ())) {
+		name, text, _ := strings.Cut(entry, "=")
+		isNumber := strings.HasPrefix(name, "OTEL_") && strings.HasSuffix(name, "_LIMIT") || name == "OTEL_BSP_EXPORT_TIMEOUT"
+		if _, err := strconv.Atoi(text); isNumber && text != "" && err != nil {
+			report(fmt.Errorf("%s: %q is not a whole number, and is ignored", name, text))
+		}
+	}
 }
 
 // checkEndpoint never quotes the endpoint, which may hold a password.
@@ -79,9 +142,9 @@ func checkEndpoint(name, endpoint string, p protocol) error {
 // otlpVariable returns the variable for traces if it is set, else the one for
 // all signals.
 func otlpVariable(suffix string) (name, value string) {
-	name = "OTEL_EXPORTER_OTLP_TRACES_" + suffix
+	name = otlpTracesPrefix + suffix
 	if getenv(name) == "" {
-		name = "OTEL_EXPORTER_OTLP_" + suffix
+		name = otlpPrefix + suffix
 	}
 	return name, getenv(name)
 }

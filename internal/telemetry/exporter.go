@@ -3,6 +3,7 @@ package telemetry
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"log/slog"
 	"net/url"
 	"slices"
@@ -35,15 +36,20 @@ type exporter struct {
 	abandon context.CancelFunc
 }
 
-func newExporter(ctx context.Context, p protocol, logger *slog.Logger) (*exporter, error) {
+func newExporter(ctx context.Context, p protocol, logger *slog.Logger, report func(error)) (*exporter, error) {
 	// The clients read the endpoint, headers, TLS, timeout and encoding themselves.
-	newClient := func() otlptrace.Client { return otlptracehttp.NewClient() }
+	var client otlptrace.Client
 	if p == grpcProtocol {
-		newClient = func() otlptrace.Client { return otlptracegrpc.NewClient() }
+		client = otlptracegrpc.NewClient()
+	} else if name, found := needlessCertificate(); found {
+		report(fmt.Errorf("%s is ignored, since the endpoint starts with http:// and not https://", name))
+		client = otlptracehttp.NewClient(otlptracehttp.WithTLSClientConfig(nil))
+	} else {
+		client = otlptracehttp.NewClient()
 	}
-	otlp, err := otlptrace.New(ctx, newClient())
+	otlp, err := otlptrace.New(ctx, client)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s*: %w", otlpPrefix, err)
 	}
 	e := &exporter{SpanExporter: otlp, logger: logger, secrets: headerRedactor(), complaints: rate.Sometimes{Interval: complaintInterval}}
 	e.wanted, e.abandon = context.WithCancel(context.WithoutCancel(ctx))

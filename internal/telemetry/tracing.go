@@ -4,10 +4,9 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"strings"
 	"time"
 
-	"github.com/go-logr/logr"
-	"go.opentelemetry.io/otel"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/sdk/resource"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
@@ -25,24 +24,68 @@ const (
 )
 
 // StartTracing returns a provider that exports as the OTEL_* variables say. It
-// does not wait for the collector. With no exporter set, spans record nothing
-// but still have trace IDs, for the log and the API.
+// cannot fail and does not wait for the collector: what is wrong is logged, and
+// costs the traces at most. Spans that are not exported still have trace IDs,
+// for the log and the API.
 //
 // shutdown sends what is queued, and gives up after a few seconds.
-func StartTracing(ctx context.Context, node string, logger *slog.Logger) (_ trace.TracerProvider, shutdown func(context.Context) error, _ error) {
-	p, err := chooseProtocol()
+func StartTracing(ctx context.Context, node string, logger *slog.Logger) (_ trace.TracerProvider, shutdown func(context.Context) error) {
+	t, wrong := setUp(ctx, node, logger)
+	hearSDK(logger.Handler(), func(err error) { logger.Warn("OpenTelemetry", "error", err) })
+	for _, fault := range wrong {
+		logger.WarnContext(ctx, "a tracing variable is wrong; warnings are not affected", "error", fault)
+	}
+	if t.protocol != off {
+		logger.InfoContext(ctx, "exporting traces", "protocol", t.protocol)
+	}
+	return t.provider, t.shutdown
+}
+
+// DescribeTracing says what [StartTracing] would do, with a further line for
+// each fault in the OTEL_* variables. It connects to nothing.
+func DescribeTracing(ctx context.Context) string {
+	t, wrong := setUp(ctx, "", slog.New(slog.DiscardHandler))
+	_ = t.shutdown(ctx) // there are no spans to lose
+	lines := []string{"Traces are not exported."}
+	if t.protocol != off {
+		lines[0] = fmt.Sprintf("Traces are exported by OTLP over %s.", t.protocol)
+	}
+	for _, fault := range wrong {
+		lines = append(lines, "Caution: "+fault+".")
+	}
+	return strings.Join(lines, "\n")
+}
+
+type tracing struct {
+	protocol protocol
+	provider *sdktrace.TracerProvider
+	abandon  func() // cuts exports short
+}
+
+func setUp(ctx context.Context, node string, logger *slog.Logger) (_ tracing, wrong []string) {
+	var found faults
+	hearSDK(&found, found.add)
+	t, err := exporting(ctx, node, logger, found.add)
 	if err != nil {
-		return nil, nil, err
+		found.add(fmt.Errorf("%w; no traces are exported", err))
 	}
-	if p == off {
-		provider := sdktrace.NewTracerProvider(sdktrace.WithSampler(sdktrace.NeverSample()))
-		return provider, provider.Shutdown, nil
+	if t.protocol == off {
+		t = tracing{provider: sdktrace.NewTracerProvider(sdktrace.WithSampler(sdktrace.NeverSample())), abandon: func() {}}
 	}
+	return t, found.all()
+}
 
-	// The SDK reports variables that it cannot read through these globals only.
-	otel.SetLogger(logr.FromSlogHandler(logger.Handler()))
-	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { logger.Warn("OpenTelemetry", "error", err) }))
-
+// exporting returns the zero tracing where export is off. It reports the faults
+// that it can carry on after.
+func exporting(ctx context.Context, node string, logger *slog.Logger, report func(error)) (tracing, error) {
+	p, err := chooseProtocol()
+	if err != nil || p == off {
+		return tracing{}, err
+	}
+	exporter, err := newExporter(context.WithoutCancel(ctx), p, logger, report)
+	if err != nil {
+		return tracing{}, err
+	}
 	identity, err := resource.New(ctx,
 		resource.WithAttributes(
 			attribute.String("service.name", "cbgw"),
@@ -51,30 +94,26 @@ func StartTracing(ctx context.Context, node string, logger *slog.Logger) (_ trac
 		resource.WithTelemetrySDK(),
 		resource.WithFromEnv())
 	if err != nil {
-		return nil, nil, fmt.Errorf("OTEL_RESOURCE_ATTRIBUTES: %w", err)
+		report(err) // identity has the rest
 	}
-	exporter, err := newExporter(ctx, p, logger)
-	if err != nil {
-		return nil, nil, fmt.Errorf("trace exporter: %w", err)
-	}
+	checkNumbers(report)
 	limits := sdktrace.NewSpanLimits()
 	if limits.AttributeValueLengthLimit < 0 {
 		limits.AttributeValueLengthLimit = maxAttributeLength
 	}
 	// The batcher drops spans when its queue is full; it never blocks.
 	provider := sdktrace.NewTracerProvider(
-		sdktrace.WithBatcher(exporter),
+		sdktrace.WithBatcher(exporter, batching(report)...),
 		sdktrace.WithResource(identity),
 		sdktrace.WithRawSpanLimits(limits))
-	logger.InfoContext(ctx, "exporting traces", "protocol", p)
+	return tracing{p, provider, exporter.abandon}, nil
+}
 
-	return provider, func(ctx context.Context) error {
-		// The SDK stops waiting when ctx ends but goes on retrying behind our
-		// back, and does not stop at all if ctx has ended already. So the
-		// exports are cut short instead, and the SDK is left to finish.
-		ctx, cancel := context.WithTimeout(ctx, shutdownLimit)
-		defer cancel()
-		context.AfterFunc(ctx, exporter.abandon)
-		return provider.Shutdown(context.WithoutCancel(ctx))
-	}, nil
+// shutdown cuts the exports short and lets the SDK finish. Given a deadline, the
+// SDK would go on retrying after it, and would not stop at all if it had passed.
+func (t tracing) shutdown(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, shutdownLimit)
+	defer cancel()
+	context.AfterFunc(ctx, t.abandon)
+	return t.provider.Shutdown(context.WithoutCancel(ctx))
 }

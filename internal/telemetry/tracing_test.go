@@ -1,11 +1,16 @@
 package telemetry_test
 
 import (
+	"cmp"
 	"context"
+	"encoding/pem"
+	"errors"
 	"log/slog"
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -24,10 +29,7 @@ var protocols = []otlptest.Protocol{otlptest.GRPC, otlptest.HTTP}
 func start(t *testing.T) (trace.Tracer, func(context.Context), *output) {
 	t.Helper()
 	log := new(output)
-	provider, shutdown, err := telemetry.StartTracing(t.Context(), "west", slog.New(slog.NewTextHandler(log, nil)))
-	if err != nil {
-		t.Fatal(err)
-	}
+	provider, shutdown := telemetry.StartTracing(t.Context(), "west", slog.New(slog.NewTextHandler(log, nil)))
 	return provider.Tracer("test"), func(ctx context.Context) {
 		if err := shutdown(ctx); err != nil {
 			t.Error(err)
@@ -154,22 +156,61 @@ func TestRefusalsAreLoggedOnceWithoutSecrets(t *testing.T) {
 	}
 }
 
-func TestBadVariablesAreNamed(t *testing.T) {
-	for _, entry := range []string{
-		"OTEL_TRACES_EXPORTER=zipkin",
-		"OTEL_EXPORTER_OTLP_PROTOCOL=http",
-		"OTEL_EXPORTER_OTLP_ENDPOINT=localhost:4318",
-		"OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=http://user:hunter2@localhost:4318",
-		"OTEL_BSP_MAX_QUEUE_SIZE=-1",
-		"OTEL_RESOURCE_ATTRIBUTES=lab",
+func TestBadVariablesAreNamedAndCostTheTracesAtMost(t *testing.T) {
+	tlsServer := httptest.NewTLSServer(nil)
+	tlsServer.Close()
+	dir := t.TempDir()
+	certificate, junk := filepath.Join(dir, "ca.pem"), filepath.Join(dir, "junk.pem")
+	if err := errors.Join(
+		os.WriteFile(certificate, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: tlsServer.Certificate().Raw}), 0o600),
+		os.WriteFile(junk, []byte("junk"), 0o600),
+	); err != nil {
+		t.Fatal(err)
+	}
+	for _, test := range []struct {
+		entry, want string
+		exports     bool
+	}{
+		{"OTEL_TRACES_EXPORTER=zipkin", "", false},
+		{"OTEL_EXPORTER_OTLP_PROTOCOL=http", "", false},
+		{"OTEL_EXPORTER_OTLP_ENDPOINT=localhost:4318", "", false},
+		{"OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=http://user:hunter2@localhost:4318", "", false},
+		{"OTEL_EXPORTER_OTLP_CLIENT_KEY=-----BEGIN hunter2", "", false},
+		{"OTEL_EXPORTER_OTLP_TRACES_CERTIFICATE=" + os.DevNull, "", false},
+		{"OTEL_EXPORTER_OTLP_CERTIFICATE=" + certificate, "", true},
+		{"OTEL_EXPORTER_OTLP_CERTIFICATE=" + junk, "cert pool", true},
+		{"OTEL_EXPORTER_OTLP_HEADERS=hunter2", "", true},
+		{"OTEL_EXPORTER_OTLP_TIMEOUT=10s", "", true},
+		{"OTEL_BSP_MAX_QUEUE_SIZE=-1", "", true},
+		{"OTEL_BSP_MAX_QUEUE_SIZE=2000000000", "", true},
+		{"OTEL_BSP_MAX_EXPORT_BATCH_SIZE=-1", "", true},
+		{"OTEL_BSP_SCHEDULE_DELAY=0", "", true},
+		{"OTEL_SPAN_EVENT_COUNT_LIMIT=many", "", true},
+		{"OTEL_TRACES_SAMPLER=some", "unsupported sampler", true},
+		{"OTEL_RESOURCE_ATTRIBUTES=lab", "", true},
+		{"OTEL_RESOURCE_ATTRIBUTES=site=lab,", "", true},
 	} {
-		name, value, _ := strings.Cut(entry, "=")
+		name, value, _ := strings.Cut(test.entry, "=")
 		t.Run(name, func(t *testing.T) {
-			otlptest.Start(t, otlptest.HTTP).Setenv(t)
+			receiver := otlptest.Start(t, otlptest.HTTP)
+			receiver.Setenv(t)
+			if said := telemetry.DescribeTracing(t.Context()); said != "Traces are exported by OTLP over http/protobuf." {
+				t.Errorf("with nothing wrong: %s", said)
+			}
 			t.Setenv(name, value)
-			_, _, err := telemetry.StartTracing(t.Context(), "west", slog.New(slog.DiscardHandler))
-			if err == nil || !strings.HasPrefix(err.Error(), name) || strings.Contains(err.Error(), "hunter2") {
-				t.Errorf("got %v", err)
+			described := telemetry.DescribeTracing(t.Context())
+			tracer, shutdown, log := start(t)
+			sent := emit(t, tracer)
+			shutdown(t.Context())
+
+			for _, said := range []string{described, log.String()} {
+				if !strings.Contains(said, cmp.Or(test.want, name)) || strings.Contains(said, "hunter2") {
+					t.Errorf("it said: %s", said)
+				}
+			}
+			promised, exported := strings.HasPrefix(described, "Traces are exported"), len(receiver.Spans()) == 1
+			if !sent.IsValid() || promised != test.exports || exported != test.exports {
+				t.Errorf("trace ID %t, export promised %t, exported %t", sent.IsValid(), promised, exported)
 			}
 		})
 	}
