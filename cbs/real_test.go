@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/cbs"
-	"cbgw/internal/vectors"
+	"cbgw/internal/testenv/vectors"
 	"cbgw/optional"
 )
 

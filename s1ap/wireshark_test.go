@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbgw/internal/pcap"
+	"cbgw/internal/cli/pcap"
 	"cbgw/internal/testenv"
 	"cbgw/internal/wire/ie/ietest"
 	"cbgw/internal/wire/transport"

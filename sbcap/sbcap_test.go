@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/vectors"
+	"cbgw/internal/testenv/vectors"
 	"cbgw/internal/wire/ie/ietest"
 	"cbgw/optional"
 	"cbgw/ran"

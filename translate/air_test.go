@@ -12,7 +12,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/emulator/ue"
-	"cbgw/internal/vectors"
+	"cbgw/internal/testenv/vectors"
 	"cbgw/optional"
 	"cbgw/rrc"
 	"cbgw/s1ap"

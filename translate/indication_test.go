@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/cbs"
-	"cbgw/internal/vectors"
+	"cbgw/internal/testenv/vectors"
 	"cbgw/ran"
 	"cbgw/s1ap"
 	"cbgw/sbcap"

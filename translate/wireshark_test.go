@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/pcap"
+	"cbgw/internal/cli/pcap"
 	"cbgw/internal/testenv"
 	"cbgw/rrc"
 	"cbgw/translate"

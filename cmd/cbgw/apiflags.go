@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/internal/api"
-	"cbgw/internal/apiclient"
+	"cbgw/internal/cli/apiclient"
 	"cbgw/internal/textfile"
 )
 

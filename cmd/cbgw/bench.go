@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"cbgw/internal/bench"
+	"cbgw/internal/cli/bench"
 	"cbgw/internal/wire/transport"
 )
 

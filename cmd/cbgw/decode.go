@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"cbgw/internal/describe"
+	"cbgw/internal/cli/describe"
 )
 
 const hexInputHelp = `HEX may have spaces, colons, commas and 0x, in either case. Without it, or with

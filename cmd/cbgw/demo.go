@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"cbgw/internal/demo"
-	"cbgw/internal/pcap"
+	"cbgw/internal/cli/demo"
+	"cbgw/internal/cli/pcap"
 )
 
 func newDemoCommand() *cobra.Command {

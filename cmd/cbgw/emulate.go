@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/cbs"
-	"cbgw/internal/demo"
+	"cbgw/internal/cli/demo"
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/emulator/enb"
 	"cbgw/internal/emulator/ue"

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"cbgw/internal/apiclient"
+	"cbgw/internal/cli/apiclient"
 	"cbgw/persistence"
 )
 

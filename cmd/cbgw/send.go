@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/cbs"
+	"cbgw/internal/cli/geojson"
 	"cbgw/internal/emulator/cbc"
-	"cbgw/internal/geojson"
 	"cbgw/internal/textfile"
 	"cbgw/optional"
 	"cbgw/ran"

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"cbgw/internal/describe"
+	"cbgw/internal/cli/describe"
 	"cbgw/translate"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/internal/api"
-	"cbgw/internal/apiclient"
+	"cbgw/internal/cli/apiclient"
 	"cbgw/persistence"
 )
 

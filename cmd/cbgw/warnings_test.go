@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"cbgw/internal/api/apitest"
-	"cbgw/internal/apiclient"
+	"cbgw/internal/cli/apiclient"
 	"cbgw/persistence"
 )
 

@@ -13,10 +13,10 @@ import (
 	"sync"
 	"time"
 
+	"cbgw/internal/cli/pcap"
 	"cbgw/internal/config"
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/node"
-	"cbgw/internal/pcap"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
 )

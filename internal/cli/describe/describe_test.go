@@ -9,8 +9,8 @@ import (
 	"unicode"
 
 	"cbgw/cbs"
-	"cbgw/internal/describe"
-	"cbgw/internal/vectors"
+	"cbgw/internal/cli/describe"
+	"cbgw/internal/testenv/vectors"
 	"cbgw/optional"
 	"cbgw/s1ap"
 	"cbgw/sbcap"

@@ -15,7 +15,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"cbgw/internal/pcap"
+	"cbgw/internal/cli/pcap"
 	"cbgw/internal/testenv"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbgw/internal/describe"
+	"cbgw/internal/cli/describe"
 )
 
 func TestReadHex(t *testing.T) {
