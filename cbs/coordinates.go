@@ -50,8 +50,9 @@ const (
 
 var errNoShape = errors.New("coordinates have no polygon or circle")
 
-// ParseCoordinates reads the Warning Area Coordinates IE. Any fault voids the
-// whole of it, and a handset then shows the warning wherever it is.
+// ParseCoordinates reads the Warning Area Coordinates IE. A circle with no
+// radius is left out, as on Android. Any other fault voids the whole IE, and a
+// handset then shows the warning wherever it is.
 func ParseCoordinates(b []byte) (Coordinates, error) {
 	var c Coordinates
 	for at := 0; at < len(b); {
@@ -63,6 +64,12 @@ func ParseCoordinates(b []byte) (Coordinates, error) {
 	}
 	if len(c.Polygons)+len(c.Circles) == 0 {
 		return Coordinates{}, errNoShape
+	}
+	if c.Circles = slices.DeleteFunc(c.Circles, func(circle Circle) bool { return circle.Radius == 0 }); len(c.Circles) == 0 {
+		c.Circles = nil
+	}
+	if len(c.Polygons)+len(c.Circles) == 0 {
+		return Coordinates{}, errors.New("coordinates have only circles with no radius")
 	}
 	return c, nil
 }
@@ -100,11 +107,7 @@ func (c *Coordinates) parseElement(b []byte) (size int, err error) {
 		if len(value) != circleSize {
 			return 0, fmt.Errorf("a circle has %d octets, not %d", circleSize, len(value))
 		}
-		radius := Meters(bitsAt(value, pointBits, radiusBits)) * radiusUnit
-		if radius == 0 {
-			return 0, errors.New("a circle has no radius")
-		}
-		c.Circles = append(c.Circles, Circle{Center: pointAt(value, 0), Radius: radius})
+		c.Circles = append(c.Circles, Circle{Center: pointAt(value, 0), Radius: Meters(bitsAt(value, pointBits, radiusBits)) * radiusUnit})
 	default:
 		return 0, fmt.Errorf("unknown tag %d", tag)
 	}

@@ -60,6 +60,17 @@ func TestCoordinatesAtTheEdgesOfTheGrid(t *testing.T) {
 	}
 }
 
+func TestCircleWithNoRadiusVoidsOnlyItself(t *testing.T) {
+	const void = "3028b8e38ce38e300000"
+	for _, rest := range []string{circleHex, triangleHex} {
+		want, _ := cbs.ParseCoordinates(unhex(t, rest))
+		got, err := cbs.ParseCoordinates(unhex(t, void+rest+void))
+		if diff := cmp.Diff(want, got, comparableWait); err != nil || diff != "" {
+			t.Error(err, diff)
+		}
+	}
+}
+
 func TestParseCoordinatesNamesTheFault(t *testing.T) {
 	for input, want := range map[string]string{
 		"":                           "no polygon or circle",

@@ -30,10 +30,11 @@ const (
 
 // ParseTrigger reads a trigger from CB data.
 func ParseTrigger(content []byte) (Trigger, error) {
-	if len(content) < 1+triggerHeaderSize || content[0] == 0 {
+	if len(content) < 1+triggerHeaderSize {
 		return Trigger{}, errors.New("geo-fencing trigger has no header")
 	}
-	// The header has a length of its own, so the page's is not needed.
+	// The header has a length of its own, so the page's is not needed. Nor is
+	// the page count, which Android does not read either.
 	data := content[1:min(len(content), 1+pageSize)]
 	header := binary.BigEndian.Uint16(data)
 	size := int(header >> 5 & 0x7f)

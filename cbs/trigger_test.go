@@ -27,6 +27,16 @@ func TestTriggerOctets(t *testing.T) {
 	}
 }
 
+func TestTriggerIsReadWhateverItsPageCount(t *testing.T) {
+	want := cbs.Trigger{Warnings: []cbs.Reference{{MessageID: 0x1112, SerialNumber: 0x3000}}}
+	for _, count := range []string{"00", "01", "02", "ff"} {
+		got, err := cbs.ParseTrigger(unhex(t, count+"10c011123000"))
+		if diff := cmp.Diff(want, got); err != nil || diff != "" {
+			t.Error(count, err, diff)
+		}
+	}
+}
+
 func TestTriggerFaults(t *testing.T) {
 	for want, input := range map[string][]byte{
 		"no header":    {1, 0x10},
