@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/queue"
 )
 

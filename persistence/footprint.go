@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/ran"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/queue"
 	"cbgw/ran"
 )

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 )
 
 // A warning that is live has no end in the past, and so is never chosen. One statement

@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/ran"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"cbgw/cbs"
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"

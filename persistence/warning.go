@@ -7,7 +7,7 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"cbgw/cbs"
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 )
 
 type warningKey int64

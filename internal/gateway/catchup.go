@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/internal/wait"
 	"cbgw/queue"
 )

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"

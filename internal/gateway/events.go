@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/internal/wait"
 	"cbgw/queue"
 	"cbgw/ran"

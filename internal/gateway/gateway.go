@@ -16,7 +16,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/config"
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/internal/wire/transport"
 	"cbgw/queue"
 )

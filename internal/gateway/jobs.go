@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/s1ap"

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/internal/wire/transport"
 	"cbgw/queue"
 	"cbgw/ran"

@@ -12,7 +12,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"cbgw/cbs"
-	"cbgw/internal/ledger"
+	ledger "cbgw/internal/oldledger"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/s1ap"

@@ -1,139 +1,108 @@
-// Package ledger folds the log of jobs into what should be on air, and says
-// what an eNodeB is owed. It does no I/O and reads no clock, so every replica
-// that folds the same jobs gives the same answers.
+// Package ledger is the one place that knows where a warning applies. It holds
+// the jobs that still matter, and says what a site is owed.
+//
+// It does no I/O and reads no clock, and its answers depend on which jobs it
+// has and not on the order in which they came. So every replica that has the
+// same jobs gives the same answers.
 package ledger
 
 import (
-	"iter"
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
 
 	"cbgw/cbs"
-	"cbgw/sbcap"
+	"cbgw/ran"
 )
-
-// How much of the log's end a withdrawal can rewrite.
-const (
-	maxTailSteps  = 256
-	maxTailOctets = 32 << 20
-)
-
-// Job is a request from the log, with Write or Stop set.
-type Job struct {
-	ID          uuid.UUID
-	Sequence    uint64
-	At          time.Time // the stream's stamp
-	TraceParent string
-	PDU         []byte
-	Write       *sbcap.WriteReplaceWarningRequest
-	Stop        *sbcap.StopWarningRequest
-	Scope       *Scope
-}
-
-// Reference returns the identifier and serial number in the job's request.
-func (j *Job) Reference() cbs.Reference {
-	if j.Write != nil {
-		return j.Write.Reference
-	}
-	return j.Stop.Reference
-}
-
-// octets estimates the memory that the job holds, decoded and indexed.
-func (j *Job) octets() int { return 1024 + 6*len(j.PDU) }
 
 // Ledger is the warnings that are live, may still be on air, or are owed a Kill.
 type Ledger struct {
-	current *fold
-	// The same fold without the latest steps, from which they can be replayed less one.
-	settled    *fold
-	tail       []step
-	tailOctets int
-}
-
-// step is a job, or the withdrawal of one.
-type step struct {
-	job        *Job
-	withdrawal *moment
-}
-
-// moment is a place in the log.
-type moment struct {
-	sequence uint64
-	at       time.Time
+	window time.Duration
+	// Every rule holds for each kind of site by itself.
+	books      map[ran.SiteKind]*book
+	lostBefore time.Time
 }
 
 // New returns an empty ledger that sends no warning again once it is older than window.
 func New(window time.Duration) *Ledger {
-	return &Ledger{current: newFold(window), settled: newFold(window)}
+	return &Ledger{window: window, books: map[ran.SiteKind]*book{}}
 }
 
-// Apply folds the next job in. It returns a write of each warning that the job stops or replaces.
-func (l *Ledger) Apply(job *Job) (ended []*Job) { return l.take(step{job: job}) }
+// Effect is how a job stands to those that the ledger had.
+type Effect struct {
+	// Ended has a write of each warning that the job stops or replaces.
+	Ended []*Job
+	// Overtaken means that the job is no longer right as it stands: it is a write that
+	// has been ended somewhere, or a Stop that would hit a later write.
+	Overtaken bool
+	// Repeats means that the job is a write whose reference may be on air already.
+	Repeats bool
+}
 
-func (l *Ledger) take(s step) (ended []*Job) {
-	l.tail, l.tailOctets = append(l.tail, s), l.tailOctets+s.job.octets()
-	for len(l.tail) > maxTailSteps || l.tailOctets > maxTailOctets {
-		oldest := l.tail[0]
-		l.settled.apply(oldest)
-		l.tail[0], l.tail, l.tailOctets = step{}, l.tail[1:], l.tailOctets-oldest.job.octets()
+// Apply takes a job in. The time only decides what is forgotten.
+func (l *Ledger) Apply(job *Job, now time.Time) (effect Effect) {
+	for kind := range job.Scope.Kinds().All() {
+		if l.books[kind] == nil {
+			l.books[kind] = newBook(l.window)
+		}
+		l.books[kind].apply(job, now, &effect)
 	}
-	return l.current.apply(s)
+	return effect
 }
 
-// Withdraw takes back a write that its CBC was refused. The ledger is then as if
-// the write had never been, but for a Kill in case some replica sent it. A write
-// that many jobs have followed is removed too, but what it replaced stays replaced.
+// Withdraw takes back a write that was stored although its CBC was refused, as
+// only the first release does. The ledger is then as if the write had never
+// been, but for a Kill in case some replica sent it.
 //
-// It returns the write, or nil if the ledger never had it.
-func (l *Ledger) Withdraw(reference cbs.Reference, id uuid.UUID, sequence uint64, at time.Time) *Job {
-	job := l.current.find(reference, id)
-	if i := slices.IndexFunc(l.tail, func(s step) bool { return s.job.ID == id && s.withdrawal == nil }); i >= 0 {
-		job = l.tail[i].job
-		l.tail, l.tailOctets = slices.Delete(l.tail, i, i+1), l.tailOctets-job.octets()
-		l.current = l.settled.clone()
-		for _, s := range l.tail {
-			l.current.apply(s)
+// It returns the Stop that stands for the withdrawal, or nil if the ledger does not have the write.
+func (l *Ledger) Withdraw(reference cbs.Reference, id uuid.UUID, at time.Time, arrival uint64) (withdrawal *Job) {
+	for _, b := range l.books {
+		write := b.remove(reference, id)
+		if write == nil {
+			continue
 		}
-	}
-	if job != nil {
-		l.take(step{job, &moment{sequence, at}})
-	}
-	return job
-}
-
-// Repeats reports whether a job that is about to be applied writes a warning that may be on air already.
-func (l *Ledger) Repeats(job *Job) bool {
-	g, ok := l.current.warnings[job.Reference()]
-	return ok && job.Write != nil && job.At.Before(g.onAirUntil)
-}
-
-// Load is what the live warnings amount to.
-type Load struct {
-	Warnings int
-	Octets   int // an estimate of their memory
-}
-
-// Load sums up the warnings that are live and within the catch-up window.
-func (l *Ledger) Load(now time.Time) Load {
-	var load Load
-	for _, g := range l.current.warnings {
-		if g.live(now) {
-			load.Warnings++
-			load.Octets += g.octets
+		if withdrawal == nil {
+			withdrawal = &Job{
+				ID: id, Action: withdraw, Reference: reference, Scope: write.Scope, At: at, Place: Place{Order: at},
+				Sequence: write.Sequence, Arrival: arrival, TraceParent: write.TraceParent,
+			}
 		}
+		b.warning(reference).addCut(withdrawal)
 	}
-	return load
+	return withdrawal
 }
 
-// Live yields the warnings that Load counts.
-func (l *Ledger) Live(now time.Time) iter.Seq[cbs.Reference] {
-	return func(yield func(cbs.Reference) bool) {
-		for reference, g := range l.current.warnings {
-			if g.live(now) && !yield(reference) {
-				return
+// Lose notes that a job from about that time is lost. It may have been a Stop, so no earlier write is sent again.
+func (l *Ledger) Lose(order time.Time) { l.lostBefore = later(l.lostBefore, order) }
+
+// Holds reports whether a Stop or a Stop-All names a warning that may be on air.
+func (l *Ledger) Holds(stop *Job, now time.Time) bool {
+	for kind, b := range l.books {
+		for reference, g := range b.warnings {
+			if stop.Scope.Kinds().Has(kind) && (stop.Action == StopAll || reference == stop.Reference) && g.aired.covers(now) {
+				return true
 			}
 		}
 	}
+	return false
+}
+
+// Load is what the warnings that are live and within the catch-up window amount to.
+type Load struct {
+	Warnings map[cbs.Reference]struct{}
+	Octets   int // an estimate of their memory
+}
+
+// Load sums up the live warnings.
+func (l *Ledger) Load(now time.Time) Load {
+	load := Load{Warnings: map[cbs.Reference]struct{}{}}
+	for _, b := range l.books {
+		for reference, g := range b.warnings {
+			if now.Before(g.liveUntil) {
+				load.Warnings[reference] = struct{}{}
+				load.Octets += g.octets
+			}
+		}
+	}
+	return load
 }

@@ -2,199 +2,226 @@ package ledger
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"time"
 
 	"cbgw/cbs"
 	"cbgw/ran"
-	"cbgw/s1ap"
-	"cbgw/translate"
 )
 
-// NoneMissed is the sequence to give Owed for an eNodeB that missed no job while it was connected.
-const NoneMissed uint64 = math.MaxUint64
+// Question asks what brings a site to the right state. With only Site and Now
+// set, nothing is known of what the site has on air.
+type Question struct {
+	Site *Site
+	Now  time.Time
+	// Connected, if set, is since when it has been. A job received since is
+	// owed for a minute at least, even if the window is shorter.
+	Connected time.Time
 
-// DebtKind says what an eNodeB is owed.
+	// Has reports whether the site has been given all that a job asks of it.
+	Has func(*Job) bool
+	// Killed reports whether it has had a job's Kill of a warning.
+	Killed func(*Job, cbs.Reference) bool
+	// Was is the site as it was described when it was given those jobs, if that has changed.
+	Was *Site
+	// Restarted is the cells that have lost their warnings since.
+	Restarted *Restart
+	// NoReplay forbids sending a write that it Has, even to make room for a Kill.
+	NoReplay bool
+}
+
+// DebtKind says what a site is owed.
 type DebtKind uint8
 
 // The kinds of Debt.
 const (
 	Kill DebtKind = iota
 	Write
-	// Withheld is a live warning that is not sent, as part of it was stopped and
-	// the rest cannot be put exactly.
+	// Withheld is a live warning that is not sent, as part of it was stopped and the rest cannot be put exactly.
 	Withheld
+	// Doubted is a live warning that is not sent, as a job that may have stopped it is lost.
+	Doubted
 )
 
-// Debt is one request that an eNodeB is owed.
+// Debt is one request that a site is owed.
 type Debt struct {
-	Kind       DebtKind
-	Job        *Job // the write, or the job that ended the warning
-	Reference  cbs.Reference
-	Area       ran.Area
-	OwnArea    bool   // the area is particular to this eNodeB, not the job's
-	Broadcasts uint16 // that remain
+	Kind      DebtKind
+	Job       *Job // the write, or the job that ended the warning
+	Reference cbs.Reference
+	Area      ran.Region
+	Tailored  bool // the area is particular to this site, not the job's
 
-	sequence uint64
-	replaced bool // a Kill for a replacement
+	// Of a Write:
+	Broadcasts  uint16 // that remain
+	PrimaryOnly bool   // its text has finished
+	whole       bool   // it is sent with nothing taken from its area
+
+	// Of a Kill:
+	Widened   bool // beyond its job's area, as the site has changed tracking areas
+	Rewritten bool // the warning has been written there since
 }
 
-// Message returns the S1AP request that pays the debt.
-func (d *Debt) Message() s1ap.Message {
-	if d.Kind == Kill {
-		return &s1ap.KillRequest{Reference: d.Reference, Area: d.Area}
+// Owed answers a question: Kills first, then live warnings in their original order.
+func (l *Ledger) Owed(q Question) []Debt {
+	b := l.books[q.Site.ID.Kind]
+	if b == nil {
+		return nil
 	}
-	request := translate.WriteReplace(d.Job.Write)
-	request.Area, request.Broadcasts = d.Area, d.Broadcasts
-	return request
-}
-
-// Owed returns what brings a site to the right state whatever it has on air:
-// Kills first, then live warnings in their original order.
-//
-// The jobs from sequence missed on came while the site was connected but were
-// never sent to it. They are owed for a minute at least, even if the window is shorter.
-func (l *Ledger) Owed(site *Site, now time.Time, missed uint64) []Debt {
-	account := account{site: site, now: now, window: l.current.window, missed: missed}
-	for _, g := range l.current.warnings {
-		account.add(g)
+	a := account{Question: q, window: l.window, lostBefore: l.lostBefore}
+	for _, g := range b.warnings {
+		if q.Now.Before(g.owedUntil) {
+			a.add(g)
+		}
 	}
-	debts := slices.DeleteFunc(account.kills, account.replacedAnyway)
-	for _, part := range [][]Debt{debts, account.writes} {
-		slices.SortFunc(part, func(a, b Debt) int {
-			return cmp.Or(cmp.Compare(a.sequence, b.sequence), compareReferences(a.Reference, b.Reference))
-		})
+	debts := slices.DeleteFunc(a.kills, a.replacedAnyway)
+	for _, part := range [][]Debt{debts, a.writes} {
+		slices.SortFunc(part, func(a, b Debt) int { return cmp.Or(a.Job.Compare(b.Job), compareReferences(a.Reference, b.Reference)) })
 	}
-	return append(debts, account.writes...)
+	return append(debts, a.writes...)
 }
 
 // account works out one site's debts.
 type account struct {
-	site   *Site
-	now    time.Time
-	window time.Duration
-	missed uint64
+	Question
+	window     time.Duration
+	lostBefore time.Time
 
 	kills, writes []Debt
-	replacing     []*write // writes that are sent whole and are not concurrent
 }
 
 // holding is a write that the site may rightly have on air.
 type holding struct {
 	*write
-	resent bool
+	live   bool // it could be sent
+	resent bool // all of it is about to be
 }
 
+func (a *account) has(job *Job) bool { return a.Has != nil && a.Has(job) }
+
+func (a *account) missed(job *Job) bool { return !a.Connected.IsZero() && !job.At.Before(a.Connected) }
+
+// add spares what the site has. Where a Kill cannot, the warning is killed and sent again.
 func (a *account) add(g *warning) {
-	l := g.at(a.site.ID)
+	kills, writes := len(a.kills), len(a.writes)
+	if blocked := a.addWarning(g, a.has); blocked && !a.NoReplay {
+		a.kills, a.writes = a.kills[:kills], a.writes[:writes]
+		a.addWarning(g, func(*Job) bool { return false })
+	}
+}
+
+func (a *account) addWarning(g *warning, has func(*Job) bool) (blocked bool) {
+	s := g.at(a.Site)
 	var holdings []holding
-	for _, w := range l.writes {
-		if h, ok := a.addWrite(g, w, l.cuts); ok {
+	for _, w := range s.writes {
+		if h, ok := a.addWrite(g, w, s.cuts, has(w.Job)); ok {
 			holdings = append(holdings, h)
 		}
 	}
-	for _, c := range l.cuts {
-		if a.now.Before(c.owed) || c.sequence >= a.missed {
-			a.addKill(g, c, l.writes, holdings)
+	for _, cut := range s.cuts {
+		due := a.Now.Before(g.aired.killOwedUntil(cut)) || a.missed(cut) && a.Now.Sub(cut.At) < keptAtLeast
+		settled := a.has(cut) && a.Was == nil || a.Killed != nil && a.Killed(cut, g.reference)
+		if due && !settled && needs(slices.Values(s.writes), cut) && !a.addKill(g, cut, s.writes, holdings) {
+			blocked = true
 		}
 	}
+	return blocked && slices.ContainsFunc(holdings, func(h holding) bool { return h.live && !h.resent })
 }
 
-func (a *account) addWrite(g *warning, w *write, cuts []*cut) (holding, bool) {
-	area, routed := w.Scope.AreaFor(a.site)
-	if !routed || !a.now.Before(w.onAirUntil()) || len(area.TAIs) > 0 && !w.Scope.Concerns(a.site) {
+func (a *account) addWrite(g *warning, w *write, cuts []*Job, has bool) (holding, bool) {
+	whole, routed := areaAt(w.Job, a.Site)
+	if !routed || w.repeated || w.endedBy != nil || !a.Now.Before(w.onAirUntil()) {
 		return holding{}, false
 	}
-	rest := Untouched
-	if w.Sequence < g.unsureBefore {
-		rest = Inexact
-	}
-	for _, c := range cuts {
-		if c.ends(w) && rest != Nothing {
-			area, rest = subtractMore(c.Scope, area, rest, a.site)
-		}
-	}
+	area, rest := leftOf(w.Job, whole, cuts, a.Site)
 	if rest == Nothing {
 		return holding{}, false
 	}
-
 	window := a.window
-	if w.Sequence >= a.missed {
+	if a.missed(w.Job) {
 		window = max(window, Brief)
 	}
-	if !a.now.Before(w.liveUntil(window)) {
-		return holding{w, false}, true
+	if !a.Now.Before(w.liveUntil(window)) {
+		return holding{write: w}, true
 	}
-	debt := Debt{
-		Kind: Write, Job: w.Job, Reference: g.reference, sequence: w.Sequence,
-		Area: area, OwnArea: rest != Untouched || w.Scope.Trimmed(), Broadcasts: w.schedule.remaining(a.now.Sub(w.At)),
+
+	unsure, doubted := w.unsure || w.Order.Before(g.unsureBefore), !w.Order.After(a.lostBefore)
+	h := holding{write: w, live: rest != Inexact && !unsure && !doubted}
+	if has {
+		if area, rest = a.lacking(w.Job, area, rest, cuts); rest == Nothing {
+			return h, true
+		}
 	}
+	debt := Debt{Kind: Write, Job: w.Job, Reference: g.reference, Area: area, Tailored: rest != Untouched || w.Scope.Tailored(a.Site)}
+	debt.Broadcasts, debt.PrimaryOnly = w.Schedule.remaining(a.Now.Sub(w.At))
 	switch {
-	case rest == Inexact:
+	case doubted:
+		debt.Kind = Doubted
+	case rest == Inexact || unsure:
 		debt.Kind = Withheld
-	case rest == Untouched && !w.Write.Concurrent:
-		a.replacing = append(a.replacing, w)
+	default:
+		debt.whole = rest == Untouched
 	}
 	a.writes = append(a.writes, debt)
-	return holding{w, debt.Kind == Write}, true
+	h.resent = h.live && !has
+	return h, true
 }
 
-// addKill adds a cut's Kill, less what the site rightly holds and is not about to be sent again.
-func (a *account) addKill(g *warning, c *cut, writes []*write, holdings []holding) {
+// addKill adds a cut's Kill, less what the site rightly holds and is not about
+// to be sent again. It returns false if that cannot be put exactly.
+func (a *account) addKill(g *warning, cut *Job, writes []*write, holdings []holding) (exact bool) {
 	// A site that changed its tracking areas may hold the warning in cells that
 	// the cut's TAIs no longer name, so it is told to stop it everywhere else.
-	site, moved := a.site, a.site.Moved.After(g.first) && !g.first.IsZero() && c.Scope.namesTAIs()
+	meant, seen := g.aired.meantBy(cut.At)
+	site, moved := a.Site, seen && a.Site.Moved.After(meant.from) && cut.Scope.namesTAIs()
 	if moved {
 		site = site.withFormer()
 	}
-	area, routed := c.Scope.AreaFor(site)
-	if !routed || len(area.TAIs) > 0 && !c.Scope.Concerns(site) {
-		return
-	}
-	if c.kind == byReplacement && !slices.ContainsFunc(writes, func(w *write) bool { return c.ends(w) && w.Scope.Routes(a.site.withFormer()) }) {
-		return
+	area, routed := areaAt(cut, site)
+	if !routed || cut.Action == Replace && !slices.ContainsFunc(writes, func(w *write) bool {
+		return w.yieldsTo(cut) && w.Scope.Routes(a.Site.withFormer())
+	}) {
+		return true
 	}
 
-	debt := Debt{Kind: Kill, Job: c.Job, Reference: g.reference, sequence: c.sequence, replaced: c.kind == byReplacement}
+	debt := Debt{Kind: Kill, Job: cut, Reference: g.reference}
+	debt.Rewritten = slices.ContainsFunc(writes, func(w *write) bool { return !cut.Ends(w.Job) && w.Scope.Concerns(a.Site) })
+	kept := only(holdings, func(h holding) bool { return !h.resent })
 	if moved && len(area.Cells) == 0 && len(area.EAIs) == 0 {
-		if wide, rest := a.spare(ran.Area{}, holdings, func(h holding) bool { return !h.resent }); rest < Inexact {
-			debt.Area, debt.OwnArea, debt.replaced = wide, true, false
+		if wide, rest := a.spare(ran.Region{}, kept); rest < Inexact {
+			debt.Area, debt.Tailored, debt.Widened = wide, true, true
 			a.kills = append(a.kills, debt)
-			return
+			return true
 		}
 	}
-	if !c.Scope.Routes(a.site) && slices.ContainsFunc(holdings, func(h holding) bool { return !h.resent }) {
-		return // the cut was for where the site was, and what it holds is for where it is
+	if !cut.Scope.Routes(a.Site) && len(kept) > 0 {
+		return true // the cut was for where the site was, and what it holds is for where it is
 	}
-	area, rest := a.spare(area, holdings, func(h holding) bool { return !h.resent && !c.ends(h.write) })
+	area, rest := a.spare(area, only(kept, func(h holding) bool { return !cut.Ends(h.Job) }))
 	if rest < Inexact {
-		debt.Area, debt.OwnArea = area, rest != Untouched || c.Scope.Trimmed()
+		debt.Area, debt.Tailored = area, rest != Untouched || cut.Scope.Tailored(site)
 		a.kills = append(a.kills, debt)
 	}
+	return rest != Inexact
 }
 
-// spare returns area less the chosen holdings.
-func (a *account) spare(area ran.Area, holdings []holding, chosen func(holding) bool) (ran.Area, Rest) {
+// spare returns area less the holdings.
+func (a *account) spare(area ran.Region, holdings []holding) (ran.Region, Rest) {
 	rest := Untouched
 	for _, h := range holdings {
-		if chosen(h) && rest < Inexact {
-			area, rest = subtractMore(h.Scope, area, rest, a.site)
+		if rest < Inexact {
+			area, rest = subtractMore(h.Scope, area, rest, a.Site)
 		}
 	}
 	return area, rest
 }
 
-// replacedAnyway reports whether a warning that is about to be sent does a Kill's work.
+// replacedAnyway reports whether a warning that is about to be sent whole does a replacement's Kill's work.
 func (a *account) replacedAnyway(kill Debt) bool {
-	return kill.replaced && slices.ContainsFunc(a.replacing, func(w *write) bool {
-		_, rest := w.Scope.Subtract(kill.Area, a.site)
-		return w.Write.Reference != kill.Reference && (rest == Nothing || w.Job == kill.Job)
+	return kill.Job.Action == Replace && !kill.Widened && slices.ContainsFunc(a.writes, func(w Debt) bool {
+		if !w.whole || w.Job.Action != Replace || w.Reference == kill.Reference {
+			return false
+		}
+		_, rest := w.Job.Scope.Subtract(kill.Area, a.Site)
+		return rest == Nothing || w.Job == kill.Job
 	})
-}
-
-// subtractMore continues a run of subtractions that has left area so far.
-func subtractMore(s *Scope, area ran.Area, sofar Rest, site *Site) (ran.Area, Rest) {
-	area, rest := s.Subtract(area, site)
-	return area, max(sofar, rest)
 }

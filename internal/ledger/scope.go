@@ -6,45 +6,44 @@ import (
 
 	"cbgw/optional"
 	"cbgw/ran"
-	"cbgw/sbcap"
 )
 
 // longCellList is the most cells whose list fits 1 KB, at 7 octets each.
 const longCellList = 1024 / 7
 
-// Scope is where a request applies: the eNodeBs that it is routed to, and the
-// area within them. It is indexed once and then only read.
-type Scope struct {
-	enb  optional.Value[ran.ENBID]
-	tais set[ran.TAI] // the List of TAIs
+// Target is where a request asks to apply.
+type Target struct {
+	Kinds ran.SiteKinds
+	// Site, or else TAIs, selects sites of those kinds. With neither, all are selected.
+	Site optional.Value[ran.SiteID]
+	TAIs []ran.TrackingArea
+	// Area tells each of them which of its cells are meant.
+	Area ran.Region
+}
 
-	area     ran.Area
-	cells    []ran.ECGI // the area's, by cell identity
-	areaTAIs set[ran.TAI]
+// Scope is a Target that is indexed once and then only read.
+type Scope struct {
+	target Target
+	tais   set[ran.TrackingArea]
+
+	cells    []ran.CGI // the area's, by cell identity
+	areaTAIs set[ran.TrackingArea]
 	areaEAIs set[ran.EAI]
 
-	// prefixed is whether a cell's identity is trusted to start with its eNB ID.
 	prefixed bool
 }
 
-// WriteScope returns a Write-Replace request's scope. With trim, a cell is taken
-// to belong to the eNodeB whose ID leads its identity (TS 36.413 9.2.1.37).
-func WriteScope(request *sbcap.WriteReplaceWarningRequest, trim bool) *Scope {
-	return newScope(request.ENB, request.TAIs, request.Area, trim)
-}
-
-// StopScope returns a Stop request's scope.
-func StopScope(request *sbcap.StopWarningRequest, trim bool) *Scope {
-	return newScope(optional.Value[ran.ENBID]{}, request.TAIs, request.Area, trim)
-}
-
-func newScope(enb optional.Value[ran.ENBID], tais []ran.TAI, area ran.Area, trim bool) *Scope {
-	s := &Scope{enb: enb, area: area, areaTAIs: setOf(area.TAIs), areaEAIs: setOf(area.EAIs), prefixed: trim}
-	if !enb.Present() {
-		s.tais = setOf(tais)
+// NewScope indexes a target. With prefixed, a cell is taken to belong to the
+// site whose ID leads its identity (TS 36.413 9.2.1.37, TS 38.413 9.3.1.6).
+func NewScope(target Target, prefixed bool) *Scope {
+	if target.Site.Present() {
+		target.TAIs = nil
 	}
-	s.cells = area.Cells
-	byCell := func(a, b ran.ECGI) int { return cmp.Compare(a.Cell, b.Cell) }
+	s := &Scope{
+		target: target, tais: setOf(target.TAIs), prefixed: prefixed,
+		cells: target.Area.Cells, areaTAIs: setOf(target.Area.TAIs), areaEAIs: setOf(target.Area.EAIs),
+	}
+	byCell := func(a, b ran.CGI) int { return cmp.Compare(a.Cell, b.Cell) }
 	if !slices.IsSortedFunc(s.cells, byCell) {
 		s.cells = slices.Clone(s.cells)
 		slices.SortFunc(s.cells, byCell)
@@ -52,36 +51,62 @@ func newScope(enb optional.Value[ran.ENBID], tais []ran.TAI, area ran.Area, trim
 	return s
 }
 
-// ENB returns the one eNodeB that the request names, if it names one.
-func (s *Scope) ENB() (ran.ENBID, bool) { return s.enb.Get() }
+// Kinds returns the kinds of site that the request is for.
+func (s *Scope) Kinds() ran.SiteKinds { return s.target.Kinds }
+
+// Site returns the one site that the request names, if it names one.
+func (s *Scope) Site() (ran.SiteID, bool) { return s.target.Site.Get() }
+
+// TAIs returns the tracking areas that select sites.
+func (s *Scope) TAIs() []ran.TrackingArea { return s.target.TAIs }
 
 // Area returns the request's Warning Area List as the CBC sent it.
-func (s *Scope) Area() ran.Area { return s.area }
+func (s *Scope) Area() ran.Region { return s.target.Area }
 
-// Routes reports whether the request's Global eNB ID or List of TAIs selects the site.
+// Routes reports whether the request selects the site.
 func (s *Scope) Routes(site *Site) bool {
-	if enb, ok := s.enb.Get(); ok {
-		return enb == site.ID
+	if id, one := s.Site(); one {
+		return id == site.ID || s.passesThrough(site)
 	}
-	return len(s.tais) == 0 || slices.ContainsFunc(site.TAIs, s.tais.has)
+	return s.Kinds().Has(site.ID.Kind) && (len(s.tais) == 0 || slices.ContainsFunc(site.TAIs, s.tais.has))
+}
+
+// passesThrough reports whether the request is for a site behind this one.
+func (s *Scope) passesThrough(site *Site) bool {
+	id, one := s.Site()
+	return one && id != site.ID && site.Behind[id] != nil
 }
 
 func (s *Scope) namesTAIs() bool { return len(s.tais)+len(s.areaTAIs) > 0 }
 
-// Trimmed reports whether each eNodeB gets its own part of the area, not the whole.
-func (s *Scope) Trimmed() bool { return s.prefixed && len(s.cells) > longCellList }
+func (s *Scope) trimmed() bool { return s.prefixed && len(s.cells) > longCellList }
+
+// Tailored reports whether AreaFor gives the site an area of its own, and not the request's.
+func (s *Scope) Tailored(site *Site) bool {
+	return s.trimmed() || s.passesThrough(site) && s.Area().IsZero()
+}
+
+// knowsCellsOf reports whether the site's ID tells which cells are its own.
+func (s *Scope) knowsCellsOf(site *Site) bool { return s.prefixed && !site.Concentrator }
 
 // AreaFor returns the Warning Area List to send to the site, or false if it is sent nothing.
-func (s *Scope) AreaFor(site *Site) (ran.Area, bool) {
+func (s *Scope) AreaFor(site *Site) (ran.Region, bool) {
 	switch {
 	case !s.Routes(site):
-		return ran.Area{}, false
-	case s.Trimmed():
-		cells := s.cellsBetween(site.ID.Cells())
-		return ran.Area{Cells: cells}, len(cells) > 0
-	default:
-		return s.area, true
+		return ran.Region{}, false
+	case !s.Tailored(site):
+		return s.Area(), true
+	case s.Area().IsZero(): // which would mean every cell behind the concentrator
+		id, _ := s.Site()
+		return ran.Region{Cells: site.Behind[id]}, true
 	}
+	cells := s.cellsBetween(site.ID.Cells())
+	if site.Concentrator && site.Owners == nil {
+		cells = s.cells
+	} else if site.Concentrator {
+		cells = append(cells, site.Owners.Unowned(site.ID.Kind, s.cells)...)
+	}
+	return ran.Region{Cells: cells}, len(cells) > 0
 }
 
 // Concerns reports whether the site is selected and may have a cell in the area.
@@ -92,64 +117,47 @@ func (s *Scope) Concerns(site *Site) bool {
 		return false
 	case len(s.areaTAIs) > 0:
 		return slices.ContainsFunc(site.TAIs, s.areaTAIs.has)
-	case len(s.cells) > 0 && s.prefixed:
-		return slices.ContainsFunc(s.cellsBetween(site.ID.Cells()), func(cell ran.ECGI) bool { return site.broadcasts(cell.PLMN) })
+	case len(s.cells) > 0 && s.knowsCellsOf(site):
+		return slices.ContainsFunc(s.cellsBetween(site.ID.Cells()), func(cell ran.CGI) bool { return site.broadcasts(cell.PLMN) })
 	default:
 		return true
 	}
 }
 
-// Covers reports whether s holds all of other, whatever eNodeBs there are.
+// Expects reports whether the site is known to have a cell in the area, so that an answer with none is a failure.
+func (s *Scope) Expects(site *Site) bool {
+	return s.Concerns(site) && len(s.areaEAIs) == 0 && (len(s.cells) == 0 || s.knowsCellsOf(site))
+}
+
+// InArea reports whether a cell, of a site that the request Routes, is in its area.
+func (s *Scope) InArea(cell ran.CGI, tai ran.TrackingArea, eais []ran.EAI) bool {
+	return s.Area().IsZero() || s.areaTAIs.has(tai) || slices.ContainsFunc(eais, s.areaEAIs.has) || s.names(cell)
+}
+
+func (s *Scope) names(cell ran.CGI) bool { return slices.Contains(s.cellsBetween(cell.Cell, cell.Cell), cell) }
+
+// Covers reports whether s holds all of other, at any site of a kind that both are for.
 func (s *Scope) Covers(other *Scope) bool {
 	routed := len(s.tais) == 0 || len(other.tais) > 0 && s.tais.hasAll(other.tais)
-	if s.enb.Present() {
-		routed = s.enb == other.enb
+	if s.target.Site.Present() {
+		routed = s.target.Site == other.target.Site
 	}
 	switch {
-	case !routed || s.area.IsZero():
+	case !routed || s.Area().IsZero():
 		return routed
 	case len(other.areaTAIs) > 0:
 		return s.areaTAIs.hasAll(other.areaTAIs)
 	case len(other.areaEAIs) > 0:
 		return s.areaEAIs.hasAll(other.areaEAIs)
 	default:
-		return len(other.cells) > 0 && !slices.ContainsFunc(other.cells, func(cell ran.ECGI) bool {
-			return !slices.Contains(s.cellsBetween(cell.Cell, cell.Cell), cell)
-		})
+		return len(other.cells) > 0 && !slices.ContainsFunc(other.cells, func(cell ran.CGI) bool { return !s.names(cell) })
 	}
 }
 
 // cellsBetween returns the area's cells, of any PLMN, with identities from first to last.
-func (s *Scope) cellsBetween(first, last ran.CellID) []ran.ECGI {
-	compare := func(cell ran.ECGI, id ran.CellID) int { return cmp.Compare(cell.Cell, id) }
+func (s *Scope) cellsBetween(first, last ran.CellIdentity) []ran.CGI {
+	compare := func(cell ran.CGI, id ran.CellIdentity) int { return cmp.Compare(cell.Cell, id) }
 	from, _ := slices.BinarySearchFunc(s.cells, first, compare)
 	count, _ := slices.BinarySearchFunc(s.cells[from:], last+1, compare)
 	return slices.Clip(s.cells[from : from+count])
-}
-
-type set[T comparable] map[T]struct{}
-
-func setOf[T comparable](items []T) set[T] {
-	if len(items) == 0 {
-		return nil
-	}
-	s := make(set[T], len(items))
-	for _, item := range items {
-		s[item] = struct{}{}
-	}
-	return s
-}
-
-func (s set[T]) has(item T) bool {
-	_, ok := s[item]
-	return ok
-}
-
-func (s set[T]) hasAll(other set[T]) bool {
-	for item := range other {
-		if !s.has(item) {
-			return false
-		}
-	}
-	return true
 }

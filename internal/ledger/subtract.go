@@ -19,9 +19,9 @@ const (
 
 // Subtract returns what is left of area at the site once s is taken from it.
 //
-// An eNodeB tells its tracking areas but not its cells or emergency areas, so
-// most pairs of different forms are Inexact. Emergency areas are taken not to overlap.
-func (s *Scope) Subtract(area ran.Area, site *Site) (ran.Area, Rest) {
+// A site tells its tracking areas but not its cells or emergency areas, so most
+// pairs of different forms are Inexact. Emergency areas are taken not to overlap.
+func (s *Scope) Subtract(area ran.Region, site *Site) (ran.Region, Rest) {
 	switch {
 	case !s.Routes(site):
 		return area, Untouched
@@ -29,71 +29,79 @@ func (s *Scope) Subtract(area ran.Area, site *Site) (ran.Area, Rest) {
 		return s.subtractTAIs(area, site)
 	case len(s.cells) > 0:
 		return s.subtractCells(area, site)
-	case len(s.areaEAIs) == 0:
-		return ran.Area{}, Nothing
-	case len(area.EAIs) == 0:
+	case len(s.areaEAIs) == 0 && !s.passesThrough(site):
+		return ran.Region{}, Nothing
+	case len(s.areaEAIs) == 0 || len(area.EAIs) == 0:
 		return area, Inexact
 	default:
 		eais, rest := without(area.EAIs, s.areaEAIs.has)
-		return ran.Area{EAIs: eais}, rest
+		return ran.Region{EAIs: eais}, rest
 	}
 }
 
-// subtractTAIs goes by tracking area code: a shared cell has one code under
-// several PLMNs, and stopping any of those TAIs stops the cell.
-func (s *Scope) subtractTAIs(area ran.Area, site *Site) (ran.Area, Rest) {
-	stopped := func(tai ran.TAI) bool {
-		return s.areaTAIs.has(tai) || site.serves(tai) && slices.ContainsFunc(site.TAIs, func(own ran.TAI) bool {
-			return own.TAC == tai.TAC && s.areaTAIs.has(own)
-		})
+func (s *Scope) subtractTAIs(area ran.Region, site *Site) (ran.Region, Rest) {
+	left, rest := without(site.TAIs, s.areaTAIs.has)
+	if rest != Reduced {
+		return area, rest
 	}
-	own, rest := without(site.TAIs, stopped)
-	switch {
-	case rest == Nothing:
-		return ran.Area{}, Nothing
-	case len(area.TAIs) > 0:
-		tais, rest := without(area.TAIs, stopped)
-		if !slices.ContainsFunc(tais, site.serves) {
-			return ran.Area{}, Nothing
+	if len(area.TAIs) > 0 {
+		if left, rest = without(area.TAIs, s.areaTAIs.has); !slices.ContainsFunc(left, site.serves) {
+			return ran.Region{}, Nothing
 		}
-		return ran.Area{TAIs: tais}, rest
-	case rest == Untouched:
-		return area, Untouched
-	case area.IsZero():
-		return ran.Area{TAIs: own}, Reduced
-	default:
+	} else if !area.IsZero() {
 		return area, Inexact
 	}
+
+	// A shared cell has a code for each PLMN, so only TAIs of one PLMN are sure to share no cell.
+	for _, stopped := range only(site.TAIs, s.areaTAIs.has) {
+		if slices.ContainsFunc(left, func(tai ran.TrackingArea) bool { return tai.PLMN != stopped.PLMN && site.serves(tai) }) {
+			return ran.Region{TAIs: left}, Inexact
+		}
+	}
+	return ran.Region{TAIs: left}, rest
 }
 
-// subtractCells likewise takes a shared cell's identities under each PLMN as one cell.
-func (s *Scope) subtractCells(area ran.Area, site *Site) (ran.Area, Rest) {
+// subtractCells takes a shared cell's identities under each PLMN as one cell.
+func (s *Scope) subtractCells(area ran.Region, site *Site) (ran.Region, Rest) {
 	switch {
 	case len(area.Cells) > 0:
-		cells, rest := without(area.Cells, func(cell ran.ECGI) bool {
-			return slices.ContainsFunc(s.cellsBetween(cell.Cell, cell.Cell), func(named ran.ECGI) bool {
+		cells, rest := without(area.Cells, func(cell ran.CGI) bool {
+			return slices.ContainsFunc(s.cellsBetween(cell.Cell, cell.Cell), func(named ran.CGI) bool {
 				return named == cell || site.broadcasts(named.PLMN) && site.broadcasts(cell.PLMN)
 			})
 		})
-		if rest == Reduced && s.prefixed && !slices.ContainsFunc(cells, func(cell ran.ECGI) bool { return site.ID.Owns(cell.Cell) }) {
-			return ran.Area{}, Nothing
+		if rest == Reduced && s.knowsCellsOf(site) && !slices.ContainsFunc(cells, site.ID.Owns) {
+			return ran.Region{}, Nothing
 		}
-		return ran.Area{Cells: cells}, rest
+		return ran.Region{Cells: cells}, rest
 	case !s.Concerns(site):
 		return area, Untouched
-	case s.prefixed && site.ID.Kind == ran.HomeENB: // its ID is its one cell
-		return ran.Area{}, Nothing
+	case s.knowsCellsOf(site) && int(site.ID.Bits) == site.ID.Kind.CellBits(): // its ID is its one cell
+		return ran.Region{}, Nothing
 	default:
 		return area, Inexact
 	}
 }
 
-func without[T any](items []T, drop func(T) bool) ([]T, Rest) {
-	if !slices.ContainsFunc(items, drop) {
-		return items, Untouched
+// areaAt returns a write's area at the site, or false if it is sent nothing that could reach a cell.
+func areaAt(write *Job, site *Site) (ran.Region, bool) {
+	area, routed := write.Scope.AreaFor(site)
+	return area, routed && (len(area.TAIs) == 0 || write.Scope.Concerns(site))
+}
+
+// leftOf returns what is left of a write's area at the site, after those of the jobs that end it.
+func leftOf(write *Job, area ran.Region, jobs []*Job, site *Site) (ran.Region, Rest) {
+	rest := Untouched
+	for _, job := range jobs {
+		if rest != Nothing && job.Ends(write) {
+			area, rest = subtractMore(job.Scope, area, rest, site)
+		}
 	}
-	if items = slices.DeleteFunc(slices.Clone(items), drop); len(items) == 0 {
-		return nil, Nothing
-	}
-	return items, Reduced
+	return area, rest
+}
+
+// subtractMore continues a run of subtractions that has left area so far.
+func subtractMore(s *Scope, area ran.Region, sofar Rest, site *Site) (ran.Region, Rest) {
+	area, rest := s.Subtract(area, site)
+	return area, max(sofar, rest)
 }

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"bytes"
-	"cmp"
 	"iter"
 	"maps"
 	"slices"
@@ -12,238 +11,256 @@ import (
 	"cbgw/ran"
 )
 
-const (
-	// knownAfterEnd is how long a finished warning is remembered, so that a Stop
-	// for it is not mistaken for a Stop of one that another MME started.
-	knownAfterEnd = day
-	// keptAtLeast lets a replica that fell behind still find a job that it missed.
-	keptAtLeast = time.Hour
-)
+// keptRepeats is how many writes of the same octets are kept. Only the last is
+// ever sent; the others tell that a Stop-All or a replacement came between.
+const keptRepeats = 4
 
 // warning is the jobs that concern one identifier and serial number.
 type warning struct {
 	reference cbs.Reference
 	window    time.Duration
-	general   lane
-	// Jobs with a Global eNB ID are kept apart, since an outage brings one for every eNodeB.
-	own map[ran.ENBID]*lane
+	general   shelf
+	// Jobs that name a site are kept apart, since an outage brings one for every site.
+	bySite map[ran.SiteID]*shelf
+	aired  spans // of every write, dropped or not
 
-	first        time.Time // of any write, dropped or not
-	onAirUntil   time.Time // likewise
-	unsureBefore uint64    // writes before this sequence have lost a cut
+	unsureBefore time.Time // writes before this Order have lost a cut
+	expired      time.Time // when its shelves were last cleared of old jobs
 
-	// Summaries, which spare each job a walk through every lane.
-	liveUntil time.Time
-	forgetAt  time.Time
-	touched   uint64
-	octets    int // of the writes
+	// Summaries, which spare each job a walk through every shelf.
+	liveUntil   time.Time
+	owedUntil   time.Time // past this, no site is owed anything for it
+	touched     time.Time
+	replaceable bool
+	octets      int // of the writes
 }
 
-// lane is writes and cuts, each in order. Neither is changed once it is in a lane.
-type lane struct {
+// shelf is writes, and the jobs that cut into them, each in order.
+type shelf struct {
 	writes []*write
-	cuts   []*cut
+	cuts   []*Job
 }
-
-func (l *lane) clone() *lane { return &lane{slices.Clone(l.writes), slices.Clone(l.cuts)} }
 
 type write struct {
 	*Job
-	schedule Schedule
+	endedBy  *Job // the first Stop-All or replacement that ends all of it
+	repeated bool // a later write has the same octets
+	unsure   bool // it came after something that may end it was forgotten
 }
 
-func newWrite(job *Job) *write { return &write{job, ScheduleOf(job.Write)} }
-
-func (w *write) onAirUntil() time.Time { return w.At.Add(w.schedule.onAirFor()) }
-
-func (w *write) liveUntil(window time.Duration) time.Time {
-	return w.At.Add(min(w.schedule.liveFor(), window))
+// yieldsTo reports whether a job ends some of the write that could then be on air.
+func (w *write) yieldsTo(cut *Job) bool {
+	id, one := w.Scope.Site()
+	cutID, cutOne := cut.Scope.Site()
+	return cut.Ends(w.Job) && cut.At.Before(w.onAirUntil()) && (!one || !cutOne || id == cutID) &&
+		(w.endedBy == nil || cut.Compare(w.endedBy) <= 0)
 }
 
-type cutKind uint8
-
-const (
-	byStop        cutKind = iota
-	byReplacement         // ends only writes that are not concurrent
-	byWithdrawal          // ends nothing, and is here for its Kill
-)
-
-// cut ends a warning within its job's scope.
-type cut struct {
-	*Job
-	moment // the job's, but for a withdrawal
-	kind   cutKind
-	owed   time.Time // until when its Kill is owed
-}
-
-func (c *cut) ends(w *write) bool {
-	return c.sequence > w.Sequence && (c.kind == byStop || c.kind == byReplacement && !w.Write.Concurrent)
-}
-
-func (c *cut) endsAll(w *write) bool { return c.ends(w) && c.Scope.Covers(w.Scope) }
-
-func (c *cut) keptUntil() time.Time { return later(c.owed, c.at.Add(keptAtLeast)) }
-
-func (g *warning) live(now time.Time) bool { return now.Before(g.liveUntil) }
-
-func (g *warning) clone() *warning {
-	clone := *g
-	clone.general, clone.own = *g.general.clone(), make(map[ran.ENBID]*lane, len(g.own))
-	for enb, l := range g.own {
-		clone.own[enb] = l.clone()
+func (w *write) note(cut *Job) {
+	if cut.Scope.Covers(w.Scope) {
+		w.endedBy = cut
 	}
-	return &clone
 }
 
-func (g *warning) lanes() iter.Seq[*lane] {
-	return func(yield func(*lane) bool) {
-		if !yield(&g.general) {
-			return
+func (g *warning) shelves() iter.Seq[*shelf] {
+	return func(yield func(*shelf) bool) {
+		if yield(&g.general) {
+			maps.Values(g.bySite)(yield)
 		}
-		for _, l := range g.own {
-			if !yield(l) {
-				return
+	}
+}
+
+func (g *warning) writes() iter.Seq[*write] { return writesOn(g.shelves()) }
+
+func writesOn(shelves iter.Seq[*shelf]) iter.Seq[*write] {
+	return func(yield func(*write) bool) {
+		for s := range shelves {
+			for _, w := range s.writes {
+				if !yield(w) {
+					return
+				}
 			}
 		}
 	}
 }
 
-// laneOf returns the lane that a job belongs in.
-func (g *warning) laneOf(job *Job) *lane {
-	enb, one := job.Scope.ENB()
+// within yields the writes that a scope can meet.
+func (g *warning) within(scope *Scope) iter.Seq[*write] {
+	id, one := scope.Site()
+	if !one {
+		return g.writes()
+	}
+	return writesOn(func(yield func(*shelf) bool) {
+		if own := g.bySite[id]; yield(&g.general) && own != nil {
+			yield(own)
+		}
+	})
+}
+
+// shelfOf returns the shelf that a job belongs on.
+func (g *warning) shelfOf(job *Job) *shelf {
+	id, one := job.Scope.Site()
 	switch {
 	case !one:
 		return &g.general
-	case g.own == nil:
-		g.own = map[ran.ENBID]*lane{enb: {}}
-	case g.own[enb] == nil:
-		g.own[enb] = &lane{}
+	case g.bySite == nil:
+		g.bySite = map[ran.SiteID]*shelf{id: {}}
+	case g.bySite[id] == nil:
+		g.bySite[id] = &shelf{}
 	}
-	return g.own[enb]
+	return g.bySite[id]
 }
 
-// at returns the writes and cuts that can concern one eNodeB.
-func (g *warning) at(enb ran.ENBID) lane {
-	if l := g.own[enb]; l != nil {
-		return lane{slices.Concat(g.general.writes, l.writes), slices.Concat(g.general.cuts, l.cuts)}
+// at returns the writes and cuts that can concern one site.
+func (g *warning) at(site *Site) shelf {
+	all := g.general
+	join := func(s *shelf) {
+		if s != nil {
+			all = shelf{append(slices.Clip(all.writes), s.writes...), append(slices.Clip(all.cuts), s.cuts...)}
+		}
 	}
-	return g.general
+	join(g.bySite[site.ID])
+	if len(g.bySite) > 0 {
+		for id := range site.Behind {
+			join(g.bySite[id])
+		}
+	}
+	return all
 }
 
-// wanted reports whether no one cut has ended all of a write in lane l.
-func (g *warning) wanted(w *write, l *lane) bool {
-	endsAll := func(c *cut) bool { return c.endsAll(w) }
-	return !slices.ContainsFunc(g.general.cuts, endsAll) && (l == &g.general || !slices.ContainsFunc(l.cuts, endsAll))
+func (g *warning) addWrite(w *write) {
+	s := g.shelfOf(w.Job)
+	i, _ := slices.BinarySearchFunc(s.writes, w, func(a, b *write) int { return a.Compare(b.Job) })
+	s.writes = slices.Insert(s.writes, i, w)
+	g.aired.add(w.At, w.onAirUntil())
+	g.touched, g.octets = later(g.touched, w.At), g.octets+w.octets()
+
+	if surplus := s.markRepeats(w.PDU); surplus != nil {
+		g.dropWrites(s, func(old *write) bool { return old == surplus })
+	}
 }
 
-// firstEndedBy returns the earliest write that may be on air and that c would end.
-func (g *warning) firstEndedBy(c *cut) (first *write) {
-	lanes := g.lanes()
-	if enb, one := c.Scope.ENB(); one {
-		lanes = slices.Values([]*lane{&g.general, cmp.Or(g.own[enb], &lane{})})
-	}
-	for l := range lanes {
-		for _, w := range l.writes {
-			if (first == nil || w.Sequence < first.Sequence) && c.ends(w) && c.at.Before(w.onAirUntil()) && g.wanted(w, l) {
-				first = w
+// markRepeats marks all but the last write of some octets, and returns one that is too many.
+func (s *shelf) markRepeats(pdu []byte) (surplus *write) {
+	repeats := 0
+	for _, w := range slices.Backward(s.writes) {
+		if bytes.Equal(w.PDU, pdu) {
+			if w.repeated, repeats = repeats > 0, repeats+1; repeats > keptRepeats {
+				surplus = w
 			}
 		}
 	}
-	return first
+	return surplus
 }
 
-// addWrite lets a write stand in for an earlier one of the same octets.
-func (g *warning) addWrite(w *write) {
-	l := g.laneOf(w.Job)
-	g.dropWrites(l, func(old *write) bool {
-		return bytes.Equal(old.PDU, w.PDU) || w.At.After(old.onAirUntil().Add(keptAtLeast))
-	})
-	l.writes = append(l.writes, w)
-	g.touched, g.octets = w.Sequence, g.octets+w.octets()
-	g.remember(w)
-	g.summarize(w, true)
-}
-
-func (g *warning) dropWrites(l *lane, chosen func(*write) bool) {
-	l.writes = slices.DeleteFunc(l.writes, func(w *write) bool {
-		if !chosen(w) {
-			return false
+// settle drops a new write if a Stop has ended all of it, and reports whether any job ends some of it.
+func (g *warning) settle(w *write) (overtaken bool) {
+	s := g.shelfOf(w.Job)
+	for _, cut := range g.general.cuts {
+		if cut.Action == Stop && cut.endsAll(w.Job) {
+			g.dropWrites(s, func(old *write) bool { return old == w })
+			return true
 		}
+	}
+	ends := func(s *shelf) bool {
+		return slices.ContainsFunc(s.cuts, func(cut *Job) bool { return cut.Ends(w.Job) })
+	}
+	if s != &g.general {
+		g.summarize(w)
+		return ends(s) || ends(&g.general)
+	}
+	g.review()
+	return slices.ContainsFunc(slices.Collect(g.shelves()), ends)
+}
+
+func (g *warning) dropWrites(s *shelf, chosen func(*write) bool) {
+	dropped := only(s.writes, chosen)
+	s.writes = slices.DeleteFunc(s.writes, chosen)
+	for _, w := range dropped {
 		g.octets -= w.octets()
+		s.markRepeats(w.PDU)
+	}
+}
+
+// end applies a Stop, a Stop-All or a replacement.
+func (g *warning) end(cut *Job, effect *Effect) {
+	var first *write
+	for w := range g.within(cut.Scope) {
+		switch {
+		case w.yieldsTo(cut):
+			if first == nil || w.Compare(first.Job) < 0 {
+				first = w
+			}
+			if cut.Action != Stop {
+				w.note(cut)
+			}
+		case cut.Action.Stops() && !cut.Ends(w.Job):
+			effect.Overtaken = true
+		}
+	}
+	if first != nil {
+		effect.Ended = append(effect.Ended, first.Job)
+	}
+	if first == nil && cut.Action != Stop {
+		return
+	}
+	g.addCut(cut)
+	if _, one := cut.Scope.Site(); one {
+		return
+	}
+	if cut.Action == Stop { // the others' writes stay, to tell which sites may need a Kill
+		for s := range g.shelves() {
+			g.dropWrites(s, func(w *write) bool { return cut.endsAll(w.Job) })
+		}
+	}
+	g.review()
+}
+
+// addCut keeps a job for what it ends and for its Kill. A Stop stands in for the earlier ones that it outdoes.
+func (g *warning) addCut(cut *Job) {
+	s := g.shelfOf(cut)
+	stands := func(a, b *Job) bool { return a == b || a.Action == Stop && b.Action == Stop && a.outdoes(b) }
+	if slices.ContainsFunc(s.cuts, func(other *Job) bool { return stands(other, cut) }) {
+		return
+	}
+	s.cuts = slices.DeleteFunc(s.cuts, func(other *Job) bool { return stands(cut, other) })
+	i, _ := slices.BinarySearchFunc(s.cuts, cut, (*Job).Compare)
+	s.cuts = slices.Insert(s.cuts, i, cut)
+	g.touched, g.owedUntil = later(g.touched, cut.At), later(g.owedUntil, cut.At.Add(KillsOwed))
+}
+
+// needs reports whether a cut matters to any of the writes. A Stop always does, as another MME may have started the warning.
+func needs(writes iter.Seq[*write], cut *Job) bool {
+	if cut.Action != StopAll && cut.Action != Replace {
 		return true
-	})
-}
-
-func (g *warning) remember(w *write) {
-	if g.first.IsZero() {
-		g.first = w.At
 	}
-	g.onAirUntil = later(g.onAirUntil, w.onAirUntil())
+	for w := range writes {
+		if w.yieldsTo(cut) {
+			return true
+		}
+	}
+	return false
 }
 
-func (g *warning) summarize(w *write, wanted bool) {
-	g.forgetAt = later(g.forgetAt, w.onAirUntil().Add(knownAfterEnd))
-	if wanted {
+// review drops the cuts that no longer matter, and works the summaries out afresh.
+func (g *warning) review() {
+	g.liveUntil, g.owedUntil, g.replaceable = time.Time{}, time.Time{}, false
+	for s := range g.shelves() {
+		for _, w := range s.writes {
+			g.summarize(w)
+		}
+		s.cuts = slices.DeleteFunc(s.cuts, func(cut *Job) bool { return !needs(g.within(cut.Scope), cut) })
+		for _, cut := range s.cuts {
+			g.owedUntil = later(g.owedUntil, cut.At.Add(KillsOwed))
+		}
+	}
+	maps.DeleteFunc(g.bySite, func(_ ran.SiteID, s *shelf) bool { return len(s.writes)+len(s.cuts) == 0 })
+}
+
+func (g *warning) summarize(w *write) {
+	g.replaceable = g.replaceable || w.Action == Replace
+	if w.endedBy == nil {
 		g.liveUntil = later(g.liveUntil, w.liveUntil(g.window))
+		g.owedUntil = later(g.owedUntil, w.liveUntil(max(g.window, Brief)))
 	}
-}
-
-func (g *warning) withdraw(w *write, when moment) {
-	g.dropWrites(g.laneOf(w.Job), func(old *write) bool { return old.Job == w.Job })
-	g.remember(w)
-	g.addCut(&cut{Job: w.Job, kind: byWithdrawal, moment: when})
-}
-
-// addCut lets a cut stand in for the earlier ones that it covers.
-func (g *warning) addCut(c *cut) {
-	c.owed = c.at.Add(KillsOwed)
-	if c.at.Before(g.onAirUntil.Add(knownAfterEnd)) && g.onAirUntil.Before(c.owed) {
-		c.owed = g.onAirUntil
-	}
-	l := g.laneOf(c.Job)
-	l.cuts = slices.DeleteFunc(l.cuts, func(old *cut) bool {
-		covered := (c.kind == byStop || c.kind == old.kind) && c.Scope.Covers(old.Scope)
-		if covered {
-			c.owed = later(c.owed, old.owed)
-		}
-		return covered
-	})
-	if len(l.cuts) >= maxCutsInLane {
-		oldest := l.cuts[0]
-		g.forgetCuts(l, func(old *cut) bool { return old == oldest })
-	}
-	l.cuts = append(l.cuts, c)
-	g.touched, g.forgetAt = c.sequence, later(g.forgetAt, c.keptUntil())
-	if l == &g.general {
-		g.review(c)
-	}
-}
-
-// review drops what a general cut has made needless, and works the summaries out afresh.
-func (g *warning) review(newest *cut) {
-	g.liveUntil, g.forgetAt = time.Time{}, time.Time{}
-	oldestWrite := newest.sequence
-	for l := range g.lanes() {
-		if newest.kind == byStop { // a replaced write stays, to tell which eNodeBs may need its Kill
-			g.dropWrites(l, newest.endsAll)
-		}
-		for _, w := range l.writes {
-			g.summarize(w, g.wanted(w, l))
-			oldestWrite = min(oldestWrite, w.Sequence)
-		}
-	}
-	for l := range g.lanes() {
-		l.cuts = slices.DeleteFunc(l.cuts, func(c *cut) bool { return c.sequence < oldestWrite && newest.at.After(c.keptUntil()) })
-		for _, c := range l.cuts {
-			g.forgetAt = later(g.forgetAt, c.keptUntil())
-		}
-	}
-	maps.DeleteFunc(g.own, func(_ ran.ENBID, l *lane) bool { return len(l.writes)+len(l.cuts) == 0 })
-}
-
-func later(a, b time.Time) time.Time {
-	if a.After(b) {
-		return a
-	}
-	return b
 }

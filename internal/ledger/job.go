@@ -1,0 +1,119 @@
+package ledger
+
+import (
+	"bytes"
+	"cmp"
+	"time"
+
+	"github.com/google/uuid"
+
+	"cbgw/cbs"
+)
+
+// ClockSkew is how far replicas' clocks may differ.
+const ClockSkew = time.Second
+
+// Action is what a job asks for.
+type Action uint8
+
+// The actions.
+const (
+	Start   Action = iota // a warning beside the others
+	Replace               // a warning in place of the others that are not concurrent
+	Stop
+	StopAll
+	Test     // puts nothing on air, and ends nothing
+	withdraw // ends nothing, and is kept for its Kill
+)
+
+// Writes reports whether the action puts a warning on air.
+func (a Action) Writes() bool { return a == Start || a == Replace }
+
+// Stops reports whether the action is a Stop or a Stop-All.
+func (a Action) Stops() bool { return a == Stop || a == StopAll }
+
+// Job is an accepted request. It is not changed once a ledger has it.
+type Job struct {
+	ID        uuid.UUID
+	Action    Action
+	Reference cbs.Reference
+	Scope     *Scope
+	Schedule  Schedule
+	At        time.Time // of receipt, from which its age counts
+	Place
+	// PDU is the request as it came. The ledger only compares and weighs it.
+	PDU []byte
+
+	// The ledger carries these for its users, and reads none.
+	Sequence    uint64 // in the stream, or zero if it came another way
+	Arrival     uint64 // counts the jobs as they reached this replica
+	Prompt      bool   // it was fresh when it did
+	Indicate    bool
+	TraceParent string
+}
+
+// Place is where a job stands among all jobs.
+type Place struct {
+	Order time.Time
+	Node  string // that received the request
+	// Follows gives the Order of each other node's latest Stop that Node knew of.
+	Follows map[string]time.Time
+	// Certain is set if the stream gave the Order, which leaves no doubt of what came before.
+	Certain bool
+}
+
+// Compare orders jobs.
+func (j *Job) Compare(other *Job) int {
+	return cmp.Or(j.Order.Compare(other.Order), bytes.Compare(j.ID[:], other.ID[:]))
+}
+
+// Ends reports whether j stops or replaces a write, where their scopes meet.
+func (j *Job) Ends(write *Job) bool {
+	switch j.Action {
+	case Replace:
+		return write.Action == Replace && write.Reference != j.Reference && write.Compare(j) < 0
+	case Stop:
+		return write.Reference == j.Reference && j.mayFollow(write)
+	case StopAll:
+		return j.mayFollow(write)
+	default:
+		return false
+	}
+}
+
+// mayFollow lets a Stop win where two replicas' clocks leave the order in doubt.
+func (j *Job) mayFollow(write *Job) bool {
+	return write.Compare(j) < 0 || !write.Certain && write.Node != j.Node &&
+		write.Order.Sub(j.Order) <= ClockSkew && write.Follows[j.Node].Before(j.Order)
+}
+
+// outdoes reports whether a Stop ends all that an earlier one does, whatever writes there may be.
+func (j *Job) outdoes(stop *Job) bool {
+	later := j.Order.Sub(stop.Order) > ClockSkew || j.Node == stop.Node && stop.Compare(j) < 0
+	return later && j.Scope.Covers(stop.Scope)
+}
+
+func (j *Job) endsAll(write *Job) bool { return j.Ends(write) && j.Scope.Covers(write.Scope) }
+
+func (j *Job) onAirUntil() time.Time { return j.At.Add(j.Schedule.onAirFor()) }
+
+func (j *Job) liveUntil(window time.Duration) time.Time {
+	return j.At.Add(min(j.Schedule.liveFor(), window))
+}
+
+// octets estimates the memory that the job holds, decoded and indexed.
+func (j *Job) octets() int { return 1024 + 6*len(j.PDU) }
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+func earlier(a, b time.Time) time.Time {
+	if a.Before(b) {
+		return a
+	}
+	return b
+}

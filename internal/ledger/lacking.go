@@ -1,0 +1,111 @@
+package ledger
+
+import (
+	"slices"
+
+	"cbgw/ran"
+)
+
+// Restart is cells that have lost their warnings, with the areas that they are in.
+type Restart struct {
+	Cells []ran.CGI
+	TAIs  []ran.TrackingArea
+	EAIs  []ran.EAI // empty if the site did not say
+}
+
+// With returns the two restarts as one. r may be nil.
+func (r *Restart) With(other Restart) *Restart {
+	if r == nil {
+		return &other
+	}
+	both := &Restart{Cells: union(r.Cells, other.Cells), TAIs: union(r.TAIs, other.TAIs)}
+	if len(r.EAIs) > 0 && len(other.EAIs) > 0 {
+		both.EAIs = union(r.EAIs, other.EAIs)
+	}
+	return both
+}
+
+func union[T comparable](a, b []T) []T {
+	added, _ := without(b, setOf(a).has)
+	return slices.Concat(a, added)
+}
+
+// narrow returns the part of an area that may be in the restarted cells: those
+// cells if it is sure to hold them all, and never more than the area.
+func (r *Restart) narrow(area ran.Region) (ran.Region, Rest) {
+	var shared ran.Region
+	all := len(r.Cells) == 1
+	switch {
+	case area.IsZero():
+		return ran.Region{Cells: r.Cells}, Reduced
+	case len(area.Cells) > 0:
+		identities := set[ran.CellIdentity]{} // a shared cell has one under each PLMN
+		for _, cell := range r.Cells {
+			identities[cell.Cell] = struct{}{}
+		}
+		shared.Cells, all = only(area.Cells, func(cell ran.CGI) bool { return identities.has(cell.Cell) }), false
+	case len(area.TAIs) > 0:
+		shared.TAIs = only(r.TAIs, among(area.TAIs))
+		all = all || len(shared.TAIs) == len(r.TAIs)
+	case len(r.EAIs) == 0:
+		return area, Untouched
+	default: // of several cells, one may be in no emergency area
+		shared.EAIs = only(r.EAIs, among(area.EAIs))
+	}
+	switch {
+	case shared.IsZero():
+		return shared, Nothing
+	case all:
+		return ran.Region{Cells: r.Cells}, Reduced
+	default:
+		return shared, Reduced
+	}
+}
+
+// lacking returns where a site that has had a write may yet be without it. area and rest are what is left of the write there.
+func (a *account) lacking(write *Job, area ran.Region, rest Rest, cuts []*Job) (ran.Region, Rest) {
+	gained, gain := a.gained(write, area, cuts)
+	switch {
+	case gain != Nothing && a.Restarted != nil:
+		return area, rest
+	case gain != Nothing:
+		return gained, max(rest, gain)
+	case a.Restarted == nil:
+		return ran.Region{}, Nothing
+	}
+	narrowed, narrowing := a.Restarted.narrow(area)
+	if narrowing == Nothing || rest != Inexact {
+		return narrowed, max(rest, narrowing)
+	}
+	// With the cells named, a Stop by cells can be subtracted after all.
+	narrowed, rest = leftOf(write, narrowed, cuts, a.Site)
+	return narrowed, max(rest, narrowing)
+}
+
+// gained returns the part of a write's area that came to the site with its new description.
+func (a *account) gained(write *Job, area ran.Region, cuts []*Job) (ran.Region, Rest) {
+	if a.Was == nil {
+		return ran.Region{}, Nothing
+	}
+	before, had := areaAt(write, a.Was)
+	if had {
+		var rest Rest
+		before, rest = leftOf(write, before, cuts, a.Was)
+		had = rest != Nothing
+	}
+	switch {
+	case !had:
+		return area, Untouched
+	case len(area.Cells) > 0 && a.Site.Concentrator && !a.Was.Concentrator:
+		cells, rest := without(area.Cells, setOf(before.Cells).has)
+		return ran.Region{Cells: cells}, rest
+	case len(area.TAIs) == 0 || len(before.TAIs) == 0:
+		return ran.Region{}, Nothing
+	case slices.ContainsFunc(a.Was.TAIs, func(tai ran.TrackingArea) bool { return !a.Site.serves(tai) && !slices.Contains(before.TAIs, tai) }):
+		return area, Untouched // the cells of a tracking area that is gone may have joined the warning's
+	}
+	if tais := only(area.TAIs, func(tai ran.TrackingArea) bool { return a.Site.serves(tai) && !a.Was.serves(tai) }); len(tais) > 0 {
+		return ran.Region{TAIs: tais}, Reduced
+	}
+	return ran.Region{}, Nothing
+}

@@ -1,0 +1,47 @@
+package ledger
+
+import (
+	"slices"
+	"time"
+)
+
+// knownAfterEnd is how long a finished warning is known, so that a Stop for it
+// is not mistaken for a Stop of one that another MME started.
+const knownAfterEnd = day
+
+// spans is the times at which a warning may have been on air, in order and with gaps between.
+type spans []span
+
+type span struct{ from, until time.Time }
+
+func (s *spans) add(from, until time.Time) {
+	*s = slices.DeleteFunc(*s, func(old span) bool {
+		joins := !old.from.After(until) && !from.After(old.until)
+		if joins {
+			from, until = earlier(from, old.from), later(until, old.until)
+		}
+		return joins
+	})
+	i, _ := slices.BinarySearchFunc(*s, from, func(old span, from time.Time) int { return old.from.Compare(from) })
+	*s = slices.Insert(*s, i, span{from, until})
+}
+
+func (s spans) covers(t time.Time) bool { return len(s) > 0 && t.Before(s[len(s)-1].until) }
+
+// meantBy returns the span that a Stop at some time is for, or false if it is for a warning never seen.
+func (s spans) meantBy(at time.Time) (span, bool) {
+	for _, candidate := range slices.Backward(s) {
+		if candidate.from.Sub(at) <= ClockSkew {
+			return candidate, at.Sub(candidate.until) < knownAfterEnd
+		}
+	}
+	return span{}, false
+}
+
+// killOwedUntil returns until when a site may need a cut's Kill.
+func (s spans) killOwedUntil(cut *Job) time.Time {
+	if meant, ok := s.meantBy(cut.At); ok {
+		return earlier(cut.At.Add(KillsOwed), meant.until)
+	}
+	return cut.At.Add(KillsOwed)
+}

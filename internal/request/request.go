@@ -1,0 +1,118 @@
+// Package request puts a CBC's requests in the ledger's terms.
+package request
+
+import (
+	"errors"
+	"time"
+
+	"cbgw/cbs"
+	"cbgw/internal/each"
+	"cbgw/internal/ledger"
+	"cbgw/internal/showable"
+	"cbgw/optional"
+	"cbgw/queue"
+	"cbgw/ran"
+	"cbgw/sbcap"
+)
+
+// Request has one of its fields set.
+type Request struct {
+	Write *sbcap.WriteReplaceWarningRequest
+	Stop  *sbcap.StopWarningRequest
+}
+
+// Of returns false if the message is neither request.
+func Of(message sbcap.Message) (r Request, ok bool) {
+	r.Write, _ = message.(*sbcap.WriteReplaceWarningRequest)
+	r.Stop, _ = message.(*sbcap.StopWarningRequest)
+	return r, r != Request{}
+}
+
+// Decode reads a job's PDU.
+func Decode(pdu []byte) (Request, error) {
+	message, err := sbcap.Unmarshal(pdu)
+	if r, ok := Of(message); ok {
+		return r, nil
+	}
+	return Request{}, errors.Join(errors.New("its PDU is no request"), err)
+}
+
+// Reference returns the request's identifier and serial number.
+func (r Request) Reference() cbs.Reference {
+	if r.Write != nil {
+		return r.Write.Reference
+	}
+	return r.Stop.Reference
+}
+
+// Action returns what the request asks for.
+func (r Request) Action() ledger.Action {
+	switch {
+	case r.Write == nil && r.Stop.StopAll:
+		return ledger.StopAll
+	case r.Write == nil:
+		return ledger.Stop
+	case r.Write.Test5GS:
+		return ledger.Test
+	case r.Write.Concurrent:
+		return ledger.Start
+	default:
+		return ledger.Replace
+	}
+}
+
+// Target returns where the request asks to apply.
+func (r Request) Target() ledger.Target {
+	kinds := ran.KindsOf(ran.ENodeB)
+	if s := r.Stop; s != nil {
+		return ledger.Target{Kinds: kinds, TAIs: each.Of(s.TAIs, ran.TAI.TrackingArea), Area: s.Area.Region()}
+	}
+	target := ledger.Target{Kinds: kinds, TAIs: each.Of(r.Write.TAIs, ran.TAI.TrackingArea), Area: r.Write.Area.Region()}
+	if enb, one := r.Write.ENB.Get(); one {
+		target.Site = optional.Of(enb.Site())
+	}
+	return target
+}
+
+// Unshowable returns why no handset could show the request's content, or nil.
+func (r Request) Unshowable() error {
+	if w := r.Write; w != nil {
+		return showable.Check(w.MessageID, w.WarningType, w.DCS, w.Content)
+	}
+	return nil
+}
+
+// Job returns the request as the ledger takes it. The stream's stamp places a job that has no Order.
+// prefixed is as in [ledger.NewScope].
+func (r Request) Job(stored *queue.Job, sequence queue.Sequence, stamp time.Time, prefixed bool) *ledger.Job {
+	job := &ledger.Job{
+		ID: stored.ID, Action: r.Action(), Reference: r.Reference(), Scope: ledger.NewScope(r.Target(), prefixed),
+		At: stored.Received.Round(0), PDU: stored.PDU, Sequence: uint64(sequence), TraceParent: stored.TraceParent,
+		Place: ledger.Place{Order: stored.Order.Round(0), Node: stored.Replica.Node, Follows: stored.Follows},
+	}
+	if stored.Order.IsZero() {
+		job.At, job.Order, job.Certain = stamp, stamp, true
+	}
+	if r.Write != nil {
+		job.Schedule, job.Indicate = scheduleOf(r.Write), r.Write.SendIndication
+	} else {
+		job.Indicate = r.Stop.SendIndication
+	}
+	return job
+}
+
+func scheduleOf(write *sbcap.WriteReplaceWarningRequest) ledger.Schedule {
+	s := ledger.Schedule{Count: write.Broadcasts, Primary: write.WarningType.Present()}
+	period := min(write.RepetitionPeriod, 4095) // as S1AP carries it; NGAP's one second more only ends catch-up sooner
+	if write.ExtendedRepetitionPeriod != 0 {
+		period = write.ExtendedRepetitionPeriod
+	}
+	switch {
+	case len(write.Content) == 0:
+	case period == 0:
+		s.Single = s.Count == 1
+	case s.Count > 0 || write.Concurrent:
+		s.Period = time.Duration(period) * time.Second
+	}
+	return s
+}
