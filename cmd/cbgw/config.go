@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/internal/config"
+	"cbgw/internal/inventory"
 	"cbgw/internal/telemetry"
 )
 
@@ -37,7 +38,16 @@ func newConfigCheckCommand() *cobra.Command {
 		if err := loader.Explain(cmd.OutOrStdout()); err != nil {
 			return err
 		}
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\nThe configuration is valid.\n", telemetry.DescribeTracing(cmd.Context()))
+		c, err := loader.Load()
+		if err != nil {
+			return err
+		}
+		if c.Cells != "" {
+			if err := inventory.Check(cmd.Context(), cmd.OutOrStdout(), c.Cells, c.PLMNs); err != nil {
+				return fmt.Errorf("--cells: %w", err)
+			}
+		}
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\nThe configuration is valid.\n", telemetry.DescribeTracing(cmd.Context()))
 		return err
 	}
 	return cmd
