@@ -13,11 +13,12 @@ import (
 // Basis is what a warning is counted against.
 type Basis string
 
-// The bases, from the most exact to the least.
+// The bases.
 const (
 	BasisNamed     Basis = "named"     // the cells that its requests name
 	BasisInventory Basis = "inventory" // the inventory's cells in its area
 	BasisSites     Basis = "sites"     // the known sites in its area, each counted as one
+	BasisMixed     Basis = "mixed"     // cells on one radio and sites on the other
 	BasisNone      Basis = "none"      // nothing was to be broadcast
 )
 
@@ -37,7 +38,7 @@ const (
 	NoSite    Result = "no-site"   // no known site owns it
 )
 
-// Results lists every Result.
+// Results lists every Result, from the best.
 func Results() []Result {
 	return []Result{Confirmed, Pending, Lost, Failed, Silent, Away, Withheld, Unsent, NoSite}
 }
@@ -62,10 +63,9 @@ type Count struct {
 
 // Figures is the coverage of a warning, or of its part on one radio.
 type Figures struct {
-	// Basis is the least exact of the parts'.
 	Basis Basis `json:"basis"`
 	Count
-	// Percent is rounded down to a hundredth, and is below 100 unless Complete.
+	// Percent is rounded down to a hundredth.
 	Percent float64 `json:"percent"`
 	// Complete reports that all that was targeted confirmed, and nothing else is known to be missing.
 	Complete bool `json:"complete"`

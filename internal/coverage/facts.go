@@ -1,0 +1,57 @@
+package coverage
+
+import (
+	"time"
+
+	"cbgw/internal/ledger"
+	"cbgw/ran"
+)
+
+// Facts is what the history holds of one warning.
+type Facts struct {
+	ReceivedAt time.Time
+	// Scopes are those of its writes. There is none if nothing was to be broadcast.
+	Scopes      []*ledger.Scope
+	UnknownTAIs []ran.TrackingArea
+	Answers     []Answer
+}
+
+// Answer is the best that is known of a warning at one site.
+type Answer struct {
+	Site ran.SiteID
+	Verdict
+	// Outside reports that the site has said that it has no cell in the area.
+	Outside bool
+	// Cells are those that it ever confirmed, and LossReason why some are lost.
+	Cells      []Confirmation
+	LossReason string
+	// Stop is its result for a Stop, if it was owed one.
+	Stop string
+}
+
+// Verdict is a result, and the reason for it in words unless it is Confirmed.
+type Verdict struct {
+	Result Result
+	Reason string
+}
+
+// Confirmation is a site's word that a cell broadcasts.
+type Confirmation struct {
+	Cell ran.CGI
+	At   time.Time
+	Lost bool
+	// Stopped reports that the site has since named it in answer to a Stop, with this count.
+	Stopped    bool
+	Broadcasts uint16
+}
+
+// The verdicts on a cell that are not those on its site.
+var (
+	confirmed   = &Verdict{Result: Confirmed}
+	leftOut     = &Verdict{Failed, "its site confirmed other cells, but not this one"}
+	disowned    = &Verdict{Failed, "its site answered that it has no cell in the area"}
+	unselected  = &Verdict{Unsent, "the request does not select its site, whose tracking areas or kind are others"}
+	notKnownYet = &Verdict{Away, "its site was not known when the warning was sent, and has not caught up"}
+	unclaimed   = &Verdict{Pending, "a site that may have it has yet to answer"}
+	ownerless   = &Verdict{NoSite, "no known site has it"}
+)

@@ -1,0 +1,116 @@
+package coverage
+
+import (
+	"iter"
+	"slices"
+	"sync"
+
+	"cbgw/internal/each"
+	"cbgw/internal/inventory"
+	"cbgw/internal/ledger"
+	"cbgw/ran"
+)
+
+// Site is a site that has connected at some time.
+type Site struct {
+	ledger.Site
+	Name string
+}
+
+func (s *Site) serves(plmn ran.PLMN) bool {
+	return s.ID.PLMN == plmn || slices.ContainsFunc(s.TAIs, func(tai ran.TrackingArea) bool { return tai.PLMN == plmn })
+}
+
+// Network is the known sites together with the inventory. It never changes, and is safe for concurrent use.
+type Network struct {
+	cells    *inventory.Inventory
+	prefixed bool
+	sites    map[ran.SiteID]*Site
+	byPrefix map[prefix][]*Site
+	lengths  map[Radio][]uint8 // of the known sites' IDs, longest first
+	usualGNB uint8
+
+	// listing is the inventory's sites, which only a census needs.
+	listing func() []listedSite
+}
+
+// prefix is the leading bits of the identities of a site's cells.
+type prefix struct {
+	nr     bool
+	bits   uint8
+	number uint32
+}
+
+func prefixOf(id ran.SiteID) prefix { return prefix{id.Kind == ran.GNodeB, id.Bits, id.Number} }
+
+func radioOf(nr bool) Radio {
+	if nr {
+		return NR
+	}
+	return LTE
+}
+
+// NewNetwork takes nil for no inventory. prefixed is as in [ledger.NewScope].
+func NewNetwork(sites []*Site, cells *inventory.Inventory, prefixed bool) *Network {
+	lengths := inventory.LengthsOf(each.Of(sites, func(s *Site) ran.SiteID { return s.ID }))
+	n := &Network{
+		cells: cells.Fit(lengths), prefixed: prefixed, usualGNB: lengths.UsualGNB,
+		sites: make(map[ran.SiteID]*Site, len(sites)), byPrefix: make(map[prefix][]*Site, len(sites)), lengths: map[Radio][]uint8{},
+	}
+	for _, site := range sites {
+		p := prefixOf(site.ID)
+		n.sites[site.ID], n.byPrefix[p] = site, append(n.byPrefix[p], site)
+		if radio := radioOf(p.nr); !slices.Contains(n.lengths[radio], p.bits) {
+			n.lengths[radio] = append(n.lengths[radio], p.bits)
+			slices.Sort(n.lengths[radio])
+			slices.Reverse(n.lengths[radio])
+		}
+	}
+	n.listing = sync.OnceValue(n.listSites)
+	return n
+}
+
+// site makes one up for an ID that the history has an answer from and no description of.
+func (n *Network) site(id ran.SiteID) *Site {
+	if site := n.sites[id]; site != nil {
+		return site
+	}
+	return &Site{Site: ledger.Site{ID: id}}
+}
+
+// owners yields the known sites that a cell may belong to. There are two where one mast is on both cores.
+func (n *Network) owners(cell ran.CGI) iter.Seq[*Site] {
+	return func(yield func(*Site) bool) {
+		if !n.prefixed {
+			return
+		}
+		for _, bits := range n.lengths[radioOf(cell.NR)] {
+			for _, site := range n.byPrefix[prefixOf(inventory.SiteOf(cell, bits))] {
+				if site.serves(cell.PLMN) && !yield(site) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// kindsOf returns the kinds of site that a listed cell is on. A file seldom tells an ng-eNB's cells from an eNodeB's.
+func (n *Network) kindsOf(cell *inventory.Cell) (kinds ran.SiteKinds) {
+	switch {
+	case cell.ID.NR:
+		return ran.KindsOf(ran.GNodeB)
+	case cell.NG:
+		return ran.KindsOf(ran.NgENB)
+	}
+	for site := range n.owners(cell.ID) {
+		kinds |= ran.KindsOf(site.ID.Kind)
+	}
+	if kinds == 0 {
+		return ran.KindsOf(ran.ENodeB)
+	}
+	return kinds
+}
+
+func trackingArea(cell *inventory.Cell, kind ran.SiteKind) ran.TrackingArea {
+	return ran.TrackingArea{PLMN: cell.ID.PLMN, FiveG: kind != ran.ENodeB, TAC: cell.TAC}
+}

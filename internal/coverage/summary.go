@@ -1,0 +1,91 @@
+package coverage
+
+import (
+	"maps"
+	"slices"
+
+	"cbgw/ran"
+)
+
+// Summary returns the warning's figures.
+func (m *Measurement) Summary() Summary { return m.summary }
+
+// SiteCounts is how many sites of one radio have each result.
+type SiteCounts struct {
+	Radio   Radio
+	Results map[Result]int
+}
+
+// Provisional returns what the history's own sums can say while cells are being counted. It is never complete.
+func Provisional(counts []SiteCounts) Summary {
+	var radios []RadioFigures
+	for _, c := range counts {
+		maps.DeleteFunc(c.Results, func(_ Result, n int) bool { return n == 0 })
+		if len(c.Results) > 0 {
+			radios = append(radios, RadioFigures{c.Radio, Figures{Basis: BasisSites, Results: c.Results}})
+		}
+	}
+	s := summarise(radios, nil)
+	s.Basis, s.Provisional, s.Complete = BasisSites, true, false
+	for i := range s.Radios {
+		s.Radios[i].Complete = false
+	}
+	return s
+}
+
+// Nothing is the coverage of a request that was to put nothing on air.
+func Nothing() Summary { return summarise(nil, nil) }
+
+func summarise(radios []RadioFigures, unknown []ran.TrackingArea) Summary {
+	s := Summary{Figures: Figures{Basis: BasisNone, Results: map[Result]int{}}, Radios: append([]RadioFigures{}, radios...)}
+	complete := true
+	for i := range s.Radios {
+		part := &s.Radios[i].Figures
+		part.total()
+		s.Basis = s.Basis.with(part.Basis)
+		s.UnlistedCells += part.UnlistedCells
+		s.UnlistedMisses += part.UnlistedMisses
+		for result, n := range part.Results {
+			s.Results[result] += n
+		}
+		complete = complete && part.Complete
+	}
+	s.noteUnknown(unknown)
+	s.total()
+	s.Complete = s.Complete && complete
+	return s
+}
+
+// with returns the basis of two parts together.
+func (b Basis) with(other Basis) Basis {
+	switch {
+	case b == BasisNone || b == other:
+		return other
+	case b == BasisSites || other == BasisSites:
+		return BasisMixed
+	default:
+		return BasisInventory
+	}
+}
+
+func (f *Figures) noteUnknown(tais []ran.TrackingArea) {
+	f.UnknownTAIs, f.UnknownTAICount = slices.Clone(tais[:min(len(tais), Sample)]), len(tais)
+}
+
+// total works out the fields that follow from the others.
+func (f *Figures) total() {
+	f.Count = Count{Confirmed: f.Results[Confirmed]}
+	for _, n := range f.Results {
+		f.Targeted += n
+	}
+	f.Percent = percent(f.Confirmed, f.Targeted)
+	f.Complete = f.Targeted > 0 && f.Confirmed == f.Targeted && f.UnknownTAICount+f.UnlistedMisses == 0
+}
+
+// percent rounds down, so that one cell missed in a million is not 100.
+func percent(part, whole int) float64 {
+	if whole == 0 {
+		return 0
+	}
+	return float64(int64(part)*10_000/int64(whole)) / 100
+}
