@@ -23,6 +23,7 @@ const (
 	epochKey   = "cbgw.epoch"
 	maxPayload = 1 << 20
 	day        = 24 * time.Hour
+	jobsMaxAge = ledger.Horizon + day
 )
 
 var errReplicasNeedCluster = errors.New("more than one stream replica needs a NATS cluster")
@@ -40,7 +41,7 @@ func (e *UnsafeError) Error() string {
 // jobsConfig limits the stream by age alone: any other limit would drop a job
 // that still matters, or refuse a Stop.
 func jobsConfig() jetstream.StreamConfig {
-	return streamConfig(jobsStream, jobsSubject, ledger.Horizon+day, -1)
+	return streamConfig(jobsStream, jobsSubject, jobsMaxAge, -1)
 }
 
 // eventsConfig keeps events for a week, which is how long Postgres may be away.
@@ -66,23 +67,23 @@ func streamConfig(name, subject string, maxAge time.Duration, maxBytes int64) je
 func (q *Queue) ensure(ctx context.Context, want jetstream.StreamConfig, replicas int) (jetstream.Stream, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*attemptTimeout)
 	defer cancel()
-	clustered := q.conn.ConnectedClusterName() != ""
-	switch want.Replicas = replicas; {
-	case !q.conn.IsConnected():
+	if !q.conn.IsConnected() {
 		return nil, errDisconnected
-	case replicas > 1 && !clustered:
-		return nil, errReplicasNeedCluster
-	case replicas == 0 && clustered:
-		want.Replicas = 3
 	}
 
 	stream, err := q.js.Stream(ctx, want.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		want.Metadata = map[string]string{epochKey: NewID().String()}
+		// Only JetStream knows whether it is clustered: a lone server with a leafnode has a cluster name too.
+		want.Replicas = cmp.Or(replicas, 3)
 		stream, err = q.js.CreateStream(ctx, want) // of replicas that race here, the losers try again
+		if replicas == 0 && apiCode(err) == codeNotClustered {
+			want.Replicas = 1
+			stream, err = q.js.CreateStream(ctx, want)
+		}
 	}
 	if err != nil {
-		return nil, err
+		return nil, explainReplicas(err)
 	}
 
 	have := stream.CachedInfo().Config
@@ -96,12 +97,20 @@ func (q *Queue) ensure(ctx context.Context, want jetstream.StreamConfig, replica
 		if have.MaxBytes > 0 {
 			have.MaxBytes = max(have.MaxBytes, want.MaxBytes)
 		}
-		return q.js.UpdateStream(ctx, have)
+		stream, err = q.js.UpdateStream(ctx, have)
+		return stream, explainReplicas(err)
 	}
-	if clustered && have.Replicas == 1 {
+	if have.Replicas == 1 && len(q.conn.Servers()) > 1 {
 		q.log.WarnContext(ctx, "a stream is kept on one server of the cluster, and is lost with it", "stream", have.Name)
 	}
 	return stream, nil
+}
+
+func explainReplicas(err error) error {
+	if apiCode(err) == codeNotClustered {
+		return errReplicasNeedCluster
+	}
+	return err
 }
 
 func unsafeSettings(have, want jetstream.StreamConfig, payload int64) []string {

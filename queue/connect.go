@@ -22,12 +22,17 @@ const electionTime = 10 * time.Second
 
 var errBadURL = errors.New("the NATS URL is not valid")
 
-func (q *Queue) connect(ctx context.Context, options Options) error {
+func (q *Queue) connect(ctx context.Context, options Options) (err error) {
+	defer func() {
+		if err != nil {
+			err = fmt.Errorf("connecting to NATS: %w", err)
+		}
+	}()
 	settings := append(q.defaultSettings(), options.Connect...)
 	if err := checkSettings(settings); err != nil {
 		return err
 	}
-	err := q.persist(ctx, func() (err error) {
+	err = q.persist(ctx, func() (err error) {
 		q.conn, err = nats.Connect(options.URL, settings...)
 		if _, ok := errors.AsType[*url.Error](err); ok {
 			return errBadURL // that error quotes the URL, password and all
@@ -62,11 +67,12 @@ func checkSettings(settings []nats.Option) error {
 func (q *Queue) defaultSettings() []nats.Option {
 	return []nats.Option{
 		nats.Name("cbgw"),
+		nats.NoEcho(),
 		nats.MaxReconnects(-1),
 		nats.IgnoreAuthErrorAbort(), // or two refusals in a row would close the connection for good
 		nats.ReconnectWait(100 * time.Millisecond),
 		nats.ReconnectJitter(100*time.Millisecond, 100*time.Millisecond),
-		nats.ReconnectBufSize(-1), // a buffered job would be published after its CBC was refused
+		nats.ReconnectBufSize(-1), // a job that Submit gave up on must not be published later
 		nats.PingInterval(time.Second),
 		nats.MaxPingsOutstanding(3),
 		nats.FlusherTimeout(3 * time.Second),
@@ -78,7 +84,9 @@ func (q *Queue) defaultSettings() []nats.Option {
 		}),
 		nats.ReconnectHandler(func(c *nats.Conn) { q.log.Info("reconnected to NATS", "server", c.ConnectedAddr()) }),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			q.log.Warn("NATS reported an error", "error", err)
+			if !forbidsPeers(err) { // that has a warning of its own
+				q.log.Warn("NATS reported an error", "error", err)
+			}
 		}),
 	}
 }
@@ -107,8 +115,16 @@ func (q *Queue) explain(err error) error {
 		return errDisconnected
 	}
 	// The server reports a forbidden subject apart from the call, which times out.
-	if last := q.conn.LastError(); errors.Is(err, context.DeadlineExceeded) && errors.Is(last, nats.ErrPermissionViolation) {
+	if last := q.conn.LastError(); errors.Is(err, context.DeadlineExceeded) && errors.Is(last, nats.ErrPermissionViolation) && !forbidsPeers(last) {
 		return last
+	}
+	return err
+}
+
+// explainRoom names the setting to change if the events stream does not fit its account or its servers.
+func explainRoom(err error) error {
+	if slices.Contains([]jetstream.ErrorCode{codeAccountFull, codeNoPlacement, codeStorageFull, codeMaxBytesExceeded}, apiCode(err)) {
+		return fmt.Errorf("stream %s: %w; if NATS lacks the storage, give it more or lower --nats-events-max-bytes", eventsStream, err)
 	}
 	return err
 }
@@ -121,6 +137,7 @@ func (q *Queue) persist(ctx context.Context, try func() error) error {
 		if err == nil || permanent(err) {
 			return err
 		}
+		q.waiting(err)
 		if time.Since(logged) > 10*time.Second && ctx.Err() == nil {
 			q.log.WarnContext(ctx, "waiting for NATS", "error", err)
 			logged = time.Now()
@@ -133,9 +150,14 @@ func (q *Queue) persist(ctx context.Context, try func() error) error {
 
 // JetStream's error codes that nats.go has no names for.
 const (
+	codeAccountFull      jetstream.ErrorCode = 10002
+	codeNoPlacement      jetstream.ErrorCode = 10005
+	codeStorageFull      jetstream.ErrorCode = 10047
 	codeWrongStream      jetstream.ErrorCode = 10060
 	codeSubjectsOverlap  jetstream.ErrorCode = 10065
+	codeNotClustered     jetstream.ErrorCode = 10074
 	codeMaxBytesRequired jetstream.ErrorCode = 10113
+	codeMaxBytesExceeded jetstream.ErrorCode = 10122
 )
 
 func apiCode(err error) jetstream.ErrorCode {

@@ -1,9 +1,11 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,9 +31,12 @@ const (
 	refusalsToWarn = 20
 )
 
+var errMissing = errors.New("damaged or deleted")
+
 // Follow calls handle with each record after the given one, once, in order and one at a
 // time, until ctx ends or the stream is replaced. It rides out every other fault.
-// Sequences skip only where retention has dropped records.
+// Sequences skip where retention has dropped records. Records that the stream has
+// lost otherwise come as one Entry, with the last of their sequences and an error.
 func (s *Stream[Record]) Follow(ctx context.Context, after Sequence, handle func(Entry[Record])) error {
 	f := &follower[Record]{stream: s, handle: handle}
 	f.reached.Store(uint64(after))
@@ -75,21 +80,28 @@ type follower[Record Job | Batch] struct {
 
 func (f *follower[Record]) position() Sequence { return Sequence(f.reached.Load()) }
 
-// deliver hands on a record, and reports false if the other way was first.
-func (f *follower[Record]) deliver(sequence Sequence, stamp time.Time, data []byte) bool {
-	f.delivering.Lock()
-	defer f.delivering.Unlock()
+// read hands on a record, unless the other way was first.
+func (f *follower[Record]) read(sequence Sequence, stamp time.Time, data []byte) {
 	if sequence <= f.position() {
-		return false
+		return
 	}
 	entry := Entry[Record]{Sequence: sequence, Stamp: stamp}
 	entry.Err = f.stream.decode(&entry.Record, data)
-	f.reached.Store(uint64(sequence))
-	f.handle(entry)
-	if f.stream.seen != nil {
-		f.stream.seen(&entry)
+	f.stream.landmark.advance(sequence, stamp)
+	f.deliver(&entry)
+}
+
+func (f *follower[Record]) deliver(entry *Entry[Record]) {
+	f.delivering.Lock()
+	defer f.delivering.Unlock()
+	if entry.Sequence <= f.position() {
+		return
 	}
-	return true
+	f.reached.Store(uint64(entry.Sequence))
+	f.handle(*entry)
+	if f.stream.seen != nil {
+		f.stream.seen(entry)
+	}
 }
 
 // fetchOverdue runs until ctx ends or the stream is replaced.
@@ -101,24 +113,57 @@ func (f *follower[Record]) fetchOverdue(ctx context.Context) {
 			return
 		}
 		if behind && f.position() == position {
-			f.fetch(ctx)
+			_ = f.fetch(ctx, math.MaxUint64) // what fails is overdue again
 		}
 	}
 }
 
-// fetch reads to the stream's end, or until the consumer overtakes it. What fails is overdue again.
-func (f *follower[Record]) fetch(ctx context.Context) {
+// fetch reads as far as last or the stream's end, or until the other way overtakes it.
+func (f *follower[Record]) fetch(ctx context.Context, last Sequence) error {
 	// The head proves that this is still the stream whose sequences the position counts.
 	head, err := f.stream.Head(ctx)
 	if err != nil {
-		return
+		return err
 	}
-	for next := max(f.position()+1, head.First); next <= head.Last; next++ {
+	last = min(last, head.Last)
+	var missing Sequence // the first of a run
+	for next := max(f.position()+1, head.First); next <= last && f.position() < next; next++ {
 		message, err := f.stream.message(ctx, next)
-		if err != nil || ctx.Err() != nil || !f.deliver(next, message.Time, message.Data) {
-			return
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			missing = cmp.Or(missing, next)
+			continue
 		}
+		if err = cmp.Or(err, ctx.Err()); err == nil {
+			err = f.stepOver(ctx, missing, next-1)
+		}
+		if err != nil {
+			return err
+		}
+		missing = 0
+		f.read(next, message.Time, message.Data)
 	}
+	return f.stepOver(ctx, missing, last)
+}
+
+// stepOver tells of a run of records that the leader does not have, if there is one.
+func (f *follower[Record]) stepOver(ctx context.Context, first, last Sequence) error {
+	if first == 0 {
+		return nil
+	}
+	head, err := f.stream.Head(ctx)
+	if first = max(first, head.First); err != nil || first > last { // they aged out meanwhile
+		return err
+	}
+	stamp, err := f.stream.stampAt(ctx, head, first-1)
+	if err != nil {
+		return err
+	}
+	err = fmt.Errorf("record %d is %w", last, errMissing)
+	if first < last {
+		err = fmt.Errorf("records %d to %d are %w", first, last, errMissing)
+	}
+	f.deliver(&Entry[Record]{Sequence: last, Stamp: stamp, Err: err})
+	return nil
 }
 
 // consume reads through one consumer until that fails. The library's ordered
@@ -148,8 +193,19 @@ func (f *follower[Record]) consume(ctx context.Context) error {
 		if metadata.Sequence.Consumer != delivered {
 			return errors.New("a delivery was lost")
 		}
-		consumed = max(consumed, Sequence(metadata.Sequence.Stream)) // a server that is behind starts at its own end
-		f.deliver(Sequence(metadata.Sequence.Stream), metadata.Timestamp, message.Data())
+		sequence := Sequence(metadata.Sequence.Stream)
+		consumed = max(consumed, sequence) // a server that is behind starts at its own end
+		// The leader may have what the consumer's server lacks.
+		for sequence > max(f.position()+1, f.stream.RecentHead().First) {
+			before := f.position()
+			if err := f.fetch(ctx, sequence-1); err != nil {
+				return err
+			}
+			if f.position() == before && f.stream.RecentHead().Last < sequence-1 {
+				return errors.New("the consumer is ahead of the leader")
+			}
+		}
+		f.read(sequence, metadata.Timestamp, message.Data())
 	}
 }
 
@@ -172,7 +228,10 @@ func (f *follower[Record]) subscribe(ctx context.Context, name string, after Seq
 		return nil, err
 	}
 	f.refusals = 0
-	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(pullRecords, pullOctets), jetstream.PullHeartbeat(consumerHeartbeat))
+	// A server turns down a pull that is over its limits, and nats.go keeps that to itself.
+	limits := consumer.CachedInfo().Config
+	records := min(pullRecords, cmp.Or(limits.MaxRequestBatch, pullRecords))
+	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(records, pullOctets), jetstream.PullHeartbeat(consumerHeartbeat))
 }
 
 // unsubscribe frees the consumer sooner than its server would. It does not wait

@@ -45,7 +45,8 @@ type Request struct {
 type Job struct {
 	Request
 	Replica Replica `json:"replica"`
-	// Deadline is when the replica gives up on the stream and refuses the request.
+	// Deadline is when [Queue.Submit] gives up on the stream. A reader that does
+	// not know Order drops any job that was stored after it.
 	Deadline time.Time `json:"deadline,omitzero"`
 
 	// Order is the job's place among all jobs: its time of receipt, moved past that

@@ -45,6 +45,7 @@ type Queue struct {
 	conn        *nats.Conn
 	js          jetstream.JetStream
 	log         *slog.Logger
+	waiting     func(error) // told why the Queue is not open yet
 	sightings   sightings
 	withdrawals withdrawals
 	stop        context.CancelFunc
@@ -55,31 +56,43 @@ type Queue struct {
 // a server that is not there yet, until ctx ends. It fails at once on what
 // waiting cannot mend, such as bad credentials or an UnsafeError.
 func Open(ctx context.Context, options Options) (*Queue, error) {
-	q := &Queue{log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
-	q.withdrawals.added = make(chan struct{}, 1)
+	q := newQueue(options.Logger)
 	if err := q.connect(ctx, options); err != nil {
-		return nil, fmt.Errorf("connecting to NATS: %w", err)
+		return nil, err
 	}
+	if err := q.openStreams(ctx, options); err != nil {
+		q.Close()
+		return nil, err
+	}
+	return q, nil
+}
+
+func newQueue(log *slog.Logger) *Queue {
+	q := &Queue{log: cmp.Or(log, slog.New(slog.DiscardHandler)), stop: func() {}, waiting: func(error) {}}
+	q.withdrawals.added = make(chan struct{}, 1)
 	q.Jobs = &Stream[Job]{queue: q, name: jobsStream, decode: (*Job).UnmarshalBinary, seen: q.sightings.report}
 	q.Events = &Stream[Batch]{queue: q, name: eventsStream, decode: (*Batch).UnmarshalBinary}
+	return q
+}
+
+func (q *Queue) openStreams(ctx context.Context, options Options) error {
+	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	q.stop = stop
+	q.background.Go(func() { q.leaveStrandedServers(lasting) })
 	err := q.persist(ctx, func() error {
 		err := q.Jobs.open(ctx, jobsConfig(), options.Replicas)
 		if err == nil {
-			err = q.Events.open(ctx, eventsConfig(options.EventsMaxBytes), options.Replicas)
+			err = explainRoom(q.Events.open(ctx, eventsConfig(options.EventsMaxBytes), options.Replicas))
 		}
 		return q.explain(err)
 	})
 	if err != nil {
-		q.conn.Close()
-		return nil, fmt.Errorf("opening the JetStream streams: %w", err)
+		return fmt.Errorf("opening the JetStream streams: %w", err)
 	}
-
-	ctx, q.stop = context.WithCancel(context.WithoutCancel(ctx))
-	q.background.Go(func() { q.Jobs.watch(ctx) })
-	q.background.Go(func() { q.Events.watch(ctx) })
-	q.background.Go(func() { q.publishWithdrawals(ctx) })
-	q.background.Go(func() { q.leaveStrandedServers(ctx) })
-	return q, nil
+	q.background.Go(func() { q.Jobs.watch(lasting) })
+	q.background.Go(func() { q.Events.watch(lasting) })
+	q.background.Go(func() { q.publishWithdrawals(lasting) })
+	return nil
 }
 
 // Close ends the connection. Calls in progress fail.
@@ -93,18 +106,24 @@ func (q *Queue) Close() {
 // repeat of an attempt that did arrive by its id.
 func (q *Queue) publish(ctx context.Context, subject, id string, data []byte) (Sequence, error) {
 	for {
-		attempt, cancel := context.WithTimeout(ctx, attemptTimeout)
-		ack, err := q.js.Publish(attempt, subject, data, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(0))
-		cancel()
-		switch {
-		case err == nil:
-			return Sequence(ack.Sequence), nil
-		case errors.Is(err, nats.ErrMaxPayload):
-			return 0, ErrTooLarge
-		case errors.Is(err, nats.ErrConnectionClosed), !wait.For(ctx, retryPause):
-			return 0, q.explain(err)
+		sequence, err := q.publishOnce(ctx, subject, id, data)
+		if err == nil || errors.Is(err, ErrTooLarge) || errors.Is(err, nats.ErrConnectionClosed) || !wait.For(ctx, retryPause) {
+			return sequence, err
 		}
 	}
+}
+
+func (q *Queue) publishOnce(ctx context.Context, subject, id string, data []byte) (Sequence, error) {
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
+	defer cancel()
+	ack, err := q.js.Publish(ctx, subject, data, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(0))
+	switch {
+	case errors.Is(err, nats.ErrMaxPayload):
+		return 0, ErrTooLarge
+	case err != nil:
+		return 0, q.explain(err)
+	}
+	return Sequence(ack.Sequence), nil
 }
 
 // Publish stores a batch of events, trying again until ctx ends.

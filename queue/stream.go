@@ -14,9 +14,6 @@ import (
 
 const (
 	watchInterval = 250 * time.Millisecond
-	// lossPatience is how long a stream may seem gone or rewound before that is
-	// believed: a cluster that is starting says both for a moment.
-	lossPatience = 15 * time.Second
 	// leaderLease is how long a leader is believed after it last heard from a quorum.
 	// Its followers may elect another after 4 s, but it claims to lead for up to 20 s.
 	leaderLease = 3 * time.Second
@@ -33,7 +30,7 @@ type Head struct {
 	First, Last Sequence  // of the records held; First is Last+1 if there are none
 	Asked       time.Time // the stream was at least this long then
 
-	lastStamp time.Time
+	firstStamp, lastStamp time.Time
 }
 
 // Behind returns how many records follow the one at position.
@@ -51,6 +48,8 @@ type Stream[Record Job | Batch] struct {
 	handle   jetstream.Stream
 	epoch    string
 	head     atomic.Pointer[Head]
+	fault    fault // why the latest Head failed
+	landmark landmark
 	replaced atomic.Bool
 }
 
@@ -60,6 +59,8 @@ func (s *Stream[Record]) open(ctx context.Context, config jetstream.StreamConfig
 		return err
 	}
 	s.handle, s.epoch = handle, epochOf(handle.CachedInfo())
+	// A direct get needs another permission, and any server may answer it, one that is behind too.
+	handle.CachedInfo().Config.AllowDirect = false
 	if _, err := s.Head(ctx); err != nil {
 		return err
 	}
@@ -71,32 +72,45 @@ func (s *Stream[Record]) Epoch() string { return s.epoch }
 
 // Head asks the stream's leader where the stream ends.
 func (s *Stream[Record]) Head(ctx context.Context) (Head, error) {
-	switch {
-	case s.replaced.Load():
+	if s.replaced.Load() {
 		return Head{}, ErrReplaced
-	case !s.queue.conn.IsConnected():
+	}
+	head, err := s.checkedHead(ctx)
+	if errors.Is(err, ErrReplaced) {
+		s.replaced.Store(true)
+	}
+	if ctx.Err() == nil {
+		s.fault.set(err)
+	}
+	if err != nil {
+		return Head{}, err
+	}
+	s.head.Store(&head)
+	return head, nil
+}
+
+func (s *Stream[Record]) askHead(ctx context.Context) (Head, error) {
+	if !s.queue.conn.IsConnected() {
 		return Head{}, errDisconnected
 	}
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	asked := time.Now()
-	stream, err := s.queue.js.Stream(ctx, s.name) // s.handle.Info is not safe for concurrent use
+	stream, err := s.queue.js.Stream(ctx, s.name) // s.handle.Info would bring direct gets back
 	if err != nil {
-		return Head{}, fmt.Errorf("stream %s: %w", s.name, err)
+		return Head{}, fmt.Errorf("stream %s: %w", s.name, s.queue.explain(err))
 	}
 	info := stream.CachedInfo()
 	if !led(info.Cluster) {
 		return Head{}, fmt.Errorf("stream %s has no leader with a quorum", s.name)
 	}
 	if epochOf(info) != s.epoch {
-		s.replaced.Store(true)
 		return Head{}, ErrReplaced
 	}
-	head := Head{Sequence(info.State.FirstSeq), Sequence(info.State.LastSeq), asked, info.State.LastTime}
+	head := Head{Sequence(info.State.FirstSeq), Sequence(info.State.LastSeq), asked, info.State.FirstTime, info.State.LastTime}
 	if info.State.Msgs == 0 {
 		head.First = head.Last + 1
 	}
-	s.head.Store(&head)
 	return head, nil
 }
 
@@ -117,41 +131,19 @@ func led(cluster *jetstream.ClusterInfo) bool {
 
 // RecentHead returns the latest Head without asking. It is renewed four times a
 // second while the stream can be reached.
-func (s *Stream[Record]) RecentHead() Head { return *s.head.Load() }
-
-// watch renews the recent head, and notices a stream that has lost records.
-func (s *Stream[Record]) watch(ctx context.Context) {
-	furthest, sound, reconnects, interrupted := s.RecentHead(), time.Now(), uint64(0), false
-	for wait.For(ctx, watchInterval) {
-		head, err := s.Head(ctx)
-		lost := errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && head.Last < furthest.Last
-		if !lost {
-			sound = time.Now()
-		} else if time.Since(sound) > lossPatience {
-			s.replaced.Store(true)
-		}
-
-		// A stream that was rewound while out of sight may have grown back to its old length.
-		before := reconnects
-		reconnects = s.queue.conn.Stats().Reconnects
-		interrupted = interrupted || lost || err != nil || reconnects != before ||
-			head.Last == furthest.Last && !head.lastStamp.Equal(furthest.lastStamp)
-		if err == nil && !lost && (!interrupted || s.stillHolds(ctx, furthest, head)) {
-			furthest, interrupted = head, false
-		}
+func (s *Stream[Record]) RecentHead() Head {
+	if head := s.head.Load(); head != nil {
+		return *head
 	}
+	return Head{}
 }
 
-// stillHolds reports whether the record that once ended the stream is as it was, or has aged out.
-func (s *Stream[Record]) stillHolds(ctx context.Context, once, now Head) bool {
-	if once.Last < max(once.First, now.First) {
-		return true
+func (s *Stream[Record]) watch(ctx context.Context) {
+	for wait.For(ctx, watchInterval) {
+		if time.Since(s.RecentHead().Asked) >= watchInterval {
+			_, _ = s.Head(ctx) // it notes its own faults
+		}
 	}
-	message, err := s.message(ctx, once.Last)
-	if err == nil && !message.Time.Equal(once.lastStamp) {
-		s.replaced.Store(true)
-	}
-	return err == nil
 }
 
 // Before returns the last sequence stored before t, which Follow can start after.
@@ -163,17 +155,29 @@ func (s *Stream[Record]) Before(ctx context.Context, t time.Time) (Sequence, err
 	low, high := head.First, head.Last+1
 	for low < high {
 		middle := low + (high-low)/2
-		message, err := s.message(ctx, middle)
+		stamp, err := s.stampAt(ctx, head, middle)
 		switch {
-		case errors.Is(err, jetstream.ErrMsgNotFound), err == nil && message.Time.Before(t): // not found: aged out meanwhile
-			low = middle + 1
 		case err != nil:
 			return 0, err
+		case stamp.Before(t):
+			low = middle + 1
 		default:
 			high = middle
 		}
 	}
 	return low - 1, nil
+}
+
+// stampAt returns a record's stamp. One that is missing has that of the record before it.
+func (s *Stream[Record]) stampAt(ctx context.Context, head Head, sequence Sequence) (time.Time, error) {
+	for ; sequence >= max(head.First, 1); sequence-- {
+		if message, err := s.message(ctx, sequence); err == nil {
+			return message.Time, nil
+		} else if !errors.Is(err, jetstream.ErrMsgNotFound) {
+			return time.Time{}, err
+		}
+	}
+	return head.firstStamp, nil
 }
 
 func (s *Stream[Record]) message(ctx context.Context, sequence Sequence) (*jetstream.RawStreamMsg, error) {

@@ -1,0 +1,181 @@
+package queue
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+)
+
+// reader turns one life of the jobs stream into deliveries.
+type reader struct {
+	jobs   *Stream[Job]
+	known  *known
+	keeper *keeper
+	proofs *proofs
+
+	mu       sync.Mutex
+	position Sequence
+	moved    change
+	latest   time.Time // the latest place of the jobs read
+	// sought is the furthest record of earlier readings, until this one has come to it or to its absence.
+	sought bookmark
+	// bound is the place just before the first job that was stored after sought.
+	bound time.Time
+	gap   *Delivery // waits for the next record, which bounds it
+
+	patience   time.Duration // with a stream that ends before sought
+	shortSince time.Time
+}
+
+// A bookmark names a record for good: a stream that lost it may give its sequence to another, but not its stamp.
+type bookmark struct {
+	Sequence Sequence  `json:"sequence"`
+	Stamp    time.Time `json:"stamp"`
+}
+
+func newReader(jobs *Stream[Job], known *known, keeper *keeper, proofs *proofs, patience time.Duration) *reader {
+	r := &reader{jobs: jobs, known: known, keeper: keeper, proofs: proofs, patience: patience}
+	if mark := keeper.bookmark(); time.Since(mark.Stamp) < jobsMaxAge-time.Hour {
+		r.sought = mark
+	}
+	return r
+}
+
+func (r *reader) read(entry Entry[Job]) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	defer r.moved.announce()
+	r.position = entry.Sequence
+	if errors.Is(entry.Err, errMissing) {
+		r.gap = &Delivery{Sequence: entry.Sequence, Lost: fmt.Errorf("stream %s: %w", jobsStream, entry.Err)}
+		if r.sought.Sequence <= entry.Sequence { // this tells of it
+			r.sought = bookmark{}
+		}
+		return
+	}
+
+	place := entry.Record.place(entry.Stamp)
+	before := later(r.latest, place.Add(-1))
+	r.closeGap(before)
+	if r.bound.IsZero() && entry.Stamp.After(r.sought.Stamp) {
+		r.bound = later(before, r.sought.Stamp)
+	}
+	if r.sought.Sequence != 0 && entry.Sequence >= r.sought.Sequence {
+		if entry.Sequence != r.sought.Sequence || !entry.Stamp.Equal(r.sought.Stamp) {
+			r.lose(later(r.bound, r.sought.Stamp))
+		}
+		r.sought = bookmark{}
+	}
+	r.latest = later(r.latest, place)
+
+	switch {
+	case entry.Err != nil:
+		r.known.tell(Delivery{Sequence: entry.Sequence, Stamp: r.latest, Lost: fmt.Errorf("stream %s, record %d: %w", jobsStream, entry.Sequence, entry.Err)})
+	case !entry.Record.Late(entry.Stamp):
+		r.known.offer(&entry.Record, entry.Sequence, entry.Stamp)
+	}
+	if r.sought.Sequence == 0 {
+		r.keeper.setBookmark(bookmark{entry.Sequence, entry.Stamp})
+	}
+}
+
+func (r *reader) closeGap(before time.Time) {
+	if r.gap != nil {
+		r.gap.Stamp = before
+		r.known.tell(*r.gap)
+		r.gap = nil
+	}
+}
+
+// lose tells of a loss that the stream itself will not show again, so the journal's note must.
+func (r *reader) lose(before time.Time) {
+	r.keeper.lose(before, fmt.Errorf("stream %s no longer has record %d, of %s: it was cut short for damage, restored or replaced",
+		jobsStream, r.sought.Sequence, r.sought.Stamp.UTC().Format(time.RFC3339)))
+}
+
+// prove delivers a Level, when one is wanted or due, and reports whether it could.
+func (r *reader) prove(ctx context.Context) bool {
+	head, err := r.jobs.Head(ctx)
+	level := err == nil && r.reach(ctx, head) && r.level(head)
+	if level {
+		happens(ctx, r.proofs.wanted, watchInterval-retryPause/5) // just ahead of the stream's own watch
+	} else {
+		happens(ctx, nil, retryPause)
+	}
+	return level
+}
+
+// reach waits until the head's last record is read, for as long as records come.
+func (r *reader) reach(ctx context.Context, head Head) bool {
+	for {
+		r.mu.Lock()
+		behind, moved := head.Behind(r.position), r.moved.awaited()
+		r.mu.Unlock()
+		if behind == 0 {
+			return true
+		}
+		if !happens(ctx, moved, attemptTimeout) {
+			return false
+		}
+	}
+}
+
+func (r *reader) level(head Head) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.closeGap(later(r.latest, time.Now()))
+	if r.sought.Sequence != 0 {
+		if r.shortSince.IsZero() {
+			r.shortSince = time.Now()
+		}
+		if time.Since(r.shortSince) < r.patience {
+			return false
+		}
+		if r.bound.IsZero() {
+			r.bound = later(r.latest, time.Now())
+		}
+		r.lose(later(r.bound, r.sought.Stamp))
+		r.sought = bookmark{}
+		r.keeper.setBookmark(bookmark{})
+	}
+	r.known.tell(Delivery{Level: head.Asked})
+	r.proofs.proved(head.Asked)
+	return true
+}
+
+// proofs is how recently the stream was read to its end.
+type proofs struct {
+	wanted signal
+
+	mu      sync.Mutex
+	level   time.Time
+	raised  change
+	overdue bool // someone has waited in vain since
+}
+
+func newProofs() *proofs { return &proofs{wanted: newSignal()} }
+
+func (p *proofs) proved(level time.Time) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.level, p.overdue = level, false
+	p.raised.announce()
+}
+
+// await waits for a level after t. Once one caller has waited in vain, the next do not.
+func (p *proofs) await(ctx context.Context, t time.Time, limit time.Duration) bool {
+	for end := time.Now().Add(limit); ; {
+		p.mu.Lock()
+		proved := !p.level.Before(t)
+		p.overdue = p.overdue || !proved && time.Now().After(end)
+		overdue, raised := p.overdue, p.raised.awaited()
+		p.mu.Unlock()
+		if proved || overdue || ctx.Err() != nil {
+			return proved
+		}
+		p.wanted.raise()
+		happens(ctx, raised, time.Until(end))
+	}
+}
