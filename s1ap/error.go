@@ -1,8 +1,6 @@
 package s1ap
 
 import (
-	"fmt"
-
 	"cbgw/cbs"
 	"cbgw/internal/wire/ie"
 	"cbgw/optional"
@@ -20,6 +18,10 @@ type Error struct {
 	// UEAssociated is set if the PDU is about a subscriber: its sender takes
 	// this node for an MME that serves them.
 	UEAssociated bool
+	// Routine is set if the PDU starts a procedure that eNodeBs use with every
+	// MME in normal service, and that warnings have no need of: Configuration
+	// Transfer, Direct Information Transfer, LPPa or Private Message.
+	Routine bool
 
 	// The rest is what could be read of the PDU. Kind means nothing without Procedure.
 	Procedure optional.Value[ProcedureCode]
@@ -39,42 +41,31 @@ func (e *Error) Error() string { return "s1ap: " + e.err.Error() }
 // gets an Error Indication whatever its criticality.
 func (e *Error) Reply() Message { return e.reply }
 
-var causes = [...]Cause{
-	ie.Notified:           CauseAbstractSyntaxErrorIgnoreAndNotify,
-	ie.Missing:            CauseAbstractSyntaxErrorReject,
-	ie.NotUnderstood:      CauseAbstractSyntaxErrorReject,
-	ie.Misdirected:        CauseAbstractSyntaxErrorReject,
-	ie.FalselyConstructed: CauseAbstractSyntaxErrorFalselyConstructedMessage,
-	ie.Unreadable:         CauseTransferSyntaxError,
-	ie.TransferSyntax:     CauseTransferSyntaxError,
-	ie.UnknownKind:        CauseAbstractSyntaxErrorReject,
-	ie.UnknownProcedure:   CauseAbstractSyntaxErrorReject,
+var procedures = ie.Procedures{
+	ErrorIndication: ProcedureErrorIndication,
+	Refusable:       []ProcedureCode{ProcedureS1Setup, ProcedureENBConfigurationUpdate},
+	UEAssociated:    ueProcedures,
+	Routine: []ProcedureCode{
+		37, // eNB Direct Information Transfer
+		39, // Private Message
+		40, // eNB Configuration Transfer
+		47, // Uplink Non UE Associated LPPa Transport
+	},
 }
 
 func newError(pdu ie.PDU, fault *ie.Fault) *Error {
-	e := &Error{Path: fault.Err.Path, Cause: causes[fault.Class], Kind: pdu.Kind, err: &fault.Err}
+	v := procedures.Judge(fault)
+	e := &Error{
+		Path: fault.Err.Path, Cause: Cause(v.Cause), Diagnostics: v.Diagnostics,
+		UEAssociated: v.UEAssociated, Routine: v.Routine, Kind: pdu.Kind, err: v.Err,
+	}
 	if pdu.Identified {
-		e.Procedure = optional.Of(pdu.Procedure)
-		e.Reference = reference.Salvage(pdu)
+		e.Procedure, e.Reference = optional.Of(pdu.Procedure), reference.Salvage(pdu)
 	}
-	reaction := fault.React(ProcedureErrorIndication, hasFailure(pdu.Procedure))
-	switch {
-	case fault.Class != ie.UnknownProcedure:
-	case isUEAssociated(pdu.Procedure):
-		reaction = ie.Indicate
-		e.UEAssociated, e.UE, e.Cause = true, salvageUE(pdu), CauseMessageNotCompatibleWithReceiverState
-		e.err = fmt.Errorf("procedure %d is UE-associated, and this node serves no subscribers", pdu.Procedure)
-	case pdu.Criticality == Notify:
-		e.Cause = CauseAbstractSyntaxErrorIgnoreAndNotify
+	if v.UEAssociated {
+		e.UE = salvageUE(pdu)
 	}
-	e.Diagnostics = fault.Diagnostics(reaction)
-	switch reaction {
-	case ie.Indicate:
-		e.reply = &ErrorIndication{UE: e.UE, Cause: optional.Of(e.Cause), Diagnostics: e.Diagnostics}
-	case ie.Refusal:
-		e.reply = failure(pdu.Procedure, e.Cause, e.Diagnostics)
-	case ie.Silence:
-	}
+	e.reply = reply(v.Reaction, pdu.Procedure, e.UE, e.Cause, e.Diagnostics)
 	return e
 }
 
@@ -82,23 +73,20 @@ func newError(pdu ie.PDU, fault *ie.Fault) *Error {
 // on (TS 36.413 10.4): the procedure's failure message if it has one, else an
 // [*ErrorIndication], and nil for a response or an Error Indication.
 func Refuse(m Message, cause Cause) Message {
-	switch h := m.form().Header; {
-	case h.Kind != Initiating || h.Procedure == ProcedureErrorIndication:
+	h := m.form().Header
+	reaction, d := procedures.Refuse(h)
+	return reply(reaction, h.Procedure, UEConnection{}, cause, d)
+}
+
+func reply(r ie.Reaction, code ProcedureCode, ue UEConnection, cause Cause, d Diagnostics) Message {
+	switch {
+	case r == ie.Silence:
 		return nil
-	case hasFailure(h.Procedure):
-		return failure(h.Procedure, cause, Diagnostics{})
-	default:
-		return &ErrorIndication{Cause: optional.Of(cause), Diagnostics: h.Identify()}
-	}
-}
-
-func hasFailure(code ProcedureCode) bool {
-	return code == ProcedureS1Setup || code == ProcedureENBConfigurationUpdate
-}
-
-func failure(code ProcedureCode, cause Cause, d Diagnostics) Message {
-	if code == ProcedureS1Setup {
+	case r == ie.Indicate:
+		return &ErrorIndication{UE: ue, Cause: optional.Of(cause), Diagnostics: d}
+	case code == ProcedureS1Setup:
 		return &S1SetupFailure{Cause: cause, Diagnostics: d}
+	default:
+		return &ENBConfigurationUpdateFailure{Cause: cause, Diagnostics: d}
 	}
-	return &ENBConfigurationUpdateFailure{Cause: cause, Diagnostics: d}
 }

@@ -1,6 +1,7 @@
 package s1ap_test
 
 import (
+	"errors"
 	"fmt"
 	"testing"
 
@@ -103,6 +104,22 @@ func TestFaultsThatGetNoAnswer(t *testing.T) {
 		if m != nil || e.Reply() != nil || e.UEAssociated {
 			t.Errorf("%s = %+v, %+v", name, m, *e)
 		}
+	}
+}
+
+func TestRoutineProcedures(t *testing.T) {
+	for code := range s1ap.ProcedureCode(70) {
+		if _, err := s1ap.Unmarshal(ietest.PDU(s1ap.Initiating, code, ignore, ietest.Body())); err != nil {
+			e, _ := errors.AsType[*s1ap.Error](err)
+			ietest.Same(t, fmt.Sprint("procedure ", code, " is routine"), e.Routine, code == 37 || code == 39 || code == 40 || code == 47)
+		}
+	}
+	for name, pdu := range map[string][]byte{
+		"an outcome that it lacks": ietest.PDU(s1ap.Successful, 40, ignore, ietest.Body()),
+		"a cut envelope":           ietest.PDU(s1ap.Initiating, 40, ignore, ietest.Body())[:5],
+	} {
+		_, e := fault(t, pdu)
+		ietest.Same(t, name+" is routine", e.Routine, false)
 	}
 }
 

@@ -1,8 +1,6 @@
 package s1ap
 
 import (
-	"slices"
-
 	"cbgw/internal/wire/ie"
 	"cbgw/internal/wire/per"
 	"cbgw/optional"
@@ -44,8 +42,6 @@ var ueProcedures = []ProcedureCode{
 	26, 27, 28, 42, // trace
 	31, 32, 33, 44, 45, // location
 }
-
-func isUEAssociated(code ProcedureCode) bool { return slices.Contains(ueProcedures, code) }
 
 // salvageUE finds the connection that a UE-associated message is about.
 func salvageUE(pdu ie.PDU) UEConnection {

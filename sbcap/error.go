@@ -38,6 +38,7 @@ func (e *Error) Reply() Message { return e.reply }
 
 var causes = [...]Cause{
 	ie.Notified:           CauseAbstractSyntaxErrorIgnoreAndNotify,
+	ie.Inconsistent:       CauseSemanticError,
 	ie.Missing:            CauseMissingMandatoryElement,
 	ie.NotUnderstood:      CauseAbstractSyntaxErrorReject,
 	ie.Misdirected:        CauseAbstractSyntaxErrorReject,

@@ -16,7 +16,7 @@ type ErrorIndication struct {
 
 func (*ErrorIndication) form() *ie.Form { return errorIndication }
 
-func (m *ErrorIndication) ies(t *ie.Table) {
+func (m *ErrorIndication) ies(t *ie.Table, _ bool) {
 	optionalCause.Optional(t, Ignore, &m.Cause)
 	criticalityDiagnostics.Optional(t, Ignore, &m.Diagnostics)
 }

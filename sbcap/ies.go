@@ -1,8 +1,6 @@
 package sbcap
 
 import (
-	"errors"
-
 	"cbgw/cbs"
 	"cbgw/internal/wire/ie"
 )
@@ -13,7 +11,7 @@ const maxEmptyENBs = 256
 // some lists wrap it in adds no bits.
 var tai = ie.TAI(false)
 
-// The IEs of TS 29.168 4.4.5, with their ids from 4.4.7.
+// The 4G IEs of TS 29.168 4.4.5, with their ids from 4.4.7.
 var (
 	cause                      = ie.Define(1, "Cause", ie.Integer[Cause](0, 255))
 	criticalityDiagnostics     = ie.Define(2, "Criticality-Diagnostics", ie.CriticalityDiagnostics(Outcome))
@@ -43,28 +41,9 @@ var (
 	listOfEAIsRestart          = ie.Define(32, "List-of-EAIs-Restart", ie.List(ie.EAI, ie.MaxRestartEAIs))
 	failedCellList             = ie.Define(33, "Failed-Cell-List", ie.List(ie.ECGI, ie.MaxRestartCells))
 	areaCoordinates            = ie.Define(46, "Warning-Area-Coordinates", ie.AreaCoordinates)
-	testFlag5GS                = ie.Define(idTestFlag5GS, "Test-Flag-5GS", ie.Flag)
 
 	optionalCause       = ie.Optionally(cause)
 	optionalGlobalENBID = ie.Optionally(globalENBID)
 )
-
-// The IEs that aim a request at a 5G network, or mark it as a test there.
-const (
-	idListOf5GSTAIs      ie.ID = 34
-	idWarningAreaList5GS ie.ID = 35
-	idGlobalRANNodeID    ie.ID = 36
-	idGlobalGNBID        ie.ID = 37
-	idRATSelector5GS     ie.ID = 38
-	idTestFlag5GS        ie.ID = 47
-)
-
-var errFor5G = errors.New("the request is for a 5G network (TS 29.168 4.3.4.2.1)")
-
-// refuse5GS overrides criticality: a 5G request with these IEs skipped would
-// have no area, and so would reach every eNodeB.
-func refuse5GS(t *ie.Table) {
-	t.Refuse(errFor5G, idListOf5GSTAIs, idWarningAreaList5GS, idGlobalRANNodeID, idGlobalGNBID, idRATSelector5GS, idTestFlag5GS)
-}
 
 var reference = ie.Reference{MessageID: messageIdentifier, SerialNumber: serialNumber}

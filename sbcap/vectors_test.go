@@ -48,10 +48,13 @@ func fromValue(t *testing.T, v ietest.Value) sbcap.Message {
 	t.Helper()
 	tais := func(n ietest.Node) []ran.TAI { return ietest.List(n, ietest.Node.TAI) }
 	cells := func(n ietest.Node) []ran.ECGI { return ietest.List(n, ietest.Node.ECGI) }
-	ref := v.Reference(5, 11)
+	tais5GS := func(n ietest.Node) []ran.TAI5G { return ietest.List(n, ietest.Node.TAI5G) }
+	nrCells := func(n ietest.Node) []ran.NCGI { return ietest.List(n, ietest.Node.NCGI) }
+	ref, empty5GS, gnb := v.Reference(5, 11), ietest.List(v.Take(42), ietest.Node.Site), ietest.Maybe(v.Take(37), ietest.Node.GNB)
 	if v.Kind == sbcap.Successful {
 		response := sbcap.WriteReplaceWarningResponse{
 			Reference: ref, Cause: ietest.Int[sbcap.Cause](v.Take(1)), Diagnostics: v.Take(2).Diagnostics(), UnknownTAIs: tais(v.Take(22)),
+			UnknownTAIs5GS: tais5GS(v.Take(39)),
 		}
 		return []sbcap.Message{&response, new(sbcap.StopWarningResponse(response))}[v.Procedure]
 	}
@@ -72,24 +75,36 @@ func fromValue(t *testing.T, v ietest.Value) sbcap.Message {
 			SendIndication:           v.Take(24).Present(),
 			ENB:                      ietest.Maybe(v.Take(28), ietest.Node.ENBID),
 			Coordinates:              v.Take(46).Octets(),
+			TAIs5GS:                  tais5GS(v.Take(34)),
+			Area5GS:                  v.Take(35).Region(),
+			Site5GS:                  ietest.Maybe(v.Take(36), ietest.Node.Site),
+			NR:                       v.Take(38).Present(),
 			Test5GS:                  v.Take(47).Present(),
 		}
 	case 1:
 		return &sbcap.StopWarningRequest{
 			Reference: ref, TAIs: tais(v.Take(14)), Area: v.Take(15).Area(), SendIndication: v.Take(26).Present(), StopAll: v.Take(27).Present(),
+			TAIs5GS: tais5GS(v.Take(34)), Area5GS: v.Take(35).Region(), NR: v.Take(38).Present(),
 		}
 	case 2:
 		return &sbcap.ErrorIndication{Cause: ietest.Maybe(v.Take(1), ietest.Int[sbcap.Cause]), Diagnostics: v.Take(2).Diagnostics()}
 	case 3:
-		return &sbcap.WriteReplaceWarningIndication{Reference: ref, Scheduled: v.Take(23).Report(), Empty: ietest.List(v.Take(29), ietest.Node.ENBID)}
+		return &sbcap.WriteReplaceWarningIndication{
+			Reference: ref, Scheduled: v.Take(23).Report(), Empty: ietest.List(v.Take(29), ietest.Node.ENBID),
+			Scheduled5GS: v.Take(40).CellReport(), Empty5GS: empty5GS,
+		}
 	case 4:
-		return &sbcap.StopWarningIndication{Reference: ref, Cancelled: v.Take(25).Report(), Empty: ietest.List(v.Take(29), ietest.Node.ENBID)}
+		return &sbcap.StopWarningIndication{
+			Reference: ref, Cancelled: v.Take(25).Report(), Empty: ietest.List(v.Take(29), ietest.Node.ENBID),
+			Cancelled5GS: v.Take(41).CellReport(), Empty5GS: empty5GS,
+		}
 	case 5:
 		return &sbcap.PWSRestartIndication{
 			Cells: cells(v.Take(30)), ENB: v.Take(28).ENBID(), TAIs: tais(v.Take(31)), EAIs: ietest.List(v.Take(32), ietest.Bits[ran.EAI]),
+			NRCells: nrCells(v.Take(43)), TAIs5GS: tais5GS(v.Take(45)), GNB: gnb,
 		}
 	case 6:
-		return &sbcap.PWSFailureIndication{Cells: cells(v.Take(33)), ENB: v.Take(28).ENBID()}
+		return &sbcap.PWSFailureIndication{Cells: cells(v.Take(33)), ENB: v.Take(28).ENBID(), NRCells: nrCells(v.Take(44)), GNB: gnb}
 	}
 	t.Fatalf("procedure %d", v.Procedure)
 	return nil

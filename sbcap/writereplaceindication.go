@@ -15,13 +15,24 @@ type WriteReplaceWarningIndication struct {
 	Scheduled ran.Report `json:"scheduled,omitzero"`
 	// Empty is up to 256 eNodeBs that scheduled it in no cell.
 	Empty []ran.ENBID `json:"empty,omitempty"`
+	// Scheduled5GS has NR cells by cell and by tracking area, and the LTE cells
+	// of ng-eNBs by emergency area.
+	Scheduled5GS ran.CellReport `json:"scheduled_5gs,omitzero"`
+	// Empty5GS is the gNodeBs and ng-eNBs that scheduled it in no cell.
+	Empty5GS []ran.SiteID `json:"empty_5gs,omitempty"`
 }
 
 func (*WriteReplaceWarningIndication) form() *ie.Form { return writeReplaceIndication }
 
-func (m *WriteReplaceWarningIndication) ies(t *ie.Table) {
+func (m *WriteReplaceWarningIndication) ies(t *ie.Table, with5GS bool) {
 	reference.Mandatory(t, &m.Reference)
 	scheduledAreaList.Optional(t, Reject, &m.Scheduled)
 	t.Extensions()
+	if with5GS {
+		scheduledAreaList5GS.Optional(t, Ignore, &m.Scheduled5GS)
+	}
 	emptyAreaList.Optional(t, Ignore, &m.Empty)
+	if with5GS {
+		emptyAreaList5GS.Optional(t, Ignore, &m.Empty5GS)
+	}
 }

@@ -20,6 +20,8 @@ type Protocol string
 const (
 	SBcAP       Protocol = "sbcap"
 	S1AP        Protocol = "s1ap"
+	NGAP        Protocol = "ngap"
+	NRBCCH      Protocol = "nr-rrc-bcch-dl-sch"
 	BCCH        Protocol = "rrc-bcch-dl-sch"
 	PCCH        Protocol = "rrc-pcch"
 	CBData      Protocol = "cbdata"
@@ -47,6 +49,9 @@ func (h *Hex) UnmarshalText(text []byte) (err error) {
 //go:embed oracle.jsonl
 var oracle []byte
 
+//go:embed oracle-5g.jsonl
+var oracle5G []byte
+
 // Oracle returns the given protocols' vectors with known values. pycrate
 // encodes each value to its octets, and Wireshark decodes them.
 func Oracle(tb testing.TB, protocols ...Protocol) []Vector {
@@ -54,11 +59,28 @@ func Oracle(tb testing.TB, protocols ...Protocol) []Vector {
 	return parse(tb, oracle, protocols)
 }
 
+// Oracle5G is [Oracle] for 5G: NGAP, NR RRC, and SBc-AP with 5GS IEs.
+func Oracle5G(tb testing.TB, protocols ...Protocol) []Vector {
+	tb.Helper()
+	return parse(tb, oracle5G, protocols)
+}
+
 // Real returns the given protocols' records from real equipment and public
 // alerts. They are not ours to distribute, so the test is skipped without them.
 func Real(tb testing.TB, protocols ...Protocol) []Vector {
 	tb.Helper()
-	lines, err := os.ReadFile(testenv.Shared(tb, "vectors/real.jsonl"))
+	return parseShared(tb, "vectors/real.jsonl", protocols)
+}
+
+// Real5G is [Real] for 5G.
+func Real5G(tb testing.TB, protocols ...Protocol) []Vector {
+	tb.Helper()
+	return parseShared(tb, "vectors/real-5g.jsonl", protocols)
+}
+
+func parseShared(tb testing.TB, name string, protocols []Protocol) []Vector {
+	tb.Helper()
+	lines, err := os.ReadFile(testenv.Shared(tb, name))
 	if err != nil {
 		tb.Fatal(err)
 	}

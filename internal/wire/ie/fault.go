@@ -14,6 +14,7 @@ type Class uint8
 // The classes of fault. Every one but Notified ends the procedure.
 const (
 	Notified           Class = iota // an IE of criticality notify was skipped or is missing
+	Inconsistent                    // see [Table.Inconsistent]
 	Missing                         // a mandatory IE of criticality reject
 	NotUnderstood                   // an IE of criticality reject, or a vital one
 	Misdirected                     // see [Table.Refuse]

@@ -10,7 +10,7 @@ import (
 	"cbgw/ran"
 )
 
-// The bounds of lists, which are the same in both protocols.
+// The bounds of lists, which are the same in every protocol.
 const (
 	MaxAreas        = 65535 // cells, TAIs or EAIs in a warning area or a report
 	MaxRestartCells = 256   // restarted or failed
@@ -98,10 +98,7 @@ func writeENBID(w *per.Writer, id ran.ENBID) {
 
 // TAI is that type with an extension marker, as in S1AP, or without, as in SBc-AP.
 func TAI(extensible bool) Type[ran.TAI] {
-	preamble := 1
-	if extensible {
-		preamble = 2
-	}
+	preamble := taiPreamble(extensible)
 	return Type[ran.TAI]{
 		Read: func(r *Reader) ran.TAI {
 			tail := Tail(r.Bits(preamble))
@@ -139,15 +136,15 @@ const (
 
 var errNotOneList = errors.New("exactly one of its lists must have items")
 
-// writeChoice takes the lengths of the three lists, and writes the index of the one with items.
-func writeChoice(w *per.Writer, cells, tais, eais int) {
+// formOf takes the lengths of the three lists, and returns the form of the one with items.
+func formOf(w *per.Writer, cells, tais, eais int) int {
 	total := cells + tais + eais
 	form := slices.Index([]int{cells, tais, eais}, total)
 	if total == 0 || form < 0 {
 		w.Fail(errNotOneList)
-		return
+		return 0
 	}
-	w.Index(form, areaForms)
+	return form
 }
 
 // WarningAreaList is that type, given the protocol's TAI. As with [Scope], an
@@ -164,7 +161,7 @@ func WarningAreaList(tai Type[ran.TAI]) Type[ran.Area] {
 			}
 		},
 		Write: func(w *per.Writer, a ran.Area) {
-			writeChoice(w, len(a.Cells), len(a.TAIs), len(a.EAIs))
+			w.Index(formOf(w, len(a.Cells), len(a.TAIs), len(a.EAIs)), areaForms)
 			cells.WriteIf(w, a.Cells)
 			tais.WriteIf(w, a.TAIs)
 			eais.WriteIf(w, a.EAIs)

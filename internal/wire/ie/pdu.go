@@ -1,6 +1,6 @@
-// Package ie holds what SBc-AP and S1AP share: the PDU envelope, the IE
+// Package ie holds what SBc-AP, S1AP and NGAP share: the PDU envelope, the IE
 // container, the common types and the rules for faulty messages
-// (TS 29.168 4.4 and 4.5, TS 36.413 9.3 and 10).
+// (TS 29.168 4.4 and 4.5, TS 36.413 9.3 and 10, TS 38.413 9.4 and 10).
 //
 // A message lists its IEs once, as the rows of a [Table], and that list drives
 // both [Append] and [PDU.Decode].

@@ -47,7 +47,7 @@ func ReportChoice(tai Type[ran.TAI], cell Type[ran.ReportedCell]) Type[ran.Repor
 			return lists.read(r, form == byCell, form == byTAI, form == byEAI)
 		},
 		Write: func(w *per.Writer, report ran.Report) {
-			writeChoice(w, len(report.Cells), len(report.TAIs), len(report.EAIs))
+			w.Index(formOf(w, len(report.Cells), len(report.TAIs), len(report.EAIs)), areaForms)
 			lists.write(w, report)
 		},
 		Absent: ran.Report.IsZero,
@@ -81,34 +81,16 @@ type reportLists struct {
 
 func newReportLists(tai Type[ran.TAI], cell Type[ran.ReportedCell]) *reportLists {
 	cells := List(cell, MaxAreas)
-	inTAI := Type[ran.TAIReport]{
-		Read: func(r *Reader) ran.TAIReport {
-			tail := r.Begin()
-			area := ran.TAIReport{TAI: tai.Read(r), Cells: cells.Read(r)}
-			r.Finish(tail)
-			return area
+	inTAI := Pair(tai, cells,
+		func(tai ran.TAI, cells []ran.ReportedCell) ran.TAIReport {
+			return ran.TAIReport{TAI: tai, Cells: cells}
 		},
-		Write: func(w *per.Writer, area ran.TAIReport) {
-			Begin(w)
-			tai.Write(w, area.TAI)
-			cells.Write(w, area.Cells)
+		func(area ran.TAIReport) (ran.TAI, []ran.ReportedCell) { return area.TAI, area.Cells })
+	inEAI := Pair(EAI, cells,
+		func(eai ran.EAI, cells []ran.ReportedCell) ran.EAIReport {
+			return ran.EAIReport{EAI: eai, Cells: cells}
 		},
-		MinBits: tai.MinBits + cells.MinBits,
-	}
-	inEAI := Type[ran.EAIReport]{
-		Read: func(r *Reader) ran.EAIReport {
-			tail := r.Begin()
-			area := ran.EAIReport{EAI: EAI.Read(r), Cells: cells.Read(r)}
-			r.Finish(tail)
-			return area
-		},
-		Write: func(w *per.Writer, area ran.EAIReport) {
-			Begin(w)
-			EAI.Write(w, area.EAI)
-			cells.Write(w, area.Cells)
-		},
-		MinBits: EAI.MinBits + cells.MinBits,
-	}
+		func(area ran.EAIReport) (ran.EAI, []ran.ReportedCell) { return area.EAI, area.Cells })
 	return &reportLists{cells, List(inTAI, MaxAreas), List(inEAI, MaxAreas)}
 }
 

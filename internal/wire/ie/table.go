@@ -167,3 +167,11 @@ func (t *Table) Extensions() {
 		t.writer.Count(t.count[extensions], 1, maxIEs)
 	}
 }
+
+// Inconsistent rejects a received message whose IEs are each sound but
+// contradict one another. It comes after their rows.
+func (t *Table) Inconsistent(why error) {
+	if why != nil && (t.mode == following || t.mode == searching) {
+		t.raise(Inconsistent, "", why)
+	}
+}

@@ -46,6 +46,37 @@ func (r *Reader) Index(root, known int) int {
 	return index
 }
 
+// Choice is how a protocol leaves a CHOICE open to later versions.
+type Choice bool
+
+// The two ways.
+const (
+	Marked   Choice = true  // by an extension marker, as in SBc-AP and S1AP
+	Unmarked Choice = false // by a last alternative, choice-Extensions, as in NGAP
+)
+
+// Read reads the index of one of n alternatives. A later one is not understood.
+func (c Choice) Read(r *Reader, n int) int {
+	if c == Marked {
+		return r.Index(n, n)
+	}
+	index := int(r.Int(0, int64(n)))
+	if index == n {
+		r.NotUnderstood("its alternative is from a later version")
+		return 0
+	}
+	return index
+}
+
+// Write writes the index of one of n alternatives.
+func (c Choice) Write(w *per.Writer, index, n int) {
+	if c == Marked {
+		w.Index(index, n)
+	} else {
+		w.Int(int64(index), 0, int64(n))
+	}
+}
+
 // field reads a whole IE and leaves its value encoded.
 func (r *Reader) field() (ID, Criticality, []byte) {
 	const headSize = 3
@@ -86,15 +117,19 @@ func (r *Reader) BeginWith(present ...*bool) Tail {
 // other extensions are judged by their own criticality.
 func (r *Reader) Finish(tail Tail, known ...ID) {
 	if tail != 0 {
-		r.finish(tail, known)
+		r.finish(tail, known, nil)
 	}
 }
 
-func (r *Reader) finish(tail Tail, known []ID) {
+func (r *Reader) finish(tail Tail, known []ID, kept *[]Opaque) {
 	if tail&hasContainer != 0 {
 		for range r.Count(1, maxIEs, minFieldBits) {
-			if id, c, _ := r.field(); !r.Failed() && !slices.Contains(known, id) {
+			switch id, c, value := r.field(); {
+			case r.Failed():
+			case !slices.Contains(known, id):
 				r.table.unknown(id, c)
+			case kept != nil:
+				*kept = append(*kept, Opaque{id, c, value})
 			}
 		}
 	}
@@ -112,7 +147,9 @@ func Begin(w *per.Writer, present ...bool) {
 	w.Bool(false)
 }
 
-type unsigned interface{ ~uint8 | ~uint16 | ~uint32 }
+type unsigned interface {
+	~uint8 | ~uint16 | ~uint32 | ~uint64
+}
 
 // Integer is INTEGER (lo..hi), or an ENUMERATED with no extension marker.
 // If lo is above zero, zero stands for absent.
@@ -171,45 +208,6 @@ var Flag = Type[bool]{
 	Absent: func(set bool) bool { return !set },
 }
 
-// List is SEQUENCE (SIZE (1..most)) OF item.
-func List[T any](item Type[T], most int) Type[[]T] {
-	return Type[[]T]{
-		Read: func(r *Reader) []T {
-			items := make([]T, r.Count(1, most, item.MinBits))
-			var i, bits int
-			if item.readPlain != nil {
-				i, bits = item.readPlain(r.Peek(), items)
-				r.Skip(bits)
-			}
-			for ; i < len(items); i++ {
-				if items[i] = item.Read(r); r.Failed() {
-					r.Blame(subscript(i))
-					return nil
-				}
-			}
-			return items
-		},
-		Write: func(w *per.Writer, items []T) {
-			w.Count(len(items), 1, most)
-			for i := 0; i < len(items) && !w.Failed(); i++ {
-				if item.Write(w, items[i]); w.Failed() {
-					w.Blame(subscript(i))
-				}
-			}
-		},
-		Absent:  isEmpty[T],
-		MinBits: item.MinBits,
-	}
-}
-
-// Scope is a [List] whose absence means "everywhere". Only nil is absent, so a
-// list that was filtered down to nothing is an error and not a wider warning.
-func Scope[T any](item Type[T], most int) Type[[]T] {
-	typ := List(item, most)
-	typ.Absent = func(items []T) bool { return items == nil }
-	return typ
-}
-
 // Single is a ProtocolIE-SingleContainer: one whole IE within another's value.
 func Single[T any](d *Def[T], c Criticality) Type[T] {
 	return Type[T]{
@@ -230,10 +228,6 @@ func Single[T any](d *Def[T], c Criticality) Type[T] {
 	}
 }
 
-func isEmpty[T any](items []T) bool { return len(items) == 0 }
-
-func subscript(i int) string { return "[" + strconv.Itoa(i) + "]" }
-
 // Maybe is typ held in an [optional.Value], for a row that is not mandatory.
 func Maybe[T any](typ Type[T]) Type[optional.Value[T]] {
 	return Type[optional.Value[T]]{
@@ -243,6 +237,25 @@ func Maybe[T any](typ Type[T]) Type[optional.Value[T]] {
 			typ.Write(w, value)
 		},
 		Absent: optional.Value[T].IsZero,
+	}
+}
+
+// Pair is SEQUENCE { a, b, iE-Extensions OPTIONAL, ... }.
+func Pair[T, A, B any](a Type[A], b Type[B], join func(A, B) T, split func(T) (A, B)) Type[T] {
+	return Type[T]{
+		Read: func(r *Reader) T {
+			tail := r.Begin()
+			v := join(a.Read(r), b.Read(r))
+			r.Finish(tail)
+			return v
+		},
+		Write: func(w *per.Writer, v T) {
+			first, second := split(v)
+			Begin(w)
+			a.Write(w, first)
+			b.Write(w, second)
+		},
+		MinBits: 2 + a.MinBits + b.MinBits,
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 	"cbgw/optional"
 )
 
-// The types that describe a warning, which are the same in both protocols.
+// The types that describe a warning, which are the same in every protocol.
 var (
 	MessageIdentifier        = Number[cbs.MessageID](16)
 	SerialNumber             = Number[cbs.SerialNumber](16)

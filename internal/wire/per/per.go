@@ -1,5 +1,5 @@
 // Package per reads and writes the ASN.1 Packed Encoding Rules (ITU-T X.691),
-// as far as SBc-AP, S1AP and RRC use them.
+// as far as SBc-AP, S1AP, NGAP and RRC use them.
 //
 // Errors stick. After the first, a [Reader] returns zero values and a [Writer]
 // keeps that error, so a codec reads like its ASN.1 and checks once, at its end.
@@ -14,7 +14,7 @@ import (
 // Variant chooses between the two forms of PER.
 type Variant bool
 
-// SBc-AP and S1AP are aligned. RRC is unaligned.
+// SBc-AP, S1AP and NGAP are aligned. RRC is unaligned.
 const (
 	Aligned   Variant = true
 	Unaligned Variant = false

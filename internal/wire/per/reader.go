@@ -120,7 +120,17 @@ func (r *Reader) constrained(what string, lo, hi int64) int64 {
 // It fails unless the input could hold that many items of minBits each, so the
 // caller may allocate them.
 func (r *Reader) Count(lo, hi, minBits int) int {
-	n := int(r.constrained("count", int64(lo), int64(hi)))
+	return r.fitting(int(r.constrained("count", int64(lo), int64(hi))), minBits)
+}
+
+// Run is [Reader.Count] for hi from 65536, where the items come in runs that
+// each have a length of their own. More says that another follows these items.
+func (r *Reader) Run(minBits int) (n int, more bool) {
+	n, more = r.length()
+	return r.fitting(n, minBits), more && !r.Failed()
+}
+
+func (r *Reader) fitting(n, minBits int) int {
 	if n*minBits > r.Remaining() {
 		r.Fail(fmt.Errorf("%w: %d items cannot fit in %d octets", ErrTruncated, n, r.Remaining()/8))
 		return 0

@@ -109,6 +109,19 @@ func (w *Writer) constrained(what string, v, lo, hi int64) {
 // Count writes the length of a SEQUENCE (SIZE (lo..hi)) OF, for hi below 65536.
 func (w *Writer) Count(n, lo, hi int) { w.constrained("count", int64(n), int64(lo), int64(hi)) }
 
+// Run starts the next run of a list that has left items to go, and returns how
+// many of them belong to it; see [Reader.Run].
+func (w *Writer) Run(left int) (n int, more bool) {
+	if left < fragment {
+		w.length(left)
+		return left, false
+	}
+	blocks := min(left/fragment, maxFragments)
+	w.Align()
+	w.Bits(uint64(0xc0|blocks), 8)
+	return blocks * fragment, true
+}
+
 // Index writes the index of an extensible ENUMERATED or CHOICE; see [Reader.Index].
 func (w *Writer) Index(index, root int) {
 	w.Bool(index >= root)
@@ -148,15 +161,12 @@ func (w *Writer) SizedOctets(b []byte, lo, hi int) {
 
 // Octets writes an OCTET STRING with no size constraint.
 func (w *Writer) Octets(b []byte) {
-	for len(b) >= fragment {
-		blocks := min(len(b)/fragment, maxFragments)
-		w.Align()
-		w.Bits(uint64(0xc0|blocks), 8)
-		w.octets(b[:blocks*fragment])
-		b = b[blocks*fragment:]
+	for more := true; more; {
+		var n int
+		n, more = w.Run(len(b))
+		w.octets(b[:n])
+		b = b[n:]
 	}
-	w.length(len(b))
-	w.octets(b)
 }
 
 // Open writes an open type, whose contents value writes to w.

@@ -1,4 +1,4 @@
-// Package ietest helps to test the SBc-AP and S1AP codecs. Nothing in it uses
+// Package ietest helps to test the SBc-AP, S1AP and NGAP codecs. Nothing in it uses
 // package per, so what it builds and expects is independent of them.
 package ietest
 

@@ -64,7 +64,7 @@ type Node struct{ v any }
 func (n Node) Present() bool { return n.v != nil }
 
 // Field returns the component whose name, in lower case, begins with one of the
-// prefixes. The two protocols spell most names differently.
+// prefixes. The protocols spell most names differently.
 func (n Node) Field(prefixes ...string) Node {
 	components, _ := n.v.(map[string]any)
 	for name, v := range components {
@@ -100,7 +100,9 @@ func (n Node) Octets() []byte {
 	return Hex(n.Text())
 }
 
-type unsigned interface{ ~uint8 | ~uint16 | ~uint32 }
+type unsigned interface {
+	~uint8 | ~uint16 | ~uint32 | ~uint64
+}
 
 // Int returns an INTEGER.
 func Int[T unsigned](n Node) T {
@@ -108,10 +110,10 @@ func Int[T unsigned](n Node) T {
 	return T(f)
 }
 
-// Bits returns a string of up to four octets as a number.
+// Bits returns a string of up to eight octets as a number.
 func Bits[T unsigned](n Node) T {
-	b := append(make([]byte, 4), n.Octets()...)
-	return T(binary.BigEndian.Uint32(b[len(b)-4:]))
+	b := append(make([]byte, 8), n.Octets()...)
+	return T(binary.BigEndian.Uint64(b[len(b)-8:]))
 }
 
 // Enum returns a conversion of an enumerated value to its place among names.
@@ -199,7 +201,7 @@ func (n Node) Diagnostics() ie.Diagnostics {
 		Procedure:   Maybe(n.Field("procedureCode"), Int[ie.ProcedureCode]),
 		Trigger:     Maybe(n.Field("triggering"), Enum[ie.Kind]("initiating-message", "successful-outcome")),
 		Criticality: Maybe(n.Field("procedureCriticality"), criticality),
-		IEs: List(n.Field("iE-CriticalityDiagnostics"), func(n Node) ie.IEDiagnostic {
+		IEs: List(n.Field("iE-CriticalityDiagnostics", "iEsCriticalityDiagnostics"), func(n Node) ie.IEDiagnostic {
 			return ie.IEDiagnostic{
 				Criticality: criticality(n.Field("iECriticality")),
 				ID:          Int[ie.ID](n.Field("iE-ID")),

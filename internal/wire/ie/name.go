@@ -1,27 +1,26 @@
-package s1ap
+package ie
 
 import (
 	"fmt"
 	"strings"
 
-	"cbgw/internal/wire/ie"
 	"cbgw/internal/wire/per"
 )
 
 const maxName = 150
 
-// Both names are PrintableString (SIZE (1..150, ...)). Aligned PER gives each
-// character an octet, so the wire can hold more than that alphabet.
+// The names of a site, and of an MME or AMF, are PrintableString (SIZE (1..150, ...)).
+// Aligned PER gives each character an octet, so the wire can hold more than that alphabet.
 var (
-	enbNameType = ie.Type[string]{Read: readName, Write: writeName, Absent: isUnnamed}
-	mmeNameType = ie.Type[string]{Read: readName, Write: writePrintableName, Absent: isUnnamed}
+	SiteName = Type[string]{Read: readName, Write: writeName, Absent: isUnnamed}
+	CoreName = Type[string]{Read: readName, Write: writePrintableName, Absent: isUnnamed}
 )
 
 func isUnnamed(name string) bool { return name == "" }
 
 // readName is lenient, since an odd name must not keep a site from its warnings.
 // It replaces only what cannot be stored as text: NUL and invalid UTF-8.
-func readName(r *ie.Reader) string {
+func readName(r *Reader) string {
 	var octets []byte
 	if extended := r.Bool(); extended {
 		octets = r.Octets()
@@ -41,7 +40,7 @@ func writeName(w *per.Writer, name string) {
 	w.SizedOctets([]byte(name), 1, maxName)
 }
 
-// writePrintableName is strict, since a real eNodeB's decoder may be.
+// writePrintableName is strict, since a real site's decoder may be.
 func writePrintableName(w *per.Writer, name string) {
 	for _, c := range name {
 		alphanumeric := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
