@@ -1,0 +1,27 @@
+package ngap
+
+import (
+	"cbgw/internal/wire/ie"
+	"cbgw/optional"
+)
+
+var errorIndication = ie.Indication(ProcedureErrorIndication, "ErrorIndication")
+
+// ErrorIndication reports a fault that no failure message can (TS 38.413
+// 9.2.6.13). It should have a cause, diagnostics or both.
+type ErrorIndication struct {
+	// UE is set if the faulty message was about a subscriber.
+	UE          UEConnection          `json:"ue,omitzero"`
+	Cause       optional.Value[Cause] `json:"cause,omitzero"`
+	Diagnostics Diagnostics           `json:"diagnostics,omitzero"`
+}
+
+func (*ErrorIndication) form() *ie.Form { return errorIndication }
+
+func (m *ErrorIndication) ies(t *ie.Table) {
+	amfUEID.Optional(t, Ignore, &m.UE.AMF)
+	ranUEID.Optional(t, Ignore, &m.UE.RAN)
+	optionalCause.Optional(t, Ignore, &m.Cause)
+	criticalityDiagnostics.Optional(t, Ignore, &m.Diagnostics)
+	t.Unused(idFiveGSTMSI)
+}
