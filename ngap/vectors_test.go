@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/vectors"
+	"cbgw/internal/testenv/vectors"
 	"cbgw/internal/wire/ie"
 	"cbgw/internal/wire/ie/ietest"
 	"cbgw/ngap"

@@ -1,0 +1,108 @@
+package translate_test
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"cbgw/cbs"
+	"cbgw/internal/testenv/vectors"
+	"cbgw/internal/wire/ie/ietest"
+	"cbgw/ngap"
+	"cbgw/optional"
+	"cbgw/ran"
+	"cbgw/s1ap"
+	"cbgw/sbcap"
+	"cbgw/translate"
+)
+
+func vector5G(t *testing.T, protocol vectors.Protocol, name string) []byte {
+	t.Helper()
+	return vectors.Named(t, vectors.Oracle5G(t, protocol), name).Bytes
+}
+
+func toNGAP(m sbcap.Message) ngap.Message {
+	if write, ok := m.(*sbcap.WriteReplaceWarningRequest); ok {
+		return translate.WriteReplace5GS(write)
+	}
+	return translate.Cancel(m.(*sbcap.StopWarningRequest))
+}
+
+func toS1AP(m sbcap.Message) s1ap.Message {
+	if write, ok := m.(*sbcap.WriteReplaceWarningRequest); ok {
+		return translate.WriteReplace(write)
+	}
+	return translate.Kill(m.(*sbcap.StopWarningRequest))
+}
+
+func TestOracleRequests5GS(t *testing.T) {
+	for onSBc, onNG := range map[string]string{
+		"write-nr-everywhere":            "write-nr-everywhere",
+		"write-nr-cells":                 "write-nr-cells",
+		"write-nr-one-tai":               "write-nr-one-tai",
+		"write-nr-eais-extended-period":  "write-nr-eais-extended-period",
+		"write-ng-enb-cells-period-4096": "write-ng-enb-cells-period-4096",
+		"write-reload-gnb-22":            "write-nr-everywhere",
+		"write-reload-ng-enb-short":      "write-nr-everywhere",
+		"stop-nr-cells":                  "cancel-nr-cells",
+		"stop-all-nr":                    "cancel-all",
+	} {
+		request := must(sbcap.Unmarshal5GS(vector5G(t, vectors.SBcAP, onSBc)))
+		ietest.Same(t, onSBc, must(ngap.Append(nil, toNGAP(request))), vector5G(t, vectors.NGAP, onNG))
+	}
+}
+
+func TestARequestCannotCrossGenerations(t *testing.T) {
+	type write = sbcap.WriteReplaceWarningRequest
+	type stop = sbcap.StopWarningRequest
+	tais, tais5GS, eais := []ran.TAI{{}}, []ran.TAI5G{{}}, []ran.EAI{1}
+	for _, c := range []struct {
+		request    sbcap.Message
+		onS1, onNG bool
+	}{
+		{&write{}, true, true},
+		{&stop{}, true, true},
+		{&write{TAIs: tais}, true, false},
+		{&write{Area: ran.Area{EAIs: eais}}, true, false},
+		{&write{ENB: optional.Of(ran.ENBID{})}, true, false},
+		{&stop{TAIs: tais}, true, false},
+		{&stop{Area: ran.Area{EAIs: eais}}, true, false},
+		{&write{TAIs5GS: tais5GS}, false, true},
+		{&write{TAIs5GS: tais5GS[:0]}, false, true},
+		{&write{Area5GS: ran.Region{EAIs: eais}}, false, true},
+		{&write{Site5GS: optional.Of(ran.ENBID{}.NgSite())}, false, true},
+		{&write{NR: true}, false, true},
+		{&stop{TAIs5GS: tais5GS}, false, true},
+		{&stop{Area5GS: ran.Region{EAIs: eais}}, false, true},
+		{&stop{NR: true, StopAll: true}, false, true},
+		{&write{TAIs: tais, NR: true}, false, false},
+		{&stop{TAIs: tais, NR: true}, false, false},
+		{&write{Test5GS: true}, false, false},
+		{&write{NR: true, Test5GS: true}, false, false},
+	} {
+		_, errS1 := s1ap.Append(nil, toS1AP(c.request))
+		_, errNG := ngap.Append(nil, toNGAP(c.request))
+		if (errS1 == nil) != c.onS1 || (errNG == nil) != c.onNG {
+			t.Errorf("%+v: on S1 %v, on NG %v", c.request, errS1, errNG)
+		}
+	}
+}
+
+// A field that is added to an NGAP request fails this test until it is translated.
+func TestNoFieldIsLost5GS(t *testing.T) {
+	ref, area := cbs.Reference{MessageID: 1, SerialNumber: 2}, ran.Region{EAIs: []ran.EAI{3}}
+	for _, request := range []sbcap.Message{
+		&sbcap.WriteReplaceWarningRequest{
+			Reference: ref, Area5GS: area, RepetitionPeriod: 6, Broadcasts: 8, WarningType: optional.Of[cbs.WarningType](9),
+			SecurityInformation: []byte{10}, DCS: optional.Of[cbs.DCS](11), Content: []byte{12}, Concurrent: true, Coordinates: []byte{13},
+		},
+		&sbcap.StopWarningRequest{Reference: ref, Area5GS: area, StopAll: true},
+	} {
+		for field, value := range reflect.ValueOf(toNGAP(request)).Elem().Fields() {
+			other := reflect.ValueOf(request).Elem().FieldByName(strings.NewReplacer("Cancel", "Stop", "Area", "Area5GS").Replace(field.Name))
+			if value.IsZero() || !reflect.DeepEqual(value.Interface(), other.Interface()) {
+				t.Errorf("%s is %v on NG and %v on SBc", field.Name, value, other)
+			}
+		}
+	}
+}
