@@ -31,6 +31,18 @@ type kernelListener struct {
 	opts    *Options
 	closed  chan struct{}
 	closing sync.Once
+
+	accepting sync.Mutex // guards pace
+	pace      *pacer
+
+	mu        sync.Mutex
+	restarted []socket // while there are any, file's read deadline has passed
+}
+
+// socket is an association that has yet to be admitted.
+type socket struct {
+	fd   int
+	peer netip.AddrPort
 }
 
 func onlyIPv4(addr *sctp.SCTPAddr) bool {
@@ -51,7 +63,7 @@ func listenKernel(addr Address, opts *Options) (Listener, error) {
 	}
 	var fd int
 	config := sctp.SocketConfig{InitMsg: kernelInit, Control: func(_, _ string, raw syscall.RawConn) error {
-		if err := raw.Control(func(socket uintptr) { fd = int(socket) }); err != nil {
+		if err := raw.Control(func(created uintptr) { fd = int(created) }); err != nil {
 			return err
 		}
 		return configure(fd, opts.PPID)
@@ -67,6 +79,7 @@ func listenKernel(addr Address, opts *Options) (Listener, error) {
 	if err := errors.Join(err, os.NewSyscallError("listen", unix.Listen(fd, math.MaxUint16))); err != nil {
 		return nil, errors.Join(err, l.file.Close())
 	}
+	l.pace = newPacer()
 	return l, nil
 }
 
@@ -75,22 +88,33 @@ func (l *kernelListener) Addr() Address { return l.addr }
 func (l *kernelListener) Close() (err error) {
 	l.closing.Do(func() {
 		close(l.closed)
+		l.pace.close()
+		l.mu.Lock()
+		defer l.mu.Unlock()
 		err = l.file.Close()
+		for _, s := range l.restarted {
+			_ = unix.Close(s.fd)
+		}
+		l.restarted = nil
 	})
 	return err
 }
 
 func (l *kernelListener) Accept() (Conn, error) {
+	l.accepting.Lock()
+	defer l.accepting.Unlock()
 	for {
-		fd, peer, err := l.accept()
+		l.pace.step()
+		s, err := l.accept()
 		switch {
-		case err == nil && l.opts.admits(peer):
-			if link, err := newKernelLink(fd, l.opts); err == nil {
-				return newConn(link, l.local, peer, l.opts), nil
+		case err == nil && l.opts.admits(s.peer):
+			if link, err := newKernelLink(s.fd, l.opts); err == nil {
+				link.readmit = func(fd int) { l.readmit(socket{fd, s.peer}) }
+				return link.open(l.local, s.peer), nil
 			}
 		case err == nil:
-			_ = unix.Close(fd)
-		case errors.Is(err, unix.ECONNABORTED), errors.Is(err, unix.EINTR):
+			_ = unix.Close(s.fd)
+		case errors.Is(err, unix.ECONNABORTED), errors.Is(err, unix.EINTR), errors.Is(err, os.ErrDeadlineExceeded):
 		default:
 			select {
 			case <-l.closed:
@@ -101,15 +125,19 @@ func (l *kernelListener) Accept() (Conn, error) {
 	}
 }
 
-func (l *kernelListener) accept() (fd int, peer netip.AddrPort, err error) {
-	var sa unix.Sockaddr
+func (l *kernelListener) accept() (s socket, err error) {
+	if s, ok := l.nextRestarted(); ok {
+		return s, nil
+	}
+	var peer unix.Sockaddr
 	if pollErr := l.raw.Read(func(listener uintptr) bool {
-		fd, sa, err = unix.Accept4(int(listener), unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
+		s.fd, peer, err = unix.Accept4(int(listener), unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
 		return !errors.Is(err, unix.EAGAIN)
 	}); pollErr != nil {
-		return 0, peer, pollErr
+		return socket{}, pollErr
 	}
-	return fd, addrPortOf(sa), err
+	s.peer = addrPortOf(peer)
+	return s, err
 }
 
 func dialKernel(ctx context.Context, addr Address, opts *Options) (*conn, error) {
@@ -143,7 +171,7 @@ func dialKernel(ctx context.Context, addr Address, opts *Options) (*conn, error)
 		return nil, err
 	}
 	primary, _ := netip.AddrFromSlice(resolved.IPAddrs[0].IP)
-	return newConn(link, localAddrOf(fd), netip.AddrPortFrom(primary, addr.port), opts), nil
+	return link.open(localAddrOf(fd), netip.AddrPortFrom(primary, addr.port)), nil
 }
 
 // awaitConnected reads the first notification, which tells how the handshake ended.

@@ -3,12 +3,12 @@
 package transport
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
+	"net/netip"
 	"os"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 	"unsafe"
@@ -19,6 +19,9 @@ import (
 
 // leastSendBuffer is a size that fits any socket (SOCK_MIN_SNDBUF).
 const leastSendBuffer = 4096
+
+// Deadlines.
+var longAgo, never = time.Unix(1, 0), time.Time{}
 
 // kernelLink is a non-blocking one-to-one SCTP socket on Go's poller.
 //
@@ -34,15 +37,12 @@ type kernelLink struct {
 
 	receiveOnce func(fd uintptr) bool // l.receive, bound once to spare an allocation
 	got         received
-}
+	bell        *bell // for a CBC's association
 
-// received gathers the parts of one message.
-type received struct {
-	data  []byte
-	size  int // counts on where data has been given up
-	ppid  PPID
-	whole bool
-	err   error
+	receiving sync.Mutex // held to read the socket, and guards ahead
+	ahead     []received // parts that the reader has yet to take
+	restarted atomic.Bool
+	readmit   func(fd int) // nil if this end dialled
 }
 
 // newKernelLink takes over fd, even if it fails.
@@ -51,7 +51,7 @@ func newKernelLink(fd int, opts *Options) (*kernelLink, error) {
 	l.receiveOnce = l.receive
 	var err error
 	if l.raw, err = l.file.SyscallConn(); err == nil {
-		err = l.file.SetDeadline(time.Time{}) // fails if the poller had no room for it
+		err = l.file.SetDeadline(never) // fails if the poller had no room for it
 	}
 	if err != nil {
 		return nil, errors.Join(err, l.file.Close())
@@ -59,87 +59,12 @@ func newKernelLink(fd int, opts *Options) (*kernelLink, error) {
 	return l, nil
 }
 
-func (l *kernelLink) read() ([]byte, PPID, error) {
-	for !l.got.whole && l.got.err == nil {
-		if err := l.raw.Read(l.receiveOnce); err != nil {
-			l.got.err = fmt.Errorf("%w: %w", ErrLost, err)
-		}
+func (l *kernelLink) open(local, remote netip.AddrPort) *conn {
+	if l.opts.PPID == SBcAP {
+		l.bell = newBell(l)
 	}
-	got := l.got
-	l.got = received{}
-	switch {
-	case got.err != nil:
-		return nil, 0, got.err
-	case got.size > l.opts.MaxMessage:
-		return nil, 0, l.opts.tooLarge(got.size)
-	}
-	return got.data, got.ppid, nil
+	return newConn(l, local, remote, l.opts)
 }
-
-// readBuffer is what one recvmsg needs. It is borrowed for that call alone.
-type readBuffer struct {
-	header  unix.Msghdr
-	vector  unix.Iovec
-	control struct {
-		header unix.Cmsghdr
-		info   sctp.SndRcvInfo
-	}
-	data [32 << 10]byte
-}
-
-var readBuffers = sync.Pool{New: func() any {
-	b := new(readBuffer)
-	b.vector.Base = &b.data[0]
-	b.vector.SetLen(len(b.data))
-	b.header.Iov, b.header.Iovlen = &b.vector, 1
-	b.header.Control = (*byte)(unsafe.Pointer(&b.control))
-	return b
-}}
-
-// receive adds one part or notification to l.got, and reports false if there is none yet.
-func (l *kernelLink) receive(fd uintptr) bool {
-	b := readBuffers.Get().(*readBuffer)
-	defer readBuffers.Put(b)
-	b.header.SetControllen(int(unsafe.Sizeof(b.control)))
-	n, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&b.header)), 0)
-	switch got := &l.got; {
-	case errno == unix.EAGAIN:
-		return false
-	case errno != 0:
-		got.err = fmt.Errorf("%w: %w", ErrLost, errno)
-	case n == 0:
-		got.err = io.EOF
-	case b.header.Flags&sctp.MSG_NOTIFICATION != 0:
-		got.err = associationChange(b.data[:n])
-	default:
-		if got.size += int(n); got.size <= l.opts.MaxMessage {
-			got.data = append(got.data, b.data[:n]...)
-		}
-		got.ppid = PPID(swapToWire(b.control.info.PPID))
-		got.whole = b.header.Flags&unix.MSG_EOR != 0
-	}
-	return true
-}
-
-// associationChange reads a struct sctp_assoc_change (RFC 6458 section 6.1.1).
-func associationChange(notification []byte) error {
-	const stateOffset = 8
-	if len(notification) < stateOffset+2 || sctp.SCTPNotificationType(binary.NativeEndian.Uint16(notification)) != sctp.SCTP_ASSOC_CHANGE {
-		return nil
-	}
-	switch sctp.SCTPState(binary.NativeEndian.Uint16(notification[stateOffset:])) {
-	case sctp.SCTP_COMM_UP:
-		return nil
-	case sctp.SCTP_RESTART:
-		return ErrRestarted
-	case sctp.SCTP_SHUTDOWN_COMP:
-		return io.EOF
-	default:
-		return fmt.Errorf("%w: the peer aborted it or stopped answering", ErrLost)
-	}
-}
-
-func (l *kernelLink) stopReading() { _ = l.file.SetReadDeadline(time.Unix(1, 0)) }
 
 // fit raises the send buffer, since the kernel refuses a message larger than it.
 func (l *kernelLink) fit(size int) error {
@@ -162,6 +87,9 @@ func (l *kernelLink) measureSendBuffer() int {
 }
 
 func (l *kernelLink) write(msg []byte) error {
+	if l.restarted.Load() {
+		return ErrRestarted
+	}
 	switch _, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(l.fd), uintptr(unsafe.Pointer(&msg[0])), uintptr(len(msg))); errno {
 	case 0:
 		return nil
@@ -175,7 +103,11 @@ func (l *kernelLink) write(msg []byte) error {
 }
 
 func (l *kernelLink) writeWhenRoom(msg []byte) (err error) {
-	if pollErr := l.raw.Write(func(uintptr) bool {
+	if pollErr := l.raw.Write(func(fd uintptr) bool {
+		// The room may be what a restart has made, and the reader may not know yet.
+		l.receiving.Lock()
+		defer l.receiving.Unlock()
+		l.readAhead(fd)
 		err = l.write(msg)
 		return !errors.Is(err, errFull)
 	}); pollErr != nil {
@@ -215,6 +147,9 @@ func (l *kernelLink) shutdown(deadline time.Time) bool {
 	_ = l.file.SetWriteDeadline(deadline)
 	// The notification that ends the association wakes writers as well as readers.
 	err := l.raw.Write(func(fd uintptr) bool {
+		if l.restarted.Load() {
+			return true // the association is another now
+		}
 		_ = unix.Shutdown(int(fd), unix.SHUT_WR)
 		status, ok := getOption[sctp.Status](int(fd), sctp.SCTP_STATUS)
 		return !ok || status.State == stateClosed
@@ -225,4 +160,7 @@ func (l *kernelLink) shutdown(deadline time.Time) bool {
 // stateClosed is the kernel's SCTP_CLOSED. The library's constant of that name differs.
 const stateClosed sctp.StatusState = 1
 
-func (l *kernelLink) release() { _ = l.file.Close() }
+func (l *kernelLink) release() {
+	l.handBack()
+	_ = l.file.Close()
+}

@@ -5,7 +5,6 @@ package transport
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -34,7 +33,11 @@ func TestKernel(t *testing.T) {
 	t.Run("multihoming", testMultihoming)
 	t.Run("the send buffer grows", testSendBuffer)
 	t.Run("another stream", testKernelStream)
-	t.Run("a restart ends the association", testRestart)
+	t.Run("a restarted peer is accepted afresh", testRestart)
+	t.Run("nothing queued outlives a restart", testRestartWithAQueue)
+	t.Run("a closed listener takes no restarted peer", testRestartAfterClose)
+	t.Run("a CBC goes before the sites", testPrecedence)
+	t.Run("a CBC's association ends like any other", testCBCEndings)
 	t.Run("an unacknowledged message is given up", testUnacknowledged)
 	t.Run("a closed window is a stall", testClosedWindow)
 	t.Run("dial honours its context", testDialContext)
@@ -54,7 +57,7 @@ func deafen(t *testing.T, fd int) (restore func()) {
 }
 
 func listenerSocket(t *testing.T, l Listener) (fd int) {
-	check(t, l.(*kernelListener).raw.Control(func(socket uintptr) { fd = int(socket) }))
+	check(t, l.(*kernelListener).raw.Control(func(s uintptr) { fd = int(s) }))
 	return fd
 }
 
@@ -104,26 +107,6 @@ func testKernelStream(t *testing.T) {
 	exchange(t, client, server)
 }
 
-func testRestart(t *testing.T) {
-	l := listen(t, anyAddress(Kernel), Options{})
-	connectFrom := func(port uint16) int {
-		fd := must(newSocket(unix.AF_INET))(t)
-		check(t, errors.Join(configure(fd, 0), unix.SetNonblock(fd, false)))
-		loopback := []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}
-		check(t, sctp.SCTPBind(fd, &sctp.SCTPAddr{IPAddrs: loopback, Port: int(port)}, sctp.SCTP_BINDX_ADD_ADDR))
-		must(sctp.SCTPConnect(fd, &sctp.SCTPAddr{IPAddrs: loopback, Port: int(l.Addr().Port())}))(t)
-		return fd
-	}
-	first := connectFrom(0)
-	server := accept(t, l)
-	restore := deafen(t, socketOf(server)) // misses the ABORT, as if the peer had lost power
-	check(t, unix.Close(first))
-	restore()
-	defer unix.Close(connectFrom(server.RemoteAddr().Port()))
-	_, err := server.Receive()
-	wantError(t, err, ErrRestarted)
-}
-
 func testUnacknowledged(t *testing.T) {
 	server, client := pair(t, Kernel, Options{StallTimeout: 200 * time.Millisecond})
 	restore := deafen(t, socketOf(client))
@@ -167,7 +150,7 @@ func testDescriptorsRunOut(t *testing.T) {
 	restore := func() { _ = unix.Setrlimit(unix.RLIMIT_NOFILE, &limit) }
 	defer restore()
 	check(t, unix.Setrlimit(unix.RLIMIT_NOFILE, &unix.Rlimit{Max: limit.Max}))
-	_, _, err := l.(*kernelListener).accept()
+	_, err := l.(*kernelListener).accept()
 	wantError(t, err, unix.EMFILE)
 	time.AfterFunc(3*acceptPause, restore)
 	exchange(t, client, accept(t, l))

@@ -8,7 +8,6 @@ import (
 	"math"
 	"net"
 	"net/netip"
-	"runtime"
 	"slices"
 	"sync"
 
@@ -105,6 +104,8 @@ func (l *udpListener) closeIfUnused() {
 // serve ends when the socket is closed.
 func (l *udpListener) serve(socket *net.UDPConn) {
 	buf, control := make([]byte, math.MaxUint16), make([]byte, controlSize)
+	pace := newPacer()
+	defer pace.close()
 	for {
 		n, controlLen, _, from, err := socket.ReadMsgUDPAddrPort(buf, control)
 		if errors.Is(err, net.ErrClosed) {
@@ -113,10 +114,8 @@ func (l *udpListener) serve(socket *net.UDPConn) {
 		if in := packet(buf[:n]); err == nil && in.valid() {
 			heavy := bringsWork(in)
 			l.route(in, unmapped(from), control[:controlLen])
-			// Go runs goroutines first come, first served. Giving way leaves a burst
-			// in the socket, where it holds up nothing else in the process.
 			if heavy {
-				runtime.Gosched()
+				pace.step()
 			}
 		}
 	}

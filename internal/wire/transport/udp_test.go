@@ -123,7 +123,8 @@ func TestUDPGivesUpOnAnUnacknowledgedMessage(t *testing.T) {
 }
 
 func TestUDPPeerReturnsFromTheSamePort(t *testing.T) {
-	former, _, r, l := relayedPair(t, Options{})
+	former, _, r, l := relayedPair(t, Options{StallTimeout: testenv.Patience})
+	flood(t, former) // none of which may reach the new association
 	client := dial(t, r.addr, Options{})
 	server := accept(t, l)
 	_, err := former.Receive()
