@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
+	"cbgw/internal/history/project"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -16,15 +18,14 @@ const nationalSites = 10_000
 // nation returns a replica with 10,000 eNodeBs, their numbers in batches, and a history paced as in production.
 func nation(b *testing.B) (*replica, [][]uint32, *history) {
 	a := newStreams(b).replica("a")
-	h := openHistory(b, pgtest.URL(b), Options{})
-	h.gather = gatherInterval
+	h := openPaced(b, pgtest.URL(b), Options{}, project.GatherInterval)
 	numbers := make([]uint32, nationalSites)
 	for i := range numbers {
 		numbers[i] = uint32(i)
 	}
 	groups := slices.Collect(slices.Chunk(numbers, 1000))
 	for _, group := range groups {
-		a.report(each(group, func(n uint32) queue.Event { return joined(n, ran.TAC(n/100)) })...)
+		a.report(each.Of(group, func(n uint32) queue.Event { return joined(n, ran.TAC(n/100)) })...)
 	}
 	return a, groups, h.follow(a.streams).level()
 }

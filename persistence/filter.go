@@ -25,8 +25,14 @@ type Page struct {
 // WarningFilter selects warnings. A zero field selects all.
 type WarningFilter struct {
 	Page
-	States       []State
-	Live         bool
+	States []State
+	Live   bool
+	// Real leaves out tests and exercises, and requests with the Test Flag.
+	Real bool
+	// Unstopped selects the warnings that some site may still broadcast after their Stop.
+	Unstopped bool
+	// Unreached selects those that reached nobody.
+	Unreached    bool
 	MessageID    optional.Value[cbs.MessageID]
 	SerialNumber optional.Value[cbs.SerialNumber]
 	// Since and Until bound the time of receipt: Since <= t < Until.
@@ -50,7 +56,9 @@ type OutcomeFilter struct {
 	Missed bool
 	// Late selects the eNodeBs that got it by catch-up.
 	Late bool
-	ENB  optional.Value[ran.ENBID]
+	// Unstopped selects the eNodeBs that may still broadcast it after its Stop.
+	Unstopped bool
+	ENB       optional.Value[ran.ENBID]
 	// Search is a part of the eNodeB's name or ID, in either case.
 	Search string
 }
@@ -83,7 +91,9 @@ type ENodeBFilter struct {
 	Connected optional.Value[bool]
 	// Failing selects the eNodeBs that have failed cells.
 	Failing bool
-	TAI     optional.Value[ran.TAI]
+	// Silent selects the eNodeBs that have answered no warning since one that they left unanswered.
+	Silent bool
+	TAI    optional.Value[ran.TAI]
 	// Search is a part of the name or ID, in either case.
 	Search string
 }

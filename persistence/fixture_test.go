@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"cbgw/internal/history/schema"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/queue"
@@ -42,7 +43,7 @@ func TestWriteFixture(t *testing.T) {
 
 	dump := must(exec.CommandContext(t.Context(), testenv.Tool(t, "pg_dump"), "--no-owner", "--column-inserts", database).Output())(t)
 	read := must(json.MarshalIndent(map[string]any{"at": h.after(time.Second).now().UTC(), "contents": readAll(t, h.Store)}, "", " "))(t)
-	name := fmt.Sprintf("testdata/v%d", len(migrations))
+	name := fmt.Sprintf("testdata/v%d", schema.Version())
 	if _, err := os.Stat(name + ".sql"); err == nil {
 		t.Fatalf("%s.sql exists, and a fixture is never changed", name)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/internal/embedded"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
@@ -91,7 +92,7 @@ func must[T any](value T, err error) func(testing.TB) T {
 func equal[T any](t testing.TB, what string, got, want T) {
 	t.Helper()
 	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty(), cmpopts.EquateComparable(optional.Value[ran.ENBID]{},
-		optional.Value[cbs.WarningType]{}, optional.Value[cbs.Seconds]{})); diff != "" {
+		optional.Value[ran.SiteID]{}, optional.Value[cbs.WarningType]{}, optional.Value[cbs.Seconds]{})); diff != "" {
 		t.Errorf("%s (-want +got):\n%s", what, diff)
 	}
 }
@@ -239,16 +240,22 @@ type history struct {
 	*Store
 	t       testing.TB
 	streams *streams
+	opened  time.Time
 	elapsed atomic.Int64
 	halt    func()
 }
 
+func (h *history) now() time.Time { return h.opened.Add(time.Duration(h.elapsed.Load())) }
+
 func openHistory(t testing.TB, url string, options Options) *history {
 	t.Helper()
-	h := &history{Store: must(Open(t.Context(), url, options))(t), t: t, halt: func() {}}
-	opened := time.Now()
-	h.now = func() time.Time { return opened.Add(time.Duration(h.elapsed.Load())) }
-	h.gather = 5 * time.Millisecond
+	return openPaced(t, url, options, 5*time.Millisecond)
+}
+
+func openPaced(t testing.TB, url string, options Options, gather time.Duration) *history {
+	t.Helper()
+	h := &history{t: t, opened: time.Now(), halt: func() {}}
+	h.Store = must(open(t.Context(), url, options, h.now, gather))(t)
 	t.Cleanup(func() {
 		h.halt()
 		h.Close()
@@ -292,9 +299,8 @@ func (h *history) level() *history {
 		}
 	}()
 	testenv.Eventually(h.t, "the history to be level", func() bool {
-		h.mu.Lock()
-		defer h.mu.Unlock()
-		return h.problem == nil && h.progress.jobs == jobs.Last && h.progress.events == events.Last
+		appliedJobs, appliedEvents := h.projector.Applied()
+		return h.Status().Problem == "" && appliedJobs == jobs.Last && appliedEvents == events.Last
 	})
 	return h
 }
@@ -348,18 +354,11 @@ func (h *history) expect(j *job, state State, roles ...Role) WarningDetail {
 	h.t.Helper()
 	w := h.warning(j)
 	equal(h.t, "state", w.State, state)
-	equal(h.t, "roles", each(w.Requests, func(r Request) Role { return r.Role }), roles)
+	equal(h.t, "roles", each.Of(w.Requests, func(r Request) Role { return r.Role }), roles)
 	return w
 }
 
-func each[T, U any](items []T, part func(T) U) (parts []U) {
-	for _, item := range items {
-		parts = append(parts, part(item))
-	}
-	return parts
-}
-
-func ids(warnings []Warning) []ID { return each(warnings, func(w Warning) ID { return w.ID }) }
+func ids(warnings []Warning) []ID { return each.Of(warnings, func(w Warning) ID { return w.ID }) }
 
 // contents is all that the queries can tell.
 type contents struct {

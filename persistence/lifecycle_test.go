@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -33,11 +34,12 @@ func TestWarningFromRequestToStop(t *testing.T) {
 		ID: write.id(), Reference: reference(1), Class: cbs.MessageID(4370).Class().String(), State: StateAccepted, Live: true,
 		Text: "Flood: go uphill", Language: "en", Concurrent: true, RepetitionPeriod: 60, ReceivedAt: write.Received.Truncate(time.Microsecond),
 		CBC: "192.0.2.1:29168", OMCID: "omc-7", TraceID: traceID, ENodeBs: Counts{Targeted: 2, Pending: 2},
+		Sites: Counts{Targeted: 2, Pending: 2},
 	})
 	if w.Coordinates == nil || len(w.Coordinates.Circles) != 1 || w.Coordinates.Circles[0].Radius != 5000 {
 		t.Errorf("coordinates: %+v", w.Coordinates)
 	}
-	equal(t, "extent", w.Requests[0].Extent, Extent{TAIs: tais(1, 2), TAICount: 2})
+	equal(t, "extent", w.Requests[0].Extent, Extent{TAIs: tais(1, 2), TAICount: 2, Kinds: onlyENodeBs})
 	equal(t, "PDU", must(h.Request(t.Context(), write.id()))(t).PDU, write.PDU)
 
 	a.report(write.confirmed(1), write.outcome(queue.ResultSent, 1, 2), write.confirmed(2))
@@ -74,7 +76,7 @@ func TestStatesThatComeWithTime(t *testing.T) {
 	stopping, waiting := a.accept(alert(3, "Stopped", 1)), a.accept(alert(4, "For an eNodeB that is away", 2))
 	kill := a.accept(stop(3))
 	a.report(finishing.confirmed(1), unanswered.outcome(queue.ResultSent, 1), stopping.confirmed(1), kill.outcome(queue.ResultSent, 1))
-	current := func() []State { return each(h.warnings(WarningFilter{}), func(w Warning) State { return w.State }) }
+	current := func() []State { return each.Of(h.warnings(WarningFilter{}), func(w Warning) State { return w.State }) }
 
 	equal(t, "at first", current(), []State{StateAccepted, StateStopping, StateAccepted, StateBroadcasting})
 	h.after(20 * time.Second)

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"cbgw/internal/history/schema"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/queue"
@@ -24,12 +25,12 @@ func TestReplicasMigrateTogether(t *testing.T) {
 	for range 6 {
 		h = openHistory(t, database, Options{})
 		store := h.Store
-		starting.Go(func() error { return store.migrate(t.Context()) })
+		starting.Go(func() error { return schema.Migrate(t.Context(), store.db) })
 	}
 	if err := starting.Wait(); err != nil {
 		t.Fatal(err)
 	}
-	equal(t, "versions", h.count("cbgw_migrations"), len(migrations))
+	equal(t, "versions", h.count("cbgw_migrations"), schema.Version())
 }
 
 func TestNewerSchemaIsLeftAlone(t *testing.T) {
@@ -48,8 +49,8 @@ func TestNewerSchemaIsLeftAlone(t *testing.T) {
 func TestReleasedSchemasStillOpen(t *testing.T) {
 	t.Parallel()
 	dumps := must(filepath.Glob("testdata/v*.sql"))(t)
-	if len(dumps) != len(migrations) {
-		t.Fatalf("%d schema versions have %d fixtures", len(migrations), len(dumps))
+	if len(dumps) != schema.Version() {
+		t.Fatalf("%d schema versions have %d fixtures", schema.Version(), len(dumps))
 	}
 	for _, dump := range dumps {
 		var stored struct {
@@ -61,7 +62,7 @@ func TestReleasedSchemasStillOpen(t *testing.T) {
 		}
 		h := openHistory(t, pgtest.URL(t), Options{})
 		h.exec(string(must(os.ReadFile(dump))(t)))
-		if err := h.migrate(t.Context()); err != nil {
+		if err := schema.Migrate(t.Context(), h.db); err != nil {
 			t.Fatal(err)
 		}
 		var got any
@@ -79,7 +80,7 @@ func TestReleasedSchemasStillOpen(t *testing.T) {
 	}
 }
 
-// withoutAdditions drops the JSON members that a later release has added.
+// withoutAdditions drops the JSON members, and the sentences of a summary, that a later release has added.
 func withoutAdditions(got, want any) any {
 	switch got := got.(type) {
 	case map[string]any:
@@ -90,6 +91,10 @@ func withoutAdditions(got, want any) any {
 			} else {
 				delete(got, name)
 			}
+		}
+	case string:
+		if sentence, _ := want.(string); strings.HasSuffix(sentence, ".") && strings.HasPrefix(got, sentence+" ") {
+			return sentence
 		}
 	case []any:
 		items, _ := want.([]any)

@@ -11,6 +11,7 @@ import (
 )
 
 // ID names a request. A warning has the ID of the request that began it.
+// A query takes the beginning of an ID too; if several begin so, that is [ErrInvalid].
 type ID string
 
 // State is where a warning is in its life.
@@ -18,13 +19,13 @@ type State string
 
 // The states of a warning.
 const (
-	StateAccepted     State = "accepted"     // stored; no eNodeB has confirmed it yet
-	StateBroadcasting State = "broadcasting" // at least one eNodeB has confirmed it
-	StateFailed       State = "failed"       // no eNodeB has confirmed it, and no answer is awaited
+	StateAccepted     State = "accepted"     // stored; no site has confirmed it yet
+	StateBroadcasting State = "broadcasting" // at least one site has confirmed it
+	StateFailed       State = "failed"       // no site has confirmed it, and no answer is awaited
 	StateReplaced     State = "replaced"     // later warnings took over all of its area
 	StateStopping     State = "stopping"     // stopped in all of its area; answers are awaited
 	StateStopped      State = "stopped"      // stopped in all of its area
-	StateFinished     State = "finished"     // its broadcasts have run out
+	StateFinished     State = "finished"     // its broadcasts have run out, or it had the Test Flag
 	StateRefused      State = "refused"      // the CBC was given a cause other than 0
 )
 
@@ -38,6 +39,7 @@ func ParseState(s string) (State, error) { return parseName("state", s, States()
 
 // Warning is one life of a message identifier and serial number, from the
 // request that began it until it is stopped, replaced or finished.
+// An alert that a CBC sends once for each radio is one warning.
 type Warning struct {
 	ID ID `json:"id"`
 	cbs.Reference
@@ -48,6 +50,12 @@ type Warning struct {
 	Live bool `json:"live"`
 	// Foreign marks a warning known only by its Stop: another MME may have started it.
 	Foreign bool `json:"foreign,omitempty"`
+	// Meant is, for a foreign warning that no site stopped, a live one with its identifier: the serial may be mistyped.
+	Meant *Meant `json:"meant,omitempty"`
+	// TestFlag marks a request that was checked and answered, and sent to no site.
+	TestFlag bool `json:"test_flag,omitempty"`
+	// Unshowable says why no handset can show the content. It was relayed all the same.
+	Unshowable string `json:"unshowable,omitempty"`
 	// Text is the content as a handset shows it.
 	Text        string                          `json:"text"`
 	Language    string                          `json:"language,omitempty"`
@@ -67,7 +75,26 @@ type Warning struct {
 	CBC        string    `json:"cbc"`
 	OMCID      string    `json:"omc_id,omitempty"`
 	TraceID    string    `json:"trace_id"`
-	ENodeBs    Counts    `json:"enodebs"`
+
+	// Sites is the sum of the three after it.
+	Sites   Counts `json:"sites"`
+	ENodeBs Counts `json:"enodebs"`
+	NgENBs  Counts `json:"ng_enbs,omitzero"`
+	GNodeBs Counts `json:"gnodebs,omitzero"`
+	// Unreached reports that it was accepted, no site confirms it and no answer is awaited.
+	Unreached bool `json:"unreached"`
+	// UnknownTAICount is how many of its tracking areas no known site serves.
+	UnknownTAICount int `json:"unknown_tai_count,omitempty"`
+	// Unstopped counts the sites that may still broadcast it where it was stopped.
+	Unstopped int `json:"unstopped"`
+	// StopsAwaited counts those that may have it on air, and still have time to answer their Kill.
+	StopsAwaited int `json:"stops_awaited"`
+}
+
+// Meant names the warning that a Stop may have been meant for.
+type Meant struct {
+	ID ID `json:"id"`
+	cbs.Reference
 }
 
 // Refusal says why a request was not carried out.
@@ -98,6 +125,10 @@ type Counts struct {
 // WarningDetail is a warning with everything that is tied to it but its outcomes.
 type WarningDetail struct {
 	Warning
+	// Kinds are the kinds of site that its requests are for.
+	Kinds []ran.SiteKind `json:"kinds"`
+	// UnknownTAIs are the tracking areas that it names and no known site serves.
+	UnknownTAIs []ran.TrackingArea `json:"unknown_tais,omitempty"`
 	// Coordinates is nil where the warning has none, or they cannot be read.
 	Coordinates *cbs.Coordinates `json:"coordinates,omitempty"`
 	// Requests holds the first and the latest requests, oldest first, and at most
@@ -107,62 +138,6 @@ type WarningDetail struct {
 	// Timeline is in order of time.
 	Timeline []Moment `json:"timeline"`
 }
-
-// Procedure is what a CBC asked for.
-type Procedure string
-
-// The procedures that a CBC starts.
-const (
-	ProcedureWrite   Procedure = "write"
-	ProcedureStop    Procedure = "stop"
-	ProcedureStopAll Procedure = "stop-all"
-)
-
-// Role is what a request did to a warning.
-type Role string
-
-// The roles of a request.
-const (
-	RoleStart          Role = "start"           // began it
-	RoleReload         Role = "reload"          // sent it again, or to a further area
-	RolePartialStop    Role = "partial-stop"    // stopped it in part of its area
-	RoleStop           Role = "stop"            // stopped it in all that was left of its area
-	RolePartialReplace Role = "partial-replace" // another warning, which took over part of its area
-	RoleReplace        Role = "replace"         // another warning, which took over all that was left
-	RoleRefused        Role = "refused"         // named it, and was refused
-)
-
-// Request is a request from a CBC, accepted or not. Its Reference is zero where a refused PDU did not show one.
-type Request struct {
-	ID ID `json:"id"`
-	cbs.Reference
-	Procedure Procedure `json:"procedure"`
-	// Role is set where the request is listed for one warning.
-	Role       Role      `json:"role,omitempty"`
-	ReceivedAt time.Time `json:"received_at"`
-	CBC        string    `json:"cbc"`
-	// Node is the replica that received it.
-	Node    string   `json:"node"`
-	OMCID   string   `json:"omc_id,omitempty"`
-	TraceID string   `json:"trace_id"`
-	Refusal *Refusal `json:"refusal,omitempty"`
-	Extent  Extent   `json:"extent"`
-	// PDU is the SBc-AP message as received. Only [Store.Request] sets it.
-	PDU []byte `json:"pdu,omitempty"`
-}
-
-// Extent outlines where a request applies. Its lists hold at most
-// [ExtentSample] items each; the counts are those of the whole request.
-type Extent struct {
-	ENB       optional.Value[ran.ENBID] `json:"enb,omitzero"`
-	TAIs      []ran.TAI                 `json:"tais,omitempty"`
-	TAICount  int                       `json:"tai_count,omitempty"`
-	Area      ran.Area                  `json:"area,omitzero"`
-	AreaCount int                       `json:"area_count,omitempty"`
-}
-
-// ExtentSample is the most items that a list in an [Extent] holds.
-const ExtentSample = 32
 
 // MomentKind tells the entries of a timeline apart. A request's entry has its [Role] as its kind.
 type MomentKind string

@@ -6,10 +6,10 @@ import (
 	"cbgw/ran"
 )
 
-// Result is what became of a warning at one eNodeB.
+// Result is what became of a warning at one site.
 type Result string
 
-// The results of a warning at an eNodeB.
+// The results of a warning at a site.
 const (
 	ResultConfirmed Result = "confirmed" // it named cells that broadcast
 	ResultFailed    Result = "failed"    // it named no cell, or the request could not be sent
@@ -27,7 +27,7 @@ func Results() []Result {
 // ParseResult returns the Result named s, or an error that wraps [ErrInvalid].
 func ParseResult(s string) (Result, error) { return parseName("result", s, Results()) }
 
-// Outcome is the best that is known of one warning at one eNodeB.
+// Outcome is the best that is known of one warning at one eNodeB. See [SiteOutcome] for sites of any kind.
 type Outcome struct {
 	ENB    ran.ENBID `json:"enb"`
 	Name   string    `json:"name"`
@@ -46,9 +46,11 @@ type Outcome struct {
 	LostCells []ran.ECGI `json:"lost_cells,omitempty"`
 	// Stop is nil until it is owed a Kill.
 	Stop *StopOutcome `json:"stop,omitempty"`
+	// Unstopped reports that it may still broadcast the warning, though that was stopped there.
+	Unstopped bool `json:"unstopped,omitempty"`
 }
 
-// StopResult is what became of a Kill at one eNodeB.
+// StopResult is what became of a Kill at one site.
 type StopResult string
 
 // The results of a Kill.
@@ -100,7 +102,7 @@ type Link struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// IncidentKind tells the entries in an eNodeB's record apart.
+// IncidentKind tells the entries in a site's record apart.
 type IncidentKind string
 
 // The kinds of Incident.
@@ -139,6 +141,14 @@ type Overview struct {
 	KnownENodeBs     int `json:"known_enodebs"`
 	ConnectedENodeBs int `json:"connected_enodebs"`
 	ConnectedCBCs    int `json:"connected_cbcs"`
+	// KnownSites and ConnectedSites count every kind, and Kinds each that has a known site.
+	KnownSites     int         `json:"known_sites"`
+	ConnectedSites int         `json:"connected_sites"`
+	Kinds          []KindCount `json:"kinds"`
+	// UnstoppedSites may still broadcast some warning that was stopped there.
+	UnstoppedSites int `json:"unstopped_sites"`
+	// UnreachedWarnings reached nobody, and are live or ran out within the last hour.
+	UnreachedWarnings int `json:"unreached_warnings"`
 	// Replicas holds those heard from in the last 24 hours.
 	Replicas []Replica `json:"replicas"`
 	// Gaps holds the latest gaps, newest first, and at most [DefaultLimit].
@@ -159,7 +169,7 @@ type GapKind string
 const (
 	GapExpired    GapKind = "expired"    // the stream dropped them before they were read
 	GapReplaced   GapKind = "replaced"   // the stream was replaced; what it held from First on is unknown
-	GapUnreadable GapKind = "unreadable" // the record could not be decoded or stored
+	GapUnreadable GapKind = "unreadable" // the record was lost, or could not be decoded or stored
 )
 
 // Gap is a run of stream records that the history lacks.

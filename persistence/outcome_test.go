@@ -1,7 +1,6 @@
 package persistence
 
 import (
-	"math/rand/v2"
 	"testing"
 	"time"
 
@@ -85,34 +84,4 @@ func TestENodeBOnTwoReplicasCountsOnce(t *testing.T) {
 	b.report(kill.outcome(queue.ResultIdle, 1))
 	stopped := h.outcomes(write, OutcomeFilter{})[1].Stop
 	equal(t, "Kill", []any{stopped.Result, stopped.Broadcasts}, []any{StopStopped, uint16(7)})
-}
-
-func TestBestReportWinsInAnyOrder(t *testing.T) {
-	at := time.Unix(1e9, 0)
-	cells := []ran.ECGI{cell(1, 1), cell(1, 2)}
-	counts := []ran.ReportedCell{{Cell: cells[0], Broadcasts: 6}, {Cell: cells[1], Broadcasts: 7}}
-	writes := []report{
-		{result: ResultAway}, {result: ResultPending}, {result: ResultPending, late: true}, {result: ResultSilent},
-		{result: ResultFailed, reason: "no cell"}, {result: ResultWithheld, late: true},
-		{result: ResultConfirmed, at: at, cells: cells[:1]}, {result: ResultConfirmed, at: at.Add(time.Hour), late: true, cells: cells},
-	}
-	kills := []stopReport{
-		{result: StopPending, by: 1}, {result: StopIdle, by: 1}, {result: StopSilent, by: 1}, {result: StopStopped, by: 1, cells: counts},
-		{result: StopStopped, by: 1, cells: []ran.ReportedCell{{Cell: cells[1]}}}, {result: StopPending, by: 2}, {result: StopSilent, by: 2},
-	}
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 500 {
-		var o outcome
-		for _, i := range random.Perm(len(writes)) {
-			writes[i].apply(&o)
-		}
-		for _, i := range random.Perm(len(kills)) {
-			kills[i].apply(&o)
-		}
-		equal(t, "outcome", []any{o.result, o.reason, o.late, o.at, o.cells, o.stopResult, o.stopCells},
-			[]any{ResultConfirmed, "", false, at, cells, StopStopped, counts})
-		if t.Failed() {
-			return
-		}
-	}
 }

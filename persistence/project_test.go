@@ -16,6 +16,7 @@ import (
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 	"go.opentelemetry.io/otel/sdk/trace/tracetest"
 
+	"cbgw/internal/each"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/queue"
@@ -24,12 +25,12 @@ import (
 
 func (h *history) exec(sql string, args ...any) {
 	h.t.Helper()
-	must(h.readers.Exec(h.t.Context(), sql, args...))(h.t)
+	must(h.db.Readers.Exec(h.t.Context(), sql, args...))(h.t)
 }
 
 func (h *history) count(from string) (n int) {
 	h.t.Helper()
-	if err := h.readers.QueryRow(h.t.Context(), "SELECT count(*) FROM "+from).Scan(&n); err != nil {
+	if err := h.db.Readers.QueryRow(h.t.Context(), "SELECT count(*) FROM "+from).Scan(&n); err != nil {
 		h.t.Fatal(err)
 	}
 	return n
@@ -37,7 +38,7 @@ func (h *history) count(from string) (n int) {
 
 // gaps returns the gaps, newest first, without their times and details.
 func (h *history) gaps() []Gap {
-	return each(h.overview().Gaps, func(g Gap) Gap { return Gap{Kind: g.Kind, Stream: g.Stream, First: g.First, Last: g.Last} })
+	return each.Of(h.overview().Gaps, func(g Gap) Gap { return Gap{Kind: g.Kind, Stream: g.Stream, First: g.First, Last: g.Last} })
 }
 
 func TestOutageOfPostgres(t *testing.T) {
@@ -57,7 +58,7 @@ func TestOutageOfPostgres(t *testing.T) {
 	})
 	server.Start()
 	equal(t, "status", h.level().Status(), Status{Up: true})
-	equal(t, "counts", each(h.warnings(WarningFilter{}), func(w Warning) Counts { return w.ENodeBs }),
+	equal(t, "counts", each.Of(h.warnings(WarningFilter{}), func(w Warning) Counts { return w.ENodeBs }),
 		[]Counts{{Targeted: 1, Pending: 1}, {Targeted: 1, Confirmed: 1, Lost: 1}})
 	equal(t, "incidents", h.count("incidents"), 2)
 }
@@ -69,7 +70,7 @@ func TestLostCommitsAreAppliedAgain(t *testing.T) {
 	write := a.accept(alert(1, "Lost"))
 	h.level()
 	h.exec(`SELECT pg_advisory_xact_lock(x'63626777'::bigint); DELETE FROM cursors WHERE stream = 'jobs';
-		DELETE FROM requests; DELETE FROM warnings; DELETE FROM ties; DELETE FROM outcomes; UPDATE projection SET revision = 0`)
+		DELETE FROM requests; DELETE FROM warnings; DELETE FROM ties; DELETE FROM site_outcomes; UPDATE projection SET revision = 0`)
 	a.report(write.confirmed(1))
 	equal(t, "counts", h.expect(write, StateBroadcasting, RoleStart).ENodeBs, Counts{Targeted: 1, Confirmed: 1})
 }
@@ -236,7 +237,7 @@ func TestRewoundStreamSkipsNothing(t *testing.T) {
 	a.accept(alert(3, "Past the cursor"))
 
 	h.follow(a.reconnect())
-	testenv.Eventually(t, "the rewind to show", func() bool { return strings.Contains(h.Status().Problem, errRewound.Error()) })
+	testenv.Eventually(t, "the rewind to show", func() bool { return strings.Contains(h.Status().Problem, "lacks records that it once had") })
 	h.at(time.Minute).warning(first)
 	equal(t, "gaps", h.gaps(), []Gap{{Kind: GapReplaced, Stream: "jobs", First: 2}})
 }
@@ -262,7 +263,7 @@ func TestOneSpanForEachRequest(t *testing.T) {
 	}
 	a.report(a.receive(alert(2, "Refused")).refused(sbcap.CauseTrackingAreaNotValid, "unknown"))
 	h.level().halt()
-	equal(t, "spans", each(spans.Ended(), func(s sdktrace.ReadOnlySpan) string { return s.Name() + " in " + s.Parent().TraceID().String() }),
+	equal(t, "spans", each.Of(spans.Ended(), func(s sdktrace.ReadOnlySpan) string { return s.Name() + " in " + s.Parent().TraceID().String() }),
 		[]string{"history.write in " + traceID, "history.write in " + traceID})
 }
 
@@ -280,7 +281,7 @@ func TestRetention(t *testing.T) {
 		h.follow(a.streams) // a writer prunes when its turn begins
 		testenv.Eventually(t, want, func() bool {
 			var got string
-			err := h.readers.QueryRow(t.Context(), `SELECT format('%s warnings, %s requests, %s outcomes, %s incidents, %s eNodeBs, %s runs',
+			err := h.db.Readers.QueryRow(t.Context(), `SELECT format('%s warnings, %s requests, %s outcomes, %s incidents, %s eNodeBs, %s runs',
 				(SELECT count(*) FROM warnings), (SELECT count(*) FROM requests), (SELECT count(*) FROM outcomes),
 				(SELECT count(*) FROM incidents), (SELECT count(*) FROM enodebs), (SELECT count(*) FROM runs))`).Scan(&got)
 			return err == nil && got == want

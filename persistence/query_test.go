@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
+	"cbgw/internal/history/postgres"
 	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -29,10 +31,10 @@ func TestLinks(t *testing.T) {
 	b.report(joined(1, 1), linkEvent(queue.Present, 3, 1), cbcEvent(queue.Connected, other))
 	c.report(joined(4, 1), pws(queue.PWSFailure, 4, cell(4, 1), cell(4, 2)), pws(queue.PWSRestart, 4, cell(4, 1)))
 	numbers := func(f ENodeBFilter) []uint32 {
-		return each(must(h.level().ENodeBs(t.Context(), f))(t).ENodeBs, func(e ENodeB) uint32 { return e.ENB.Number })
+		return each.Of(must(h.level().ENodeBs(t.Context(), f))(t).ENodeBs, func(e ENodeB) uint32 { return e.ENB.Number })
 	}
 	reasons := func(n uint32) []string {
-		return each(must(h.level().ENodeB(t.Context(), enb(n)))(t).Links, func(l Link) string { return l.Node + ": " + l.Reason })
+		return each.Of(must(h.level().ENodeB(t.Context(), enb(n)))(t).Links, func(l Link) string { return l.Node + ": " + l.Reason })
 	}
 	counts := func() []int { o := h.overview(); return []int{o.KnownENodeBs, o.ConnectedENodeBs, o.ConnectedCBCs} }
 	connected := ENodeBFilter{Connected: optional.Of(true)}
@@ -42,7 +44,7 @@ func TestLinks(t *testing.T) {
 	equal(t, "by ID", numbers(ENodeBFilter{Search: "MACRO:3"}), []uint32{3})
 	equal(t, "failing", numbers(ENodeBFilter{Failing: true}), []uint32{4})
 	equal(t, "failed cells", must(h.ENodeB(t.Context(), enb(4)))(t).FailedCells, []ran.ECGI{cell(4, 2)})
-	equal(t, "incidents", each(must(h.Incidents(t.Context(), IncidentFilter{ENB: optional.Of(enb(4))}))(t).Incidents,
+	equal(t, "incidents", each.Of(must(h.Incidents(t.Context(), IncidentFilter{ENB: optional.Of(enb(4))}))(t).Incidents,
 		func(i Incident) IncidentKind { return i.Kind }), []IncidentKind{IncidentRestart, IncidentFailure, IncidentConnected})
 	equal(t, "updates", len(must(h.Incidents(t.Context(), IncidentFilter{Kinds: []IncidentKind{IncidentUpdated}}))(t).Incidents), 1)
 
@@ -51,7 +53,7 @@ func TestLinks(t *testing.T) {
 	equal(t, "connected", numbers(connected), []uint32{1, 2})
 	equal(t, "links", reasons(1), []string{"a: ", "b: its replica was restarted"})
 	equal(t, "links", reasons(4), []string{"c: its replica shut down"})
-	equal(t, "CBCs", each(must(h.CBCs(t.Context(), CBCFilter{}))(t).CBCs, func(l Link) bool { return l.Up }), []bool{false, false, true})
+	equal(t, "CBCs", each.Of(must(h.CBCs(t.Context(), CBCFilter{}))(t).CBCs, func(l Link) bool { return l.Up }), []bool{false, false, true})
 	equal(t, "CBCs", len(must(h.CBCs(t.Context(), CBCFilter{Connected: optional.Of(false)}))(t).CBCs), 2)
 	equal(t, "targets", h.results(a.accept(alert(1, "All")), OutcomeFilter{}),
 		map[uint32]Result{1: ResultPending, 2: ResultPending, 3: ResultAway, 4: ResultAway})
@@ -83,7 +85,7 @@ func TestPagesAndFilters(t *testing.T) {
 	equal(t, "pages", paged, newestFirst)
 	first := must(h.Outcomes(t.Context(), jobs[0].id(), OutcomeFilter{Page: Page{Limit: 2}}))(t)
 	last := must(h.Outcomes(t.Context(), jobs[0].id(), OutcomeFilter{Page: Page{Limit: 1, After: first.Next}}))(t)
-	equal(t, "outcomes", each(append(first.ENodeBs, last.ENodeBs...), func(o Outcome) ran.ENBID { return o.ENB }), []ran.ENBID{enb(9), enb(10), enb(100)})
+	equal(t, "outcomes", each.Of(append(first.ENodeBs, last.ENodeBs...), func(o Outcome) ran.ENBID { return o.ENB }), []ran.ENBID{enb(9), enb(10), enb(100)})
 	equal(t, "next", last.Next, "")
 
 	for i, f := range []WarningFilter{
@@ -139,8 +141,8 @@ func TestQueriesCannotStarveTheProjection(t *testing.T) {
 	a, h := start(t)
 	h.level()
 	var release []func()
-	for range readerConnections {
-		release = append(release, must(h.readers.Acquire(t.Context()))(t).Release)
+	for range postgres.ReaderConnections {
+		release = append(release, must(h.db.Readers.Acquire(t.Context()))(t).Release)
 	}
 	write := a.accept(alert(1, "Recorded all the same"))
 	h.level()

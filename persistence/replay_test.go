@@ -89,7 +89,7 @@ func TestLiveAndReplayedHistoriesAgree(t *testing.T) {
 		live.level()
 		live.halt()
 		replayed.halt()
-		live.now = replayed.now
+		live.at(replayed.now().Sub(live.opened))
 		got := readAll(t, live.Store)
 		equal(t, "history", got, readAll(t, replayed.Store))
 		checkSums(t, got)

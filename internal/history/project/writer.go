@@ -1,0 +1,196 @@
+package project
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"cbgw/internal/history/postgres"
+	"cbgw/internal/history/schema"
+	"cbgw/internal/wait"
+	"cbgw/queue"
+)
+
+// A job is left alone for about as long as its sites take to answer. The writer then takes
+// no CPU from the fan-out, and writes each outcome once, not as awaited and again as answered.
+const (
+	pausePerSite = 20 * time.Microsecond
+	maxPause     = 1500 * time.Millisecond // well within the lease
+)
+
+// writer is one unbroken spell of holding the lease. Any error ends it, and with it all that it holds in memory.
+type writer struct {
+	*candidate
+	options      Options
+	jobs, events *feed
+	state        *state        // nil until a batch needs it
+	backlog      []record      // merged, and not yet applied
+	behind       bool          // the streams hold more than the backlog
+	gaps         []*schema.Gap // found, and not yet written
+	nextPrune    time.Time
+}
+
+// rejection is a record that Postgres would not take.
+type rejection struct {
+	stream   streamName
+	sequence queue.Sequence
+	err      error
+}
+
+// write takes the lease, and applies records until something fails.
+func (c *candidate) write(ctx context.Context) error {
+	w := &writer{candidate: c, options: c.projector.options, jobs: newFeed(jobsStream, c.queue.Jobs), events: newFeed(eventsStream, c.queue.Events)}
+	var cursors []*cursor
+	err := c.db.Write(ctx, func(tx postgres.Tx) (err error) {
+		if err := c.lease.claim(ctx, tx); err != nil {
+			return err
+		}
+		cursors, err = postgres.Select[cursor](ctx, tx, `cursors ORDER BY stamp DESC`)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	defer c.lease.release(ctx, c.db)
+	if err := w.resume(ctx, cursors); err != nil {
+		return fmt.Errorf("%w: %w", errStream, err)
+	}
+
+	var following sync.WaitGroup
+	defer following.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	following.Go(w.jobs.follow(ctx))
+	following.Go(w.events.follow(ctx))
+
+	// The first commit records the cursors of new streams, with the gaps that lie before them.
+	err = w.commit(ctx, func(tx postgres.Tx) error { return w.saveCursors(ctx, tx) })
+	for err == nil {
+		c.projector.report(ctx, nil)
+		err = w.advance(ctx)
+	}
+	return err
+}
+
+// advance does the next piece of work, or waits for one.
+func (w *writer) advance(ctx context.Context) error {
+	if len(w.backlog) == 0 {
+		if !w.behind && (!wait.For(ctx, w.options.Gather) || !wait.For(ctx, w.fanOutPause())) {
+			return ctx.Err()
+		}
+		var err error
+		if w.backlog, w.behind, err = merge(ctx, w.jobs, w.events); err != nil {
+			return fmt.Errorf("%w: %w", errStream, err)
+		}
+	}
+	if len(w.backlog) > 0 {
+		if err := w.applyBacklog(ctx); err != nil {
+			return err
+		}
+	}
+	switch {
+	// Behind the log, a warning that looks finished may have been reloaded.
+	case len(w.backlog) == 0 && !w.behind && time.Now().After(w.nextPrune):
+		return w.commit(ctx, func(tx postgres.Tx) error { return w.prune(ctx, tx) })
+	case time.Since(w.lease.renewed) > renewalInterval:
+		return w.commit(ctx, func(postgres.Tx) error { return nil })
+	}
+	return nil
+}
+
+func (w *writer) fanOutPause() time.Duration {
+	if w.state == nil || !w.jobs.waiting() {
+		return 0
+	}
+	return min(time.Duration(len(w.state.sites))*pausePerSite, maxPause)
+}
+
+// commit runs do under the lease.
+func (w *writer) commit(ctx context.Context, do func(postgres.Tx) error) error {
+	var seen progress
+	err := w.db.Write(ctx, func(tx postgres.Tx) (err error) {
+		if err := schema.Check(ctx, tx); err != nil {
+			return err
+		}
+		if err := w.lease.renew(ctx, tx); err != nil {
+			return err
+		}
+		if err := do(tx); err != nil {
+			return err
+		}
+		if seen, err = w.readProgress(ctx, tx); err != nil || time.Since(w.lease.renewed) < renewalInterval {
+			return err
+		}
+		return w.lease.renew(ctx, tx)
+	})
+	if err != nil {
+		return err
+	}
+	w.projector.publish(seen)
+	for _, gap := range w.gaps {
+		w.options.Log.ErrorContext(ctx, "the history has a gap", "kind", gap.Kind, "stream", gap.Stream, "first", gap.First, "last", gap.Last, "detail", gap.Detail)
+	}
+	w.gaps = nil
+	return nil
+}
+
+// applyBacklog applies as much of the backlog as makes one transaction, and moves the cursors in it.
+func (w *writer) applyBacklog(ctx context.Context) error {
+	records := w.backlog
+	if w.suspects > 0 {
+		records = records[:1]
+	}
+	started := time.Now()
+	var b *batch
+	err := w.commit(ctx, func(tx postgres.Tx) (err error) {
+		if w.state == nil {
+			if w.state, err = loadState(ctx, tx, w.options.Prefixed); err != nil {
+				return err
+			}
+		}
+		b = newBatch(tx, w.state)
+		if records, err = w.apply(ctx, b, records); err != nil {
+			return err
+		}
+		return w.saveCursors(ctx, tx)
+	})
+	if postgres.RejectsData(err) && len(records) == 1 {
+		w.rejected = rejection{records[0].stream, records[0].sequence, postgres.Explain(err)}
+	} else if postgres.RejectsData(err) {
+		w.suspects = len(records)
+	}
+	if err != nil {
+		return err
+	}
+	clear(w.backlog[:len(records)])
+	w.backlog, w.suspects = w.backlog[len(records):], max(0, w.suspects-1)
+	traceWrites(ctx, w.options.Tracer, b.traceParents, started, len(records))
+	return nil
+}
+
+// apply returns the records that it got to, whether or not it fails.
+func (w *writer) apply(ctx context.Context, b *batch, records []record) ([]record, error) {
+	if err := b.prefetch(ctx, records); err != nil {
+		return records, err
+	}
+	for i, r := range records {
+		if w.rejected.stream == r.stream && w.rejected.sequence == r.sequence {
+			r.err = w.rejected.err
+		}
+		if r.err == nil {
+			if err := b.apply(ctx, r); errors.Is(err, errUndecodable) {
+				r.err = err
+			} else if err != nil {
+				return records[:i+1], err
+			}
+		}
+		w.pass(r)
+		if b.full() {
+			records = records[:i+1]
+			break
+		}
+	}
+	return records, b.save(ctx)
+}
