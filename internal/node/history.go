@@ -7,12 +7,14 @@ import (
 	"log/slog"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"go.opentelemetry.io/otel/trace"
 
 	"cbgw/internal/config"
 	"cbgw/internal/embedded"
+	"cbgw/internal/wait"
 	"cbgw/persistence"
 	"cbgw/queue"
 )
@@ -20,6 +22,13 @@ import (
 var (
 	errHistoryOff      = errors.New("this gateway keeps no history (--database-url none)")
 	errHistoryStarting = errors.New("the embedded Postgres is starting")
+	errEmbeddedFails   = errors.New("the embedded Postgres cannot start, and the gateway's log says why")
+)
+
+const (
+	firstStartPause, lastStartPause = time.Second, 15 * time.Second
+	downloadPause                   = 5 * time.Minute
+	reopenPause                     = 100 * time.Millisecond
 )
 
 // history is the node's Postgres, which the gateway never waits for.
@@ -59,16 +68,20 @@ func (h *history) store() (*persistence.Store, error) {
 }
 
 // follow writes the queue's records to Postgres in the background, until stop is called.
-func (h *history) follow(ctx context.Context, q *queue.Queue) (stop func()) {
+// open waits for the queue, and is asked again whenever its streams have been replaced.
+func (h *history) follow(ctx context.Context, open func(context.Context) (*queue.Queue, error)) (stop func()) {
 	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	var running sync.WaitGroup
 	running.Go(func() {
 		if h.config.DatabaseURL == config.Embedded {
 			h.startEmbedded(ctx)
 		}
-		if store, _ := h.store(); store != nil {
-			if err := store.Project(ctx, q); err != nil && ctx.Err() == nil {
-				h.options.Logger.ErrorContext(ctx, "the history has stopped", "error", err)
+		for store, _ := h.store(); store != nil; {
+			if q, err := open(ctx); err == nil {
+				_ = store.Project(ctx, q) // it has logged why it ended
+			}
+			if !wait.For(ctx, reopenPause) {
+				return
 			}
 		}
 	})
@@ -78,19 +91,48 @@ func (h *history) follow(ctx context.Context, q *queue.Queue) (stop func()) {
 	}
 }
 
+// startEmbedded tries until Postgres has started or ctx ends. From then on the server restarts itself.
 func (h *history) startEmbedded(ctx context.Context) {
-	log := h.options.Logger
-	var store *persistence.Store
-	postgres, err := embedded.StartPostgres(ctx, filepath.Join(h.config.DataDir, "postgres"), log)
-	if err == nil {
-		store, err = persistence.Open(ctx, postgres.URL(), h.options)
+	var logged string
+	for pause := firstStartPause; ; pause = min(2*pause, lastStartPause) {
+		store, postgres, err := h.openEmbedded(ctx)
+		if err == nil {
+			h.set(store, postgres, nil)
+		}
+		if err == nil || ctx.Err() != nil {
+			return
+		}
+		if err.Error() != logged {
+			logged = err.Error()
+			h.options.Logger.WarnContext(ctx, "carrying on without history, and trying again", "error", err)
+		}
+		shown := errEmbeddedFails
+		if errors.Is(err, embedded.ErrNoPostgres) {
+			shown, pause = embedded.ErrNoPostgres, downloadPause
+		}
+		h.set(nil, nil, shown)
+		if !wait.For(ctx, pause) {
+			return
+		}
 	}
-	if err != nil && ctx.Err() == nil {
-		log.WarnContext(ctx, "carrying on without history", "error", err)
+}
+
+func (h *history) openEmbedded(ctx context.Context) (*persistence.Store, *embedded.Postgres, error) {
+	postgres, err := embedded.StartPostgres(ctx, filepath.Join(h.config.DataDir, "postgres"), h.options.Logger)
+	if err != nil {
+		return nil, nil, err
 	}
+	store, err := persistence.Open(ctx, postgres.URL(), h.options)
+	if err != nil {
+		return nil, nil, errors.Join(err, postgres.Close())
+	}
+	return store, postgres, nil
+}
+
+func (h *history) set(store *persistence.Store, postgres *embedded.Postgres, absent error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.opened, h.absent, h.postgres = store, err, postgres
+	h.opened, h.postgres, h.absent = store, postgres, absent
 }
 
 func (h *history) close() {

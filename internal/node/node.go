@@ -26,6 +26,7 @@ import (
 	"cbgw/internal/version"
 	"cbgw/internal/wire/transport"
 	"cbgw/persistence"
+	"cbgw/queue"
 )
 
 // Options are the parts of a node that are not configuration. All are optional.
@@ -154,7 +155,7 @@ func (n *Node) relay(ctx context.Context) error {
 		return err
 	}
 	defer closeQueue()
-	defer n.history.follow(ctx, q)()
+	defer n.history.follow(ctx, func(context.Context) (*queue.Queue, error) { return q, nil })()
 	return n.gateway.Run(ctx, q)
 }
 
