@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"cbgw/ngap"
 	"cbgw/optional"
 	"cbgw/rrc"
 	"cbgw/s1ap"
@@ -14,11 +15,21 @@ import (
 // (TS 36.331 5.2.1.1).
 const DefaultSIBits = 1736
 
-// Air is one whole transmission of a warning in a cell.
+// DefaultNRSIBits is the largest NR SI message (TS 38.331 5.2.1).
+const DefaultNRSIBits = 2976
+
+// Air is one whole transmission of a warning in an LTE cell.
 type Air struct {
 	Paging   rrc.Paging
 	Primary  []rrc.SystemInformation // SIB10, if the request has a Warning Type
 	Segments []rrc.SystemInformation // the text in order, as SIB11 or SIB12
+}
+
+// NRAir is one whole transmission of a warning in an NR cell.
+type NRAir struct {
+	ShortMessage rrc.ShortMessage
+	Primary      []rrc.NRSystemInformation // SIB6, if the request has a Warning Type
+	Segments     []rrc.NRSystemInformation // the text in order, as SIB7 or SIB8
 }
 
 // ToAir returns what an eNodeB broadcasts for a request, in SI messages of at
@@ -29,41 +40,95 @@ type Air struct {
 // The text of a concurrent warning goes in SIB12, with any coordinates. Any
 // other goes in SIB11, which has no place for them.
 func ToAir(req *s1ap.WriteReplaceWarningRequest, siBits int) (Air, error) {
-	var air Air
+	primary, segments, err := lteRadio.broadcast(req, siBits)
+	if err != nil {
+		return Air{}, err
+	}
+	paging := rrc.Paging{ETWS: primary != nil || !req.Concurrent, CMAS: segments != nil && req.Concurrent}
+	return Air{paging, primary, segments}, nil
+}
+
+// ToLTEAir is [ToAir] for an ng-eNB, which speaks NGAP and has an LTE radio.
+func ToLTEAir(req *ngap.WriteReplaceWarningRequest, siBits int) (Air, error) {
+	return ToAir(forAir(req), siBits)
+}
+
+// ToNRAir is [ToAir] for a gNodeB, with SIB6, SIB7 and SIB8 for SIB10, SIB11 and SIB12.
+func ToNRAir(req *ngap.WriteReplaceWarningRequest, siBits int) (NRAir, error) {
+	primary, segments, err := nrRadio.broadcast(forAir(req), siBits)
+	if err != nil {
+		return NRAir{}, err
+	}
+	return NRAir{rrc.ETWSAndCMAS, primary, segments}, nil
+}
+
+// forAir keeps what a 5G site broadcasts, which the security information is not
+// (TS 38.413 8.9.1.2).
+func forAir(req *ngap.WriteReplaceWarningRequest) *s1ap.WriteReplaceWarningRequest {
+	return &s1ap.WriteReplaceWarningRequest{
+		Reference: req.Reference, WarningType: req.WarningType, DCS: req.DCS,
+		Content: req.Content, Concurrent: req.Concurrent, Coordinates: req.Coordinates,
+	}
+}
+
+// A radio puts each kind of notification in its SI messages.
+type radio[SI rrc.SystemInformation | rrc.NRSystemInformation] struct {
+	primary   func(rrc.SIB10) SI
+	secondary func(rrc.Segment) SI
+	cmas      func(s rrc.Segment, coordinates []byte) SI
+	message   func(*SI) rrc.Message
+}
+
+var (
+	lteRadio = radio[rrc.SystemInformation]{
+		primary: func(sib rrc.SIB10) rrc.SystemInformation { return rrc.SystemInformation{SIB10: optional.Of(sib)} },
+		secondary: func(s rrc.Segment) rrc.SystemInformation {
+			return rrc.SystemInformation{SIB11: optional.Of(rrc.SIB11{Segment: s})}
+		},
+		cmas: func(s rrc.Segment, coordinates []byte) rrc.SystemInformation {
+			return rrc.SystemInformation{SIB12: optional.Of(rrc.SIB12{Segment: s, Coordinates: coordinates})}
+		},
+		message: func(si *rrc.SystemInformation) rrc.Message { return si },
+	}
+	nrRadio = radio[rrc.NRSystemInformation]{
+		primary: func(sib rrc.SIB10) rrc.NRSystemInformation {
+			return rrc.NRSystemInformation{SIB6: optional.Of(rrc.SIB6{Reference: sib.Reference, WarningType: sib.WarningType})}
+		},
+		secondary: func(s rrc.Segment) rrc.NRSystemInformation {
+			return rrc.NRSystemInformation{SIB7: optional.Of(rrc.SIB7{Segment: s})}
+		},
+		cmas: func(s rrc.Segment, coordinates []byte) rrc.NRSystemInformation {
+			return rrc.NRSystemInformation{SIB8: optional.Of(rrc.SIB8{Segment: s, Coordinates: coordinates})}
+		},
+		message: func(si *rrc.NRSystemInformation) rrc.Message { return si },
+	}
+)
+
+func (r radio[SI]) broadcast(req *s1ap.WriteReplaceWarningRequest, siBits int) (primary, segments []SI, err error) {
 	if warningType, ok := req.WarningType.Get(); ok {
-		primary := rrc.SystemInformation{SIB10: optional.Of(rrc.SIB10{
-			Reference:   req.Reference,
-			WarningType: warningType,
-			Dummy:       req.SecurityInformation,
-		})}
-		bits, err := sizeInBits(&primary)
+		primary = []SI{r.primary(rrc.SIB10{Reference: req.Reference, WarningType: warningType, Dummy: req.SecurityInformation})}
+		bits, err := r.sizeInBits(&primary[0])
 		if err != nil {
-			return Air{}, err
+			return nil, nil, err
 		}
 		if bits > siBits {
-			return Air{}, fmt.Errorf("the primary notification takes %d bits, and an SI message holds %d", bits, siBits)
+			return nil, nil, fmt.Errorf("the primary notification takes %d bits, and an SI message holds %d", bits, siBits)
 		}
-		air.Primary, air.Paging.ETWS = []rrc.SystemInformation{primary}, true
 	}
 
 	switch {
 	case len(req.Content) > 0 && req.DCS.Present():
-		var err error
-		if air.Segments, err = segment(req, siBits); err != nil {
-			return Air{}, err
-		}
-		air.Paging.ETWS = air.Paging.ETWS || !req.Concurrent
-		air.Paging.CMAS = req.Concurrent
-	case air.Primary != nil:
+		segments, err = r.segment(req, siBits)
+	case primary != nil:
 	case len(req.Content) > 0:
-		return Air{}, errors.New("nothing to broadcast: the content has no Data Coding Scheme")
+		err = errors.New("nothing to broadcast: the content has no Data Coding Scheme")
 	default:
-		return Air{}, errors.New("nothing to broadcast: the request has neither a Warning Type nor content")
+		err = errors.New("nothing to broadcast: the request has neither a Warning Type nor content")
 	}
-	return air, nil
+	return primary, segments, err
 }
 
-func sizeInBits(si *rrc.SystemInformation) (int, error) {
-	b, err := rrc.Append(make([]byte, 0, DefaultSIBits/8), si)
+func (r radio[SI]) sizeInBits(si *SI) (int, error) {
+	b, err := rrc.Append(make([]byte, 0, DefaultSIBits/8), r.message(si))
 	return 8 * len(b), err
 }

@@ -3,14 +3,13 @@ package translate
 import (
 	"fmt"
 
-	"cbgw/optional"
 	"cbgw/rrc"
 	"cbgw/s1ap"
 )
 
 // segment cuts the text and the coordinates evenly, into the fewest segments
 // that fit. No slice of the text may be empty, so each segment needs an octet of it.
-func segment(req *s1ap.WriteReplaceWarningRequest, siBits int) ([]rrc.SystemInformation, error) {
+func (r radio[SI]) segment(req *s1ap.WriteReplaceWarningRequest, siBits int) ([]SI, error) {
 	text, coordinates := req.Content, req.Coordinates
 	if !req.Concurrent {
 		coordinates = nil
@@ -18,10 +17,10 @@ func segment(req *s1ap.WriteReplaceWarningRequest, siBits int) ([]rrc.SystemInfo
 
 next:
 	for count := 1; count <= rrc.MaxSegments; count++ {
-		var segments []rrc.SystemInformation
+		var segments []SI
 		for number := range count {
-			si := cut(req, coordinates, number, count)
-			bits, err := sizeInBits(&si)
+			si := r.cut(req, coordinates, number, count)
+			bits, err := r.sizeInBits(&si)
 			if err != nil {
 				return nil, err
 			}
@@ -43,7 +42,7 @@ next:
 // cut returns one of count segments. The text's odd octets go to the last
 // segments, since the first also has the coding scheme. Those of the coordinates
 // go to the first, and if they run out, the later segments have none.
-func cut(req *s1ap.WriteReplaceWarningRequest, coordinates []byte, number, count int) rrc.SystemInformation {
+func (r radio[SI]) cut(req *s1ap.WriteReplaceWarningRequest, coordinates []byte, number, count int) SI {
 	s := rrc.Segment{
 		Reference: req.Reference,
 		Number:    uint8(number),
@@ -54,9 +53,9 @@ func cut(req *s1ap.WriteReplaceWarningRequest, coordinates []byte, number, count
 		s.DCS = req.DCS
 	}
 	if !req.Concurrent {
-		return rrc.SystemInformation{SIB11: optional.Of(rrc.SIB11{Segment: s})}
+		return r.secondary(s)
 	}
-	return rrc.SystemInformation{SIB12: optional.Of(rrc.SIB12{Segment: s, Coordinates: longFirst(coordinates, number, count)})}
+	return r.cmas(s, longFirst(coordinates, number, count))
 }
 
 // longFirst returns part i of b cut evenly in n, with the longer parts first,

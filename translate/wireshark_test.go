@@ -33,20 +33,24 @@ func TestWiresharkReadsTheText(t *testing.T) {
 		for _, pdu := range encoded(must(translate.ToAir(req, 936))) {
 			w.RRC(rrc.BCCH, pdu)
 		}
+		for _, pdu := range encodedNR(must(translate.ToNRAir(onNG(req), 936))) {
+			w.NRRRC(pdu)
+		}
 	}
 	path := filepath.Join(t.TempDir(), "air.pcap")
 	if err := os.WriteFile(path, capture.Bytes(), 0o600); err != nil {
 		t.Fatal(err)
 	}
 
-	const field = "lte-rrc.warningMessageSegment.decoded_page"
-	out, err := exec.CommandContext(t.Context(), tshark, "-r", path, "-2", "-Y", field, "-T", "fields", "-e", field, "-E", "aggregator=\x01").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	// It shows a padding character that ends on an octet boundary, as an escape.
-	got := strings.NewReplacer("\x01", "", `\r`, "").Replace(string(out))
-	if want := strings.Join(texts, "\n") + "\n"; got != want {
-		t.Errorf("got  %q\nwant %q", got, want)
+	for _, field := range []string{"lte-rrc.warningMessageSegment.decoded_page", "nr-rrc.warningMessageSegment.decoded_page"} {
+		out, err := exec.CommandContext(t.Context(), tshark, "-r", path, "-2", "-Y", field, "-T", "fields", "-e", field, "-E", "aggregator=\x01").Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		// It shows a padding character that ends on an octet boundary, as an escape.
+		got := strings.NewReplacer("\x01", "", `\r`, "").Replace(string(out))
+		if want := strings.Join(texts, "\n") + "\n"; got != want {
+			t.Errorf("%s:\ngot  %q\nwant %q", field, got, want)
+		}
 	}
 }

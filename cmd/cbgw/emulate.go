@@ -97,7 +97,7 @@ func (f *enbFlags) run(cmd *cobra.Command) error {
 		fmt.Fprintf(cmd.OutOrStdout(), "%s %s %s: %s\n", alert.At.Format(time.TimeOnly), alert.Kind, cbc.Name(alert.Reference), demo.Shown(alert))
 	}})
 	camped := cfg.Cells[0]
-	handset.Camp(camped.ID, camped.TAIs[0])
+	handset.Camp(camped.ID.CGI(), camped.TAIs[0].TrackingArea())
 	cfg.OnAir = func(cell ran.ECGI, ch rrc.Channel, pdu []byte) {
 		if cell != camped.ID {
 			return

@@ -37,7 +37,7 @@ func startSite(t *testing.T, number uint32, tai string, gateways ...*gateway) *s
 	cells := must(enb.Sectors(id, 1, []ran.TAI{area}, nil))
 
 	s := &site{t: t, cell: cells[0], handset: ue.New(ue.Config{ShowTests: true}), started: make(map[cbs.Reference]int)}
-	s.handset.Camp(s.cell.ID, area)
+	s.handset.Camp(s.cell.ID.CGI(), area.TrackingArea())
 	s.enb = enb.New(enb.Config{ID: id, Cells: cells, OnAir: s.hear, OnStart: s.countStart})
 
 	options := enb.Options{Retry: 100 * time.Millisecond}

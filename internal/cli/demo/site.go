@@ -54,7 +54,7 @@ func (d *demo) newSite(p plan) (*site, error) {
 	s.ue = ue.New(ue.Config{Position: optional.Of(p.position), ShowTests: true, OnAlert: func(alert ue.Alert) {
 		d.say(p.handset, "%s: %s", sibs[alert.Kind], Shown(alert))
 	}})
-	s.ue.Camp(cells[0].ID, tai)
+	s.ue.Camp(cells[0].ID.CGI(), tai.TrackingArea())
 
 	s.enb = enb.New(enb.Config{ID: id, Name: p.name, Cells: cells, OnAir: func(cell ran.ECGI, ch rrc.Channel, pdu []byte) {
 		if cell != cells[0].ID {

@@ -2,19 +2,14 @@ package pcap
 
 import (
 	"encoding/binary"
-	"fmt"
 	"hash/crc32"
 	"net/netip"
 
 	"cbgw/internal/wire/transport"
-	"cbgw/rrc"
 )
 
-type ipProtocol uint8
-
 const (
-	protocolUDP  ipProtocol = 17
-	protocolSCTP ipProtocol = 132
+	protocolSCTP = 132
 
 	// fragmentSize leaves room for the headers in one IP packet. Wireshark joins fragments.
 	fragmentSize = 65_000
@@ -22,16 +17,16 @@ const (
 )
 
 // ipPacket is IPv4 unless either address needs IPv6.
-func ipPacket(from, to netip.Addr, protocol ipProtocol, payload []byte) []byte {
+func ipPacket(from, to netip.Addr, payload []byte) []byte {
 	if from, to = from.Unmap(), to.Unmap(); !from.Is4() || !to.Is4() {
 		source, destination := from.As16(), to.As16()
 		b := binary.BigEndian.AppendUint16([]byte{0x60, 0, 0, 0}, uint16(len(payload)))
-		b = append(b, byte(protocol), hopLimit)
+		b = append(b, protocolSCTP, hopLimit)
 		return append(append(append(b, source[:]...), destination[:]...), payload...)
 	}
 	const headerSize, dontFragment = 20, 0x40
 	b := binary.BigEndian.AppendUint16([]byte{0x45, 0}, uint16(headerSize+len(payload)))
-	b = append(b, 0, 0, dontFragment, 0, hopLimit, byte(protocol), 0, 0)
+	b = append(b, 0, 0, dontFragment, 0, hopLimit, protocolSCTP, 0, 0)
 	b = append(append(b, from.AsSlice()...), to.AsSlice()...)
 	binary.BigEndian.PutUint16(b[10:], headerChecksum(b))
 	return append(b, payload...)
@@ -81,29 +76,13 @@ func sctpPacket(from, to uint16, c dataChunk) []byte {
 	return b
 }
 
-// GSMTAP is how radio messages travel to Wireshark: in UDP, behind a 16-octet header.
-const (
-	gsmtapPort       = 4729
-	gsmtapVersion    = 2
-	gsmtapHeaderSize = 16
-	gsmtapLTERRC     = 13
-)
-
-var gsmtapChannels = map[rrc.Channel]byte{rrc.BCCH: 5, rrc.PCCH: 6}
-
-func gsmtapDatagram(channel rrc.Channel, pdu []byte) ([]byte, error) {
-	subtype, known := gsmtapChannels[channel]
-	if !known {
-		return nil, fmt.Errorf("unknown RRC channel %v", channel)
-	}
-	if len(pdu) > fragmentSize {
-		return nil, fmt.Errorf("an RRC message of %d octets does not fit a datagram", len(pdu))
-	}
-	const udpHeaderSize = 8
-	b := binary.BigEndian.AppendUint16(nil, gsmtapPort)
-	b = binary.BigEndian.AppendUint16(b, gsmtapPort)
-	b = binary.BigEndian.AppendUint16(b, uint16(udpHeaderSize+gsmtapHeaderSize+len(pdu)))
-	b = append(b, 0, 0) // no checksum
-	header := [gsmtapHeaderSize]byte{0: gsmtapVersion, 1: gsmtapHeaderSize / 4, 2: gsmtapLTERRC, 12: subtype}
-	return append(append(b, header[:]...), pdu...), nil
+// exportedPDU puts before a PDU the options of Wireshark's "upper PDU" link type.
+func exportedPDU(dissector string, pdu []byte) []byte {
+	const dissectorName = 12
+	padding := -len(dissector) & 3
+	b := binary.BigEndian.AppendUint16(nil, dissectorName)
+	b = binary.BigEndian.AppendUint16(b, uint16(len(dissector)+padding))
+	b = append(append(b, dissector...), make([]byte, padding)...)
+	b = append(b, 0, 0, 0, 0) // the end of the options
+	return append(b, pdu...)
 }

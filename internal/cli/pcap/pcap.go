@@ -1,8 +1,9 @@
-// Package pcap writes SBc-AP, S1AP and LTE RRC messages to one capture file
+// Package pcap writes SBc-AP, S1AP, NGAP and RRC messages to one capture file
 // that Wireshark opens with no settings.
 //
-// The messages are real, and the packets around them are made up: SCTP whatever
-// transport carried a message, and GSMTAP for what went over the air.
+// The messages are real, and the SCTP packets around them are made up, whatever
+// transport carried them. Each record names the dissector that reads it, since
+// that is the one way to hand Wireshark NR RRC without a setting.
 package pcap
 
 import (
@@ -20,7 +21,7 @@ import (
 const (
 	magicMicroseconds = 0xa1b2c3d4
 	snapLength        = 1 << 16
-	linkTypeRawIP     = 101
+	linkTypeUpperPDU  = 252
 )
 
 // Writer is safe for concurrent use. It writes each message whole and at once,
@@ -43,7 +44,7 @@ func NewWriter(out io.Writer) (*Writer, error) {
 		Major, Minor         uint16
 		_                    [8]byte
 		SnapLength, LinkType uint32
-	}{Magic: magicMicroseconds, Major: 2, Minor: 4, SnapLength: snapLength, LinkType: linkTypeRawIP})
+	}{Magic: magicMicroseconds, Major: 2, Minor: 4, SnapLength: snapLength, LinkType: linkTypeUpperPDU})
 	if err != nil {
 		return nil, err
 	}
@@ -64,23 +65,28 @@ func (w *Writer) SCTP(from, to netip.AddrPort, ppid transport.PPID, msg []byte) 
 		end := min(offset+fragmentSize, len(msg))
 		w.tsn++
 		data := dataChunk{tsn: w.tsn, ssn: w.ssn, ppid: ppid, first: offset == 0, last: end == len(msg), data: msg[offset:end]}
-		records = appendRecord(records, now, ipPacket(from.Addr(), to.Addr(), protocolSCTP, sctpPacket(from.Port(), to.Port(), data)))
+		records = appendRecord(records, now, "ip", ipPacket(from.Addr(), to.Addr(), sctpPacket(from.Port(), to.Port(), data)))
 	}
 	w.ssn++
 	w.write(records)
 }
 
-// RRC records a message that a cell broadcast.
+// RRC records a message that an LTE cell broadcast.
 func (w *Writer) RRC(channel rrc.Channel, pdu []byte) {
+	if channel == rrc.PCCH {
+		w.air("lte_rrc.pcch", pdu)
+	} else {
+		w.air("lte_rrc.bcch_dl_sch", pdu)
+	}
+}
+
+// NRRRC records an SI message that an NR cell broadcast.
+func (w *Writer) NRRRC(pdu []byte) { w.air("nr-rrc.bcch.dl.sch", pdu) }
+
+func (w *Writer) air(dissector string, pdu []byte) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	datagram, err := gsmtapDatagram(channel, pdu)
-	if err != nil {
-		w.fail(err)
-		return
-	}
-	loopback := netip.AddrFrom4([4]byte{127, 0, 0, 1})
-	w.write(appendRecord(nil, time.Now(), ipPacket(loopback, loopback, protocolUDP, datagram)))
+	w.write(appendRecord(nil, time.Now(), dissector, pdu))
 }
 
 // Err returns the first failure. Nothing is written after it.
@@ -91,19 +97,16 @@ func (w *Writer) Err() error {
 }
 
 func (w *Writer) write(b []byte) {
-	if w.err == nil {
-		_, err := w.out.Write(b)
-		w.fail(err)
+	if w.err != nil {
+		return
 	}
-}
-
-func (w *Writer) fail(err error) {
-	if w.err == nil && err != nil {
+	if _, err := w.out.Write(b); err != nil {
 		w.err = fmt.Errorf("write the capture: %w", err)
 	}
 }
 
-func appendRecord(b []byte, at time.Time, packet []byte) []byte {
+func appendRecord(b []byte, at time.Time, dissector string, pdu []byte) []byte {
+	packet := exportedPDU(dissector, pdu)
 	b = binary.BigEndian.AppendUint32(b, uint32(at.Unix()))
 	b = binary.BigEndian.AppendUint32(b, uint32(at.Nanosecond()/1000))
 	b = binary.BigEndian.AppendUint32(b, uint32(len(packet))) // as captured

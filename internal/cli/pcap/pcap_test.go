@@ -31,6 +31,8 @@ var (
 	stop   = unhex("0001000f000002000500021112000b00024010")
 	kill   = unhex("002b000f000002006f00021112007000024010")
 	sib10  = unhex("0020110180010380")
+	cancel = unhex("0020000f000002002300021112005f00024010")
+	sib6   = unhex("0010110030000180")
 	paging = unhex("10")
 )
 
@@ -91,16 +93,21 @@ func TestWiresharkNamesEachProtocol(t *testing.T) {
 		w.SCTP(gateway, peer6, transport.S1AP, kill)
 		w.RRC(rrc.PCCH, paging)
 		w.RRC(rrc.BCCH, sib10)
+		w.SCTP(gateway, peer, transport.NGAP, cancel)
+		w.NRRRC(sib6)
 	})
 	got := dissect(t, path, "_ws.col.Protocol", "ip.src", "ipv6.dst", "sctp.dstport",
-		"sbc-ap.procedureCode", "s1ap.procedureCode", "lte-rrc.etws_Indication", "lte-rrc.messageIdentifier")
+		"sbc-ap.procedureCode", "s1ap.procedureCode", "lte-rrc.etws_Indication", "lte-rrc.messageIdentifier",
+		"ngap.procedureCode", "nr-rrc.messageIdentifier")
 	want := []string{
 		"SBcAP 127.0.0.2 40001 1",
 		"S1AP 127.0.0.1 40002 43",
 		"S1AP 127.0.0.1 40002 43",
 		"S1AP ::1 40003 43",
-		"LTE RRC PCCH 127.0.0.1 0 Earthquake and Tsunami Warning System Indication!",
-		"LTE RRC DL_SCH 127.0.0.1 4353",
+		"LTE RRC PCCH 0 Earthquake and Tsunami Warning System Indication!",
+		"LTE RRC DL_SCH 4353",
+		"NGAP 127.0.0.1 40002 32",
+		"NR RRC 4352",
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

@@ -82,8 +82,8 @@ type identity struct {
 	ref     cbs.Reference
 	primary bool
 	plmn    ran.PLMN
-	tac     ran.TAC
-	cell    ran.CellID
+	area    ran.TrackingArea
+	cell    ran.CGI
 }
 
 func (h *Handset) identify(ref cbs.Reference, kind Kind) identity {
@@ -94,9 +94,9 @@ func (h *Handset) identify(ref cbs.Reference, kind Kind) identity {
 	switch ref.SerialNumber.Scope() {
 	case cbs.ScopePLMN:
 	case cbs.ScopeTrackingArea:
-		id.tac = h.tai.TAC
+		id.area = h.tai
 	case cbs.ScopeCell, cbs.ScopeCellImmediate:
-		id.cell = h.cell.Cell
+		id.cell = h.cell
 	}
 	return id
 }

@@ -1,8 +1,8 @@
-// Package ue emulates what an LTE handset does with public warnings. It is given
-// only the octets of RRC messages, and time is an argument.
+// Package ue emulates what a handset does with public warnings, in an LTE or an NR
+// cell. It is given only the octets of RRC messages, and time is an argument.
 //
-// Its radio layer joins segments (TS 36.331 5.2.2). Its upper layer drops tests
-// and duplicates, and applies geo-fencing (TS 23.041 8 and 9.1.3.4). Unlike a
+// Its radio layer joins segments (TS 36.331 and 38.331, 5.2.2). Its upper layer
+// drops tests and duplicates, and applies geo-fencing (TS 23.041 8 and 9.1.3.4). Unlike a
 // real handset it never sleeps, so it reads SIBs without waiting to be paged.
 package ue
 
@@ -52,9 +52,9 @@ type Kind string
 
 // The kinds of notification.
 const (
-	Primary   Kind = "ETWS primary"   // SIB10
-	Secondary Kind = "ETWS secondary" // SIB11
-	CMAS      Kind = "CMAS"           // SIB12
+	Primary   Kind = "ETWS primary"   // SIB10, or SIB6 in NR
+	Secondary Kind = "ETWS secondary" // SIB11, or SIB7
+	CMAS      Kind = "CMAS"           // SIB12, or SIB8
 )
 
 // Alert is a warning that the user was shown.
@@ -62,7 +62,7 @@ type Alert struct {
 	cbs.Reference
 	Kind        Kind
 	At          time.Time
-	Cell        ran.ECGI
+	Cell        ran.CGI
 	WarningType cbs.WarningType // of a Primary
 	Text        cbs.Text        // of the others
 }
@@ -71,8 +71,8 @@ type Alert struct {
 type Handset struct {
 	mu     sync.Mutex
 	cfg    Config
-	cell   ran.ECGI
-	tai    ran.TAI
+	cell   ran.CGI
+	tai    ran.TrackingArea
 	radio  radio
 	seen   map[identity]time.Time // until when each is a duplicate
 	held   []heldWarning
@@ -84,9 +84,9 @@ func New(cfg Config) *Handset {
 	return &Handset{cfg: cfg, seen: make(map[identity]time.Time)}
 }
 
-// Camp moves the handset to a cell. Another cell may cut a warning differently,
-// so the segments gathered so far are dropped (TS 36.331 5.2.2.4).
-func (h *Handset) Camp(cell ran.ECGI, tai ran.TAI) {
+// Camp moves the handset to a cell of either radio. Another cell may cut a warning
+// differently, so the segments gathered so far are dropped (TS 36.331 5.2.2.4).
+func (h *Handset) Camp(cell ran.CGI, tai ran.TrackingArea) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if cell != h.cell {
@@ -113,15 +113,7 @@ func (h *Handset) Alerts() []Alert {
 // Receive hears one RRC message in the present cell. An error tells what was
 // wrong with it; the handset has used whatever it could, and goes on listening.
 func (h *Handset) Receive(now time.Time, ch rrc.Channel, pdu []byte) error {
-	m, err := rrc.Unmarshal(ch, slices.Clone(pdu))
-	if errors.Is(err, rrc.ErrUnsupported) {
-		return nil // not about warnings
-	}
-	si, ok := m.(*rrc.SystemInformation)
-	if !ok {
-		return err
-	}
-	alerts, err := h.read(now, si)
+	alerts, err := h.read(now, ch, slices.Clone(pdu))
 	if h.cfg.OnAlert != nil {
 		for _, alert := range alerts {
 			h.cfg.OnAlert(alert)
@@ -130,10 +122,17 @@ func (h *Handset) Receive(now time.Time, ch rrc.Channel, pdu []byte) error {
 	return err
 }
 
-// read returns the alerts that si causes.
-func (h *Handset) read(now time.Time, si *rrc.SystemInformation) ([]Alert, error) {
+// read returns the alerts that a message causes.
+func (h *Handset) read(now time.Time, ch rrc.Channel, pdu []byte) ([]Alert, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	si, err := decode(h.cell.NR, ch, pdu)
+	if errors.Is(err, rrc.ErrUnsupported) {
+		return nil, nil // not about warnings
+	}
+	if si == nil {
+		return nil, err
+	}
 	h.forget(now)
 	before := len(h.alerts)
 
@@ -144,7 +143,6 @@ func (h *Handset) read(now time.Time, si *rrc.SystemInformation) ([]Alert, error
 		sib.Coordinates = nil // an extension that it skips
 		si.SIB12 = optional.Of(sib)
 	}
-	var err error
 	for _, m := range h.radio.receive(now, si) {
 		err = errors.Join(err, h.onMessage(now, m))
 	}

@@ -45,7 +45,7 @@ func must[T any](v T, err error) T {
 
 func (b *bench) camp(network string, tac ran.TAC, cell ran.CellID) {
 	plmn := must(ran.ParsePLMN(network))
-	b.Camp(ran.ECGI{PLMN: plmn, Cell: cell}, ran.TAI{PLMN: plmn, TAC: tac})
+	b.Camp(ran.ECGI{PLMN: plmn, Cell: cell}.CGI(), ran.TAI{PLMN: plmn, TAC: tac}.TrackingArea())
 }
 
 func (b *bench) wait(d time.Duration) { b.now = b.now.Add(d) }
@@ -128,9 +128,9 @@ func TestAlerts(t *testing.T) {
 
 	cell := must(ran.ParseECGI("001-01:1"))
 	want := []ue.Alert{
-		{Reference: earthquake, Kind: ue.Primary, At: b.now, Cell: cell, WarningType: 0x0180},
-		{Reference: earthquake, Kind: ue.Secondary, At: b.now, Cell: cell, Text: cbs.Text{Body: "Drop"}},
-		{Reference: flood, Kind: ue.CMAS, At: b.now, Cell: cell, Text: cbs.Text{Body: "Hochwasser", Language: "de"}},
+		{Reference: earthquake, Kind: ue.Primary, At: b.now, Cell: cell.CGI(), WarningType: 0x0180},
+		{Reference: earthquake, Kind: ue.Secondary, At: b.now, Cell: cell.CGI(), Text: cbs.Text{Body: "Drop"}},
+		{Reference: flood, Kind: ue.CMAS, At: b.now, Cell: cell.CGI(), Text: cbs.Text{Body: "Hochwasser", Language: "de"}},
 	}
 	if !slices.Equal(told, want) {
 		t.Errorf("got %+v\nwant %+v", told, want)

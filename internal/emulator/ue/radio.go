@@ -26,6 +26,34 @@ type message struct {
 	content, coordinates []byte
 }
 
+// decode returns the blocks in a message, or nil for one that only wakes the
+// handset. NR's have the fields and rules of LTE's, and are returned as those.
+func decode(nr bool, ch rrc.Channel, pdu []byte) (*rrc.SystemInformation, error) {
+	if !nr {
+		m, err := rrc.Unmarshal(ch, pdu)
+		si, _ := m.(*rrc.SystemInformation)
+		return si, err
+	}
+	if ch != rrc.BCCH {
+		return nil, nil
+	}
+	blocks, err := rrc.UnmarshalNR(pdu)
+	if err != nil {
+		return nil, err
+	}
+	var si rrc.SystemInformation
+	if sib, ok := blocks.SIB6.Get(); ok {
+		si.SIB10 = optional.Of(rrc.SIB10{Reference: sib.Reference, WarningType: sib.WarningType})
+	}
+	if sib, ok := blocks.SIB7.Get(); ok {
+		si.SIB11 = optional.Of(rrc.SIB11{Segment: sib.Segment})
+	}
+	if sib, ok := blocks.SIB8.Get(); ok {
+		si.SIB12 = optional.Of(rrc.SIB12{Segment: sib.Segment, Coordinates: sib.Coordinates})
+	}
+	return &si, nil
+}
+
 // radio joins the segments heard in one cell.
 type radio struct {
 	etws, cmas partials
