@@ -34,11 +34,12 @@ func newPending(job *Job, data []byte) *pending {
 type backlog struct {
 	added signal
 
-	mu     sync.Mutex
-	jobs   []*pending
-	first  int // the number of jobs[0]
-	due    [2]int
-	octets int
+	mu        sync.Mutex
+	jobs      []*pending
+	first     int // the number of jobs[0]
+	due       [2]int
+	octets    int
+	confirmed Sequence // of the job before jobs[0]
 }
 
 // An outlet is where a job goes when the stream is slow. Jobs below its number in due are to go there.
@@ -129,8 +130,14 @@ func (b *backlog) confirm(sequence Sequence) {
 	p := b.jobs[0]
 	b.jobs[0] = nil
 	b.jobs, b.first, b.octets = b.jobs[1:], b.first+1, b.octets-len(p.data)
-	p.sequence = sequence
+	p.sequence, b.confirmed = sequence, sequence
 	close(p.stored)
+}
+
+func (b *backlog) lastConfirmed() Sequence {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.confirmed
 }
 
 // backlogFullError is an [ErrTooLarge] for the room that is left.

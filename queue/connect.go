@@ -20,7 +20,10 @@ import (
 // electionTime is the longest that a cluster should take to replace a leader.
 const electionTime = 10 * time.Second
 
-var errBadURL = errors.New("the NATS URL is not valid")
+var (
+	errBadURL = errors.New("the NATS URL is not valid")
+	errSilent = errors.New("NATS did not answer")
+)
 
 func (q *Queue) connect(ctx context.Context, options Options) (err error) {
 	defer func() {
@@ -111,14 +114,17 @@ func (q *Queue) leaveStrandedServers(ctx context.Context) {
 
 // explain replaces the errors of nats.go that hide their cause.
 func (q *Queue) explain(err error) error {
-	if errors.Is(err, nats.ErrReconnectBufExceeded) {
+	switch {
+	case errors.Is(err, nats.ErrReconnectBufExceeded):
 		return errDisconnected
+	case !errors.Is(err, context.DeadlineExceeded), errors.Is(err, errSilent):
+		return err
 	}
 	// The server reports a forbidden subject apart from the call, which times out.
-	if last := q.conn.LastError(); errors.Is(err, context.DeadlineExceeded) && errors.Is(last, nats.ErrPermissionViolation) && !forbidsPeers(last) {
+	if last := q.conn.LastError(); errors.Is(last, nats.ErrPermissionViolation) && !forbidsPeers(last) {
 		return last
 	}
-	return err
+	return fmt.Errorf("%w: %w", errSilent, err)
 }
 
 // explainRoom names the setting to change if the events stream does not fit its account or its servers.

@@ -17,7 +17,7 @@ const (
 
 // LogHealth is the state of a [Log].
 type LogHealth struct {
-	// Stream is why the jobs stream cannot be read or written, and Journal why the journal cannot be written.
+	// Stream is why the streams cannot be read or written, and Journal why the journal cannot be written.
 	Stream, Journal error
 	// Waiting counts the jobs that wait for the stream in the journal, or in memory.
 	Waiting int
@@ -25,7 +25,14 @@ type LogHealth struct {
 
 // Health reports what the Log has found, without asking anyone.
 func (l *Log) Health() LogHealth {
-	return LogHealth{Stream: l.streamFault(failingAfter), Journal: l.keeper.health(), Waiting: l.backlog.waiting()}
+	health := LogHealth{Stream: l.streamFault(failingAfter), Journal: l.keeper.health(), Waiting: l.backlog.waiting()}
+	// Events are written all the time, so they show a full disk before any job does.
+	if q := l.open.Load(); q != nil && health.Stream == nil {
+		if err := q.unpublished.lasted(2 * attemptTimeout); err != nil {
+			health.Stream = fmt.Errorf("stream %s cannot be written: %w", eventsStream, err)
+		}
+	}
+	return health
 }
 
 // Check is [Log.Health] after a try at the stream and at the journal. It stores no job.
@@ -40,7 +47,7 @@ func (l *Log) Check(ctx context.Context) LogHealth {
 	}
 	trying.Wait()
 	health := l.Health()
-	health.Stream = cmp.Or(l.streamFault(0), tried)
+	health.Stream = cmp.Or(l.streamFault(0), tried, health.Stream)
 	return health
 }
 

@@ -132,11 +132,11 @@ func (l *Log) linger(ctx context.Context) {
 	}
 }
 
-// session is the life of one Queue. It sets serving once NATS has been missed, or its streams opened.
+// session is the life of one Queue. It sets serving once NATS has been missed for a second, or its streams opened.
 func (l *Log) session(ctx context.Context, serving *bool) error {
 	q := newQueue(l.log)
 	q.waiting = func(err error) {
-		*serving = *serving || q.conn == nil
+		*serving = *serving || q.conn == nil && l.unopened.lasted(attemptTimeout) != nil
 		l.unopened.set(err)
 	}
 	if err := q.connect(ctx, l.options.Options); err != nil {
@@ -157,12 +157,8 @@ func (l *Log) session(ctx context.Context, serving *bool) error {
 		return err
 	}
 
-	patience := q.lossPatience()
-	if errors.Is(l.ended, ErrReplaced) {
-		patience = 0 // the last Queue has spent it
-	}
 	*serving = true
-	r := newReader(q.Jobs, l.known, l.keeper, l.proofs, patience)
+	r := l.newReader(q)
 	l.open.Store(q)
 	l.unopened.set(nil)
 	parts.Go(func() { end(q.Jobs.Follow(ctx, 0, r.read)) })

@@ -302,7 +302,7 @@ func TestAMistakeEndsOnlyAReplicaThatHasNotServed(t *testing.T) {
 	}
 	server.Kill()
 	r := startReplica(t, "gw", t.TempDir(), url)
-	testenv.Eventually(t, "NATS is missed", func() bool { return errors.Is(r.Health().Stream, nats.ErrNoServers) })
+	testenv.Eventually(t, "NATS is missed", func() bool { return errors.Is(r.unopened.lasted(2*time.Second), nats.ErrNoServers) })
 	server.Start()
 	testenv.Eventually(t, "the mistake is a fault", func() bool { return errors.Is(r.Health().Stream, nats.ErrAuthorization) })
 	if _, receipt := r.accept(JobStop, 1); !receipt.Journalled || len(r.ended) > 0 {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -13,6 +14,8 @@ type note struct {
 	Read       bookmark  `json:"read,omitzero"`
 	Lost       string    `json:"lost,omitempty"`
 	LostBefore time.Time `json:"lost_before,omitzero"`
+	// Void are the latest gaps that are known to have held no job.
+	Void [4]bookmark `json:"void,omitzero"`
 }
 
 // recall takes up the note of an earlier run.
@@ -23,7 +26,7 @@ func (k *keeper) recall(data []byte) {
 	}
 	k.known.pass(old.Read.Stamp)
 	if k.bookmark().Sequence == 0 {
-		k.setBookmark(old.Read)
+		k.edit(func(n *note) { n.Read, n.Void = old.Read, old.Void })
 	}
 	if time.Since(old.LostBefore) < jobsMaxAge {
 		k.lose(old.LostBefore, errors.New(old.Lost))
@@ -63,6 +66,18 @@ func (k *keeper) bookmark() bookmark {
 }
 
 func (k *keeper) setBookmark(read bookmark) { k.edit(func(n *note) { n.Read = read }) }
+
+func (k *keeper) isVoid(gap bookmark) bool {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return slices.ContainsFunc(k.note.Void[:], func(b bookmark) bool { return b.Sequence == gap.Sequence && b.Stamp.Equal(gap.Stamp) })
+}
+
+func (k *keeper) setVoid(gap bookmark) {
+	if !k.isVoid(gap) {
+		k.edit(func(n *note) { n.Void = [4]bookmark(append([]bookmark{gap}, n.Void[:]...)) })
+	}
+}
 
 // lose delivers a loss, and notes it for later runs.
 func (k *keeper) lose(before time.Time, why error) {

@@ -46,6 +46,7 @@ type Queue struct {
 	js          jetstream.JetStream
 	log         *slog.Logger
 	waiting     func(error) // told why the Queue is not open yet
+	unpublished fault       // why the events stream takes nothing
 	sightings   sightings
 	withdrawals withdrawals
 	stop        context.CancelFunc
@@ -107,6 +108,9 @@ func (q *Queue) Close() {
 func (q *Queue) publish(ctx context.Context, subject, id string, data []byte) (Sequence, error) {
 	for {
 		sequence, err := q.publishOnce(ctx, subject, id, data)
+		if subject == eventsSubject && ctx.Err() == nil && !errors.Is(err, ErrTooLarge) {
+			q.unpublished.set(err)
+		}
 		if err == nil || errors.Is(err, ErrTooLarge) || errors.Is(err, nats.ErrConnectionClosed) || !wait.For(ctx, retryPause) {
 			return sequence, err
 		}

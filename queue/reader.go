@@ -14,10 +14,13 @@ type reader struct {
 	known  *known
 	keeper *keeper
 	proofs *proofs
+	// noneConfirmedAfter is true only if that holds for every replica.
+	noneConfirmedAfter func(Sequence) bool
 
 	mu       sync.Mutex
 	position Sequence
 	moved    change
+	levelled bool      // what the stream held at first has been read
 	latest   time.Time // the latest place of the jobs read
 	// sought is the furthest record of earlier readings, until this one has come to it or to its absence.
 	sought bookmark
@@ -35,9 +38,15 @@ type bookmark struct {
 	Stamp    time.Time `json:"stamp"`
 }
 
-func newReader(jobs *Stream[Job], known *known, keeper *keeper, proofs *proofs, patience time.Duration) *reader {
-	r := &reader{jobs: jobs, known: known, keeper: keeper, proofs: proofs, patience: patience}
-	if mark := keeper.bookmark(); time.Since(mark.Stamp) < jobsMaxAge-time.Hour {
+func (l *Log) newReader(q *Queue) *reader {
+	r := &reader{
+		jobs: q.Jobs, known: l.known, keeper: l.keeper, proofs: l.proofs,
+		noneConfirmedAfter: func(s Sequence) bool { return l.options.Alone && l.backlog.lastConfirmed() <= s },
+	}
+	if !errors.Is(l.ended, ErrReplaced) { // or the last Queue has spent it
+		r.patience = q.lossPatience()
+	}
+	if mark := l.keeper.bookmark(); time.Since(mark.Stamp) < jobsMaxAge-time.Hour {
 		r.sought = mark
 	}
 	return r
@@ -47,8 +56,15 @@ func (r *reader) read(entry Entry[Job]) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	defer r.moved.announce()
+	previous := r.position
 	r.position = entry.Sequence
 	if errors.Is(entry.Err, errMissing) {
+		// nats-server may spend a sequence on a write that fails. A replica
+		// that is alone knows that no job was confirmed under it.
+		if void := (bookmark{entry.Sequence, entry.Stamp}); r.keeper.isVoid(void) || r.levelled && r.noneConfirmedAfter(previous) {
+			r.keeper.setVoid(void)
+			return
+		}
 		r.gap = &Delivery{Sequence: entry.Sequence, Lost: fmt.Errorf("stream %s: %w", jobsStream, entry.Err)}
 		if r.sought.Sequence <= entry.Sequence { // this tells of it
 			r.sought = bookmark{}
@@ -142,40 +158,6 @@ func (r *reader) level(head Head) bool {
 	}
 	r.known.tell(Delivery{Level: head.Asked})
 	r.proofs.proved(head.Asked)
+	r.levelled = true
 	return true
-}
-
-// proofs is how recently the stream was read to its end.
-type proofs struct {
-	wanted signal
-
-	mu      sync.Mutex
-	level   time.Time
-	raised  change
-	overdue bool // someone has waited in vain since
-}
-
-func newProofs() *proofs { return &proofs{wanted: newSignal()} }
-
-func (p *proofs) proved(level time.Time) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.level, p.overdue = level, false
-	p.raised.announce()
-}
-
-// await waits for a level after t. Once one caller has waited in vain, the next do not.
-func (p *proofs) await(ctx context.Context, t time.Time, limit time.Duration) bool {
-	for end := time.Now().Add(limit); ; {
-		p.mu.Lock()
-		proved := !p.level.Before(t)
-		p.overdue = p.overdue || !proved && time.Now().After(end)
-		overdue, raised := p.overdue, p.raised.awaited()
-		p.mu.Unlock()
-		if proved || overdue || ctx.Err() != nil {
-			return proved
-		}
-		p.wanted.raise()
-		happens(ctx, raised, time.Until(end))
-	}
 }

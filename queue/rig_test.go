@@ -23,7 +23,7 @@ import (
 )
 
 // nowhere is the URL of a NATS that is down.
-func nowhere(t *testing.T) string {
+func nowhere(t testing.TB) string {
 	server := natstest.Start(t, "")
 	server.Kill()
 	return server.URL()

@@ -102,7 +102,7 @@ func (s *Stream[Record]) askHead(ctx context.Context) (Head, error) {
 	}
 	info := stream.CachedInfo()
 	if !led(info.Cluster) {
-		return Head{}, fmt.Errorf("stream %s has no leader with a quorum", s.name)
+		return Head{}, fmt.Errorf("stream %s has no leader with a quorum of NATS servers", s.name)
 	}
 	if epochOf(info) != s.epoch {
 		return Head{}, ErrReplaced

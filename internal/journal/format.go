@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"math"
+	"os"
 )
 
 // A frame is, with numbers big-endian:
@@ -92,12 +92,11 @@ func (j *Journal) read() (contents Contents, _ error) {
 	if atEnd(data[recordsStart:]) {
 		return contents, nil
 	}
-	var rest bytes.Buffer
-	rest.Grow(Reserve)
-	if _, err := rest.ReadFrom(io.NewSectionReader(j.file, recordsStart, math.MaxInt64-recordsStart)); err != nil {
-		return contents, err
+	data, err := os.ReadFile(j.file.Name())
+	if err == nil {
+		err = j.readRecords(data[min(recordsStart, len(data)):], &contents)
 	}
-	return contents, j.readRecords(rest.Bytes(), &contents)
+	return contents, err
 }
 
 func (j *Journal) readRecords(data []byte, contents *Contents) error {

@@ -55,12 +55,13 @@ type Server struct {
 	// Name is its server_name, and Address the "host:port" for clients.
 	Name, Address string
 
-	t       testing.TB
-	dir     string
-	monitor string
-	routes  []string  // its own address for routes, then its peers'
-	cmd     *exec.Cmd // nil while it is down
-	frozen  bool
+	t         testing.TB
+	dir       string
+	monitor   string
+	jetStream string
+	routes    []string  // its own address for routes, then its peers'
+	cmd       *exec.Cmd // nil while it is down
+	frozen    bool
 }
 
 // Start runs a single server until the test ends. Settings are further lines of its configuration file.
@@ -68,6 +69,16 @@ func Start(t testing.TB, settings string) *Server {
 	t.Helper()
 	s := newServer(t, "single")
 	s.configure(settings)
+	s.Start()
+	return s
+}
+
+// StartJetStream runs a single server with further settings of JetStream's, which override the usual ones.
+func StartJetStream(t testing.TB, settings string) *Server {
+	t.Helper()
+	s := newServer(t, "single")
+	s.jetStream = settings
+	s.configure("")
 	s.Start()
 	return s
 }
@@ -87,9 +98,9 @@ func newServer(t testing.TB, name string) *Server {
 func (s *Server) configure(settings string) {
 	s.t.Helper()
 	const common = `server_name: %q, listen: %q, http: %q
-jetstream {store_dir: %q, sync_interval: always, max_file_store: 8GB, max_memory_store: 1GB}
+jetstream {store_dir: %q, sync_interval: always, max_file_store: 8GB, max_memory_store: 1GB, %s}
 `
-	config := fmt.Sprintf(common, s.Name, s.Address, s.monitor, s.dir) + settings + "\n"
+	config := fmt.Sprintf(common, s.Name, s.Address, s.monitor, s.dir, s.jetStream) + settings + "\n"
 	if err := os.WriteFile(filepath.Join(s.dir, "nats.conf"), []byte(config), 0o600); err != nil {
 		s.t.Fatal(err)
 	}
