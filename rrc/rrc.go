@@ -44,8 +44,8 @@ type Message interface {
 }
 
 // ErrUnsupported is wrapped by the error for a message that may be valid but
-// that this package cannot read: one that is not about warnings, or one that
-// holds any of SIB2 to SIB9, which have no length by which to skip them.
+// that this package cannot read: one that is not about warnings, such as any
+// of SIB2 to SIB9 with no warning beside it.
 var ErrUnsupported = errors.New("not supported")
 
 // Unmarshal decodes one message, whose slices may alias b. Trailing bits are

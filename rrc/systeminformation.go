@@ -9,7 +9,7 @@ import (
 )
 
 // SystemInformation is one SI message (TS 36.331 6.2.2), which holds each type
-// of block at most once. Blocks after SIB12 are skipped.
+// of block at most once. Blocks that are not warnings are skipped.
 type SystemInformation struct {
 	SIB10 optional.Value[SIB10] `json:"sib10,omitzero"`
 	SIB11 optional.Value[SIB11] `json:"sib11,omitzero"`
@@ -64,21 +64,32 @@ func (si *SystemInformation) decode(r *per.Reader) {
 	refuseIfSet(r, "criticalExtensionsFuture")
 	r.Bool() // nonCriticalExtension comes last, so it need not be read
 	field(r, "sib-TypeAndInfo", func() {
-		for range r.Int(1, maxSIB) {
-			si.decodeBlock(r)
+		var unsupported error
+		for left := r.Int(1, maxSIB); left > 0 && !r.Failed(); left-- {
+			index := r.Index(rootSIBs)
+			if index >= indexSIB10 {
+				si.decodeBlock(r, index)
+				continue
+			}
+			name := fmt.Sprint("sib", index+firstSIB)
+			unsupported = fmt.Errorf("%s, and no warning beside it: %w", name, ErrUnsupported)
+			if left > 1 {
+				field(r, name, func() { otherSIBs[index].skip(r) })
+			}
+		}
+		if unsupported != nil && !si.SIB10.Present() && !si.SIB11.Present() && !si.SIB12.Present() {
+			r.Fail(unsupported)
 		}
 	})
 }
 
-func (si *SystemInformation) decodeBlock(r *per.Reader) {
-	switch index := r.Index(rootSIBs); {
-	case index < indexSIB10:
-		r.Fail(fmt.Errorf("sib%d: %w", index+firstSIB, ErrUnsupported))
-	case index == indexSIB10:
+func (si *SystemInformation) decodeBlock(r *per.Reader, index int) {
+	switch index {
+	case indexSIB10:
 		field(r, "sib10", func() { setOnce(r, &si.SIB10, decodeSIB10(r)) })
-	case index == indexSIB11:
+	case indexSIB11:
 		field(r, "sib11", func() { setOnce(r, &si.SIB11, decodeSIB11(r)) })
-	case index == indexSIB12:
+	case indexSIB12:
 		field(r, "sib12", func() { r.Open(func() { setOnce(r, &si.SIB12, decodeSIB12(r)) }) })
 	default:
 		r.Octets()
