@@ -67,7 +67,7 @@ func TestTranslateCommand(t *testing.T) {
 func TestDecodeAndTranslateNameTheFault(t *testing.T) {
 	for args, want := range map[string]string{
 		"decode":                                    "name the protocol",
-		"decode ngap 00":                            `unknown protocol "ngap"`,
+		"decode x2ap 00":                            `unknown protocol "x2ap"`,
 		"decode sbcap":                              "no hexadecimal",
 		"decode s1ap " + earthquakeOnS1[:60]:        "WriteReplaceWarningRequest",
 		"decode rrc --channel bcch 10":              "sib-TypeAndInfo",

@@ -1,5 +1,6 @@
 // Command cbgw is a cell broadcast gateway: it takes public warnings from a
-// Cell Broadcast Centre over SBc-AP and delivers them to LTE eNodeBs over S1AP.
+// Cell Broadcast Centre over SBc-AP and delivers them to 4G and 5G base
+// stations over S1AP and NGAP.
 package main
 
 import (
@@ -29,7 +30,7 @@ func main() {
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "cbgw",
-		Short:         "A cell broadcast gateway: SBc-AP from a CBC in, S1AP to LTE eNodeBs out",
+		Short:         "A cell broadcast gateway: SBc-AP from a CBC in, S1AP and NGAP to base stations out",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

@@ -1,19 +1,17 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"cbgw/cbs"
-	"cbgw/internal/cli/geojson"
+	"cbgw/internal/cli/input"
+	"cbgw/internal/cli/send"
 	"cbgw/internal/emulator/cbc"
-	"cbgw/internal/textfile"
 	"cbgw/optional"
 	"cbgw/ran"
 )
@@ -21,19 +19,15 @@ import (
 const (
 	defaultPeriod cbs.Seconds = 10
 	defaultCount  uint16      = 6
-
-	standardInput = "-"
-	maxInput      = 16 << 20
 )
 
 type sendFlags struct {
 	cbcFlags
 	text, language    string
 	textFile, geoJSON optional.Value[string]
-	enb               optional.Value[ran.ENBID]
 	period            optional.Value[cbs.Seconds]
 	count             optional.Value[uint16]
-	dryRun            bool
+	simplify, dryRun  bool
 }
 
 func newSendCommand() *cobra.Command {
@@ -42,8 +36,9 @@ func newSendCommand() *cobra.Command {
 		Use:   "send",
 		Short: "Send a warning as a CBC would; a test unless --live is given",
 		Long: `Send a warning as a CBC would, and print the response, the Indications and the
-command that stops it. With no area, it goes to every cell.`,
+command that stops it. With no area, it goes to every cell of the radio.`,
 		Example: `  cbgw send --text "This is a test." --tai 001-01:7
+  cbgw send --text "This is a test." --radio lte,nr
   cbgw send --class etws-test --text-file notice.txt --language ja
   echo "Leave low ground." | cbgw send --live --class severe --geojson valley.geojson`,
 		Args: func(_ *cobra.Command, args []string) error {
@@ -59,11 +54,14 @@ command that stops it. With no area, it goes to every cell.`,
 	flags.Var(oneOf(&f.textFile, verbatim), "text-file", "Read the text from `FILE`; - is standard input.")
 	flags.StringVar(&f.language, "language", "", "The text's language, a two-letter `CODE`.")
 	flags.Var(oneOf(&f.geoJSON, verbatim), "geojson", "Have handsets show it only within the shapes in `FILE`; - is standard input.")
+	flags.BoolVar(&f.simplify, "simplify", false, "Fit polygons that are too detailed, or have holes, by shapes that contain them.")
 	flags.Var(oneOf(&f.period, parseSeconds), "period", fmt.Sprintf("`SECONDS` between broadcasts; 0 broadcasts once (default %d).", defaultPeriod))
 	flags.Var(oneOf(&f.count, parseUint16[uint16]), "count", fmt.Sprintf("Broadcast `N` times; 0 goes on until stopped (default %d).", defaultCount))
-	flags.Var(oneOf(&f.enb, ran.ParseENBID), "enb", "Only to the eNodeB with this `ID`, such as 001-01:macro:74565.")
+	flags.Var(oneOf(&f.selection.Site, ran.ParseSiteID), "site", "Only to the site with this `ID`, such as 001-01:macro:74565, 001-01:gnb24:74565 or 001-01:ng-macro:74565.")
+	flags.Var(oneOf(&f.selection.Site, ran.ParseSiteID), "enb", "The same as --site, with an `ID`.")
+	flags.BoolVar(&f.selection.TestFlag, "test-flag", false, "5G only: have the request checked and answered, and sent to no site.")
 	f.bind(cmd, "The serial number, `N` (default: one that handsets will take as new).")
-	flags.BoolVar(&f.dryRun, "dry-run", false, "Print the request in hex, as cbgw decode and cbgw translate read it, and send nothing.")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "Print each request in hex, as cbgw decode and cbgw translate read it, and send nothing.")
 	return cmd
 }
 
@@ -72,28 +70,27 @@ func (f *sendFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	req, err := warning.Request()
+	var notes []string
+	if warning.Coordinates, notes, err = f.readCoordinates(cmd); err != nil {
+		return err
+	}
+	plan, err := send.Write(warning, f.selection)
 	if err != nil {
 		return err
 	}
-	if f.dryRun {
-		return printHex(cmd.OutOrStdout(), req)
+	plan.Notes, plan.StopCommand = append(notes, plan.Notes...), f.stopCommand(warning.Reference)
+	for _, note := range plan.Notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "Note:", note)
 	}
-	return f.exchange(cmd, &transcript{
-		Reference:   warning.Reference,
-		StopCommand: f.stopCommand(warning.Reference),
-		heading:     "Sending " + warning.Summary(),
-	}, func(ctx context.Context, client *cbc.Client) (cbc.Verdict, error) {
-		resp, err := client.Write(ctx, req)
-		if err != nil {
-			return cbc.Verdict{}, err
-		}
-		return cbc.Verdict{Cause: resp.Cause, UnknownTAIs: resp.UnknownTAIs}, nil
-	})
+	if f.dryRun {
+		fmt.Fprintln(cmd.ErrOrStderr(), "Dry run:", plan.Heading)
+		return plan.WriteHex(cmd.OutOrStdout())
+	}
+	return f.carryOut(cmd, plan)
 }
 
 func (f *sendFlags) warning(cmd *cobra.Command) (cbc.Warning, error) {
-	w := cbc.Warning{Place: f.place, ENB: f.enb, Language: f.language, Period: f.period.Or(defaultPeriod), Count: f.count.Or(defaultCount)}
+	w := cbc.Warning{Language: f.language, Period: f.period.Or(defaultPeriod), Count: f.count.Or(defaultCount)}
 	if w.Period == 0 {
 		w.Count = f.count.Or(1)
 	}
@@ -103,17 +100,6 @@ func (f *sendFlags) warning(cmd *cobra.Command) (cbc.Warning, error) {
 	}
 	if w.Text, err = f.readText(cmd); err != nil {
 		return w, err
-	}
-	if path, ok := f.geoJSON.Get(); ok {
-		text, err := readInput(cmd, path)
-		if err != nil {
-			return w, err
-		}
-		coordinates, err := geojson.Parse(text)
-		if err != nil {
-			return w, fmt.Errorf("%s: %w", inputName(path), err)
-		}
-		w.Coordinates = optional.Of(coordinates)
 	}
 	if serial, ok := f.serial.Get(); ok {
 		w.SerialNumber = serial
@@ -125,69 +111,46 @@ func (f *sendFlags) warning(cmd *cobra.Command) (cbc.Warning, error) {
 
 func (f *sendFlags) readText(cmd *cobra.Command) (string, error) {
 	path, named := f.textFile.Get()
-	inputTaken := f.geoJSON == optional.Of(standardInput)
+	inputTaken := f.geoJSON == optional.Of(input.Standard)
 	switch given := cmd.Flag("text").Changed; {
 	case given && named:
 		return "", errors.New("give --text or --text-file, not both")
-	case given && f.text == standardInput:
-		path, named = standardInput, true
+	case given && f.text == input.Standard:
+		path, named = input.Standard, true
 	case given:
 		return cbc.Tidy(f.text), nil
-	case !named && (inputTaken || !isRedirected(cmd.InOrStdin())):
+	case !named && (inputTaken || !input.IsRedirected(cmd.InOrStdin())):
 		return "", nil
 	case !named:
-		path = standardInput
+		path = input.Standard
 	}
-	if path == standardInput && inputTaken {
+	if path == input.Standard && inputTaken {
 		return "", errors.New("standard input can give the text or the GeoJSON, not both")
 	}
-	text, err := readInput(cmd, path)
+	text, err := input.Text(cmd.Context(), cmd.InOrStdin(), path)
 	if text = cbc.Tidy(text); err == nil && text == "" && named {
-		err = fmt.Errorf("%s: the text is empty", inputName(path))
+		err = fmt.Errorf("%s: the text is empty", input.Name(path))
 	}
 	return text, err
 }
 
-func isRedirected(input io.Reader) bool {
-	file, ok := input.(*os.File)
-	if !ok {
-		return true
+func (f *sendFlags) readCoordinates(cmd *cobra.Command) (none optional.Value[cbs.Coordinates], notes []string, err error) {
+	path, ok := f.geoJSON.Get()
+	switch {
+	case !ok && f.simplify:
+		return none, nil, errors.New("--simplify needs --geojson")
+	case !ok:
+		return none, nil, nil
 	}
-	info, err := file.Stat()
-	return err == nil && info.Mode()&os.ModeCharDevice == 0
-}
-
-func inputName(path string) string {
-	if path == standardInput {
-		return "standard input"
-	}
-	return path
-}
-
-func readInput(cmd *cobra.Command, path string) (string, error) {
-	if path != standardInput {
-		return textfile.Read(path)
-	}
-	// A read of standard input cannot be interrupted, so it is left to end with the process.
-	reader, writer := io.Pipe()
-	defer context.AfterFunc(cmd.Context(), func() { writer.CloseWithError(context.Cause(cmd.Context())) })()
-	go func() {
-		_, err := io.CopyN(writer, cmd.InOrStdin(), maxInput)
-		if err == nil {
-			err = fmt.Errorf("%d MiB is too much", maxInput>>20)
-		}
-		writer.CloseWithError(err)
-	}()
-
-	raw, err := io.ReadAll(reader)
+	text, err := input.Text(cmd.Context(), cmd.InOrStdin(), path)
 	if err != nil {
-		return "", fmt.Errorf("standard input: %w", err)
+		return none, nil, err
 	}
-	text, err := textfile.Decode(raw)
+	coordinates, notes, err := send.Coordinates(text, f.simplify)
 	if err != nil {
-		return "", fmt.Errorf("standard input: %w", err)
+		return none, nil, fmt.Errorf("%s: %w", input.Name(path), err)
 	}
-	return text, nil
+	return optional.Of(coordinates), notes, nil
 }
 
 // serialCounter names the file that keeps one user's serial numbers apart, if there can be one.

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
+	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
 	"cbgw/ran"
@@ -27,7 +28,7 @@ var acceptAll = optional.Of(sbcap.CauseMessageAccepted)
 
 func startFakeMME(t *testing.T, answer optional.Value[sbcap.Cause]) *fakeMME {
 	t.Setenv("XDG_CACHE_HOME", t.TempDir())
-	m := &fakeMME{t: t, address: "mem://" + t.Name(), requests: make(chan sbcap.Message, 1)}
+	m := &fakeMME{t: t, address: "mem://" + t.Name(), requests: make(chan sbcap.Message, 8)}
 	addr, err := transport.ParseAddress(m.address)
 	if err != nil {
 		t.Fatal(err)
@@ -52,7 +53,7 @@ func startFakeMME(t *testing.T, answer optional.Value[sbcap.Cause]) *fakeMME {
 func (m *fakeMME) serve(conn transport.Conn, answer optional.Value[sbcap.Cause]) {
 	defer conn.Close()
 	for pdu, err := conn.Receive(); err == nil; pdu, err = conn.Receive() {
-		request, err := sbcap.Unmarshal(pdu)
+		request, err := sbcap.Unmarshal5GS(pdu)
 		if err != nil {
 			m.t.Error(err)
 		}
@@ -106,36 +107,48 @@ func TestSendIsATestWithANewSerialByDefault(t *testing.T) {
 func TestSendAndStopRefuseAndSendNothing(t *testing.T) {
 	m := startFakeMME(t, acceptAll)
 	for line, want := range map[string]string{
-		"send --text x --class presidential":           "add --live",
-		"send --class earthquake":                      "add --live",
-		"send --text x --id 4380":                      "add --live",
-		"emulate send --text x --class operator":       "add --live",
-		"stop --class extreme --serial 1":              "add --live",
-		"emulate stop --id 4370 --serial 1":            "add --live",
-		"stop --all":                                   "add --live",
-		"send --text x --live":                         "--live needs --class",
-		"send --text x --live --id 1 --class severe":   "not both",
-		"send --text x --live --class other":           "give --id",
-		"send --text x --class tornado":                "want one of",
-		"stop --live --all --serial 1":                 "not both",
-		"stop":                                         "--serial is needed",
-		"send":                                         "text is empty",
-		"send hello":                                   "--text",
-		"send --text x --text-file -":                  "not both",
-		"send --text-file - --geojson -":               "not both",
-		"send --class etws-test --text-file -":         "text is empty",
-		"send --text x --tai=":                         "value is empty",
-		"send --text x --geojson=":                     "value is empty",
-		"send --text x --cell 001-01:1,":               "--cell",
-		"send --text x --cell 001-01:1 --eai 1":        "not both",
-		"send --text x --serial 65536":                 "0 to 65535",
-		"send --text x --serial 1 --serial 2":          "given twice",
-		"send --text x --period 1500ms":                "whole seconds",
-		"send --text x --period -5s":                   "whole seconds",
-		"send --text x --period 0 --count 2":           "count must be 1",
-		"send --text x --geojson -":                    "standard input: there is no GeoJSON",
-		"send --text x --geojson no-such-file.geojson": "no-such-file.geojson",
-		"send --text " + strings.Repeat("я", 15*41+1):  "too long",
+		"send --text x --class presidential":                 "add --live",
+		"send --class earthquake":                            "add --live",
+		"send --text x --id 4380":                            "add --live",
+		"emulate send --text x --class operator":             "add --live",
+		"stop --class extreme --serial 1":                    "add --live",
+		"emulate stop --id 4370 --serial 1":                  "add --live",
+		"stop --all":                                         "add --live",
+		"send --text x --live":                               "--live needs --class",
+		"send --text x --live --id 1 --class severe":         "not both",
+		"send --text x --live --class other":                 "give --id",
+		"send --text x --class tornado":                      "want one of",
+		"stop --live --all --serial 1":                       "not both",
+		"stop":                                               "--serial is needed",
+		"send":                                               "text is empty",
+		"send hello":                                         "--text",
+		"send --text x --text-file -":                        "not both",
+		"send --text-file - --geojson -":                     "not both",
+		"send --class etws-test --text-file -":               "text is empty",
+		"send --text x --tai=":                               "value is empty",
+		"send --text x --geojson=":                           "value is empty",
+		"send --text x --cell 001-01:1,":                     "--cell",
+		"send --text x --cell 001-01:1 --eai 1":              "not both",
+		"send --text x --simplify":                           "needs --geojson",
+		"send --text x --radio 6g":                           "want lte, nr or ng-enb",
+		"send --text x --radio=":                             "value is empty",
+		"send --text x --tai 001-01:5gs:7":                   "give --radio nr",
+		"send --text x --cell 001-01:0x123456789":            "give --radio nr",
+		"send --text x --radio lte,nr --cell 001-01:1":       "no cell for nr",
+		"stop --serial 1 --radio lte,nr --cell 001-01:nr:1":  "no cell for lte",
+		"send --text x --radio lte,nr --tai 001-01:5gs:7":    "no tracking area for lte",
+		"send --text x --radio ng-enb":                       "also one for every eNodeB",
+		"send --text x --radio lte,nr --test-flag":           "only 5G has a Test Flag",
+		"send --text x --radio lte,nr --site 001-01:gnb24:1": "--radio nr alone",
+		"send --text x --radio nr --cell 001-01:1 --eai 1":   "not both",
+		"send --text x --serial 65536":                       "0 to 65535",
+		"send --text x --serial 1 --serial 2":                "given twice",
+		"send --text x --period 1500ms":                      "whole seconds",
+		"send --text x --period -5s":                         "whole seconds",
+		"send --text x --period 0 --count 2":                 "count must be 1",
+		"send --text x --geojson -":                          "standard input: there is no GeoJSON",
+		"send --text x --geojson no-such-file.geojson":       "no-such-file.geojson",
+		"send --text " + strings.Repeat("я", 15*41+1):        "too long",
 	} {
 		if _, request, err := m.run("", line); request != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: sent %+v with error %v, want nothing sent and %q", line, request, err, want)
@@ -201,7 +214,11 @@ func TestSendFailsUnlessAccepted(t *testing.T) {
 			if err == nil || !strings.Contains(err.Error(), tc.want) {
 				t.Errorf("error is %v, want %q", err, tc.want)
 			}
-			got := transcript{Accepted: true}
+			got := struct {
+				Accepted    bool
+				Response    optional.Value[cbc.Verdict]
+				StopCommand string `json:"stop_command"`
+			}{Accepted: true}
 			if err := json.Unmarshal([]byte(out), &got); err != nil || got.Accepted || got.Response.Present() != tc.answer.Present() || (got.StopCommand != "") != tc.stopping {
 				t.Errorf("printed %s(%v)", out, err)
 			}

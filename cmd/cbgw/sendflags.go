@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cli/send"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
 	"cbgw/ran"
@@ -28,7 +28,7 @@ type cbcFlags struct {
 	id            optional.Value[cbs.MessageID]
 	serial        optional.Value[cbs.SerialNumber]
 	live          bool
-	place         cbc.Place
+	selection     send.Selection
 	timeout, wait time.Duration
 	json          bool
 }
@@ -40,9 +40,10 @@ func (f *cbcFlags) bind(cmd *cobra.Command, serialUsage string) {
 	flags.Var(oneOf(&f.id, parseUint16[cbs.MessageID]), "id", "A raw message identifier, `N`, in place of a class. Needs --live.")
 	flags.Var(oneOf(&f.serial, parseUint16[cbs.SerialNumber]), "serial", serialUsage)
 	flags.BoolVar(&f.live, "live", false, "Allow what the public would notice: anything but a test class.")
-	flags.Var(listOf(&f.place.TAIs, ran.ParseTAI), "tai", "Only in these tracking areas, a `LIST` such as 001-01:7,001-01:8.")
-	flags.Var(listOf(&f.place.Cells, ran.ParseECGI), "cell", "Only in these cells, a `LIST` such as 001-01:0x1234501.")
-	flags.Var(listOf(&f.place.EAIs, ran.ParseEAI), "eai", "Only in these emergency areas, a `LIST` of numbers.")
+	flags.Var(listOf(&f.selection.Radios, send.ParseRadio), "radio", "A `LIST` of lte, nr and ng-enb; each gets a request of its own (default lte).")
+	flags.Var(listOf(&f.selection.TAIs, send.ParseTAI), "tai", "Only in these tracking areas, a `LIST` such as 001-01:7,001-01:5gs:8. With no 5gs one, each radio takes them all.")
+	flags.Var(listOf(&f.selection.Cells, send.ParseCell), "cell", "Only in these cells, a `LIST` such as 001-01:0x1234501,001-01:nr:0x12345001.")
+	flags.Var(listOf(&f.selection.EAIs, ran.ParseEAI), "eai", "Only in these emergency areas, a `LIST` of numbers.")
 	flags.StringVar(&f.gateway, "gateway", defaultSBcAPGateway, "The gateway's SBc-AP `ADDRESS`: host:port, or udp://host:port.")
 	flags.DurationVar(&f.timeout, "timeout", 10*time.Second, "How long to wait for the association, and then for the response.")
 	flags.DurationVar(&f.wait, "wait", 5*time.Second, "How long to collect Indications at most; a second's pause ends it sooner.")
@@ -73,12 +74,12 @@ func (f *cbcFlags) messageID() (cbs.MessageID, error) {
 	return id, nil
 }
 
-func (f *cbcFlags) address() (transport.Address, error) {
+func (f *cbcFlags) carryOut(cmd *cobra.Command, plan *send.Plan) error {
 	addr, err := transport.ParseAddress(f.gateway)
 	if err != nil {
-		return addr, fmt.Errorf("--gateway: %w", err)
+		return fmt.Errorf("--gateway: %w", err)
 	}
-	return addr, nil
+	return plan.Run(cmd.Context(), cmd.OutOrStdout(), send.Options{Gateway: addr, Timeout: f.timeout, Wait: f.wait, JSON: f.json})
 }
 
 // A parsedFlag is a flag that is checked as it is read. An empty value is an

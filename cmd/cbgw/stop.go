@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -10,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/cbs"
+	"cbgw/internal/cli/send"
 	"cbgw/internal/emulator/cbc"
 )
 
@@ -24,7 +24,7 @@ func newStopCommand() *cobra.Command {
 		Use:   "stop",
 		Short: "Stop a warning as a CBC would; a test unless --live is given",
 		Example: `  cbgw stop --class monthly-test --serial 0x4010
-  cbgw stop --live --all --tai 001-01:7`,
+  cbgw stop --live --all --radio lte,nr --tai 001-01:7`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
@@ -38,24 +38,11 @@ func (f *stopFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	req, err := f.place.Stop(ref)
+	plan, err := send.Stop(ref, f.all, f.selection)
 	if err != nil {
 		return err
 	}
-	req.StopAll = f.all
-
-	what := cbc.Name(ref)
-	if f.all {
-		what = "every warning"
-	}
-	t := &transcript{Reference: ref, heading: fmt.Sprintf("Stopping %s in %s", what, f.place.Summary())}
-	return f.exchange(cmd, t, func(ctx context.Context, client *cbc.Client) (cbc.Verdict, error) {
-		resp, err := client.Stop(ctx, req)
-		if err != nil {
-			return cbc.Verdict{}, err
-		}
-		return cbc.Verdict{Cause: resp.Cause, UnknownTAIs: resp.UnknownTAIs}, nil
-	})
+	return f.carryOut(cmd, plan)
 }
 
 func (f *stopFlags) reference() (cbs.Reference, error) {
@@ -89,21 +76,7 @@ func (f *cbcFlags) stopCommand(ref cbs.Reference) string {
 		words = append(words, "--class", ref.MessageID.Class().String())
 	}
 	words = append(words, fmt.Sprintf("--serial %#04x", ref.SerialNumber))
-	words = appendListFlag(words, "--tai", f.place.TAIs)
-	words = appendListFlag(words, "--cell", f.place.Cells)
-	words = appendListFlag(words, "--eai", f.place.EAIs)
-	return strings.Join(words, " ")
-}
-
-func appendListFlag[T fmt.Stringer](words []string, flag string, values []T) []string {
-	if len(values) == 0 {
-		return words
-	}
-	items := make([]string, len(values))
-	for i, v := range values {
-		items[i] = v.String()
-	}
-	return append(words, flag, strings.Join(items, ","))
+	return strings.Join(append(words, f.selection.StopFlags()...), " ")
 }
 
 // programName returns what to type to run this program again.

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/internal/cli/describe"
-	"cbgw/translate"
 )
 
 func newTranslateCommand() *cobra.Command {
@@ -14,27 +13,21 @@ func newTranslateCommand() *cobra.Command {
 	var siBits int
 	cmd := &cobra.Command{
 		Use:   "translate [HEX]",
-		Short: "Show what an SBc-AP request puts on S1 and on air",
-		Long: "Show what an SBc-AP Write-Replace or Stop Warning Request puts on S1 and on air.\n" +
-			"Nothing is sent.\n\n" + hexInputHelp,
+		Short: "Show what an SBc-AP request puts on S1 or NG, and on air",
+		Long: "Show what an SBc-AP Write-Replace or Stop Warning Request puts on S1 or NG,\n" +
+			"and on air. Nothing is sent.\n\n" + hexInputHelp,
 		Example: "  cbgw translate 00000021000005000500021100000b00023000000a00020000000700020001001240020180\n" +
 			"  cbgw translate --json --si-bits 2216 < request.hex",
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if siBits <= 0 {
+			if siBits <= 0 && cmd.Flag("si-bits").Changed {
 				return fmt.Errorf("--si-bits is %d: it must be above 0", siBits)
 			}
-			octets, err := describe.ReadHex(args, cmd.InOrStdin())
-			if err != nil {
-				return err
-			}
-			translation, err := describe.Translate(octets, siBits)
-			if err != nil {
-				return err
-			}
-			return writeDescription(cmd.OutOrStdout(), translation, asJSON)
+			return showEach(cmd, args, describe.Split, asJSON, func(pdu []byte) (*describe.Translation, error) {
+				return describe.Translate(pdu, siBits)
+			})
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, `write {"s1ap": HEX, "paging": HEX, "system_information": [HEX, ...]}`)
-	cmd.Flags().IntVar(&siBits, "si-bits", translate.DefaultSIBits, "largest SI message: 1736 with DCI 1C, 2216 with DCI 1A, 936 for low-complexity devices")
+	cmd.Flags().BoolVar(&asJSON, "json", false, `write {"s1ap": HEX, "paging": HEX, "system_information": [HEX, ...]}, with "ngap" and "short_message" for 5G`)
+	cmd.Flags().IntVar(&siBits, "si-bits", 0, "largest SI message: in LTE 1736 with DCI 1C (the default), 2216 with DCI 1A, 936 for low-complexity devices; in NR 2976")
 	return cmd
 }

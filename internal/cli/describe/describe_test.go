@@ -35,9 +35,19 @@ func decode(protocol vectors.Protocol, b []byte) (*describe.PDU, error) {
 		return describe.SBcAP(b)
 	case vectors.S1AP:
 		return describe.S1AP(b)
+	case vectors.NGAP:
+		return describe.NGAP(b)
+	case vectors.NRBCCH:
+		return describe.NRRRC(b)
 	default:
 		return describe.RRC(b, "")
 	}
+}
+
+var protocols = []vectors.Protocol{vectors.SBcAP, vectors.S1AP, vectors.NGAP, vectors.BCCH, vectors.PCCH, vectors.NRBCCH}
+
+func oracle(tb testing.TB) []vectors.Vector {
+	return append(vectors.Oracle(tb, protocols...), vectors.Oracle5G(tb, protocols...)...)
 }
 
 // wantLines looks for each line, whatever its alignment.
@@ -75,10 +85,10 @@ func TestOracle(t *testing.T) {
 		"rrc-pcch/paging-etws":             {"ETWS indication yes"},
 		"rrc-pcch/paging-cmas":             {"CMAS indication yes"},
 	}
-	for _, v := range vectors.Oracle(t, vectors.SBcAP, vectors.S1AP, vectors.BCCH, vectors.PCCH) {
+	for _, v := range oracle(t) {
 		name := string(v.Protocol) + "/" + v.Name
 		pdu, err := decode(v.Protocol, v.Bytes)
-		if (err != nil) != (v.Name == "write-test-flag-5gs") {
+		if (err != nil) != (v.Name == "write-mixed-4g-5g") {
 			t.Errorf("%s: error %v", name, err)
 		}
 		if err != nil {
@@ -117,7 +127,8 @@ func TestContents(t *testing.T) {
 		{
 			sbcap.WriteReplaceWarningRequest{DCS: optional.Of[cbs.DCS](0x55), Content: []byte{0xca, 0xfe}, Coordinates: []byte{0xf0, 0x08}},
 			[]string{
-				"Coding scheme 0x55 (8-bit data, class 1)", "Content cafe", "Fault content is not plain text: coding scheme 0x55 is 8-bit data",
+				"Coding scheme 0x55 (8-bit data, class 1)", "Content cafe",
+				"No handset shows it CB data is cut short: its page count is 202, which takes 16767 octets, but it has 2",
 				"Coordinates f008", "Fault coordinates: element at octet 0: unknown tag 15",
 			},
 		},
@@ -200,11 +211,11 @@ func TestTranslationNotesWhatStaysOffTheAir(t *testing.T) {
 }
 
 func FuzzDescribe(f *testing.F) {
-	for _, v := range vectors.Oracle(f, vectors.SBcAP, vectors.S1AP, vectors.BCCH) {
+	for _, v := range oracle(f) {
 		f.Add([]byte(v.Bytes))
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
-		for _, protocol := range []vectors.Protocol{vectors.SBcAP, vectors.S1AP, vectors.BCCH} {
+		for _, protocol := range protocols {
 			pdu, err := decode(protocol, b)
 			if err != nil {
 				wantNoControls(t, err.Error())
@@ -212,6 +223,9 @@ func FuzzDescribe(f *testing.F) {
 			if pdu != nil {
 				wantNoControls(t, output(pdu.WriteText)+output(pdu.WriteJSON))
 			}
+		}
+		if pdus, _, err := describe.Split(b); len(pdus) == 0 && err == nil {
+			t.Errorf("%x gave no PDU and no error", b)
 		}
 		if translation, err := describe.Translate(b, 936); err == nil {
 			wantNoControls(t, output(translation.WriteText))

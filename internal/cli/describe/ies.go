@@ -2,13 +2,14 @@ package describe
 
 import (
 	"fmt"
+	"slices"
 
 	"cbgw/internal/wire/ie"
 	"cbgw/optional"
 	"cbgw/ran"
 )
 
-// The IEs that SBc-AP and S1AP share.
+// The IEs that SBc-AP, S1AP and NGAP share.
 
 func maybe[T any](s *sheet, label string, v optional.Value[T]) {
 	if value, ok := v.Get(); ok {
@@ -16,7 +17,7 @@ func maybe[T any](s *sheet, label string, v optional.Value[T]) {
 	}
 }
 
-func (s *sheet) area(area ran.Area) {
+func (s *sheet) area(area ran.Region) {
 	if area.IsZero() {
 		s.lines("Warning area", "every cell")
 	}
@@ -27,8 +28,8 @@ func (s *sheet) area(area ran.Area) {
 
 // report lists the cells in which a warning was scheduled, completed or, if
 // counted, cancelled.
-func (s *sheet) report(label string, report ran.Report, counted bool) {
-	write := func(label string, reported []ran.ReportedCell) {
+func (s *sheet) report(label string, counted bool, reports ...ran.CellReport) {
+	write := func(label string, reported []ran.CellCount) {
 		cells := make([]string, len(reported))
 		for i, cell := range reported {
 			if cells[i] = cell.Cell.String(); counted {
@@ -37,29 +38,35 @@ func (s *sheet) report(label string, report ran.Report, counted bool) {
 		}
 		list(s, label, cells)
 	}
-	if report.IsZero() {
+	if reports = slices.DeleteFunc(reports, ran.CellReport.IsZero); len(reports) == 0 {
 		s.lines(label, "no cell")
 	}
-	write(label, report.Cells)
-	for _, area := range report.TAIs {
-		s.field(label, "TAI %v:", area.TAI)
-		write("", area.Cells)
-	}
-	for _, area := range report.EAIs {
-		s.field(label, "EAI %v:", area.EAI)
-		write("", area.Cells)
+	for _, report := range reports {
+		write(label, report.Cells)
+		for _, area := range report.TAIs {
+			s.field(label, "TAI %v:", area.TAI)
+			write("", area.Cells)
+		}
+		for _, area := range report.EAIs {
+			s.field(label, "EAI %v:", area.EAI)
+			write("", area.Cells)
+		}
 	}
 }
 
-func (s *sheet) restart(enb ran.ENBID, cells []ran.ECGI, tais []ran.TAI, eais []ran.EAI) {
-	s.lines("eNodeB", enb.String())
+var kindNames = [...]string{ran.ENodeB: "eNodeB", ran.NgENB: "ng-eNB", ran.GNodeB: "gNodeB"}
+
+func (s *sheet) site(site ran.SiteID) { s.lines(kindNames[site.Kind], site.String()) }
+
+func (s *sheet) restart(site ran.SiteID, cells []ran.CGI, tais []ran.TrackingArea, eais []ran.EAI) {
+	s.site(site)
 	list(s, "Restarted cells", cells)
 	list(s, "TAIs", tais)
 	list(s, "EAIs", eais)
 }
 
-func (s *sheet) failure(enb ran.ENBID, cells []ran.ECGI) {
-	s.lines("eNodeB", enb.String())
+func (s *sheet) failure(site ran.SiteID, cells []ran.CGI) {
+	s.site(site)
 	list(s, "Failed cells", cells)
 }
 

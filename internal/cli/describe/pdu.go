@@ -4,23 +4,25 @@ package describe
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"reflect"
 
 	"cbgw/rrc"
-	"cbgw/s1ap"
-	"cbgw/sbcap"
 )
 
 // PDU is a decoded message and what it means.
 type PDU struct {
 	Protocol string    `json:"protocol"`
 	Type     string    `json:"type"`
-	Message  any       `json:"message"`            // of sbcap, s1ap or rrc
+	Message  any       `json:"message"`            // of sbcap, s1ap, ngap or rrc
 	Warnings []warning `json:"warnings,omitempty"` // one, but for an SI message with several SIBs
+	Notes    []string  `json:"notes,omitempty"`    // about the octets, not the message
 
-	sheet sheet
+	sheet    sheet
+	received []rawIE
+	assumed  []string // the JSON names of the fields of Message that were not received
 }
 
 func newPDU(protocol string, message any) *PDU {
@@ -29,28 +31,12 @@ func newPDU(protocol string, message any) *PDU {
 	return p
 }
 
-// SBcAP decodes an SBc-AP PDU. Like [sbcap.Unmarshal], it may return both a PDU
-// and an error.
-func SBcAP(b []byte) (*PDU, error) {
-	m, err := sbcap.Unmarshal(b)
-	if m == nil {
-		return nil, err
+// Note adds remarks below the message.
+func (p *PDU) Note(notes ...string) {
+	p.Notes = append(p.Notes, notes...)
+	for _, note := range notes {
+		p.sheet.lines("Note", note)
 	}
-	p := newPDU("SBc-AP", m)
-	p.addSBcAP(m)
-	return p, err
-}
-
-// S1AP decodes an S1AP PDU. Like [s1ap.Unmarshal], it may return both a PDU and
-// an error.
-func S1AP(b []byte) (*PDU, error) {
-	m, err := s1ap.Unmarshal(b)
-	if m == nil {
-		return nil, err
-	}
-	p := newPDU("S1AP", m)
-	p.addS1AP(m)
-	return p, err
 }
 
 // RRC decodes an RRC message that was sent on the named channel, "bcch" or
@@ -91,4 +77,22 @@ func isBarePage(b []byte) bool {
 func (p *PDU) WriteText(w io.Writer) error { return p.sheet.writeTo(w) }
 
 // WriteJSON writes the PDU as one JSON object.
-func (p *PDU) WriteJSON(w io.Writer) error { return writeJSON(w, p) }
+func (p *PDU) WriteJSON(w io.Writer) error {
+	if p.assumed == nil {
+		return writeJSON(w, p)
+	}
+	var fields map[string]json.RawMessage
+	encoded, err := json.Marshal(p.Message)
+	if err == nil {
+		err = json.Unmarshal(encoded, &fields)
+	}
+	if err != nil {
+		return err
+	}
+	for _, key := range p.assumed {
+		delete(fields, key)
+	}
+	received := *p
+	received.Message = fields
+	return writeJSON(w, &received)
+}

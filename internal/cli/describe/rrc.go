@@ -1,6 +1,13 @@
 package describe
 
-import "cbgw/rrc"
+import (
+	"errors"
+
+	"cbgw/cbs"
+	"cbgw/internal/showable"
+	"cbgw/optional"
+	"cbgw/rrc"
+)
 
 func (p *PDU) addRRC(m rrc.Message) {
 	s := &p.sheet
@@ -27,14 +34,48 @@ func (p *PDU) addRRC(m rrc.Message) {
 	}
 }
 
+// NRRRC decodes an NR SI message. A single octet can only be a Short Message.
+func NRRRC(b []byte) (*PDU, error) {
+	if len(b) == 1 {
+		m := rrc.ShortMessage(b[0])
+		p := newPDU("NR RRC", &m)
+		p.sheet.flag("ETWS and CMAS", m&rrc.ETWSAndCMAS != 0)
+		p.sheet.flag("SI modification", m&rrc.SystemInfoModification != 0)
+		p.sheet.flag("Stop monitoring", m&rrc.StopPagingMonitoring != 0)
+		p.sheet.flag("SI modification, eDRX", m&rrc.SystemInfoModificationEDRX != 0)
+		return p, nil
+	}
+	m, err := rrc.UnmarshalNR(b)
+	if err != nil {
+		return nil, err
+	}
+	p := newPDU("NR RRC", m)
+	if sib, ok := m.SIB6.Get(); ok {
+		p.sheet.title("SIB6 (ETWS primary notification)")
+		p.addReference(sib.Reference)
+		p.addWarningType(sib.WarningType)
+	}
+	if sib, ok := m.SIB7.Get(); ok {
+		p.sheet.title("SIB7 (ETWS secondary notification)")
+		p.addSegment(sib.Segment, nil)
+	}
+	if sib, ok := m.SIB8.Get(); ok {
+		p.sheet.title("SIB8 (CMAS notification)")
+		p.addSegment(sib.Segment, sib.Coordinates)
+	}
+	return p, nil
+}
+
 // addSegment shows the text of a segment that is a whole warning. Slices of a
 // longer one mean nothing alone, and are shown as octets.
 func (p *PDU) addSegment(segment rrc.Segment, coordinates []byte) {
 	p.addReference(segment.Reference)
 	p.addDCS(segment.DCS)
+	defer p.addSegmentFaults(segment, coordinates)
 	if segment.Number == 0 && segment.Last {
 		p.sheet.lines("Segment", "0, the whole warning")
 		p.addContent(segment.DCS, segment.Data)
+		p.addUnshowable(showable.Check(segment.MessageID, optional.Value[cbs.WarningType]{}, segment.DCS, segment.Data))
 		p.addCoordinates(coordinates)
 		return
 	}
@@ -45,4 +86,20 @@ func (p *PDU) addSegment(segment rrc.Segment, coordinates []byte) {
 	p.sheet.field("Segment", "%d, %s", segment.Number, place)
 	p.sheet.octets("Slice of text", segment.Data)
 	p.sheet.octets("Slice of coordinates", coordinates)
+}
+
+// addSegmentFaults names what the ASN.1 allows and the text forbids (TS 36.331 and 38.331, 6.3.1).
+func (p *PDU) addSegmentFaults(segment rrc.Segment, coordinates []byte) {
+	if len(segment.Data) == 0 {
+		p.addFault(errors.New("the text slice is empty"))
+	}
+	if coordinates != nil && len(coordinates) == 0 {
+		p.addFault(errors.New("the coordinates slice is empty"))
+	}
+	switch first := segment.Number == 0; {
+	case !first && segment.DCS.Present():
+		p.addFault(errors.New("there is a coding scheme outside segment 0"))
+	case first && !segment.DCS.Present():
+		p.addFault(errors.New("segment 0 has no coding scheme"))
+	}
 }

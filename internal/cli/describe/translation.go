@@ -1,29 +1,40 @@
 package describe
 
 import (
+	"cmp"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"cbgw/ngap"
+	"cbgw/ran"
 	"cbgw/rrc"
 	"cbgw/s1ap"
 	"cbgw/sbcap"
 	"cbgw/translate"
 )
 
-// Translation is what one SBc-AP request puts on S1 and on air, in hexadecimal.
-// A Stop puts nothing on air.
+// Translation is what one SBc-AP request puts on S1 or NG and on air, in
+// hexadecimal. A Stop puts nothing on air.
 type Translation struct {
 	S1AP              string   `json:"s1ap"`
+	NGAP              string   `json:"ngap,omitempty"`
 	Paging            string   `json:"paging"`
+	ShortMessage      string   `json:"short_message,omitempty"` // NR's, in place of Paging
 	SystemInformation []string `json:"system_information"`
 
 	sheet *sheet
 }
 
-// Translate follows an SBc-AP request to the air, in SI messages of at most siBits.
+// Translate follows an SBc-AP request to the air, in SI messages of at most
+// siBits. Zero means the usual size for the request's radio.
 func Translate(request []byte, siBits int) (*Translation, error) {
+	// What decode forgives would not pass the gateway.
+	if _, err := sbcap.Unmarshal5GS(request); err != nil {
+		return nil, err
+	}
 	pdu, err := SBcAP(request)
 	if err != nil {
 		return nil, err
@@ -31,14 +42,15 @@ func Translate(request []byte, siBits int) (*Translation, error) {
 	t := &Translation{SystemInformation: []string{}, sheet: &pdu.sheet}
 	switch m := pdu.Message.(type) {
 	case *sbcap.WriteReplaceWarningRequest:
-		relayed := translate.WriteReplace(m)
-		if err = t.addS1AP("Write-Replace Warning", relayed); err == nil {
-			err = t.addAir(relayed, siBits)
-		}
+		err = t.addWrite(m, siBits)
 	case *sbcap.StopWarningRequest:
-		err = t.addS1AP("Kill", translate.Kill(m))
+		if m.Kinds().Has(ran.ENodeB) {
+			err = t.addS1AP("Kill", translate.Kill(m))
+		} else {
+			err = t.addNGAP("PWS Cancel", translate.Cancel(m))
+		}
 	default:
-		err = fmt.Errorf("this is a %s: only a Write-Replace or Stop Warning Request goes to eNodeBs", pdu.Type)
+		err = fmt.Errorf("this is a %s: only a Write-Replace or Stop Warning Request goes to sites", pdu.Type)
 	}
 	if err != nil {
 		return nil, err
@@ -46,35 +58,77 @@ func Translate(request []byte, siBits int) (*Translation, error) {
 	return t, nil
 }
 
+// Note adds remarks below the translation.
+func (t *Translation) Note(notes ...string) {
+	for _, note := range notes {
+		t.sheet.lines("Note", note)
+	}
+}
+
+func (t *Translation) addWrite(req *sbcap.WriteReplaceWarningRequest, siBits int) (err error) {
+	const name = "Write-Replace Warning"
+	switch kinds := req.Kinds(); {
+	case req.Test5GS:
+		return nil
+	case kinds.Has(ran.ENodeB):
+		relayed := translate.WriteReplace(req)
+		siBits = cmp.Or(siBits, translate.DefaultSIBits)
+		air, airErr := translate.ToAir(relayed, siBits)
+		err = errors.Join(airErr, t.addS1AP(name, relayed), t.addLTEAir(air, siBits))
+	case kinds.Has(ran.NgENB):
+		relayed := translate.WriteReplace5GS(req)
+		siBits = cmp.Or(siBits, translate.DefaultSIBits)
+		air, airErr := translate.ToLTEAir(relayed, siBits)
+		err = errors.Join(airErr, t.addNGAP(name, relayed), t.addLTEAir(air, siBits))
+	default:
+		relayed := translate.WriteReplace5GS(req)
+		siBits = cmp.Or(siBits, translate.DefaultNRSIBits)
+		air, airErr := translate.ToNRAir(relayed, siBits)
+		err = errors.Join(airErr, t.addNGAP(name, relayed), t.addNRAir(air, siBits))
+	}
+	t.Note(surprises(req)...)
+	return err
+}
+
 func (t *Translation) addS1AP(name string, m s1ap.Message) error {
 	b, err := s1ap.Append(nil, m)
-	if err != nil {
-		return err
-	}
 	t.S1AP = hex.EncodeToString(b)
 	t.sheet.title("On S1")
 	t.sheet.lines(name, t.S1AP)
-	return nil
+	return err
 }
 
-func (t *Translation) addAir(req *s1ap.WriteReplaceWarningRequest, siBits int) error {
-	air, err := translate.ToAir(req, siBits)
-	if err != nil {
-		return err
-	}
+func (t *Translation) addNGAP(name string, m ngap.Message) error {
+	b, err := ngap.Append(nil, m)
+	t.NGAP = hex.EncodeToString(b)
+	t.sheet.title("On NG")
+	t.sheet.lines(name, t.NGAP)
+	return err
+}
+
+func (t *Translation) addLTEAir(air translate.Air, siBits int) (err error) {
 	t.sheet.title(fmt.Sprintf("On air, in SI messages of at most %d bits", siBits))
-	if t.Paging, err = t.addRRC("Paging", &air.Paging); err != nil {
-		return err
-	}
+	t.Paging, err = t.addRRC("Paging", &air.Paging)
 	for _, si := range slices.Concat(air.Primary, air.Segments) {
-		encoded, err := t.addRRC(blockName(si), &si)
-		if err != nil {
-			return err
-		}
-		t.SystemInformation = append(t.SystemInformation, encoded)
+		err = cmp.Or(err, t.addSI(blockName(si), &si))
 	}
-	t.sheet.lines("Note", surprises(req)...)
-	return nil
+	return err
+}
+
+func (t *Translation) addNRAir(air translate.NRAir, siBits int) (err error) {
+	t.sheet.title(fmt.Sprintf("On air, in NR SI messages of at most %d bits", siBits))
+	t.ShortMessage = fmt.Sprintf("%02x", uint8(air.ShortMessage))
+	t.sheet.lines("Short Message", t.ShortMessage)
+	for _, si := range slices.Concat(air.Primary, air.Segments) {
+		err = cmp.Or(err, t.addSI(nrBlockName(si), &si))
+	}
+	return err
+}
+
+func (t *Translation) addSI(label string, m rrc.Message) error {
+	encoded, err := t.addRRC(label, m)
+	t.SystemInformation = append(t.SystemInformation, encoded)
+	return err
 }
 
 func (t *Translation) addRRC(label string, m rrc.Message) (string, error) {
@@ -94,9 +148,19 @@ func blockName(si rrc.SystemInformation) string {
 	return "SIB10"
 }
 
-// surprises names the parts of a request that an eNodeB would not broadcast
-// (TS 36.413 8.12.1.3).
-func surprises(req *s1ap.WriteReplaceWarningRequest) (notes []string) {
+func nrBlockName(si rrc.NRSystemInformation) string {
+	if sib, ok := si.SIB7.Get(); ok {
+		return fmt.Sprint("SIB7 segment ", sib.Number)
+	}
+	if sib, ok := si.SIB8.Get(); ok {
+		return fmt.Sprint("SIB8 segment ", sib.Number)
+	}
+	return "SIB6"
+}
+
+// surprises names the parts of a request that a site would not broadcast
+// (TS 36.413 8.12.1.3, TS 38.413 8.9.1).
+func surprises(req *sbcap.WriteReplaceWarningRequest) (notes []string) {
 	switch repeats := req.RepetitionPeriod > 0 || req.ExtendedRepetitionPeriod > 0; {
 	case len(req.Content) == 0:
 	case !req.DCS.Present():

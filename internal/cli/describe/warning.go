@@ -5,7 +5,9 @@ import (
 	"fmt"
 
 	"cbgw/cbs"
+	"cbgw/internal/showable"
 	"cbgw/optional"
+	"cbgw/ran"
 )
 
 // A warning is what the TS 23.041 values in a message mean.
@@ -24,6 +26,52 @@ type warning struct {
 	// Faults are in values that the protocols carry without reading, so they
 	// do not make the PDU faulty.
 	Faults []string `json:"faults,omitempty"`
+
+	// Unshowable says why no handset could show the content.
+	Unshowable string `json:"unshowable,omitempty"`
+}
+
+// A write is a Write-Replace Warning Request of any of the protocols.
+type write struct {
+	cbs.Reference
+	warningType                    optional.Value[cbs.WarningType]
+	dcs                            optional.Value[cbs.DCS]
+	security, content, coordinates []byte
+	area                           ran.Region
+	period, extendedPeriod         cbs.Seconds
+	broadcasts                     uint16
+	concurrent                     bool
+}
+
+func (p *PDU) addWrite(m write) {
+	s := &p.sheet
+	p.addReference(m.Reference)
+	if warningType, ok := m.warningType.Get(); ok {
+		p.addWarningType(warningType)
+	}
+	s.octets("Security information", m.security)
+	p.addDCS(m.dcs)
+	p.addContent(m.dcs, m.content)
+	p.addUnshowable(showable.Check(m.MessageID, m.warningType, m.dcs, m.content))
+	p.addCoordinates(m.coordinates)
+	s.area(m.area)
+	s.field("Repetition period", "%d s", m.period)
+	if m.extendedPeriod != 0 {
+		s.field("Extended period", "%d s", m.extendedPeriod)
+	}
+	if m.broadcasts == 0 && m.concurrent {
+		s.lines("Broadcasts", "0 (until stopped)")
+	} else {
+		s.field("Broadcasts", "%d", m.broadcasts)
+	}
+	s.flag("Concurrent", m.concurrent)
+}
+
+func (p *PDU) addUnshowable(reason error) {
+	if reason != nil {
+		p.warning().Unshowable = reason.Error()
+		p.sheet.lines("No handset shows it", reason.Error())
+	}
 }
 
 // addReference starts a warning, which the other add methods go on to describe.
@@ -97,6 +145,8 @@ func (p *PDU) addContent(scheme optional.Value[cbs.DCS], content []byte) {
 	}
 	if err != nil {
 		p.sheet.octets("Content", content)
+	}
+	if err != nil && !errors.Is(err, cbs.ErrNotText) {
 		p.addFault(err)
 	}
 }

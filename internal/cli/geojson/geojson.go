@@ -1,7 +1,7 @@
 // Package geojson reads a warning's area from GeoJSON (RFC 7946).
 //
-// Whatever cannot go on air as it was drawn is an error: to drop a hole or skip
-// a shape would warn the wrong people.
+// Whatever cannot go on air as it was drawn is an error: to skip a shape or
+// guess a unit would warn the wrong people.
 package geojson
 
 import (
@@ -10,11 +10,27 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"cbgw/cbs"
-	"cbgw/optional"
 )
+
+// An Area is the union of its shapes.
+type Area struct {
+	Polygons [][]cbs.Polygon // each is its outer ring, and then its holes
+	Circles  []cbs.Circle
+	Notes    []string // what was assumed, and may be wrong
+}
+
+// Filled returns the shapes without their holes, which a warning cannot carry.
+func (a Area) Filled() (filled cbs.Coordinates, holes []cbs.Polygon) {
+	for _, rings := range a.Polygons {
+		filled.Polygons, holes = append(filled.Polygons, rings[0]), append(holes, rings[1:]...)
+	}
+	filled.Circles = a.Circles
+	return filled, holes
+}
 
 // An object is any GeoJSON object. Nested ones are read as they are reached,
 // so that an error can say where it is.
@@ -24,59 +40,36 @@ type object struct {
 	Geometries  []json.RawMessage `json:"geometries"`
 	Geometry    json.RawMessage   `json:"geometry"`
 	Coordinates json.RawMessage   `json:"coordinates"`
-	Properties  radius            `json:"properties"`
-	radius
-	CRS optional.Value[crs] `json:"crs"`
+	Properties  json.RawMessage   `json:"properties"`
+	CRS         json.RawMessage   `json:"crs"`
 }
 
-// A radius turns a point into a circle. GeoJSON has none, so drawing tools put
-// it among a feature's properties, or beside the coordinates.
-type radius struct {
-	Radius json.RawMessage `json:"radius"`
-	Units  string          `json:"radius_units"`
-}
+// A position is longitude, latitude and perhaps more, as they were written.
+type position []json.RawMessage
 
-// A crs names a coordinate system, in the GeoJSON of 2008.
-type crs struct {
-	Properties struct {
-		Name string `json:"name"`
-	} `json:"properties"`
-}
-
-// A position is longitude, latitude and perhaps altitude. Its numbers are
-// optional only so that null is not read as zero.
-type position []optional.Value[float64]
-
-// Parse returns the union of the polygons, and of the points that have a
-// "radius" in metres.
-func Parse(text string) (cbs.Coordinates, error) {
+// Parse returns the polygons, and the points that have a radius.
+func Parse(text string) (Area, error) {
 	if strings.TrimSpace(text) == "" {
-		return cbs.Coordinates{}, errors.New("there is no GeoJSON: the file is empty")
+		return Area{}, errors.New("there is no GeoJSON: the file is empty")
 	}
 	var root json.RawMessage
 	if err := json.Unmarshal([]byte(text), &root); err != nil {
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			line := 1 + strings.Count(text[:max(syntax.Offset-1, 0)], "\n")
-			return cbs.Coordinates{}, fmt.Errorf("line %d: not JSON: %w", line, err)
-		}
-		return cbs.Coordinates{}, err
+		return Area{}, explainSyntax(text, err)
 	}
-	var a area
-	if err := a.add(root, radius{}, 0); err != nil {
-		return cbs.Coordinates{}, err
+	var a Area
+	if err := a.add(root, sizing{}, 0); err != nil {
+		return Area{}, err
 	}
 	if len(a.Polygons)+len(a.Circles) == 0 {
-		return cbs.Coordinates{}, errors.New("the GeoJSON has no polygon and no point with a radius")
+		return Area{}, errors.New("the GeoJSON has no polygon and no point with a radius")
 	}
-	return cbs.Coordinates(a), nil
+	return a, nil
 }
 
 // maxDepth bounds the rereading of nested collections.
 const maxDepth = 8
 
-type area cbs.Coordinates
-
-func (a *area) add(raw json.RawMessage, inherited radius, depth int) error {
+func (a *Area) add(raw json.RawMessage, inherited sizing, depth int) error {
 	if depth > maxDepth {
 		return fmt.Errorf("collections are nested more than %d deep", maxDepth)
 	}
@@ -84,11 +77,7 @@ func (a *area) add(raw json.RawMessage, inherited radius, depth int) error {
 	if err != nil {
 		return err
 	}
-	for _, r := range []radius{o.Properties, o.radius} {
-		if !isNull(r.Radius) {
-			inherited = r
-		}
-	}
+	inherited = inherited.within(raw, o.Properties)
 	addMember := func(member json.RawMessage) error { return a.add(member, inherited, depth+1) }
 	addCircle := func(centre position) error { return a.addCircle(centre, inherited) }
 
@@ -106,7 +95,7 @@ func (a *area) add(raw json.RawMessage, inherited radius, depth int) error {
 		return withCoordinates(o, "[[[lon, lat], ...]]", a.addPolygon)
 	case "MultiPolygon":
 		return withCoordinates(o, "[[[[lon, lat], ...]], ...]", func(all [][][]position) error { return each("polygon", all, a.addPolygon) })
-	case "Point":
+	case "Point", "Circle":
 		return withCoordinates(o, "[lon, lat]", addCircle)
 	case "MultiPoint":
 		return withCoordinates(o, "[[lon, lat], ...]", func(all []position) error { return each("point", all, addCircle) })
@@ -125,12 +114,7 @@ func decode(raw json.RawMessage) (object, error) {
 		}
 		return o, errors.New(`want a GeoJSON object, such as {"type": "Polygon", ...}`)
 	}
-	if system, ok := o.CRS.Get(); ok {
-		if name := system.Properties.Name; !strings.HasSuffix(name, ":CRS84") && !strings.HasSuffix(name, ":4326") {
-			return o, fmt.Errorf("the coordinate system is %q: export it as WGS 84 (EPSG:4326)", name)
-		}
-	}
-	return o, nil
+	return o, checkSystem(o.CRS)
 }
 
 func isNull(raw json.RawMessage) bool { return len(raw) == 0 || string(raw) == "null" }
@@ -153,62 +137,86 @@ func each[T any](noun string, members []T, visit func(T) error) error {
 	return nil
 }
 
-func (a *area) addPolygon(rings [][]position) error {
-	if len(rings) > 1 {
-		return errors.New("the polygon has a hole, which a warning cannot carry: fill it, or cut the polygon into parts that have none")
+func (a *Area) addPolygon(rings [][]position) error {
+	if len(rings) == 0 {
+		rings = append(rings, nil) // to be refused as an empty ring is
 	}
-	var ring cbs.Polygon
-	err := each("position", slices.Concat(rings...), func(pos position) error {
+	polygon := make([]cbs.Polygon, len(rings))
+	for i, positions := range rings {
+		var err error
+		if polygon[i], err = parseRing(positions); err != nil && i > 0 {
+			return fmt.Errorf("hole %d: %w", i, err)
+		} else if err != nil {
+			return err
+		}
+	}
+	a.Polygons = append(a.Polygons, polygon)
+	return nil
+}
+
+func parseRing(positions []position) (ring cbs.Polygon, err error) {
+	err = each("position", positions, func(pos position) error {
 		p, err := pos.point()
 		ring = append(ring, p)
 		return err
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if ring = slices.Compact(ring); len(ring) > 0 && ring[0] != ring[len(ring)-1] {
 		ring = append(ring, ring[0])
 	}
 	if len(ring) < 4 {
-		return errors.New("a polygon needs three different corners")
+		return nil, errors.New("a polygon needs three different corners")
 	}
 	// GeoJSON joins such corners the long way round, and a handset the short way.
 	for i, p := range ring[1:] {
 		if math.Abs(p.Lon-ring[i].Lon) > 180 {
-			return fmt.Errorf("the edge from longitude %g to %g spans more than half the Earth: cut the polygon at the antimeridian", ring[i].Lon, p.Lon)
+			return nil, fmt.Errorf("the edge from longitude %g to %g spans more than half the Earth: cut the polygon at the antimeridian", ring[i].Lon, p.Lon)
 		}
 	}
-	a.Polygons = append(a.Polygons, ring)
-	return nil
+	return ring, nil
 }
 
-func (a *area) addCircle(pos position, r radius) error {
+func (a *Area) addCircle(pos position, size sizing) error {
 	centre, err := pos.point()
 	if err != nil {
 		return err
 	}
-	var metres cbs.Meters
-	switch {
-	case isNull(r.Radius):
-		return errors.New(`a point needs a "radius" property, in metres`)
-	case json.Unmarshal(r.Radius, &metres) != nil || metres <= 0:
-		return fmt.Errorf(`"radius" is %q: want a positive, unquoted number of metres`, strings.Trim(string(r.Radius), `"`))
-	case !slices.Contains([]string{"", "m", "meters", "metres"}, r.Units):
-		return fmt.Errorf(`"radius_units" is %q: give the radius in metres`, r.Units)
+	radius, assumed, err := size.radius()
+	if err != nil {
+		return err
 	}
-	a.Circles = append(a.Circles, cbs.Circle{Center: centre, Radius: metres})
+	// Few mean a circle smaller than a handset can place itself in.
+	if assumed && radius < 100 {
+		a.Notes = append(a.Notes, fmt.Sprintf(`the radius at %v has no unit, so it is %g m: add "units": "kilometers" if that is meant`, centre, radius))
+	}
+	a.Circles = append(a.Circles, cbs.Circle{Center: centre, Radius: radius})
 	return nil
 }
 
+// hasDecimalCommas reports whether the position could be two numbers written as 139,5 and 35,5.
+func (pos position) hasDecimalCommas() bool {
+	if len(pos) != 4 || slices.ContainsFunc(pos, func(n json.RawMessage) bool { return strings.Trim(string(n), "-0123456789") != "" }) {
+		return false
+	}
+	lat, err := strconv.Atoi(string(pos[2]))
+	return err == nil && lat != 0 && -90 <= lat && lat <= 90
+}
+
 func (pos position) point() (cbs.Point, error) {
-	if len(pos) < 2 || len(pos) > 3 {
+	if len(pos) < 2 {
 		return cbs.Point{}, fmt.Errorf("want [longitude, latitude], not a list of %d", len(pos))
 	}
-	lon, hasLon := pos[0].Get()
-	lat, hasLat := pos[1].Get()
+	lon, lonErr := strconv.ParseFloat(string(pos[0]), 64)
+	lat, latErr := strconv.ParseFloat(string(pos[1]), 64)
 	switch {
-	case !hasLon || !hasLat:
+	case isNull(pos[0]) || isNull(pos[1]):
 		return cbs.Point{}, errors.New("want [longitude, latitude], not null")
+	case lonErr != nil || latErr != nil:
+		return cbs.Point{}, errors.New("want [longitude, latitude] as unquoted numbers, in as many brackets as the type has")
+	case pos.hasDecimalCommas():
+		return cbs.Point{}, fmt.Errorf("[%s,%s, %s,%s] may have decimal commas: write each number with a point", pos[0], pos[1], pos[2], pos[3])
 	case math.Abs(lat) <= 90 && math.Abs(lon) <= 180:
 		return cbs.Point{Lat: lat, Lon: lon}, nil
 	case math.Abs(lon) <= 90 && math.Abs(lat) <= 180:

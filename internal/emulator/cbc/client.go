@@ -141,7 +141,7 @@ func (c *Client) receive() error {
 		if err != nil {
 			return err
 		}
-		m, err := sbcap.Unmarshal(pdu)
+		m, err := sbcap.Unmarshal5GS(pdu)
 		if m == nil {
 			return fmt.Errorf("the peer sent a faulty PDU: %w", err)
 		}

@@ -3,10 +3,12 @@ package cbc
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/ran"
 	"cbgw/sbcap"
 )
@@ -14,46 +16,22 @@ import (
 // listed is how many items a summary names before it only counts the rest.
 const listed = 6
 
-// A Verdict is what either response says.
-type Verdict struct {
-	Cause       sbcap.Cause `json:"cause"`
-	UnknownTAIs []ran.TAI   `json:"unknown_tais,omitempty"`
-}
-
-func (v Verdict) String() string {
-	if len(v.UnknownTAIs) > 0 {
-		return fmt.Sprintf("%v, but with %s", v.Cause, list("unknown tracking area", v.UnknownTAIs))
-	}
-	return v.Cause.String()
-}
+var siteNouns = [...]string{ran.ENodeB: "eNodeB", ran.NgENB: "ng-eNB", ran.GNodeB: "gNodeB"}
 
 // Name gives a warning's class, identifier and serial number.
 func Name(ref cbs.Reference) string {
 	return fmt.Sprintf("%v (identifier %d, serial %#04x)", ref.MessageID.Class(), ref.MessageID, ref.SerialNumber)
 }
 
-// Summary says where the place is, in a few words.
-func (p Place) Summary() string {
-	areas := nonEmpty(list("cell", p.Cells), list("emergency area", p.EAIs), list("tracking area", p.TAIs))
-	return cmp.Or(strings.Join(areas, " through the eNodeBs of "), "every cell")
-}
-
-// Summary says what is asked, in a line. It names a position with its
-// hemispheres, since a swap of latitude and longitude can be in range.
-func (w Warning) Summary() string {
-	s := Name(w.Reference) + " to " + w.Place.Summary()
-	if enb, ok := w.ENB.Get(); ok {
-		s += " of eNodeB " + enb.String()
-	}
+// SummaryTo says in a line that the warning is asked for in a place. It names a
+// position with its hemispheres, since a swap of latitude and longitude can be
+// in range, and every radius, since its unit can be mistaken.
+func (w Warning) SummaryTo(place string) string {
+	s := Name(w.Reference) + " to " + place
 	if c, ok := w.Coordinates.Get(); ok {
-		var near []string
-		for _, ring := range c.Polygons {
-			near = append(near, ring[0].String())
-		}
-		for _, circle := range c.Circles {
-			near = append(near, circle.Center.String())
-		}
-		s += ", fenced to " + list("shape", near)
+		circles := each.Of(c.Circles, func(c cbs.Circle) string { return distance(c.Radius) + " around " + c.Center.String() })
+		polygons := list("polygon", each.Of(c.Polygons, func(ring cbs.Polygon) cbs.Point { return ring[0] }))
+		s += ", fenced to " + strings.Join(nonEmpty(append(circles, polygons)...), " and ")
 	}
 	switch {
 	case w.Text == "":
@@ -67,18 +45,31 @@ func (w Warning) Summary() string {
 	}
 }
 
+func distance(d cbs.Meters) string {
+	if d < 1000 {
+		return fmt.Sprintf("%.0f m", d)
+	}
+	return fmt.Sprintf("%g km", math.Round(float64(d))/1000)
+}
+
 // Summarize gives the name of a message from [Client.Indications], and what it
 // says in a line.
 func Summarize(m sbcap.Message) (kind, summary string) {
+	var tally Tally
+	tally.Add(m)
 	switch m := m.(type) {
 	case *sbcap.WriteReplaceWarningIndication:
-		return "Write-Replace Warning Indication", outcome("on air in ", m.Scheduled, "not on air at ", m.Empty)
+		return "Write-Replace Warning Indication", tally.String()
 	case *sbcap.StopWarningIndication:
-		return "Stop Warning Indication", outcome("stopped in ", m.Cancelled, "nothing to stop at ", m.Empty)
+		return "Stop Warning Indication", tally.String()
 	case *sbcap.PWSRestartIndication:
-		return "PWS Restart Indication", fmt.Sprintf("eNodeB %v restarted %s", m.ENB, list("cell", m.Cells))
+		site := m.ENB.Site()
+		if len(m.TAIs5GS) > 0 {
+			site = m.ENB.NgSite()
+		}
+		return "PWS Restart Indication", incident(m.GNB.Or(site), "restarted", m.Cells, m.NRCells)
 	case *sbcap.PWSFailureIndication:
-		return "PWS Failure Indication", fmt.Sprintf("eNodeB %v lost %s", m.ENB, list("cell", m.Cells))
+		return "PWS Failure Indication", incident(m.GNB.Or(m.ENB.Site()), "lost", m.Cells, m.NRCells)
 	case *sbcap.ErrorIndication:
 		if cause, ok := m.Cause.Get(); ok {
 			return "Error Indication", cause.String()
@@ -89,26 +80,9 @@ func Summarize(m sbcap.Message) (kind, summary string) {
 	}
 }
 
-func outcome(done string, report ran.Report, notDone string, empty []ran.ENBID) string {
-	var cells, parts []string
-	seen := make(map[ran.ECGI]bool) // a cell may be listed under several areas
-	for c := range report.All() {
-		switch {
-		case seen[c.Cell]:
-		case c.Broadcasts > 0:
-			cells = append(cells, fmt.Sprintf("%v after %s", c.Cell, counted(int(c.Broadcasts), "broadcast")))
-		default:
-			cells = append(cells, c.Cell.String())
-		}
-		seen[c.Cell] = true
-	}
-	if len(cells) > 0 {
-		parts = append(parts, done+list("cell", cells))
-	}
-	if len(empty) > 0 {
-		parts = append(parts, notDone+list("eNodeB", empty))
-	}
-	return cmp.Or(strings.Join(parts, "; "), done+"no cell")
+// incident leaves out the LTE cells of a gNodeB, which are dummies.
+func incident(site ran.SiteID, verb string, lte []ran.ECGI, nr []ran.NCGI) string {
+	return fmt.Sprint(siteNouns[site.Kind], " ", site, " ", verb, " ", cmp.Or(list("cell", each.Of(nr, ran.NCGI.CGI)), list("cell", lte)))
 }
 
 // counted gives a number with its noun: "1 cell", "2 cells".

@@ -15,6 +15,13 @@ const (
 	maxPeriod      cbs.Seconds = 131071
 )
 
+var (
+	errCellsAndEAIs = errors.New("an area lists cells or emergency areas, not both")
+
+	// The site would win in the write, and the tracking areas in the Stop.
+	errSiteAndAreas = errors.New("beside cells or emergency areas, tracking areas only pick sites: give them or the site, not both")
+)
+
 // A Place is where a request applies. The zero Place is the whole network.
 type Place struct {
 	// TAIs pick the eNodeBs. Unless Cells or EAIs do, they bound the area too.
@@ -28,7 +35,7 @@ type Place struct {
 func (p Place) area() (ran.Area, error) {
 	switch {
 	case len(p.Cells) > 0 && len(p.EAIs) > 0:
-		return ran.Area{}, errors.New("an area lists cells or emergency areas, not both")
+		return ran.Area{}, errCellsAndEAIs
 	case len(p.Cells) > 0 || len(p.EAIs) > 0:
 		return ran.Area{Cells: p.Cells, EAIs: p.EAIs}, nil
 	default:
@@ -107,8 +114,7 @@ func (w Warning) check() error {
 	case etws && w.Coordinates.Present():
 		return errors.New("SIB10 and SIB11 carry no coordinates, so handsets would show an ETWS warning outside them")
 	case w.ENB.Present() && len(w.TAIs) > 0 && len(w.Cells)+len(w.EAIs) > 0:
-		// The eNodeB would win here, and the tracking areas in the Stop.
-		return errors.New("beside cells or emergency areas, tracking areas only pick eNodeBs: give them or the eNodeB, not both")
+		return errSiteAndAreas
 	case w.Period > maxPeriod:
 		return fmt.Errorf("the period is %d s, and the most is %d s", w.Period, maxPeriod)
 	case w.Text == "" && etws:

@@ -46,7 +46,7 @@ func TestFencedText(t *testing.T) {
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v\nwant %+v", got, want)
 	}
-	if summary := w.Summary(); !strings.Contains(summary, "40.00000N 100.00000W") || !strings.Contains(summary, "until stopped") {
+	if summary := w.SummaryTo("every cell"); !strings.Contains(summary, "40.00000N 100.00000W") || !strings.Contains(summary, "until stopped") {
 		t.Errorf("summary is %q", summary)
 	}
 }
@@ -59,7 +59,7 @@ func TestWhatWouldNotBeBroadcastAsAsked(t *testing.T) {
 		"the most is 131071":   {Reference: ours, Text: "x", Period: 131072},
 		"carry no coordinates": {Reference: quake, Coordinates: fence},
 		"not both":             {Reference: quake, Place: Place{Cells: cells, EAIs: []ran.EAI{1}}},
-		"or the eNodeB":        {Reference: quake, Place: Place{TAIs: tais, Cells: cells}, ENB: optional.Of(ran.ENBID{})},
+		"or the site":        {Reference: quake, Place: Place{TAIs: tais, Cells: cells}, ENB: optional.Of(ran.ENBID{})},
 		"trigger":              {Reference: cbs.Reference{MessageID: 4400}, Text: "x", Count: 1},
 		"too long":             {Reference: ours, Text: strings.Repeat("x", 15*93+1), Count: 1},
 	} {

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"cbgw/ran"
+	"cbgw/sbcap"
+)
+
+// aims runs a command line, and says where each of its requests was aimed.
+func (m *fakeMME) aims(line string) (out string, aims []string) {
+	m.t.Helper()
+	out, request, err := m.run("", line)
+	if err != nil {
+		m.t.Fatalf("%s: %v", line, err)
+	}
+	aim := func(kinds ran.SiteKinds, picks ...any) {
+		words := strings.FieldsFunc(fmt.Sprint(slices.Collect(kinds.All()), picks), func(r rune) bool { return strings.ContainsRune("[]{} ", r) })
+		aims = append(aims, strings.Join(words, " "))
+	}
+	for ; ; request = <-m.requests {
+		switch r := request.(type) {
+		case *sbcap.WriteReplaceWarningRequest:
+			aim(r.Kinds(), r.TAIs, r.TAIs5GS, "/", r.Area, r.Area5GS)
+		case *sbcap.StopWarningRequest:
+			aim(r.Kinds(), r.TAIs, r.TAIs5GS, "/", r.Area, r.Area5GS)
+		}
+		if len(m.requests) == 0 {
+			return out, aims
+		}
+	}
+}
+
+func TestEachRadioGetsItsOwnAreaAndItsOwnStop(t *testing.T) {
+	m := startFakeMME(t, acceptAll)
+	// Each is the kinds of site, the List of TAIs, a slash, and the warning area.
+	for flags, want := range map[string][]string{
+		"--radio nr,lte,nr":                          {"enb ng-enb /", "gnb /"},
+		"--radio lte,ng-enb":                         {"enb ng-enb /"},
+		"--radio lte,nr --tai 001-01:7":              {"enb 001-01:7 / 001-01:7", "gnb 001-01:7 / 001-01:5gs:7"},
+		"--radio lte,nr --tai 001-01:7,001-01:5gs:9": {"enb 001-01:7 / 001-01:7", "gnb 001-01:9 / 001-01:5gs:9"},
+		"--radio nr --tai 001-01:7,001-01:70000":     {"gnb 001-01:7 / 001-01:5gs:7", "gnb 001-01:70000 / 001-01:5gs:70000"},
+		"--radio nr --tai 001-01:7 --cell 001-01:1":  {"gnb 001-01:7 / 001-01:nr:0x000000001"},
+		"--radio lte,nr --cell 001-01:1,001-01:nr:2": {"enb / 001-01:0x0000001", "gnb / 001-01:nr:0x000000002"},
+		"--radio ng-enb --cell 001-01:1":             {"ng-enb / 001-01:0x0000001"},
+		"--site 001-01:gnb24:5":                      {"gnb /"},
+	} {
+		out, sent := m.aims("send --text x " + flags)
+		_, line, _ := strings.Cut(out, "To stop it: "+programName())
+		if _, stopped := m.aims(line); !slices.Equal(sent, want) || !slices.Equal(stopped, want) {
+			t.Errorf("%s: sent to %q and stopped in %q, want %q", flags, sent, stopped, want)
+		}
+	}
+}
+
+func TestBothRadiosShareOneReference(t *testing.T) {
+	m := startFakeMME(t, acceptAll)
+	_, lte := m.write("", "send --text x --radio lte,nr")
+	if nr := (<-m.requests).(*sbcap.WriteReplaceWarningRequest); nr.Reference != lte.Reference || !slices.Equal(nr.Content, lte.Content) {
+		t.Errorf("sent %+v and %+v", lte, nr)
+	}
+}
+
+func TestATestFlagLeavesNothingToStop(t *testing.T) {
+	out, req := startFakeMME(t, acceptAll).write("", "send --text x --site 001-01:ng-macro:5 --test-flag")
+	if !req.Test5GS || req.Site5GS.Or(ran.SiteID{}).String() != "001-01:ng-macro:5" || strings.Contains(out, "To stop it") {
+		t.Errorf("sent %+v, and printed %s", req, out)
+	}
+}
+
+func TestTranslateFor5G(t *testing.T) {
+	const ngap = "00330021000005002300021100005f00023000005700020000002f00020001007d40020180"
+	type translation struct {
+		S1AP, NGAP, Paging string
+		Short              string   `json:"short_message"`
+		SI                 []string `json:"system_information"`
+	}
+	for flags, want := range map[string]translation{
+		"--radio nr":               {NGAP: ngap, Short: "40", SI: []string{"0010110030000180"}},
+		"--site 001-01:ng-macro:1": {NGAP: ngap, Paging: "10", SI: []string{earthquakeOnAir}},
+		"--radio nr --test-flag":   {},
+	} {
+		request, _, _ := runBoth(t, "", "send --dry-run --live --class earthquake --serial 0x3000 --period 0 "+flags)
+		out, _, err := runBoth(t, request, "translate --json")
+		var got translation
+		if err != nil || json.Unmarshal([]byte(out), &got) != nil || fmt.Sprintf("%q", got) != fmt.Sprintf("%q", want) {
+			t.Errorf("%s: got %v and %s", flags, err, out)
+		}
+	}
+}
