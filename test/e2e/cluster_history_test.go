@@ -81,10 +81,10 @@ func (p *pool) expect(w *warning) warningRecord {
 	for _, s := range p.sites {
 		present := slices.Contains(w.present, s)
 		if w.live() || w.reached[s] {
-			record.Outcomes[s.enb.ID()] = outcomeRecord{persistence.ResultConfirmed, []ran.ECGI{s.cell.ID}, !present, !w.live()}
+			record.Outcomes[s.id] = outcomeRecord{persistence.ResultConfirmed, []ran.ECGI{s.cell}, !present, !w.live()}
 			record.Confirmed++
 		} else if present {
-			record.Outcomes[s.enb.ID()] = outcomeRecord{Result: resultMissed}
+			record.Outcomes[s.id] = outcomeRecord{Result: resultMissed}
 		}
 		if w.reached[s] {
 			record.Stopped++
@@ -141,7 +141,7 @@ func (p *pool) summarise(ref cbs.Reference, o persistence.Outcome) outcomeRecord
 		record.Result = resultMissed
 	}
 	record.Joined = o.Late && !slices.ContainsFunc(p.warnings, func(w *warning) bool {
-		return w.Reference == ref && slices.ContainsFunc(w.present, func(s *site) bool { return s.enb.ID() == o.ENB })
+		return w.Reference == ref && slices.ContainsFunc(w.present, func(s *site) bool { return s.id == o.ENB })
 	})
 	return record
 }
@@ -158,7 +158,7 @@ func (r *replica) recorded(w *warning) api.Warning {
 }
 
 // awaitEqual is like testenv.Eventually, and says what still differed.
-func awaitEqual[T any](t *testing.T, what string, want T, read func() (T, error), options ...gocmp.Option) {
+func awaitEqual[T any](t testing.TB, what string, want T, read func() (T, error), options ...gocmp.Option) {
 	t.Helper()
 	for deadline := time.Now().Add(testenv.Patience); ; time.Sleep(100 * time.Millisecond) {
 		got, err := read()

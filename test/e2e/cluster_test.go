@@ -26,7 +26,7 @@ const jobsStream, eventsStream = "CBGW_JOBS", "CBGW_EVENTS"
 // A pool is replicas that share NATS and Postgres. It keeps its own account of
 // what their CBCs were told, to hold the air and the history against.
 type pool struct {
-	t        *testing.T
+	t        testing.TB
 	nats     natstest.Cluster
 	postgres *pgtest.Server
 	replicas []*replica
@@ -60,7 +60,7 @@ func (w *warning) live() bool     { return w.accepted() && w.reached == nil }
 
 // startPool returns a replica on each of three clustered NATS servers, so that
 // whichever server fails has a client. Each learns of the others from its own.
-func startPool(t *testing.T) *pool {
+func startPool(t testing.TB) *pool {
 	t.Helper()
 	p := &pool{t: t, nats: natstest.StartCluster(t), postgres: pgtest.Start(t)}
 	for _, server := range p.nats {
@@ -70,7 +70,7 @@ func startPool(t *testing.T) *pool {
 }
 
 // startPair returns two replicas on one NATS server, with further NAME=value settings.
-func startPair(t *testing.T, env ...string) *pool {
+func startPair(t testing.TB, env ...string) *pool {
 	t.Helper()
 	p := &pool{t: t, nats: natstest.Cluster{natstest.Start(t, "")}, postgres: pgtest.Start(t)}
 	p.addReplica(p.nats.URL(), env...)
@@ -207,14 +207,14 @@ func (p *pool) stop(r *replica, w *warning) {
 func (p *pool) awaitOnAir(w *warning, sites ...*site) {
 	p.t.Helper()
 	for _, s := range sites {
-		testenv.Eventually(p.t, fmt.Sprintf("%v broadcasts %s", s.enb.ID(), cbc.Name(w.Reference)), func() bool { return s.onAir(w.Reference) })
+		testenv.Eventually(p.t, fmt.Sprintf("%v broadcasts %s", s.id, cbc.Name(w.Reference)), func() bool { return s.onAir(w.Reference) })
 	}
 }
 
 func (p *pool) awaitOffAir(w *warning, sites ...*site) {
 	p.t.Helper()
 	for _, s := range sites {
-		testenv.Eventually(p.t, fmt.Sprintf("%v stops %s", s.enb.ID(), cbc.Name(w.Reference)), func() bool { return !s.onAir(w.Reference) })
+		testenv.Eventually(p.t, fmt.Sprintf("%v stops %s", s.id, cbc.Name(w.Reference)), func() bool { return !s.onAir(w.Reference) })
 	}
 }
 
@@ -259,16 +259,16 @@ func (p *pool) auditAir(r *replica) {
 			}
 		}
 		if diff := cmp.Diff(want, got); diff != "" {
-			p.t.Errorf("how often %v started each warning (-want +got):\n%s", s.enb.ID(), diff)
+			p.t.Errorf("how often %v started each warning (-want +got):\n%s", s.id, diff)
 		}
-		if diff := cmp.Diff(live, s.enb.OnAir(time.Now(), s.cell.ID), bySerial); diff != "" {
-			p.t.Errorf("on air at %v (-want +got):\n%s", s.enb.ID(), diff)
+		if diff := cmp.Diff(live, s.broadcasts(), bySerial); diff != "" {
+			p.t.Errorf("on air at %v (-want +got):\n%s", s.id, diff)
 		}
 	}
 }
 
 // dialJetStream returns an administrator's connection, which lasts until the test ends.
-func dialJetStream(t *testing.T, url string) jetstream.JetStream {
+func dialJetStream(t testing.TB, url string) jetstream.JetStream {
 	t.Helper()
 	conn, err := nats.Connect(url, nats.Timeout(testenv.Patience), nats.MaxReconnects(-1), nats.ReconnectWait(100*time.Millisecond))
 	if err != nil {
@@ -279,7 +279,7 @@ func dialJetStream(t *testing.T, url string) jetstream.JetStream {
 }
 
 // awaitStream asks until a stream's leader answers.
-func awaitStream(t *testing.T, js jetstream.JetStream, name string) (stream jetstream.Stream) {
+func awaitStream(t testing.TB, js jetstream.JetStream, name string) (stream jetstream.Stream) {
 	t.Helper()
 	testenv.Eventually(t, "NATS describes "+name, func() bool {
 		var err error

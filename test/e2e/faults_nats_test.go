@@ -105,7 +105,7 @@ func testNATSOutage(t *testing.T, fail, mend func(*natstest.Server)) {
 	p.awaitUnready()
 	newcomer := p.addSite(p.replicas[1].gateway)
 	p.refuse(p.replicas[1])
-	if onAir := newcomer.enb.OnAir(time.Now(), newcomer.cell.ID); len(onAir) > 0 {
+	if onAir := newcomer.broadcasts(); len(onAir) > 0 {
 		t.Errorf("a replica that was cut off from NATS replayed %v", onAir)
 	}
 

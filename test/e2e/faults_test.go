@@ -145,7 +145,7 @@ func TestENodeBStalled(t *testing.T) {
 	p.stop(home, standing)
 	p.awaitOffAir(standing, home.site)
 	missed := p.warn(home)
-	awaitEqual(t, "the sites that miss the warning", []string{stalled.enb.ID().String() + " silent"}, func() (names []string, _ error) {
+	awaitEqual(t, "the sites that miss the warning", []string{stalled.id.String() + " silent"}, func() (names []string, _ error) {
 		page, err := getJSON[persistence.OutcomePage](fmt.Sprintf("%s/api/v1/warnings/%s/enodebs?missed=true", home.url, home.recorded(missed).ID))
 		for _, outcome := range page.ENodeBs {
 			names = append(names, fmt.Sprint(outcome.ENB, " ", outcome.Result))

@@ -8,7 +8,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/emulator/cbc"
-	"cbgw/internal/emulator/enb"
+	"cbgw/internal/emulator/station"
 	"cbgw/internal/emulator/ue"
 	"cbgw/internal/testenv"
 	"cbgw/ran"
@@ -18,33 +18,38 @@ import (
 
 // A site is an emulated eNodeB with one cell, and a tester's handset in it.
 type site struct {
-	*enb.Runner
-	t       *testing.T
-	enb     *enb.ENodeB
-	cell    enb.Cell
+	*station.Runner
+	t       testing.TB
+	id      ran.ENBID
+	cell    ran.ECGI
+	tais    []ran.TAI
+	station *station.Station
 	handset *ue.Handset
 
 	mu      sync.Mutex
-	started map[cbs.Reference]int
+	started map[cbs.Reference][]time.Time
 }
 
 // startSite returns a macro eNodeB that every one of the gateways has accepted.
 // It reconnects by itself until the test ends.
-func startSite(t *testing.T, number uint32, tai string, gateways ...*gateway) *site {
+func startSite(t testing.TB, number uint32, tai string, gateways ...*gateway) *site {
 	t.Helper()
 	area := must(ran.ParseTAI(tai))
 	id := ran.ENBID{PLMN: area.PLMN, Kind: ran.MacroENB, Number: number}
-	cells := must(enb.Sectors(id, 1, []ran.TAI{area}, nil))
+	cells := must(station.Sectors(id.Site(), 1, []ran.TrackingArea{area.TrackingArea()}, nil))
 
-	s := &site{t: t, cell: cells[0], handset: ue.New(ue.Config{ShowTests: true}), started: make(map[cbs.Reference]int)}
-	s.handset.Camp(s.cell.ID.CGI(), area.TrackingArea())
-	s.enb = enb.New(enb.Config{ID: id, Cells: cells, OnAir: s.hear, OnStart: s.countStart})
+	s := &site{
+		t: t, id: id, cell: cells[0].ID.ECGI(), tais: []ran.TAI{area},
+		handset: ue.New(ue.Config{ShowTests: true}), started: map[cbs.Reference][]time.Time{},
+	}
+	s.handset.Camp(cells[0].ID, area.TrackingArea())
+	s.station = station.New(station.Config{ID: id.Site(), Cells: cells, OnAir: s.hear, OnStart: s.noteStart})
 
-	options := enb.Options{Retry: 100 * time.Millisecond}
+	options := station.Options{Retry: 100 * time.Millisecond}
 	for _, g := range gateways {
 		options.Gateways = append(options.Gateways, g.s1ap)
 	}
-	s.Runner = enb.NewRunner(s.enb, options)
+	s.Runner = station.NewRunner(s.station, options)
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -58,28 +63,30 @@ func startSite(t *testing.T, number uint32, tai string, gateways ...*gateway) *s
 	return s
 }
 
-func (s *site) hear(cell ran.ECGI, ch rrc.Channel, pdu []byte) {
+func (s *site) hear(cell ran.CGI, ch rrc.Channel, pdu []byte) {
 	if err := s.handset.Receive(time.Now(), ch, pdu); err != nil {
 		s.t.Logf("the handset in cell %v: %v", cell, err)
 	}
 }
 
-func (s *site) countStart(_ ran.ECGI, ref cbs.Reference) {
+func (s *site) noteStart(_ ran.CGI, ref cbs.Reference) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.started[ref]++
+	s.started[ref] = append(s.started[ref], time.Now())
 }
 
-// starts tells how many times the cell has ever started a warning.
-func (s *site) starts(ref cbs.Reference) int {
+// startTimes tells each time that the cell has started a warning.
+func (s *site) startTimes(ref cbs.Reference) []time.Time {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.started[ref]
+	return slices.Clone(s.started[ref])
 }
 
-func (s *site) onAir(ref cbs.Reference) bool {
-	return slices.Contains(s.enb.OnAir(time.Now(), s.cell.ID), ref)
-}
+func (s *site) starts(ref cbs.Reference) int { return len(s.startTimes(ref)) }
+
+func (s *site) broadcasts() []cbs.Reference { return s.station.OnAir(time.Now(), s.cell.CGI()) }
+
+func (s *site) onAir(ref cbs.Reference) bool { return slices.Contains(s.broadcasts(), ref) }
 
 // awaitAlert returns the handset's first alert under a reference.
 func (s *site) awaitAlert(ref cbs.Reference) ue.Alert {
@@ -93,7 +100,7 @@ func (s *site) awaitAlert(ref cbs.Reference) ue.Alert {
 }
 
 // dialCBC returns a CBC that is connected until the test ends.
-func dialCBC(t *testing.T, g *gateway) *cbc.Client {
+func dialCBC(t testing.TB, g *gateway) *cbc.Client {
 	t.Helper()
 	client, err := cbc.Dial(patient(t), g.sbcap, cbc.Options{})
 	if err != nil {
@@ -104,7 +111,7 @@ func dialCBC(t *testing.T, g *gateway) *cbc.Client {
 }
 
 // writeWarning sends a warning, and returns the response's cause.
-func writeWarning(t *testing.T, client *cbc.Client, w cbc.Warning) sbcap.Cause {
+func writeWarning(t testing.TB, client *cbc.Client, w cbc.Warning) sbcap.Cause {
 	t.Helper()
 	resp, err := client.Write(patient(t), must(w.Request()))
 	if err != nil {
@@ -114,7 +121,7 @@ func writeWarning(t *testing.T, client *cbc.Client, w cbc.Warning) sbcap.Cause {
 }
 
 // awaitIndication skips to the client's next Indication of a type.
-func awaitIndication[T sbcap.Message](t *testing.T, client *cbc.Client) T {
+func awaitIndication[T sbcap.Message](t testing.TB, client *cbc.Client) T {
 	t.Helper()
 	ctx := patient(t)
 	for {

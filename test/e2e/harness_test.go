@@ -32,7 +32,7 @@ func must[T any](v T, err error) T {
 }
 
 // patient returns a context for something that should happen at once.
-func patient(t *testing.T) context.Context {
+func patient(t testing.TB) context.Context {
 	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
 	t.Cleanup(cancel)
 	return ctx
@@ -59,7 +59,7 @@ func (o *output) String() string {
 // A process is a child of a test. It is killed when the test ends, and its
 // output is logged if the test has failed.
 type process struct {
-	t              *testing.T
+	t              testing.TB
 	cmd            *exec.Cmd
 	stdout, stderr output
 	exited         chan struct{}
@@ -67,7 +67,7 @@ type process struct {
 
 // command prepares a run of cbgw outside the checkout, with none of the user's
 // settings. Append to its Env to give it some.
-func command(t *testing.T, args ...string) *exec.Cmd {
+func command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	cmd := exec.Command(testenv.Binary(t), args...)
 	cmd.Dir = t.TempDir()
@@ -78,7 +78,7 @@ func command(t *testing.T, args ...string) *exec.Cmd {
 }
 
 // start runs any program.
-func start(t *testing.T, cmd *exec.Cmd) *process {
+func start(t testing.TB, cmd *exec.Cmd) *process {
 	t.Helper()
 	p := &process{t: t, cmd: cmd, exited: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = &p.stdout, &p.stderr
@@ -194,7 +194,7 @@ type gateway struct {
 }
 
 // startGateway returns a gateway that is ready.
-func startGateway(t *testing.T, options gatewayOptions) *gateway {
+func startGateway(t testing.TB, options gatewayOptions) *gateway {
 	t.Helper()
 	g := launchGateway(t, options)
 	g.awaitReady()
@@ -202,7 +202,7 @@ func startGateway(t *testing.T, options gatewayOptions) *gateway {
 }
 
 // launchGateway does not wait, for gateways that start together or cannot be ready.
-func launchGateway(t *testing.T, options gatewayOptions) *gateway {
+func launchGateway(t testing.TB, options gatewayOptions) *gateway {
 	t.Helper()
 	scheme := "udp://"
 	if options.kernel {
@@ -219,7 +219,7 @@ func launchGateway(t *testing.T, options gatewayOptions) *gateway {
 	return g
 }
 
-func (g *gateway) launch(t *testing.T) {
+func (g *gateway) launch(t testing.TB) {
 	t.Helper()
 	cmd := command(t, append([]string{"serve"}, g.options.flags...)...)
 	cmd.Env = slices.Concat(cmd.Env, []string{
@@ -292,7 +292,7 @@ var nextPort atomic.Int64
 func init() { nextPort.Store(rand.Int64N(portCount)) }
 
 // freeAddress returns a loopback "host:port" that is free for TCP and UDP.
-func freeAddress(t *testing.T) string {
+func freeAddress(t testing.TB) string {
 	t.Helper()
 	for range 100 {
 		address := fmt.Sprint("127.0.0.1:", firstPort+nextPort.Add(1)%portCount)

@@ -136,18 +136,18 @@ func TestRelayOfFailureAndRestart(t *testing.T) {
 		t.Fatal(cause)
 	}
 	s.awaitAlert(w.Reference)
-	cells := []ran.ECGI{s.cell.ID}
+	cells := []ran.ECGI{s.cell}
 
 	if err := s.Fail(); err != nil {
 		t.Fatal(err)
 	}
-	if got := awaitIndication[*sbcap.PWSFailureIndication](t, client); got.ENB != s.enb.ID() || !slices.Equal(got.Cells, cells) {
+	if got := awaitIndication[*sbcap.PWSFailureIndication](t, client); got.ENB != s.id || !slices.Equal(got.Cells, cells) {
 		t.Errorf("the CBC got %+v", got)
 	}
 	if err := s.Restart(); err != nil {
 		t.Fatal(err)
 	}
-	if got := awaitIndication[*sbcap.PWSRestartIndication](t, client); !slices.Equal(got.Cells, cells) || !slices.Equal(got.TAIs, s.cell.TAIs) {
+	if got := awaitIndication[*sbcap.PWSRestartIndication](t, client); !slices.Equal(got.Cells, cells) || !slices.Equal(got.TAIs, s.tais) {
 		t.Errorf("the CBC got %+v", got)
 	}
 	testenv.Eventually(t, "the restarted cell is reloaded", func() bool { return s.onAir(w.Reference) })

@@ -27,7 +27,7 @@ type transcript map[string]int
 
 func (tr transcript) add(what string, w *warning, sites ...*site) {
 	for _, s := range sites {
-		tr[fmt.Sprint(what, " ", w.SerialNumber, " ", s.cell.ID)]++
+		tr[fmt.Sprint(what, " ", w.SerialNumber, " ", s.cell)]++
 	}
 }
 
@@ -104,7 +104,7 @@ func TestReplicasShareENodeBsAndIndications(t *testing.T) {
 	if len(enbs) != len(p.sites) {
 		t.Errorf("the history lists %d eNodeBs, want %d", len(enbs), len(p.sites))
 	}
-	shared := must(getJSON[persistence.ENodeB](a.url + "/api/v1/enodebs/" + p.sites[2].enb.ID().String()))
+	shared := must(getJSON[persistence.ENodeB](a.url + "/api/v1/enodebs/" + p.sites[2].id.String()))
 	if len(shared.Links) != 2 || !shared.Links[0].Up || !shared.Links[1].Up {
 		t.Errorf("the eNodeB on both replicas has the links %+v", shared.Links)
 	}
@@ -125,7 +125,7 @@ func TestReplicasRouteToEachOthersTrackingAreas(t *testing.T) {
 	p.auditHistory(a)
 
 	local := p.compose()
-	local.TAIs = b.site.cell.TAIs
+	local.TAIs = b.site.tais
 	a.await("a replica accepts a tracking area that only the other serves", func() bool {
 		return writeWarning(t, a.cbc, local) == sbcap.CauseMessageAccepted
 	})
@@ -144,7 +144,7 @@ func TestReplicasPassOnRestartsAndHoldThemOnce(t *testing.T) {
 	t.Parallel()
 	p := startPair(t)
 	a, b := p.replicas[0], p.replicas[1]
-	line := func(what string, s *site) transcript { return transcript{fmt.Sprint(what, " ", s.enb.ID()): 1} }
+	line := func(what string, s *site) transcript { return transcript{fmt.Sprint(what, " ", s.id): 1} }
 	announce := func(err error) {
 		t.Helper()
 		if err != nil {
