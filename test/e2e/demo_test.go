@@ -36,15 +36,18 @@ func wantStory(t *testing.T, story string) {
 		"Handset A  SIB10: earthquake", "Handset B  SIB10: earthquake",
 		`Handset A  SIB11: "Earthquake.`, `Handset B  SIB11: "Earthquake.`,
 		`Handset A  SIB12: "Tsunami risk.`, "Handset B  SIB12: heard, but not shown",
-		"stops the earthquake warning, and hears that 6 cells", "stops the waterfront alert, and hears that 6 cells",
-		"http://127.0.0.1:")
+		"stops the earthquake warning, and hears that 6 cells", "stops the waterfront alert, and hears that 6 cells")
 }
 
 func TestDemoOnce(t *testing.T) {
 	t.Parallel()
 	capture := filepath.Join(t.TempDir(), "demo.pcap")
 	demo, temp := startDemo(t, "--once", "--pcap", capture)
-	wantStory(t, demo.succeeds())
+	story := demo.succeeds()
+	wantStory(t, story)
+	if strings.Contains(story, "http://") {
+		t.Errorf("the demo names a console that ends with it:\n%s", story)
+	}
 	wantNothingLeft(t, temp, demo.cmd.Dir)
 
 	// With no profile of its own, tshark has only its default settings.

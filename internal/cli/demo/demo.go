@@ -93,11 +93,11 @@ func (d *demo) run(ctx context.Context, dir string) (err error) {
 		return err
 	}
 
-	d.say("", "")
-	d.say("Console", "%s", d.gateway.HTTP())
 	if d.Once {
 		return nil
 	}
+	d.say("", "")
+	d.say("Console", "%s", d.gateway.HTTP())
 	d.say("Your turn", `%s send --gateway %v --text "Hello, handsets"`, d.Program, d.gateway.SBcAP()[0])
 	d.say("", "Run that in another terminal. Ctrl-C here ends the demo.")
 	<-ctx.Done()

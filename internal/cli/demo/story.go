@@ -102,13 +102,13 @@ func (d *demo) write(ctx context.Context, w cbc.Warning, what string) error {
 func (d *demo) checkHandset(s *site, w cbc.Warning) error {
 	area, fenced := w.Coordinates.Get()
 	outside := fenced && !area.Contains(s.position)
-	_, heard := s.heardSIB12.Load(w.Reference)
-	shown := slices.ContainsFunc(s.ue.Alerts(), func(a ue.Alert) bool { return a.Reference == w.Reference && a.Text.Body == w.Text })
+	held := slices.Contains(s.ue.Held(), w.Reference)
+	showed := slices.ContainsFunc(s.ue.Alerts(), func(a ue.Alert) bool { return a.Reference == w.Reference && a.Text.Body == w.Text })
 	switch {
-	case shown && !outside:
-	case heard && !shown && outside:
-		d.say(s.handset, "SIB12: heard, but not shown outside the area")
-	case shown:
+	case showed && !outside:
+	case held && !showed && outside:
+		d.say(s.handset, "%s: heard, but not shown outside the area", s.sib(ue.CMAS))
+	case showed:
 		return fmt.Errorf("%s showed %s outside its area", s.handset, cbc.Name(w.Reference))
 	default:
 		return fmt.Errorf("%s did not get %s", s.handset, cbc.Name(w.Reference))
@@ -131,7 +131,7 @@ func (d *demo) stop(ctx context.Context, ref cbs.Reference, what string) error {
 	}
 	for _, s := range d.sites {
 		for _, cell := range s.cells {
-			if slices.Contains(s.enb.OnAir(time.Now(), cell.ID), ref) {
+			if slices.Contains(s.station.OnAir(time.Now(), cell.ID), ref) {
 				return fmt.Errorf("%s is still on air in cell %v", what, cell.ID)
 			}
 		}
