@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/optional"
 	"cbgw/ran"
 	"cbgw/sbcap"
 )
@@ -103,10 +104,12 @@ type Subject struct {
 	Procedure   Procedure `json:"procedure"`
 	// Warning is the reference in the S1AP request. It is not the job's own where
 	// catch-up sends a Stop-All or a replacement as single Kills.
-	Warning     cbs.Reference `json:"warning"`
-	CatchUp     bool          `json:"catch_up,omitempty"` // sent from the ledger, not as the job arrived
-	Indicate    bool          `json:"indicate,omitempty"` // the CBC asked for Indications
-	TraceParent string        `json:"traceparent,omitempty"`
+	Warning cbs.Reference `json:"warning"`
+	// StopAll is then the reference of the Stop-All, under which its CBC is told of the answers.
+	StopAll     optional.Value[cbs.Reference] `json:"stop_all,omitzero"`
+	CatchUp     bool                          `json:"catch_up,omitempty"` // sent from the ledger, not as the job arrived
+	Indicate    bool                          `json:"indicate,omitempty"` // the CBC asked for Indications
+	TraceParent string                        `json:"traceparent,omitempty"`
 }
 
 // Answer is an eNodeB, with the cells that it named if it confirmed.

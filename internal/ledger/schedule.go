@@ -11,6 +11,8 @@ const (
 	Remembered = 30 * day
 	// KillsOwed is how long after a Stop its Kill is still sent to a site that returns.
 	KillsOwed = 7 * day
+	// KnownFor is how long a site stays known after it was last connected.
+	KnownFor = day
 	// Horizon is the age past which no job affects the ledger.
 	Horizon = Remembered + KillsOwed
 )

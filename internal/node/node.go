@@ -22,11 +22,13 @@ import (
 	"cbgw/internal/api"
 	"cbgw/internal/config"
 	"cbgw/internal/gateway"
+	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/telemetry"
 	"cbgw/internal/version"
 	"cbgw/internal/wire/transport"
 	"cbgw/persistence"
 	"cbgw/queue"
+	"cbgw/ran"
 )
 
 // Options are the parts of a node that are not configuration. All are optional.
@@ -41,6 +43,7 @@ type Options struct {
 type Node struct {
 	config  config.Config
 	log     *slog.Logger
+	jobs    *queue.Log
 	gateway *gateway.Gateway
 	history *history
 	http    net.Listener
@@ -49,8 +52,7 @@ type Node struct {
 	err  error
 }
 
-// Start binds every address and returns. The node then connects to NATS, reads
-// the log and serves, until ctx ends.
+// Start binds every address and returns. The node then serves until ctx ends, whether or not it can reach NATS.
 func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err error) {
 	n := &Node{config: c, log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler)), done: make(chan struct{})}
 	var cleanups []func()
@@ -76,9 +78,16 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 		})
 	}
 
+	replica := queue.Replica{Node: c.NodeID, Run: queue.NewID()}
+	var closeLog func()
+	if n.jobs, closeLog, err = openLog(c, replica, n.log); err != nil {
+		return nil, err
+	}
+	cleanups = append(cleanups, closeLog)
+
 	registry := newRegistry()
 	n.gateway, err = gateway.Listen(gateway.Options{
-		Config: c, Logger: n.log, Tracer: provider.Tracer("cbgw"), Metrics: gateway.NewMetrics(registry), Tap: options.Tap,
+		Config: c, Replica: replica, Log: n.jobs, Logger: n.log, Tracer: provider.Tracer("cbgw"), Registry: registry, Tap: options.Tap,
 	})
 	if err != nil {
 		return nil, err
@@ -95,6 +104,9 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	}
 
 	n.log.InfoContext(ctx, "starting", "version", version.String(), "node", c.NodeID, "http", n.HTTP())
+	for _, caution := range c.Cautions() {
+		n.log.WarnContext(ctx, caution)
+	}
 	go func() {
 		defer close(n.done)
 		defer cleanUp()
@@ -120,8 +132,8 @@ func (n *Node) handler(registry *prometheus.Registry) http.Handler {
 		Ready:   n.gateway.Ready,
 		History: n.history.store,
 		Links: func() api.Links {
-			enbs, cbcs := n.gateway.Links()
-			return api.Links{ENodeBs: enbs, CBCs: cbcs}
+			report := n.gateway.Health()
+			return api.Links{ENodeBs: report.Sites[ran.ENodeB], CBCs: report.CBCs}
 		},
 		Metrics: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		Token:   n.config.HTTPToken.Reveal(),
@@ -147,16 +159,8 @@ func (n *Node) run(ctx context.Context, handler http.Handler) error {
 
 // relay runs the gateway, and the history beside it.
 func (n *Node) relay(ctx context.Context) error {
-	q, closeQueue, err := openQueue(ctx, n.config, n.log)
-	if err != nil {
-		if ctx.Err() != nil {
-			return nil // asked to stop while it waited for NATS
-		}
-		return err
-	}
-	defer closeQueue()
-	defer n.history.follow(ctx, func(context.Context) (*queue.Queue, error) { return q, nil })()
-	return n.gateway.Run(ctx, q)
+	defer n.history.follow(ctx, n.jobs.Queue)()
+	return n.gateway.Run(ctx)
 }
 
 // Ready reports whether the node is listening and level with the log.
@@ -198,10 +202,13 @@ func (n *Node) Wait() error {
 }
 
 // SBcAP returns the addresses that CBCs connect to, as bound.
-func (n *Node) SBcAP() []transport.Address { return n.gateway.SBcAP() }
+func (n *Node) SBcAP() []transport.Address { return n.gateway.Addresses(metrics.SBcAP) }
 
 // S1AP returns the addresses that eNodeBs connect to, as bound.
-func (n *Node) S1AP() []transport.Address { return n.gateway.S1AP() }
+func (n *Node) S1AP() []transport.Address { return n.gateway.Addresses(metrics.S1AP) }
+
+// NGAP returns the addresses that gNodeBs and ng-eNBs connect to, as bound.
+func (n *Node) NGAP() []transport.Address { return n.gateway.Addresses(metrics.NGAP) }
 
 // HTTP returns the base URL of the console and the API.
 func (n *Node) HTTP() string {

@@ -1,7 +1,6 @@
 package node
 
 import (
-	"context"
 	"log/slog"
 	"path/filepath"
 
@@ -12,34 +11,9 @@ import (
 	"cbgw/queue"
 )
 
-// openQueue connects to the configured NATS, which it first starts if that is the embedded one.
-func openQueue(ctx context.Context, c config.Config, log *slog.Logger) (_ *queue.Queue, closeAll func(), _ error) {
-	options := queue.Options{Replicas: c.NATSReplicas, EventsMaxBytes: c.NATSEventsMaxBytes, Logger: log}
-	stopServer := func() {}
-	if c.NATSURL == config.Embedded {
-		server, err := embedded.StartNATS(filepath.Join(c.DataDir, "nats"), log)
-		if err != nil {
-			return nil, nil, err
-		}
-		options.Connect, stopServer = []nats.Option{server.Connect()}, server.Close
-	} else {
-		options.URL, options.Connect = c.NATSURL.Reveal(), connectOptions(c)
-	}
-
-	q, err := queue.Open(ctx, options)
-	if err != nil {
-		stopServer()
-		return nil, nil, err
-	}
-	return q, func() {
-		q.Close()
-		stopServer()
-	}, nil
-}
-
 // openLog returns the replica's Log, on the configured NATS or on an embedded one that it starts.
 // It waits for neither. Call closeAll once the Log's Run has returned, or in its place.
-func openLog(c config.Config, replica queue.Replica, log *slog.Logger) (_ *queue.Log, closeAll func(), _ error) { //nolint:unused // the gateway is moving to it
+func openLog(c config.Config, replica queue.Replica, log *slog.Logger) (_ *queue.Log, closeAll func(), _ error) {
 	options := queue.LogOptions{
 		Options: queue.Options{Replicas: c.NATSReplicas, EventsMaxBytes: c.NATSEventsMaxBytes, Logger: log},
 		Replica: replica, Dir: filepath.Join(c.DataDir, "journal"), Alone: c.NATSURL == config.Embedded,

@@ -28,9 +28,9 @@ func Of(message sbcap.Message) (r Request, ok bool) {
 	return r, r != Request{}
 }
 
-// Decode reads a job's PDU.
+// Decode reads a job's PDU, for either generation.
 func Decode(pdu []byte) (Request, error) {
-	message, err := sbcap.Unmarshal(pdu)
+	message, err := sbcap.Unmarshal5GS(pdu)
 	if r, ok := Of(message); ok {
 		return r, nil
 	}
@@ -63,15 +63,23 @@ func (r Request) Action() ledger.Action {
 
 // Target returns where the request asks to apply.
 func (r Request) Target() ledger.Target {
-	kinds := ran.KindsOf(ran.ENodeB)
 	if s := r.Stop; s != nil {
-		return ledger.Target{Kinds: kinds, TAIs: each.Of(s.TAIs, ran.TAI.TrackingArea), Area: s.Area.Region()}
+		return targetOf(s.Kinds(), s.TAIs, s.Area, s.TAIs5GS, s.Area5GS)
 	}
-	target := ledger.Target{Kinds: kinds, TAIs: each.Of(r.Write.TAIs, ran.TAI.TrackingArea), Area: r.Write.Area.Region()}
-	if enb, one := r.Write.ENB.Get(); one {
-		target.Site = optional.Of(enb.Site())
+	w := r.Write
+	target := targetOf(w.Kinds(), w.TAIs, w.Area, w.TAIs5GS, w.Area5GS)
+	if target.Site = w.Site5GS; w.ENB.Present() {
+		target.Site = optional.Of(w.ENB.Or(ran.ENBID{}).Site())
 	}
 	return target
+}
+
+// targetOf takes whichever generation's IEs there are. No request has both.
+func targetOf(kinds ran.SiteKinds, tais []ran.TAI, area ran.Area, tais5GS []ran.TAI5G, area5GS ran.Region) ledger.Target {
+	if kinds.Has(ran.ENodeB) {
+		return ledger.Target{Kinds: kinds, TAIs: each.Of(tais, ran.TAI.TrackingArea), Area: area.Region()}
+	}
+	return ledger.Target{Kinds: kinds, TAIs: each.Of(tais5GS, ran.TAI5G.TrackingArea), Area: area5GS}
 }
 
 // Unshowable returns why no handset could show the request's content, or nil.

@@ -1,4 +1,4 @@
-// Package wait sleeps in a way that a context can cut short.
+// Package wait waits for a time, a signal or a condition.
 package wait
 
 import (
@@ -14,4 +14,14 @@ func For(ctx context.Context, d time.Duration) bool {
 	case <-ctx.Done():
 		return false
 	}
+}
+
+// Until polls holds until it is true or the time is up.
+func Until(limit time.Duration, holds func() bool) bool {
+	for deadline := time.Now().Add(limit); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			return false
+		}
+	}
+	return true
 }

@@ -1,0 +1,115 @@
+package cbcside
+
+import (
+	"context"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"golang.org/x/time/rate"
+
+	"cbgw/internal/gateway/listener"
+	"cbgw/internal/gateway/outbox"
+	"cbgw/internal/wire/transport"
+	"cbgw/queue"
+	"cbgw/sbcap"
+)
+
+// links is this replica's associations with CBCs.
+type links struct {
+	outbox    *outbox.Outbox
+	log       *slog.Logger
+	connected prometheus.Gauge
+	faults    prometheus.Counter
+
+	mu  sync.Mutex
+	all []*link // replaced, never changed
+}
+
+type link struct {
+	conn     transport.Conn
+	log      *slog.Logger
+	logLimit *rate.Limiter
+	faults   prometheus.Counter
+}
+
+func newLinks(o Options) *links {
+	return &links{outbox: o.Outbox, log: o.Logger, connected: o.Metrics.Connected, faults: o.Peers.ProtocolErrors}
+}
+
+func (s *links) add(ctx context.Context, conn transport.Conn) *link {
+	l := &link{conn: conn, log: s.log, logLimit: listener.NewLogLimit(), faults: s.faults}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.all = append(slices.Clip(s.all), l)
+	s.log.InfoContext(ctx, "CBC connected", "peer", conn.RemoteAddr())
+	s.announce(&queue.CBC{Change: queue.Connected, Address: conn.RemoteAddr()})
+	return l
+}
+
+func (s *links) remove(ctx context.Context, l *link, reason string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.all = slices.DeleteFunc(slices.Clone(s.all), func(other *link) bool { return other == l })
+	s.log.InfoContext(ctx, "CBC disconnected", "peer", l.conn.RemoteAddr(), "reason", reason)
+	s.announce(&queue.CBC{Change: queue.Disconnected, Address: l.conn.RemoteAddr(), Reason: reason})
+}
+
+func (s *links) announce(change *queue.CBC) {
+	s.connected.Set(float64(len(s.all)))
+	s.outbox.Add(queue.Event{CBC: change})
+}
+
+func (s *links) list() []*link {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.all
+}
+
+func (s *links) addresses() []netip.AddrPort {
+	addresses := []netip.AddrPort{}
+	for _, l := range s.list() {
+		addresses = append(addresses, l.conn.RemoteAddr())
+	}
+	slices.SortFunc(addresses, netip.AddrPort.Compare)
+	return addresses
+}
+
+// broadcast sends Indications to every CBC (TS 23.041 9.2.20-23), and reports whether any took them.
+func broadcast[M sbcap.Message](ctx context.Context, s *links, indications []M) (taken bool) {
+	for _, indication := range indications {
+		pdu, err := sbcap.Append(nil, indication)
+		if err != nil {
+			s.log.ErrorContext(ctx, "could not encode an Indication", "error", err)
+			return true // no other CBC would fare better
+		}
+		for _, l := range s.list() {
+			taken = l.conn.Send(pdu) == nil || taken // a failed association is logged as it ends
+		}
+	}
+	return taken
+}
+
+// fault logs bad input, and sends the reply if there is one.
+func (l *link) fault(ctx context.Context, err error, reply sbcap.Message) {
+	l.faults.Inc()
+	if l.logLimit.Allow() {
+		l.log.WarnContext(ctx, "bad input from a CBC", "peer", l.conn.RemoteAddr(), "error", err)
+	}
+	l.send(ctx, reply)
+}
+
+func (l *link) send(ctx context.Context, message sbcap.Message) {
+	if message == nil {
+		return
+	}
+	pdu, err := sbcap.Append(nil, message)
+	if err == nil {
+		err = l.conn.Send(pdu)
+	}
+	if err != nil && l.logLimit.Allow() {
+		l.log.WarnContext(ctx, "could not answer a CBC", "peer", l.conn.RemoteAddr(), "error", err)
+	}
+}

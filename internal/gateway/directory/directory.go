@@ -1,0 +1,211 @@
+// Package directory knows the sites of every replica: their tracking areas, and
+// which replicas they are connected to. This replica's sites enter it at once,
+// and the others' as their events are read. Time is an argument.
+package directory
+
+import (
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"cbgw/internal/ledger"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+const (
+	// maxFormerTAIs is as many as one S1 Setup can list.
+	maxFormerTAIs = 256 * 6
+	// maxBehind bounds the sites that one concentrator may speak for.
+	maxBehind = 1 << 15
+)
+
+// Directory is safe for concurrent use.
+type Directory struct {
+	mu             sync.RWMutex
+	sites          map[ran.SiteID]*listing
+	served, former counts[area]
+	lengths        counts[length]
+	behind         counts[ran.SiteID]
+	runs           map[queue.ID]*run
+	complete       bool
+}
+
+// area is a tracking area as one kind of site serves it.
+type area struct {
+	kind ran.SiteKind
+	tai  ran.TrackingArea
+}
+
+// length is a kind of site with a length of ID.
+type length struct {
+	kind ran.SiteKind
+	bits uint8
+}
+
+type counts[Key comparable] map[Key]int
+
+func (c counts[Key]) add(key Key, n int) {
+	if c[key] += n; c[key] == 0 {
+		delete(c, key)
+	}
+}
+
+type listing struct {
+	site      *ledger.Site
+	described time.Time // when site was reported
+	seen      time.Time // when a link to it last began or ended
+	here      bool      // this run has a link to it
+	elsewhere []*run    // the other runs that have, or had when they ended
+}
+
+// New returns an empty directory.
+func New() *Directory {
+	return &Directory{
+		sites: map[ran.SiteID]*listing{}, runs: map[queue.ID]*run{},
+		served: counts[area]{}, former: counts[area]{}, lengths: counts[length]{}, behind: counts[ran.SiteID]{},
+	}
+}
+
+// Enrol records the tracking areas that a site reports to this replica now, whatever
+// other replicas' clocks say. It returns nil for a newcomer when limit sites are known.
+func (d *Directory) Enrol(id ran.SiteID, tais []ran.TrackingArea, now time.Time, limit int) *ledger.Site {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if len(d.sites) >= limit && d.sites[id] == nil {
+		return nil
+	}
+	l := d.listing(id)
+	site := *l.site
+	if now.Sub(site.Moved) >= ledger.Remembered {
+		site.Moved, site.Former = time.Time{}, nil
+	}
+	if len(site.TAIs) > 0 && !ledger.SameAreas(site.TAIs, tais) {
+		site.Moved = now
+		site.Former = slices.DeleteFunc(slices.Concat(site.TAIs, site.Former), func(tai ran.TrackingArea) bool { return slices.Contains(tais, tai) })
+		site.Former = site.Former[:min(len(site.Former), maxFormerTAIs)]
+	}
+	site.TAIs, l.described, l.seen, l.here = tais, now, now, true
+	return d.describe(l, &site)
+}
+
+// Leave records that this replica's link to a site has ended.
+func (d *Directory) Leave(id ran.SiteID, now time.Time) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if l := d.sites[id]; l != nil {
+		l.here, l.seen = false, now
+	}
+}
+
+// Learn records another run's word of one of its links.
+func (d *Directory) Learn(link *queue.SiteLink, at time.Time, from queue.ID) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	l, r, connected := d.listing(link.ID), d.run(from), link.Change != queue.Disconnected
+	if l.elsewhere = slices.DeleteFunc(l.elsewhere, func(other *run) bool { return other == r }); connected {
+		l.elsewhere = append(l.elsewhere, r)
+	}
+	l.seen = later(l.seen, at)
+
+	// A link that ended may have died unnoticed long before, so any other description counts for more.
+	site := *l.site
+	if connected && !at.Before(l.described) || len(site.TAIs) == 0 {
+		site.TAIs, site.Moved, site.Former = link.TAIs, link.Moved, link.FormerTAIs
+		if connected {
+			l.described = at
+		}
+	}
+	site.Concentrator = site.Concentrator || link.Concentrator
+	d.describe(l, &site)
+}
+
+// Concentrate returns a site that has reported cells outside its own ID, as it is
+// now described. If the report named another site, that one is behind it.
+func (d *Directory) Concentrate(site *ledger.Site, named ran.SiteID, cells []ran.CGI) *ledger.Site {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if l := d.sites[site.ID]; l != nil {
+		d.describe(l, d.concentrated(l.site, named, cells))
+	}
+	return d.concentrated(site, named, cells)
+}
+
+// LearnBehind records that another run was sent a report through a concentrator.
+func (d *Directory) LearnBehind(report *queue.SitePWS) {
+	d.Concentrate(&ledger.Site{ID: report.Via}, report.Site, report.Cells)
+}
+
+func (d *Directory) concentrated(site *ledger.Site, named ran.SiteID, cells []ran.CGI) *ledger.Site {
+	known := site.Behind[named]
+	added := slices.DeleteFunc(slices.Clone(cells), func(cell ran.CGI) bool { return slices.Contains(known, cell) })
+	grows := named != site.ID && len(added) > 0 && len(site.Behind) < maxBehind && len(known) < maxBehind
+	if site.Concentrator && !grows {
+		return site
+	}
+	changed := *site
+	changed.Concentrator, changed.Owners = true, d
+	if grows {
+		changed.Behind = map[ran.SiteID][]ran.CGI{}
+		maps.Copy(changed.Behind, site.Behind)
+		changed.Behind[named] = slices.Concat(known, added)
+	}
+	return &changed
+}
+
+func (d *Directory) listing(id ran.SiteID) *listing {
+	if d.sites[id] == nil {
+		d.sites[id] = &listing{site: &ledger.Site{ID: id, Owners: d}}
+		d.count(d.sites[id].site, 1)
+	}
+	return d.sites[id]
+}
+
+func (d *Directory) describe(l *listing, site *ledger.Site) *ledger.Site {
+	d.count(l.site, -1)
+	d.count(site, 1)
+	l.site = site
+	return site
+}
+
+func (d *Directory) count(site *ledger.Site, n int) {
+	d.lengths.add(length{site.ID.Kind, site.ID.Bits}, n)
+	for _, tai := range site.TAIs {
+		d.served.add(area{site.ID.Kind, tai}, n)
+	}
+	for _, tai := range site.Former {
+		d.former.add(area{site.ID.Kind, tai}, n)
+	}
+	for id := range site.Behind {
+		d.behind.add(id, n)
+	}
+}
+
+// Expire forgets the sites that were last connected more than [ledger.KnownFor] ago.
+func (d *Directory) Expire(now time.Time) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	old := func(r *run) bool { return now.Sub(r.heard) > ledger.KnownFor }
+	maps.DeleteFunc(d.runs, func(_ queue.ID, r *run) bool { return old(r) })
+	for id, l := range d.sites {
+		if l.elsewhere = slices.DeleteFunc(l.elsewhere, old); !l.here && len(l.elsewhere) == 0 && now.Sub(l.seen) > ledger.KnownFor {
+			d.count(l.site, -1)
+			delete(d.sites, id)
+		}
+	}
+}
+
+// SetComplete notes that the events from before this run have been read.
+func (d *Directory) SetComplete() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.complete = true
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}

@@ -1,0 +1,159 @@
+// Package listener accepts the associations of one interface, within its allow-list and its limit.
+package listener
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"cbgw/internal/each"
+	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/wire/transport"
+)
+
+// Options describe an interface.
+type Options struct {
+	Name      metrics.Interface
+	Addresses []transport.Address
+	Allow     []netip.Prefix
+	// Limit is how many associations may be counted at once.
+	Limit     int
+	Transport transport.Options
+	Logger    *slog.Logger
+	Metrics   metrics.Peers
+}
+
+// Listener is an interface's bound addresses. It may have none.
+type Listener struct {
+	options  Options
+	bound    []transport.Listener
+	counted  atomic.Int64
+	logLimit *rate.Limiter
+}
+
+// Listen binds the addresses.
+func Listen(options Options) (*Listener, error) {
+	l := &Listener{options: options, logLimit: NewLogLimit()}
+	options.Transport.Admit = l.admit
+	for _, address := range options.Addresses {
+		bound, err := transport.Listen(address, options.Transport)
+		if err != nil {
+			l.Close()
+			return nil, fmt.Errorf("--%s-listen: %w", options.Name, err)
+		}
+		l.bound = append(l.bound, bound)
+	}
+	return l, nil
+}
+
+// NewLogLimit keeps a peer that repeats a fault from flooding the log. Metrics still count each.
+func NewLogLimit() *rate.Limiter { return rate.NewLimiter(rate.Every(time.Second), 20) }
+
+func (l *Listener) admit(peer netip.AddrPort) bool {
+	address := peer.Addr().WithZone("") // a prefix contains no address with a zone
+	if slices.ContainsFunc(l.options.Allow, func(allowed netip.Prefix) bool { return allowed.Contains(address) }) {
+		return true
+	}
+	l.reject(peer, metrics.NotAllowed)
+	return false
+}
+
+func (l *Listener) reject(peer netip.AddrPort, why metrics.Rejection) {
+	l.options.Metrics.Refused.WithLabelValues(string(why)).Inc()
+	if l.logLimit.Allow() {
+		l.options.Logger.Warn("refused an association", "interface", l.options.Name, "peer", peer, "reason", why)
+	}
+}
+
+// Serve runs handle for each association, and closes the association when that returns
+// or ctx ends. It returns once the listener is closed and every handle has returned.
+func (l *Listener) Serve(ctx context.Context, handle func(context.Context, *Association), fail func(error)) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	for _, bound := range l.bound {
+		running.Go(func() {
+			for {
+				conn, err := bound.Accept()
+				switch {
+				case errors.Is(err, net.ErrClosed):
+					return
+				case err != nil:
+					fail(fmt.Errorf("the %s listener failed: %w", l.options.Name, err))
+					return
+				}
+				if a := (&Association{Conn: conn, listener: l}); l.counted.Add(1) > int64(l.options.Limit) {
+					a.Reject(metrics.TooMany)
+				} else {
+					running.Go(func() { a.serve(ctx, handle) })
+				}
+			}
+		})
+	}
+}
+
+// Addresses returns them as bound.
+func (l *Listener) Addresses() []transport.Address { return each.Of(l.bound, transport.Listener.Addr) }
+
+// Close stops accepting.
+func (l *Listener) Close() {
+	for _, bound := range l.bound {
+		_ = bound.Close() // it fails only if closed already
+	}
+}
+
+// Association is one that a Listener accepted.
+type Association struct {
+	transport.Conn
+	listener  *Listener
+	uncounted atomic.Bool
+}
+
+func (a *Association) serve(ctx context.Context, handle func(context.Context, *Association)) {
+	hangUp := func() { _ = a.Close() } // a close that fails has aborted, which does as well
+	defer a.Uncount()
+	defer hangUp()
+	defer context.AfterFunc(ctx, hangUp)()
+	handle(ctx, a)
+}
+
+// Uncount takes the association out of its listener's limit.
+func (a *Association) Uncount() {
+	if !a.uncounted.Swap(true) {
+		a.listener.counted.Add(-1)
+	}
+}
+
+// Reject aborts the association, and says why in the log and the metrics.
+func (a *Association) Reject(why metrics.Rejection) {
+	a.Uncount()
+	a.listener.reject(a.RemoteAddr(), why)
+	a.Abort()
+}
+
+// Ended puts the error that ended the association in words, and counts a stall.
+func (a *Association) Ended(err error) string {
+	switch {
+	case errors.Is(err, io.EOF):
+		return "the peer closed the association"
+	case errors.Is(err, net.ErrClosed):
+		return "the gateway closed the association"
+	case errors.Is(err, transport.ErrStalled):
+		a.listener.options.Metrics.Stalled.Inc()
+	}
+	return err.Error()
+}
+
+// Discarded reports whether a Receive lost one message and not the association.
+func Discarded(err error) bool {
+	return errors.Is(err, transport.ErrTooLarge) || errors.Is(err, transport.ErrWrongPPID)
+}

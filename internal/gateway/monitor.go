@@ -1,0 +1,108 @@
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"sync/atomic"
+	"time"
+
+	"cbgw/internal/gateway/events"
+	"cbgw/internal/gateway/health"
+	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/wait"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+const monitorInterval = 250 * time.Millisecond
+
+var everyKind = ran.KindsOf(ran.ENodeB, ran.NgENB, ran.GNodeB)
+
+// Ready returns why the replica is not level with the log, or nil. It serves either way.
+func (g *Gateway) Ready() error {
+	err := g.health.Ready(time.Now(), g.jobs.Health().Stream)
+	if !g.directory.Complete() {
+		return cmp.Or(err, health.ErrStarting)
+	}
+	return err
+}
+
+// Health returns what the replica has found, without asking anyone.
+func (g *Gateway) Health() health.Report { return g.report(g.jobs.Health()) }
+
+// Check is Health after a try at writing to the stream and to the journal.
+func (g *Gateway) Check(ctx context.Context) health.Report { return g.report(g.jobs.Check(ctx)) }
+
+func (g *Gateway) report(log queue.LogHealth) health.Report {
+	words := func(err error) string {
+		if err == nil {
+			return ""
+		}
+		return err.Error()
+	}
+	return health.Report{
+		CBCs: g.cbcs.Addresses(), Sites: g.sites.Connected(), KnownSites: g.directory.Count(everyKind),
+		Stream: words(log.Stream), Journal: words(log.Journal), Journalled: log.Waiting, Lost: g.health.Lost(time.Now()),
+	}
+}
+
+// monitor keeps the gauges current, and does the chores.
+func (g *Gateway) monitor(ctx context.Context) {
+	expiry, rollCall := time.Tick(time.Minute), time.Tick(events.RollCallInterval)
+	announced := false
+	for pause := monitorInterval / 32; wait.For(ctx, pause); pause = min(2*pause, monitorInterval) {
+		ready := g.Ready() == nil
+		if g.measure(ready); ready && !announced {
+			announced = true
+			g.log.InfoContext(ctx, "ready", "sbcap", g.Addresses(metrics.SBcAP), "s1ap", g.Addresses(metrics.S1AP),
+				"ngap", g.Addresses(metrics.NGAP), "known_sites", g.directory.Count(everyKind))
+		}
+		select {
+		case <-expiry:
+			g.directory.Expire(time.Now())
+		case <-rollCall:
+			g.sites.RollCall()
+		default:
+		}
+	}
+}
+
+func (g *Gateway) measure(ready bool) {
+	one, log := map[bool]float64{true: 1}, g.jobs.Health()
+	g.gauges.Ready.Set(one[ready])
+	g.gauges.StreamWritable.Set(one[log.Stream == nil])
+	g.gauges.JournalWritable.Set(one[log.Journal == nil])
+	g.gauges.JournalJobs.Set(float64(log.Waiting))
+	g.gauges.ENodeBsKnown.Set(float64(g.directory.Count(ran.KindsOf(ran.ENodeB))))
+	for kind := range everyKind.All() {
+		g.gauges.SitesKnown.WithLabelValues(kind.String()).Set(float64(g.directory.Count(ran.KindsOf(kind))))
+	}
+	g.gauges.QueueLag.WithLabelValues("events").Set(float64(g.events.Lag()))
+
+	atOnce, cancel := context.WithCancel(context.Background())
+	cancel()
+	if q, err := g.jobs.Queue(atOnce); err == nil {
+		g.gauges.QueueLag.WithLabelValues("jobs").Set(float64(g.progress.lag(q.Jobs.RecentHead())))
+	}
+}
+
+// progress is how far the jobs stream has been read. A job that came another way first is not delivered from it.
+type progress struct {
+	sequence atomic.Uint64
+	level    atomic.Int64 // in Unix nanoseconds
+}
+
+func (p *progress) note(d queue.Delivery) {
+	if !d.Level.IsZero() {
+		p.level.Store(d.Level.UnixNano())
+	} else if d.Sequence != 0 {
+		p.sequence.Store(uint64(d.Sequence))
+	}
+}
+
+func (p *progress) lag(head queue.Head) uint64 {
+	if head.Asked.Sub(time.Unix(0, p.level.Load())) < 2*monitorInterval {
+		p.sequence.Store(uint64(head.Last))
+	}
+	return head.Behind(queue.Sequence(p.sequence.Load()))
+}

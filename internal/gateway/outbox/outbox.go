@@ -1,0 +1,172 @@
+// Package outbox publishes a replica's events in order. Adding one never waits for NATS.
+package outbox
+
+import (
+	"log/slog"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/wait"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+const (
+	// batchOctets is the size at which a batch is closed. An event larger than that travels alone.
+	batchOctets = 128 << 10
+	// maxOctets is what waits for NATS before events are dropped.
+	maxOctets = 128 << 20
+	// MaxRefusedPDU is as much of a refused request as fits an event.
+	MaxRefusedPDU = 700 << 10
+)
+
+// Outbox is safe for concurrent use.
+type Outbox struct {
+	log      *slog.Logger
+	metrics  metrics.Outbox
+	added    wait.Signal
+	logLimit *rate.Limiter
+
+	mu       sync.Mutex
+	batches  []*batch // oldest first; only the last is added to
+	octets   int
+	inFlight bool
+}
+
+type batch struct {
+	events []queue.Event
+	octets int
+	// outcomes are those that more sites can join without passing another kind of event.
+	outcomes map[outcomeKey]*queue.SiteOutcome
+}
+
+type outcomeKey struct {
+	subject queue.Subject
+	result  queue.Result
+	reason  string
+	kind    ran.SiteKind
+}
+
+func New(log *slog.Logger, m metrics.Outbox) *Outbox {
+	return &Outbox{log: log, metrics: m, added: wait.NewSignal(), logLimit: rate.NewLimiter(rate.Every(time.Second), 1)}
+}
+
+// Add records an event as of now. One about a site is given in its neutral form.
+func (o *Outbox) Add(event queue.Event) {
+	event.At = time.Now()
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if b := o.room(eventOctets(&event)); b != nil {
+		b.events = append(b.events, event)
+		clear(b.outcomes)
+	}
+}
+
+// AddOutcome records a result for some sites.
+func (o *Outbox) AddOutcome(subject queue.Subject, result queue.Result, reason string, answers ...queue.SiteAnswer) {
+	o.metrics.Outcomes.WithLabelValues(string(subject.Procedure), string(result)).Add(float64(len(answers)))
+	key := outcomeKey{subject: subject, result: result, reason: reason}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	var last *batch
+	var outcome *queue.SiteOutcome
+	for _, answer := range answers {
+		b := o.room(answerOctets(answer))
+		if b == nil {
+			continue
+		}
+		if b != last || answer.Site.Kind != key.kind {
+			key.kind = answer.Site.Kind
+			last, outcome = b, o.outcome(b, key)
+		}
+		outcome.Sites = append(outcome.Sites, answer)
+	}
+}
+
+func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.SiteOutcome {
+	outcome := b.outcomes[key]
+	if outcome == nil {
+		outcome = &queue.SiteOutcome{Subject: key.subject, Result: key.result, Reason: key.reason}
+		event := queue.Event{At: time.Now(), SiteOutcome: outcome}
+		octets := eventOctets(&event)
+		b.outcomes[key], b.events = outcome, append(b.events, event)
+		b.octets, o.octets = b.octets+octets, o.octets+octets
+	}
+	return outcome
+}
+
+// room returns a batch that has taken on so many octets, or nil if the outbox is full.
+func (o *Outbox) room(octets int) *batch {
+	if o.octets+octets > maxOctets {
+		o.metrics.Dropped.Inc()
+		if o.logLimit.Allow() {
+			o.log.Error("dropped an event, as too many wait for NATS; the history will lack it")
+		}
+		return nil
+	}
+	if len(o.batches) == 0 || o.batches[len(o.batches)-1].octets+octets > batchOctets {
+		o.batches = append(o.batches, &batch{outcomes: map[outcomeKey]*queue.SiteOutcome{}})
+		o.added.Raise()
+	}
+	b := o.batches[len(o.batches)-1]
+	b.octets, o.octets = b.octets+octets, o.octets+octets
+	return b
+}
+
+// take removes the oldest batch, and returns its events and how many batches remain.
+func (o *Outbox) take() (events []queue.Event, remaining int) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if len(o.batches) > 0 {
+		b := o.batches[0]
+		o.batches[0], o.batches, o.octets = nil, o.batches[1:], o.octets-b.octets
+		events, o.inFlight = b.events, true
+	}
+	return events, len(o.batches)
+}
+
+func (o *Outbox) delivered() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.inFlight = false
+}
+
+// Empty reports whether every event has been published.
+func (o *Outbox) Empty() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return len(o.batches) == 0 && !o.inFlight
+}
+
+// The most that things take as JSON.
+const (
+	eventOverhead = 512
+	itemOctets    = 58 // a cell with its count, a TAI, or a site's ID
+	escapedOctets = 6  // a character of text
+)
+
+func eventOctets(event *queue.Event) int {
+	octets := eventOverhead
+	switch {
+	case event.Refusal != nil:
+		octets += len(event.Refusal.PDU)*4/3 + escapedOctets*len(event.Refusal.Reason)
+	case event.SiteOutcome != nil:
+		octets += escapedOctets * len(event.SiteOutcome.Reason)
+	case event.SiteLink != nil:
+		octets += itemOctets*(len(event.SiteLink.TAIs)+len(event.SiteLink.FormerTAIs)) + escapedOctets*len(event.SiteLink.Name)
+	case event.SitePWS != nil:
+		octets += itemOctets * (len(event.SitePWS.Cells) + len(event.SitePWS.TAIs) + len(event.SitePWS.EAIs))
+	}
+	return octets
+}
+
+func answerOctets(answer queue.SiteAnswer) int {
+	items := 1 + len(answer.Report.TAIs) + len(answer.Report.EAIs)
+	for range answer.Report.All() {
+		items++
+	}
+	return itemOctets * items
+}

@@ -1,0 +1,46 @@
+package outbox
+
+import (
+	"context"
+	"time"
+
+	"cbgw/internal/each"
+	"cbgw/internal/wait"
+	"cbgw/queue"
+)
+
+// Linger gathers events into batches, and keeps their cost clear of the fan-out that caused them.
+const Linger = 40 * time.Millisecond
+
+// Publisher stores a batch. It keeps trying until ctx ends, and fails only if the batch can never be stored.
+type Publisher func(context.Context, *queue.Batch) error
+
+// Run publishes one batch at a time, starting with a heartbeat, until ctx ends.
+func (o *Outbox) Run(ctx context.Context, replica queue.Replica, publish Publisher) {
+	for number := uint64(1); ctx.Err() == nil; number++ {
+		events, remaining := o.take()
+		err := publish(ctx, &queue.Batch{Replica: replica, Number: number, Events: each.Of(events, queue.Event.Stored)})
+		if err != nil && ctx.Err() == nil {
+			o.metrics.Dropped.Add(float64(len(events)))
+			o.log.ErrorContext(ctx, "dropped events that NATS cannot take; the history will lack them", "error", err)
+		}
+		o.delivered()
+		if remaining == 0 {
+			o.await(ctx)
+		}
+	}
+}
+
+func (o *Outbox) await(ctx context.Context) {
+	heartbeat := time.After(queue.HeartbeatInterval - Linger)
+	for o.Empty() {
+		select {
+		case <-o.added:
+		case <-heartbeat:
+			return
+		case <-ctx.Done():
+			return
+		}
+	}
+	wait.For(ctx, Linger)
+}

@@ -1,0 +1,58 @@
+package ranside
+
+import (
+	"context"
+	"fmt"
+
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+// answer records a site's response, and reports whether it was waited for.
+func (s *session) answer(ctx context.Context, answer *Answer) bool {
+	a, ok := s.link.claim(func(r *round) bool {
+		return r.subject.Procedure == answer.Procedure && r.subject.Warning == answer.Warning
+	})
+	if !ok {
+		if answer.Unreadable == nil {
+			s.fault(ctx, fmt.Errorf("it answered a %s of message %d, serial %#04x that it was not sent",
+				answer.Procedure, answer.Warning.MessageID, uint16(answer.Warning.SerialNumber)))
+		}
+		return false
+	}
+	result, reason := judge(a, answer)
+	a.resolve(ctx, result, reason, answer.Report)
+
+	for cell := range answer.Report.All() {
+		if s.options.TrimCellLists && !a.site.Concentrator && !a.site.ID.Owns(cell.Cell) {
+			s.do(func() { s.dispatcher.concentrate(a.site.ID, a.site.ID, nil) })
+			break
+		}
+	}
+	return answer.Unreadable == nil
+}
+
+func judge(a awaited, answer *Answer) (result queue.Result, reason string) {
+	switch scope := a.round.job.Scope; {
+	case answer.Unreadable != nil:
+		return queue.ResultFailed, "its answer could not be read: " + answer.Unreadable.Error()
+	case !answer.Report.IsZero():
+		return queue.ResultConfirmed, ""
+	case answer.Procedure == queue.ProcedureKill:
+		return queue.ResultIdle, ""
+	case scope.Expects(a.site):
+		return queue.ResultFailed, "it named no cell"
+	case scope.Concerns(a.site):
+		return queue.ResultOutside, "it named no cell, and may have none in the area"
+	default:
+		return queue.ResultOutside, ""
+	}
+}
+
+// object fails the oldest request of the procedure that the site names. The
+// request is named no more closely, so it stays open to an answer.
+func (s *session) object(ctx context.Context, objection *Objection) {
+	if a, ok := s.link.giveUp(func(r *round) bool { return r.subject.Procedure == objection.Procedure }); ok {
+		a.resolve(ctx, queue.ResultFailed, objection.Reason, ran.CellReport{})
+	}
+}

@@ -1,0 +1,129 @@
+package ranside
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"cbgw/internal/gateway/directory"
+	"cbgw/internal/gateway/health"
+	"cbgw/internal/gateway/listener"
+	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/gateway/outbox"
+	"cbgw/internal/gateway/ranside/plan"
+	"cbgw/internal/gateway/tracing"
+	"cbgw/internal/ledger"
+	"cbgw/ran"
+)
+
+// dispatcher gives events to the planner, and its decisions to the sender. Its methods are for one goroutine.
+type dispatcher struct {
+	planner   *plan.Planner[*link]
+	sender    *sender
+	published published
+	asked     time.Time // the latest time for which it has asked for proof
+
+	window    time.Duration
+	maxSites  int
+	prove     func()
+	directory *directory.Directory
+	outbox    *outbox.Outbox
+	health    *health.State
+	kills     *answeredKills
+	log       *slog.Logger
+	logLimit  *rate.Limiter
+	metrics   metrics.Sites
+}
+
+func newDispatcher(o Options, r *recorder) *dispatcher {
+	d := &dispatcher{
+		planner: plan.New[*link](plan.Options{Window: o.CatchUpWindow, Started: o.Started, Killed: r.kills.has}),
+		sender:  newSender(r), kills: &r.kills,
+		window: o.CatchUpWindow, maxSites: o.MaxSites, prove: o.Prove, directory: o.Directory, outbox: o.Outbox,
+		health: o.Health, log: o.Logger, logLimit: listener.NewLogLimit(), metrics: o.Metrics,
+	}
+	d.published.connected = map[ran.SiteKind]int{}
+	d.published.load.Store(new(ledger.Load))
+	return d
+}
+
+func (d *dispatcher) take(ctx context.Context, next delivery, now time.Time) {
+	switch {
+	case next.job != nil:
+		d.dispatch(ctx, next, now)
+	case next.Job != nil:
+		reference, _ := next.Job.Reference.Get()
+		if d.planner.Withdraw(reference, next.Job.ID, next.Stamp, now) && len(d.planner.Links()) > 0 {
+			d.log.WarnContext(tracing.Resume(ctx, next.Job.TraceParent), "withdrew a warning that was stored but refused",
+				tracing.Facts(reference), "request", next.Job.ID)
+		}
+	case next.Lost != nil:
+		d.lose(ctx, next, now)
+	default:
+		if d.planner.Starting() {
+			d.publishLoad(now)
+		}
+		d.planner.Level(next.Level)
+		d.health.Level(next.Level)
+	}
+}
+
+func (d *dispatcher) dispatch(ctx context.Context, next delivery, now time.Time) {
+	job := next.job
+	out := d.planner.Job(job, now)
+	switch {
+	case job.Prompt:
+		unreached := d.sender.fanOut(ctx, job, next.request, out)
+		d.planner.Missed(job, unreached, time.Now())
+		for _, due := range out.CatchUps {
+			d.sender.catchUp(ctx, due, now)
+		}
+		if _, reload := job.Scope.Site(); !reload {
+			d.publishLoad(now)
+		}
+	case job.Action != ledger.Test && !d.planner.Starting() && d.logLimit.Allow():
+		d.log.WarnContext(tracing.Resume(ctx, job.TraceParent), "a job came late; sites get what it still means for them",
+			tracing.Facts(job.Reference), "age", now.Sub(job.At))
+	}
+}
+
+// lose is loud for as long as the loss can keep a warning from a site.
+func (d *dispatcher) lose(ctx context.Context, next delivery, now time.Time) {
+	d.planner.Lose(next.Stamp)
+	until, level := next.Stamp.Add(max(d.window, ledger.Brief)), slog.LevelWarn
+	if d.health.Lose(next.Lost, until); now.Before(until) {
+		d.metrics.RecordsLost.Inc()
+		level = slog.LevelError
+	}
+	d.log.Log(ctx, level, "a job is lost; it may have been a Stop, so no warning from before it is sent again", "error", next.Lost, "before", next.Stamp)
+}
+
+// catchUp sends one catch-up if one is due. Otherwise it returns when to look again, if that is before the next event.
+func (d *dispatcher) catchUp(ctx context.Context, now time.Time) (sent bool, until time.Time) {
+	due, wait := d.planner.Next(now)
+	d.published.busy.Store(due.Link != nil || !wait.Until.IsZero())
+	if due.Link != nil {
+		d.sender.catchUp(ctx, due, now)
+		return true, time.Time{}
+	}
+	if wait.Proof.After(d.asked) {
+		d.asked = wait.Proof
+		d.prove()
+	}
+	return false, wait.Until
+}
+
+func (d *dispatcher) tick(ctx context.Context, now time.Time) {
+	d.planner.Tick(now)
+	d.sender.sealLateRounds(ctx, now)
+	d.kills.forget(now)
+	d.publishLoad(now)
+}
+
+func (d *dispatcher) publishLoad(now time.Time) {
+	load := d.planner.Load(now)
+	d.published.load.Store(&load)
+	d.metrics.LiveWarnings.Set(float64(len(load.Warnings)))
+}

@@ -1,0 +1,119 @@
+package ranside
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"cbgw/internal/gateway/ranside/plan"
+	"cbgw/internal/ledger"
+	"cbgw/internal/wire/transport"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+const (
+	// maxGivenUp is how many requests that were given up on a link keeps, in case their answers come late.
+	maxGivenUp = 64
+	// idleAwaiting is how many requests an idle link keeps room for.
+	idleAwaiting = 4
+	// maxAwaited is how many may be unanswered: a long catch-up, and more.
+	maxAwaited = 16 << 10
+)
+
+// link is an association with a site.
+type link struct {
+	conn  transport.Conn
+	radio Radio
+	unanswered
+
+	// Only the dispatcher's methods use these.
+	route      plan.Link[*link]
+	name       string
+	superseded bool // a newer association has taken its ID
+}
+
+func newLink(conn transport.Conn, radio Radio) *link {
+	l := &link{conn: conn, radio: radio}
+	l.route.Peer, l.awaiting = l, make([]awaited, 0, 1) // so that its first fan-out allocates nothing
+	return l
+}
+
+// unanswered is the requests that a site has been sent and has not answered. It is safe for concurrent use.
+type unanswered struct {
+	mu       sync.Mutex
+	awaiting []awaited // oldest first
+	givenUp  int       // how many of them
+}
+
+type awaited struct {
+	round   *round
+	site    *ledger.Site
+	givenUp bool // its round has counted it already
+}
+
+// expect notes a request, and returns how many are unanswered.
+func (u *unanswered) expect(r *round, site *ledger.Site) int {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	u.awaiting = append(u.awaiting, awaited{round: r, site: site})
+	return len(u.awaiting)
+}
+
+// claim removes the oldest matching request, preferring one that is still waited for.
+func (u *unanswered) claim(matches func(*round) bool) (awaited, bool) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	i := u.find(matches, false)
+	if i < 0 {
+		i = u.find(matches, true)
+	}
+	if i < 0 {
+		return awaited{}, false
+	}
+	return u.remove(i), true
+}
+
+func (u *unanswered) remove(i int) awaited {
+	a := u.awaiting[i]
+	if a.givenUp {
+		u.givenUp--
+	}
+	if u.awaiting = slices.Delete(u.awaiting, i, i+1); len(u.awaiting) == 0 && cap(u.awaiting) > idleAwaiting {
+		u.awaiting = nil // a long catch-up leaves no memory behind
+	}
+	return a
+}
+
+// giveUp stops waiting for the oldest matching request, and returns it as it was.
+func (u *unanswered) giveUp(matches func(*round) bool) (awaited, bool) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	i := u.find(matches, false)
+	if i < 0 {
+		return awaited{}, false
+	}
+	a := u.awaiting[i]
+	u.awaiting[i].givenUp = true
+	if u.givenUp++; u.givenUp > maxGivenUp {
+		u.remove(slices.IndexFunc(u.awaiting, func(a awaited) bool { return a.givenUp }))
+	}
+	return a, true
+}
+
+func (u *unanswered) find(matches func(*round) bool, givenUp bool) int {
+	return slices.IndexFunc(u.awaiting, func(a awaited) bool { return a.givenUp == givenUp && matches(a.round) })
+}
+
+// abandon records every request that is still waited for as silent.
+func (u *unanswered) abandon(ctx context.Context, reason string) {
+	u.mu.Lock()
+	awaiting := u.awaiting
+	u.awaiting, u.givenUp = nil, 0
+	u.mu.Unlock()
+	for _, a := range awaiting {
+		if !a.givenUp {
+			a.resolve(ctx, queue.ResultSilent, reason, ran.CellReport{})
+		}
+	}
+}

@@ -1,0 +1,80 @@
+package ranside
+
+import (
+	"cbgw/cbs"
+	"cbgw/internal/request"
+	"cbgw/optional"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+// Radio turns one protocol's PDUs into this package's terms and back. It keeps no state.
+type Radio interface {
+	// Read interprets a PDU from a site, which may not have set up yet.
+	Read(pdu []byte, setUp bool) Reading
+	// Unreadable returns the reply to a message that the transport discarded.
+	Unreadable() []byte
+	// Write returns the request that puts a warning on air.
+	Write(request.Request, Variant) ([]byte, error)
+	// Kill returns the request that stops a warning in an area, or all warnings.
+	Kill(warning cbs.Reference, area ran.Region, all bool) ([]byte, error)
+}
+
+// Variant is how a write differs, for some site, from what its CBC sent.
+type Variant struct {
+	Area        optional.Value[ran.Region]
+	Broadcasts  uint16
+	PrimaryOnly bool
+}
+
+// Reading is what a PDU means. A faulty one may still mean something.
+type Reading struct {
+	// Fault is what was wrong with it.
+	Fault error
+	// Routine marks what sites send every MME or AMF, and Subscriber what they should send only to one that serves subscribers.
+	Routine, Subscriber bool
+	// Reply is sent back whatever else is done.
+	Reply []byte
+
+	// At most one of these is set.
+	Setup     *Setup
+	Answer    *Answer
+	Objection *Objection
+	Report    *queue.SitePWS
+}
+
+// Setup is a site's description of itself: a whole one, or an Update in which what is empty stays as it was.
+// An Update that has an ID may come first on a further association of a site that is set up on another.
+type Setup struct {
+	Update bool
+	ID     ran.SiteID
+	Name   string
+	TAIs   []ran.TrackingArea
+	// Reply returns the response for a verdict.
+	Reply func(Verdict) []byte
+}
+
+// Verdict is what the gateway says to a Setup.
+type Verdict uint8
+
+const (
+	Accepted Verdict = iota
+	UnknownPLMN
+	Overloaded
+	NotSetUp // an Update names a site that has no association here
+)
+
+// Answer is a site's response to a request.
+type Answer struct {
+	Procedure queue.Procedure
+	Warning   cbs.Reference
+	Report    ran.CellReport
+	// Unreadable is set if no more than that can be told of it.
+	Unreadable error
+}
+
+// Objection is an Error Indication that names a procedure. Neither has a failure message, so this is how a site refuses a request.
+type Objection struct {
+	Procedure queue.Procedure
+	Reason    string
+}

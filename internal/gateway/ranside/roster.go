@@ -1,0 +1,115 @@
+package ranside
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"cbgw/internal/ledger"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+// describe takes in what a site says of itself. If that is accepted it sends the reply, before any job.
+func (d *dispatcher) describe(ctx context.Context, l *link, setup *Setup, reply []byte) Verdict {
+	switch {
+	case l.superseded:
+		return Accepted // its association is aborted, and this was read before that
+	case setup.Update:
+		return d.update(l, setup, reply)
+	}
+	now := time.Now()
+	site := d.directory.Enrol(setup.ID, setup.TAIs, now, d.maxSites)
+	if site == nil {
+		return Overloaded
+	}
+	if l.route.Site != nil && l.route.Site.ID != site.ID {
+		d.leave(l, "it set up again as "+site.ID.String())
+	}
+	if old := d.planner.Find(site.ID); old != nil && old.Peer != l {
+		d.log.WarnContext(ctx, "a site set up on a second association, which replaces the first",
+			"site", site.ID, "peer", l.conn.RemoteAddr(), "old_peer", old.Peer.conn.RemoteAddr())
+		d.unroute(old.Peer, "a newer association took its ID")
+		old.Peer.superseded = true
+		old.Peer.conn.Abort()
+	}
+
+	if l.name = setup.Name; l.route.Site == nil {
+		d.count(site.ID.Kind, 1)
+	}
+	_ = l.conn.Send(reply) // a failure ends the association, which its session reports
+	d.planner.SetUp(&l.route, site, now)
+	d.announce(l, queue.Connected, "")
+	return Accepted
+}
+
+func (d *dispatcher) update(from *link, update *Setup, reply []byte) Verdict {
+	route, now := d.planner.Find(update.ID), time.Now()
+	if route == nil {
+		return NotSetUp
+	}
+	if route.Peer.name = cmp.Or(update.Name, route.Peer.name); len(update.TAIs) > 0 {
+		d.planner.Describe(route, d.directory.Enrol(update.ID, update.TAIs, now, d.maxSites), now)
+	}
+	_ = from.conn.Send(reply) // likewise
+	d.announce(route.Peer, queue.Updated, "")
+	return Accepted
+}
+
+// concentrate notes that a site has reported cells outside its own ID, perhaps as those of another site.
+func (d *dispatcher) concentrate(id, named ran.SiteID, cells []ran.CGI) {
+	route := d.planner.Find(id)
+	if route == nil {
+		return
+	}
+	was := route.Site
+	if d.planner.Describe(route, d.directory.Concentrate(was, named, cells), time.Now()); !was.Concentrator {
+		d.announce(route.Peer, queue.Updated, "")
+	}
+}
+
+// report passes on a PWS Restart or Failure that came from a site, and reloads the cells that restarted.
+func (d *dispatcher) report(from ran.SiteID, report *queue.SitePWS) {
+	d.outbox.Add(queue.Event{SitePWS: report})
+	if route := d.planner.Find(from); route != nil && report.Kind == queue.PWSRestart {
+		d.planner.Restart(route, ledger.Restart{Cells: report.Cells, TAIs: report.TAIs, EAIs: report.EAIs}, time.Now())
+	}
+}
+
+// leave stops routing to a link, if it is routed to.
+func (d *dispatcher) leave(l *link, reason string) {
+	if site := l.route.Site; site != nil {
+		d.unroute(l, reason)
+		d.directory.Leave(site.ID, time.Now())
+	}
+}
+
+func (d *dispatcher) unroute(l *link, reason string) {
+	d.announce(l, queue.Disconnected, reason)
+	d.count(l.route.Site.ID.Kind, -1)
+	d.planner.Leave(&l.route)
+}
+
+func (d *dispatcher) count(kind ran.SiteKind, change int) {
+	p := &d.published
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.connected[kind] += change
+	d.metrics.Connected.WithLabelValues(kind.String()).Set(float64(p.connected[kind]))
+	d.metrics.ENodeBsConnected.Set(float64(p.connected[ran.ENodeB]))
+}
+
+func (d *dispatcher) rollCall() {
+	for _, route := range d.planner.Links() {
+		d.announce(route.Peer, queue.Present, "")
+	}
+}
+
+// announce tells the other replicas and the history how a link stands.
+func (d *dispatcher) announce(l *link, change queue.Change, reason string) {
+	site := l.route.Site
+	d.outbox.Add(queue.Event{SiteLink: &queue.SiteLink{
+		Change: change, Reason: reason, ID: site.ID, Name: l.name, Address: l.conn.RemoteAddr(),
+		TAIs: site.TAIs, Moved: site.Moved, FormerTAIs: site.Former, Concentrator: site.Concentrator,
+	}})
+}

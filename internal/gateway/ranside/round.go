@@ -1,0 +1,200 @@
+package ranside
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/trace"
+
+	"cbgw/internal/gateway/directory"
+	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/gateway/outbox"
+	"cbgw/internal/gateway/tracing"
+	"cbgw/internal/ledger"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+// maxTracedFaults is how many sites a round's span names. Its counts cover the rest.
+const maxTracedFaults = 32
+
+// recorder is where rounds put their results. It is safe for concurrent use.
+type recorder struct {
+	outbox    *outbox.Outbox
+	directory *directory.Directory
+	log       *slog.Logger
+	tracer    trace.Tracer
+	metrics   metrics.Sites
+	kills     answeredKills
+	open      atomic.Int64 // rounds
+}
+
+func newRecorder(o Options) *recorder {
+	return &recorder{outbox: o.Outbox, directory: o.Directory, log: o.Logger, tracer: o.Tracer, metrics: o.Metrics}
+}
+
+// round is one request on its way to many sites, with their answers. It has one
+// span however many they are, and is safe for concurrent use.
+type round struct {
+	recorder *recorder
+	job      *ledger.Job
+	subject  queue.Subject
+	span     trace.Span
+
+	mu       sync.Mutex
+	sealed   bool
+	timeout  *time.Timer
+	sent     int
+	settled  int
+	results  map[queue.Result]int
+	faults   int
+	coverage *coverage // set on a new warning's fan-out
+}
+
+// start begins a round. A catch-up may come days after its job, so it has a trace of its own that links to the job's.
+func (r *recorder) start(ctx context.Context, job *ledger.Job, subject queue.Subject) *round {
+	started := &round{recorder: r, job: job, subject: subject, results: map[queue.Result]int{}}
+	if subject.CatchUp {
+		_, started.span = r.tracer.Start(ctx, "s1ap.catch-up", trace.WithNewRoot(), trace.WithLinks(tracing.LinkTo(ctx, job.TraceParent)))
+	} else {
+		_, started.span = r.tracer.Start(ctx, "s1ap.answers", trace.WithSpanKind(trace.SpanKindClient))
+	}
+	r.open.Add(1)
+	return started
+}
+
+func (r *round) is(other *round) bool { return r == other }
+
+// send is the hot path: for a link with room it costs one write and no allocation of its own.
+func (r *round) send(ctx context.Context, l *link, site *ledger.Site, message encoded) bool {
+	if l.expect(r, site) > maxAwaited { // before the answer can come
+		r.recorder.log.WarnContext(ctx, "dropping a site that answers nothing", "site", site.ID, "unanswered", maxAwaited)
+		l.conn.Abort()
+	}
+	err := message.err
+	if err == nil {
+		err = l.conn.Send(message.pdu)
+	}
+	if err != nil {
+		if a, ok := l.claim(r.is); ok {
+			a.resolve(ctx, queue.ResultFailed, "it could not be sent: "+err.Error(), ran.CellReport{})
+		}
+	}
+	return err == nil
+}
+
+// seal starts the wait for the answers still to come from the links that were sent to.
+func (r *round) seal(ctx context.Context, links []*link) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.sealed, r.sent = true, len(links)
+	if r.settled == r.sent {
+		r.finish(ctx)
+		return
+	}
+	r.timeout = time.AfterFunc(queue.AnswerTimeout, func() {
+		reason := fmt.Sprintf("no answer in %v", queue.AnswerTimeout)
+		for _, l := range links {
+			if a, ok := l.giveUp(r.is); ok {
+				a.resolve(ctx, queue.ResultSilent, reason, ran.CellReport{})
+			}
+		}
+	})
+}
+
+func (a awaited) resolve(ctx context.Context, result queue.Result, reason string, report ran.CellReport) {
+	r := a.round
+	if r.subject.Procedure == queue.ProcedureKill || r.job.Action == ledger.Replace && !r.subject.CatchUp {
+		r.recorder.kills.note(r.subject, result, a.site.ID, time.Now())
+	}
+	r.recorder.outbox.AddOutcome(r.subject, result, reason, queue.SiteAnswer{Site: a.site.ID, Report: report})
+	if a.givenUp {
+		return
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.note(a.site.ID, result, reason); r.coverage != nil && result != queue.ResultOutside {
+		r.coverage.add(r.job.Scope, a.site, report)
+	}
+	if r.settled++; r.sealed && r.settled == r.sent {
+		r.timeout.Stop()
+		r.finish(ctx)
+	}
+}
+
+// withhold records that a site was left out.
+func (r *round) withhold(site ran.SiteID, reason string) {
+	r.recorder.outbox.AddOutcome(r.subject, queue.ResultWithheld, reason, queue.SiteAnswer{Site: site})
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.note(site, queue.ResultWithheld, reason)
+}
+
+func (r *round) note(site ran.SiteID, result queue.Result, reason string) {
+	r.results[result]++
+	if result != queue.ResultFailed && result != queue.ResultSilent && result != queue.ResultWithheld {
+		return
+	}
+	if r.faults++; r.faults <= maxTracedFaults {
+		r.span.AddEvent(string(result), trace.WithAttributes(attribute.Stringer("cbgw.enodeb", site), attribute.String("cbgw.reason", reason)))
+	}
+}
+
+func (r *round) finish(ctx context.Context) {
+	defer r.recorder.open.Add(-1)
+	defer r.span.End()
+	r.span.SetAttributes(tracing.Attributes(r.subject.Warning)...)
+	r.span.SetAttributes(attribute.String("cbgw.procedure", string(r.subject.Procedure)), attribute.Int("cbgw.enodebs.sent", r.sent))
+	facts := []slog.Attr{
+		slog.Any("procedure", r.subject.Procedure), tracing.Facts(r.subject.Warning),
+		slog.Bool("catch_up", r.subject.CatchUp), slog.Int("sent", r.sent),
+	}
+	for _, result := range metrics.FinalResults {
+		if n := r.results[result]; n > 0 {
+			r.span.SetAttributes(attribute.Int("cbgw.enodebs."+string(result), n))
+			facts = append(facts, slog.Int(string(result), n))
+		}
+	}
+
+	level := slog.LevelInfo
+	if r.faults > 0 {
+		level = slog.LevelWarn
+		r.span.SetStatus(codes.Error, fmt.Sprintf("%d sites failed, stayed silent or were left out", r.faults))
+	} else if r.results[queue.ResultConfirmed] == 0 && (r.sent == 0 || r.subject.CatchUp) {
+		level = slog.LevelDebug
+	}
+	r.recorder.log.LogAttrs(tracing.Resume(ctx, r.job.TraceParent), level, "sites answered", facts...)
+
+	if r.coverage != nil && r.recorder.directory.Complete() {
+		r.recorder.metrics.Coverage.Set(r.coverage.ratio() * r.recorder.directory.InReach(r.job.Scope, time.Now()))
+	}
+}
+
+// coverage counts a round's answers: in cells where the warning names a site's, and otherwise in sites.
+type coverage struct{ expected, confirmed int }
+
+func (c *coverage) add(scope *ledger.Scope, site *ledger.Site, report ran.CellReport) {
+	expected, named := 1, 0
+	if len(scope.Area().Cells) > 0 && scope.Expects(site) {
+		expected = scope.CellCountAt(site.ID)
+	}
+	for cell := range report.All() {
+		if len(scope.Area().Cells) == 0 || scope.NamesCell(cell.Cell.Cell) {
+			named++
+		}
+	}
+	c.expected, c.confirmed = c.expected+expected, c.confirmed+min(named, expected)
+}
+
+func (c *coverage) ratio() float64 {
+	if c.expected == 0 {
+		return 1
+	}
+	return float64(c.confirmed) / float64(c.expected)
+}

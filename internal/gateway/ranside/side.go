@@ -1,0 +1,166 @@
+// Package ranside sends jobs to sites and records their answers, for any radio.
+//
+// One goroutine, the dispatcher, owns the planner and does what it says. Each
+// association has a session that reads it. They share only a link's list of
+// unanswered requests, and the rounds that those belong to.
+package ranside
+
+import (
+	"context"
+	"log/slog"
+	"maps"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.opentelemetry.io/otel/trace"
+	"golang.org/x/sync/semaphore"
+
+	"cbgw/internal/gateway/directory"
+	"cbgw/internal/gateway/health"
+	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/gateway/outbox"
+	"cbgw/internal/ledger"
+	"cbgw/queue"
+	"cbgw/ran"
+)
+
+// Past either of these, deliveries wait for the dispatcher.
+const readAhead, readAheadOctets = 4096, 32 << 20
+
+// Options are what the side uses.
+type Options struct {
+	PLMNs         []ran.PLMN
+	MaxSites      int
+	CatchUpWindow time.Duration
+	TrimCellLists bool
+	Started       time.Time
+
+	// Prove asks the log for a Level. It does not block.
+	Prove     func()
+	Directory *directory.Directory
+	Outbox    *outbox.Outbox
+	Health    *health.State
+	Logger    *slog.Logger
+	Tracer    trace.Tracer
+	Metrics   metrics.Sites
+}
+
+// Side is safe for concurrent use.
+type Side struct {
+	options    Options
+	dispatcher *dispatcher
+	recorder   *recorder
+
+	deliveries chan delivery
+	room       *semaphore.Weighted
+	calls      chan func()
+	stopped    chan struct{}
+}
+
+// published is what the dispatcher tells other goroutines of its state.
+type published struct {
+	load    atomic.Pointer[ledger.Load]
+	pending atomic.Int64 // deliveries that it has not finished with
+	busy    atomic.Bool  // some link is in arrears
+
+	mu        sync.Mutex
+	connected map[ran.SiteKind]int
+}
+
+func New(options Options) *Side {
+	r := newRecorder(options)
+	return &Side{
+		options: options, recorder: r, dispatcher: newDispatcher(options, r),
+		deliveries: make(chan delivery, readAhead), room: semaphore.NewWeighted(readAheadOctets),
+		calls: make(chan func()), stopped: make(chan struct{}),
+	}
+}
+
+// Load returns what the live warnings amounted to a moment ago.
+func (s *Side) Load() ledger.Load { return *s.dispatcher.published.load.Load() }
+
+// Holds reports whether a Stop names a warning that may be on air.
+func (s *Side) Holds(stop *ledger.Job) (holds bool) {
+	s.do(func() { holds = s.dispatcher.planner.Holds(stop, time.Now()) })
+	return holds
+}
+
+// Connected counts this replica's sites.
+func (s *Side) Connected() map[ran.SiteKind]int {
+	p := &s.dispatcher.published
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return maps.Clone(p.connected)
+}
+
+// Idle reports whether every job that was delivered has been sent and answered.
+func (s *Side) Idle() bool {
+	p := &s.dispatcher.published
+	return p.pending.Load() == 0 && !p.busy.Load() && s.recorder.open.Load() == 0
+}
+
+// Recall takes in an outcome of one of this replica's earlier runs.
+func (s *Side) Recall(outcome *queue.SiteOutcome, at time.Time) {
+	if outcome.Procedure == queue.ProcedureKill {
+		for _, answer := range outcome.Sites {
+			s.recorder.kills.note(outcome.Subject, outcome.Result, answer.Site, at)
+		}
+	}
+}
+
+// RollCall has the replica say again which sites it has.
+func (s *Side) RollCall() { s.do(s.dispatcher.rollCall) }
+
+// do runs call on the dispatcher's goroutine and waits for it, unless that has ended.
+func (s *Side) do(call func()) {
+	done := make(chan struct{})
+	select {
+	case s.calls <- func() { call(); close(done) }:
+		<-done
+	case <-s.stopped:
+	}
+}
+
+// Run is the dispatcher's goroutine. It must outlive every Serve. A delivery always goes first.
+func (s *Side) Run(ctx context.Context) {
+	const tickInterval = 250 * time.Millisecond
+	d, tick, alarm := s.dispatcher, time.NewTicker(tickInterval), time.NewTimer(0)
+	defer close(s.stopped)
+	defer d.sender.sealLateRounds(ctx, time.Time{})
+	always := make(chan time.Time)
+	close(always)
+	take := func(next delivery) {
+		d.take(ctx, next, time.Now())
+		s.room.Release(next.octets())
+		d.published.pending.Add(-1)
+	}
+
+	for {
+		select {
+		case next := <-s.deliveries:
+			take(next)
+			continue
+		default:
+		}
+
+		var due <-chan time.Time
+		if more, until := d.catchUp(ctx, time.Now()); more {
+			due = always
+		} else if !until.IsZero() {
+			alarm.Reset(time.Until(until))
+			due = alarm.C
+		}
+		select {
+		case next := <-s.deliveries:
+			take(next)
+		case call := <-s.calls:
+			call()
+		case <-due:
+		case <-tick.C:
+			d.tick(ctx, time.Now())
+		case <-ctx.Done():
+			return
+		}
+	}
+}

@@ -1,0 +1,25 @@
+package wait
+
+import "context"
+
+// Signal wakes a goroutine without ever blocking. Several calls may wake it once.
+type Signal chan struct{}
+
+func NewSignal() Signal { return make(Signal, 1) }
+
+func (s Signal) Raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+// Wait reports whether the signal came before ctx ended.
+func (s Signal) Wait(ctx context.Context) bool {
+	select {
+	case <-s:
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
