@@ -20,7 +20,7 @@ const (
 )
 
 // NRSystemInformation is one NR SI message (TS 38.331 6.2.2), which holds each
-// type of block at most once. Blocks after SIB9 are skipped.
+// type of block at most once. Blocks that are not warnings are skipped.
 type NRSystemInformation struct {
 	SIB6 optional.Value[SIB6] `json:"sib6,omitzero"`
 	SIB7 optional.Value[SIB7] `json:"sib7,omitzero"`
@@ -30,8 +30,7 @@ type NRSystemInformation struct {
 // Channel returns [BCCH].
 func (*NRSystemInformation) Channel() Channel { return BCCH }
 
-// UnmarshalNR is [Unmarshal] for what an NR cell sends on its BCCH. The blocks
-// that cannot be skipped there are SIB2 to SIB5, and SIB9.
+// UnmarshalNR is [Unmarshal] for what an NR cell sends on its BCCH.
 func UnmarshalNR(b []byte) (*NRSystemInformation, error) {
 	si := new(NRSystemInformation)
 	r := per.NewReader(b, per.Unaligned)
@@ -90,23 +89,26 @@ func (si *NRSystemInformation) decode(r *per.Reader) {
 	refuseIfSet(r, "criticalExtensionsFuture")
 	r.Bits(2) // the extensions come last, so they need not be read
 	field(r, "sib-TypeAndInfo", func() {
+		var unsupported error
 		for range r.Int(1, maxSIB) {
-			si.decodeBlock(r)
+			switch index := r.Index(rootNRSIBs); {
+			case r.Failed():
+			case index == indexSIB6:
+				field(r, "sib6", func() { setOnce(r, &si.SIB6, decodeSIB6(r)) })
+			case index == indexSIB7:
+				field(r, "sib7", func() { setOnce(r, &si.SIB7, decodeSIB7(r)) })
+			case index == indexSIB8:
+				field(r, "sib8", func() { setOnce(r, &si.SIB8, decodeSIB8(r)) })
+			case index < rootNRSIBs:
+				name := fmt.Sprint("sib", index+firstSIB)
+				unsupported = fmt.Errorf("%s, and no warning beside it: %w", name, ErrUnsupported)
+				field(r, name, func() { otherNRSIBs[index+firstSIB].skip(r) })
+			default:
+				r.Octets()
+			}
+		}
+		if unsupported != nil && !si.SIB6.Present() && !si.SIB7.Present() && !si.SIB8.Present() {
+			r.Fail(unsupported)
 		}
 	})
-}
-
-func (si *NRSystemInformation) decodeBlock(r *per.Reader) {
-	switch index := r.Index(rootNRSIBs); {
-	case index == indexSIB6:
-		field(r, "sib6", func() { setOnce(r, &si.SIB6, decodeSIB6(r)) })
-	case index == indexSIB7:
-		field(r, "sib7", func() { setOnce(r, &si.SIB7, decodeSIB7(r)) })
-	case index == indexSIB8:
-		field(r, "sib8", func() { setOnce(r, &si.SIB8, decodeSIB8(r)) })
-	case index < rootNRSIBs:
-		r.Fail(fmt.Errorf("sib%d: %w", index+firstSIB, ErrUnsupported))
-	default:
-		r.Octets()
-	}
 }

@@ -6,7 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"math/rand/v2"
+	"os"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -95,19 +97,34 @@ func nrBits(s string) []byte {
 	return b
 }
 
+var primaryAlone = &rrc.NRSystemInformation{
+	SIB6: optional.Of(rrc.SIB6{Reference: cbs.Reference{MessageID: 0x1100, SerialNumber: 0x3000}, WarningType: 0x0180}),
+}
+
+func TestAnNRWarningIsFoundBesideAnyOtherBlock(t *testing.T) {
+	text, err := os.ReadFile("testdata/nr-shared-messages.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	messages := regexp.MustCompile(`(?m)^(sib\d) (.*)$`).FindAllStringSubmatch(string(text), -1)
+	ietest.Same(t, "messages", len(messages), 30)
+	for _, m := range messages {
+		t.Run(m[1], func(t *testing.T) { decodesNR(t, ietest.Hex(m[2]), primaryAlone) })
+	}
+}
+
 func TestNRSkipsWhatItCanAndRefusesTheRest(t *testing.T) {
 	const one, two, fields = "00000 00000", "00000 00001", "0001000100000000 0011000000000000 0000000110000000"
 	const sib6, later = "0100 00" + fields, "1 0000010 00000001 10101010"
-	want := &rrc.NRSystemInformation{SIB6: optional.Of(rrc.SIB6{Reference: cbs.Reference{MessageID: 0x1100, SerialNumber: 0x3000}, WarningType: 0x0180})}
-	decodesNR(t, nrBits(two+later+sib6), want)
-	decodesNR(t, nrBits(two+"0100 10"+fields+"0000000 1 00000001 11111111"+later), want) // an addition, as in Release 19
+	decodesNR(t, nrBits(two+later+sib6), primaryAlone)
+	decodesNR(t, nrBits(two+"0100 10"+fields+"0000000 1 00000001 11111111"+later), primaryAlone) // an addition, as in Release 19
 
 	for bits, want := range map[string]string{
 		"1":                    "messageClassExtension: not supported",
 		"01":                   "systemInformationBlockType1: not supported",
 		"001":                  "criticalExtensionsFuture: not supported",
-		one + "0000":           "sib2: not supported",
-		one + "0111":           "sib9: not supported",
+		one + "0111 000":       "sib9, and no warning beside it: not supported",
+		two + "0111 010":       "sib9: truncated",
 		two + sib6 + sib6:      "sib6: appears twice in one message",
 		one + "0100 00 000100": "sib6.messageIdentifier: truncated",
 	} {
