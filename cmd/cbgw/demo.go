@@ -19,8 +19,9 @@ func newDemoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Send warnings from a CBC to handsets, all in one process",
-		Long: `Run a gateway with a CBC, eNodeBs and handsets on loopback, send two warnings
-through it and stop them. It then stays up, with its console, until Ctrl-C.`,
+		Long: `Run a gateway with a CBC, 4G and 5G sites and their handsets on loopback, send
+two warnings through it and stop them. It then stays up, with its console, until
+Ctrl-C.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			opts := demo.Options{
@@ -43,6 +44,6 @@ through it and stop them. It then stays up, with its console, until Ctrl-C.`,
 		},
 	}
 	cmd.Flags().BoolVar(&once, "once", false, "Exit when the warnings have been stopped.")
-	cmd.Flags().StringVar(&capture, "pcap", "", "Write SBc-AP, S1AP and what the handsets hear to `FILE`, for Wireshark.")
+	cmd.Flags().StringVar(&capture, "pcap", "", "Write SBc-AP, S1AP, NGAP and what the handsets hear to `FILE`, for Wireshark.")
 	return cmd
 }

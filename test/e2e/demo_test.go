@@ -36,7 +36,8 @@ func wantStory(t *testing.T, story string) {
 		"Handset A  SIB10: earthquake", "Handset B  SIB10: earthquake",
 		`Handset A  SIB11: "Earthquake.`, `Handset B  SIB11: "Earthquake.`,
 		`Handset A  SIB12: "Tsunami risk.`, "Handset B  SIB12: heard, but not shown",
-		"stops the earthquake warning, and hears that 6 cells", "stops the waterfront alert, and hears that 6 cells")
+		"Handset C  is on 5G", "Handset C  SIB6: earthquake", `Handset C  SIB7: "Earthquake.`, `Handset C  SIB8: "Tsunami risk.`,
+		"stops the earthquake warning, and hears that 9 cells", "stops the waterfront alert, and hears that 9 cells")
 }
 
 func TestDemoOnce(t *testing.T) {
@@ -65,13 +66,19 @@ func TestDemoOnce(t *testing.T) {
 		"S1SetupResponse":                           2,
 		"WriteReplaceWarningResponse":               4,
 		"KillResponse":                              4,
+		"NGSetupResponse":                           1,
+		"PWSCancelResponse":                         2,
+		"Broadcast-Scheduled-Area-List-5GS":         2,
+		"sib-TypeAndInfo item: sib6":                1,
+		"sib-TypeAndInfo item: sib7":                1,
+		"sib-TypeAndInfo item: sib8":                1,
 		"etws-Indication: true":                     2,
 		"cmas-Indication-r9: true":                  2,
 		"sib-TypeAndInfo item: sib10":               2,
 		"sib-TypeAndInfo item: sib11":               2,
 		"sib-TypeAndInfo item: sib12-v920":          2,
 		"warningAreaCoordinatesSegment-r15":         2,
-		"Leave the waterfront now for high ground.": 5, // from the CBC, to each eNodeB and on each air
+		"Leave the waterfront now for high ground.": 8, // from the CBC twice, to each site and on each air
 	} {
 		if n := strings.Count(dissected, text); n < least {
 			t.Errorf("tshark finds %q %d times, want at least %d", text, n, least)
@@ -105,6 +112,7 @@ func TestDemoStaysUp(t *testing.T) {
 	send.Env = append(os.Environ(), "XDG_CACHE_HOME="+t.TempDir())
 	start(t, send).succeeds()
 	demo.awaitOutput(`Handset B  SIB12: "Hello, handsets"`)
+	demo.awaitOutput(`Handset C  SIB8: "Hello, handsets"`)
 
 	console := said("Console")
 	wantText(t, strings.ToLower(string(must(get(console)))), "<!doctype html>")

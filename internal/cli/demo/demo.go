@@ -1,5 +1,6 @@
-// Package demo runs a gateway with a CBC, eNodeBs and handsets in one process,
-// on loopback, and tells what happens when warnings are sent through it.
+// Package demo runs a gateway with a CBC, 4G and 5G sites and handsets in one
+// process, on loopback, and tells what happens when warnings are sent through it.
+// It also runs one such site alone, for a gateway elsewhere.
 package demo
 
 import (
@@ -27,8 +28,8 @@ const patience = time.Minute
 // Options say how a demo is run and watched.
 type Options struct {
 	Out     io.Writer    // takes the story
-	Logger  *slog.Logger // takes the gateway's and the eNodeBs' logs
-	Capture *pcap.Writer // if set, takes SBc-AP, S1AP and what the handsets hear
+	Logger  *slog.Logger // takes the gateway's and the sites' logs
+	Capture *pcap.Writer // if set, takes SBc-AP, S1AP, NGAP and what the handsets hear
 	Once    bool         // end with the story, and not with the context
 	Program string       // what the user types to run cbgw
 }
@@ -86,7 +87,7 @@ func (d *demo) run(ctx context.Context, dir string) (err error) {
 		d.sites = append(d.sites, s)
 		peers.Go(func() { s.runner.Run(ctx) })
 		if err := s.runner.WaitConnected(storyCtx); err != nil {
-			return fmt.Errorf("connect eNodeB %s: %w", plan.name, err)
+			return fmt.Errorf("connect site %s: %w", plan.name, err)
 		}
 	}
 	if err := d.tell(storyCtx); err != nil {
@@ -98,7 +99,7 @@ func (d *demo) run(ctx context.Context, dir string) (err error) {
 	}
 	d.say("", "")
 	d.say("Console", "%s", d.gateway.HTTP())
-	d.say("Your turn", `%s send --gateway %v --text "Hello, handsets"`, d.Program, d.gateway.SBcAP()[0])
+	d.say("Your turn", `%s send --gateway %v --radio lte,nr --text "Hello, handsets"`, d.Program, d.gateway.SBcAP()[0])
 	d.say("", "Run that in another terminal. Ctrl-C here ends the demo.")
 	<-ctx.Done()
 	return nil
@@ -118,6 +119,7 @@ func (d *demo) startGateway(ctx context.Context, dir string) error {
 	cfg.PLMNs, cfg.MMEGroup, cfg.MMECode = []ran.PLMN{plmn}, 1, 1
 	cfg.NodeID, cfg.MMEName, cfg.DataDir = "demo", "demo", dir
 	cfg.SBcAPListen, cfg.S1APListen, cfg.HTTPListen = []transport.Address{addr}, []transport.Address{addr}, "127.0.0.1:0"
+	cfg.AMFRegion, cfg.AMFSet, cfg.NGAPListen = 1, 1, []transport.Address{addr}
 	if d.Once {
 		cfg.DatabaseURL = config.None // the story ends before Postgres could start, or be downloaded
 	}

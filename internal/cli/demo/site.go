@@ -28,9 +28,18 @@ type plan struct {
 var plans = []plan{
 	{name: "Harbour", id: ran.ENBID{PLMN: plmn, Number: 1}.Site(), tac: 1, handset: "Handset A", position: cbs.Point{Lat: 35.31, Lon: 139.54}},
 	{name: "Hilltop", id: ran.ENBID{PLMN: plmn, Number: 2}.Site(), tac: 2, handset: "Handset B", position: cbs.Point{Lat: 35.34, Lon: 139.55}},
+	{name: "Marina", id: ran.SiteID{PLMN: plmn, Kind: ran.GNodeB, Bits: 24, Number: 3}, tac: 1, handset: "Handset C", position: cbs.Point{Lat: 35.305, Lon: 139.53}},
 }
 
 func (p plan) nr() bool { return p.id.Kind == ran.GNodeB }
+
+// place says what the handset is in range of.
+func (p plan) place() string {
+	if p.nr() {
+		return "5G, in a cell of gNodeB " + p.name
+	}
+	return "4G, in a cell of eNodeB " + p.name
+}
 
 // sib names the block in which the site's radio carries a kind of notification.
 func (p plan) sib(kind ue.Kind) string {
@@ -70,6 +79,9 @@ func (d *demo) newSite(p plan) (*site, error) {
 		}
 	}})
 	gateways := d.gateway.S1AP()
+	if p.nr() {
+		gateways = d.gateway.NGAP()
+	}
 	s.runner = station.NewRunner(s.station, station.Options{Gateways: gateways, Logger: d.Logger})
 	return s, nil
 }

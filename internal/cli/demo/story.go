@@ -15,7 +15,7 @@ import (
 	"cbgw/sbcap"
 )
 
-// waterfront holds the first handset, and not the second.
+// waterfront holds handsets A and C, and not B.
 var waterfront = cbs.Coordinates{Polygons: []cbs.Polygon{{
 	{Lat: 35.300, Lon: 139.520},
 	{Lat: 35.298, Lon: 139.560},
@@ -42,6 +42,9 @@ var (
 	}
 )
 
+// audiences are the whole network. A CBC sends each request once for each radio.
+var audiences = []cbc.Audience{{Kind: ran.ENodeB}, {Kind: ran.GNodeB}}
+
 func (d *demo) tell(ctx context.Context) (err error) {
 	addr := d.gateway.SBcAP()[0]
 	if d.cbc, err = cbc.Dial(ctx, addr, cbc.Options{}); err != nil {
@@ -53,7 +56,10 @@ func (d *demo) tell(ctx context.Context) (err error) {
 	if addr.Network() == transport.UDP {
 		over = "SCTP over UDP"
 	}
-	d.say("Gateway", "is up with a CBC and %d eNodeBs (%d cells), on %s", len(d.sites), d.cells(), over)
+	d.say("Gateway", "is up with a CBC and %d sites (%d cells), on %s", len(d.sites), d.cells(), over)
+	for _, s := range d.sites {
+		d.say(s.handset, "is on %s", s.place())
+	}
 
 	if err := d.write(ctx, earthquake, "an earthquake warning"); err != nil {
 		return err
@@ -71,23 +77,30 @@ func (d *demo) tell(ctx context.Context) (err error) {
 func (d *demo) cells() int { return len(d.sites) * cellsPerSite }
 
 func (d *demo) write(ctx context.Context, w cbc.Warning, what string) error {
-	req, err := w.Request()
-	if err != nil {
-		return err
-	}
 	d.say("", "")
-	d.say("CBC", "sends %s", what)
+	d.say("CBC", "sends %s, to 4G and to 5G", what)
 	sent := time.Now()
-	resp, err := d.cbc.Write(ctx, req)
-	if err != nil {
-		return err
+	for _, audience := range audiences {
+		requests, err := audience.Writes(w)
+		if err != nil {
+			return err
+		}
+		for _, req := range requests {
+			resp, err := d.cbc.Write(ctx, req)
+			if err != nil {
+				return err
+			}
+			if resp.Cause != sbcap.CauseMessageAccepted {
+				return fmt.Errorf("the gateway refused %s: %v", what, resp.Cause)
+			}
+		}
 	}
 	took := time.Since(sent)
-	cells, err := d.confirm(ctx, w.Reference, resp.Cause)
+	cells, err := d.confirm(ctx, w.Reference)
 	if err != nil {
 		return err
 	}
-	// An eNodeB transmits before it answers, so the handsets have had their turn.
+	// A site transmits before it answers, so the handsets have had their turn.
 	for _, s := range d.sites {
 		if err := d.checkHandset(s, w); err != nil {
 			return err
@@ -117,15 +130,22 @@ func (d *demo) checkHandset(s *site, w cbc.Warning) error {
 }
 
 func (d *demo) stop(ctx context.Context, ref cbs.Reference, what string) error {
-	req, err := cbc.Place{}.Stop(ref)
-	if err != nil {
-		return err
+	for _, audience := range audiences {
+		requests, err := audience.Stops(ref)
+		if err != nil {
+			return err
+		}
+		for _, req := range requests {
+			resp, err := d.cbc.Stop(ctx, req)
+			if err != nil {
+				return err
+			}
+			if resp.Cause != sbcap.CauseMessageAccepted {
+				return fmt.Errorf("the gateway refused to stop %s: %v", what, resp.Cause)
+			}
+		}
 	}
-	resp, err := d.cbc.Stop(ctx, req)
-	if err != nil {
-		return err
-	}
-	cells, err := d.confirm(ctx, ref, resp.Cause)
+	cells, err := d.confirm(ctx, ref)
 	if err != nil {
 		return err
 	}
@@ -141,25 +161,13 @@ func (d *demo) stop(ctx context.Context, ref cbs.Reference, what string) error {
 }
 
 // confirm waits for the Indications to list every cell, and counts those listed.
-func (d *demo) confirm(ctx context.Context, ref cbs.Reference, cause sbcap.Cause) (int, error) {
-	if cause != sbcap.CauseMessageAccepted {
-		return 0, fmt.Errorf("the gateway refused %s: %v", cbc.Name(ref), cause)
-	}
-	cells := make(map[ran.ECGI]bool)
+func (d *demo) confirm(ctx context.Context, ref cbs.Reference) (cells int, err error) {
+	var tally cbc.Tally
 	for m := range d.cbc.Follow(ctx, ref, patience) {
-		var report ran.Report
-		switch m := m.(type) {
-		case *sbcap.WriteReplaceWarningIndication:
-			report = m.Scheduled
-		case *sbcap.StopWarningIndication:
-			report = m.Cancelled
-		}
-		for c := range report.All() {
-			cells[c.Cell] = true
-		}
-		if len(cells) >= d.cells() {
-			return len(cells), nil
+		tally.Add(m)
+		if cells, _ = tally.Counts(); cells >= d.cells() {
+			return cells, nil
 		}
 	}
-	return 0, fmt.Errorf("only %d of %d cells were reported for %s", len(cells), d.cells(), cbc.Name(ref))
+	return 0, fmt.Errorf("only %d of %d cells were reported for %s", cells, d.cells(), cbc.Name(ref))
 }
