@@ -4,17 +4,18 @@
 package api
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"net/netip"
-	"time"
 
+	"cbgw/internal/coverage/meter"
+	"cbgw/internal/gateway/health"
 	"cbgw/persistence"
 )
 
-// Options connect the handler to the rest of a replica. Every function is
-// required, and is called from many goroutines.
+// Options connect the handler to the rest of a replica. Every function but Health
+// and Check is required, and all are called from many goroutines.
 type Options struct {
 	// Ready returns why the replica should be sent no traffic, or nil.
 	Ready func() error
@@ -22,6 +23,11 @@ type Options struct {
 	History func() (*persistence.Store, error)
 	// Links needs no history, so the console always has something to show.
 	Links func() Links
+	// Health returns what the replica knows already. Check first tries a write to the stream and the journal.
+	Health func() health.Report
+	Check  func(context.Context) health.Report
+	// Coverage is required, and must be running if History returns a store.
+	Coverage *meter.Meter
 	// Metrics serves /metrics.
 	Metrics http.Handler
 	// Token, unless empty, guards the API and the metrics.
@@ -36,6 +42,8 @@ const Prefix = "/api/v1"
 
 type server struct {
 	Options
+	// A large warning's cells take long to go through, so few requests may do so at once.
+	scans, downloads slots
 }
 
 // New returns the handler of every route.
@@ -44,7 +52,7 @@ func New(opts Options) http.Handler {
 		opts.Logger = slog.New(slog.DiscardHandler)
 	}
 	opts.Logger = sparse(opts.Logger)
-	s := &server{Options: opts}
+	s := &server{Options: opts, scans: make(slots, maxScans), downloads: make(slots, maxDownloads)}
 
 	// Each kind of request has a budget of its own, so that a flood of one
 	// kind, or of requests without the token, leaves the others served.
@@ -72,26 +80,6 @@ func (s *server) api() http.Handler {
 	}
 	mux.HandleFunc("/", notFound)
 	return mux
-}
-
-func (s *server) status(w http.ResponseWriter, r *http.Request) {
-	if err := newParams(r).err(); err != nil {
-		s.fail(w, r, err)
-		return
-	}
-	status := Status{Node: s.Node, Version: s.Version, Time: time.Now().UTC(), Ready: true, Links: s.Links()}
-	if status.Links.CBCs == nil {
-		status.Links.CBCs = []netip.AddrPort{}
-	}
-	if err := s.Ready(); err != nil {
-		status.Ready, status.NotReady = false, err.Error()
-	}
-	if store, err := s.History(); err != nil {
-		status.History.Problem = err.Error()
-	} else {
-		status.History = store.Status()
-	}
-	writeJSON(w, http.StatusOK, status)
 }
 
 func (*server) healthz(w http.ResponseWriter, _ *http.Request) {

@@ -16,9 +16,16 @@ const (
 	apiRate       = 100
 	assetRate     = 200
 	metricsRate   = 20
+	checkRate     = 10
 	probeRate     = 100
 	strangerRate  = 20
 	handshakeRate = 100
+)
+
+// Requests at once.
+const (
+	maxScans     = 2
+	maxDownloads = 4
 )
 
 // pause is how long work over its budget is held. Instant refusals would let a
@@ -77,3 +84,20 @@ func (b budget) slow(next http.Handler) http.Handler {
 		next.ServeHTTP(w, r)
 	})
 }
+
+// slots bound how much of one kind of work is under way.
+type slots chan struct{}
+
+// take waits for a slot, which the caller must release.
+func (s slots) take(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, readTimeout)
+	defer cancel()
+	select {
+	case s <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return &Error{Status: http.StatusTooManyRequests, Message: fmt.Sprintf("too many requests: the limit is %d of this kind at once", cap(s))}
+	}
+}
+
+func (s slots) release() { <-s }

@@ -12,6 +12,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"cbgw/internal/coverage/meter"
 	"cbgw/persistence"
 )
 
@@ -19,13 +20,15 @@ const secret = "s3cret-token"
 
 // withoutHistory is a ready replica whose Postgres is still starting.
 func withoutHistory(token string) Options {
+	history := func() (*persistence.Store, error) { return nil, errors.New("Postgres is starting") }
 	return Options{
-		Ready:   func() error { return nil },
-		History: func() (*persistence.Store, error) { return nil, errors.New("Postgres is starting") },
-		Links:   func() Links { return Links{ENodeBs: 3} },
-		Metrics: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "cbgw_ready 1\n") }),
-		Token:   token,
-		Node:    "gw-0",
+		Ready:    func() error { return nil },
+		History:  history,
+		Coverage: meter.New(history, nil, true),
+		Links:    func() Links { return Links{ENodeBs: 3} },
+		Metrics:  http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "cbgw_ready 1\n") }),
+		Token:    token,
+		Node:     "gw-0",
 	}
 }
 

@@ -18,47 +18,63 @@ func ask[A, T any](method func(*persistence.Store, context.Context, A) (T, error
 	return func(ctx context.Context, store *persistence.Store) (T, error) { return method(store, ctx, argument) }
 }
 
-// fromHistory serves a route. Its parameters are judged first, so that a
-// mistake gets the same answer whether Postgres is up or not.
+// fromHistory serves a route in JSON.
 func fromHistory[T any](s *server, route func(*params) query[T]) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		p := newParams(r)
-		q := route(p)
-		if err := p.err(); err != nil {
+		if answer, err := consult(s, r, route); err != nil {
 			s.fail(w, r, err)
-			return
+		} else {
+			writeJSON(w, http.StatusOK, answer)
 		}
-		store, err := s.History()
-		if err != nil {
-			if !errors.Is(err, persistence.ErrUnavailable) {
-				err = fmt.Errorf("%w: %w", persistence.ErrUnavailable, err)
-			}
-			s.fail(w, r, err)
-			return
-		}
-		answer, err := q(r.Context(), store)
-		if err != nil {
-			s.fail(w, r, err)
-			return
-		}
-		writeJSON(w, http.StatusOK, answer)
 	})
+}
+
+// consult judges the parameters first, so that a mistake gets the same answer whether Postgres is up or not.
+func consult[T any](s *server, r *http.Request, route func(*params) query[T]) (none T, err error) {
+	p := newParams(r)
+	q := route(p)
+	if err := p.err(); err != nil {
+		return none, err
+	}
+	store, err := s.History()
+	if err != nil {
+		if !errors.Is(err, persistence.ErrUnavailable) {
+			err = fmt.Errorf("%w: %w", persistence.ErrUnavailable, err)
+		}
+		return none, err
+	}
+	return q(r.Context(), store)
+}
+
+// judgedByStore names the parameter that only the store could find wrong: a cursor, or else a prefix that several IDs have.
+func judgedByStore(r *http.Request) string {
+	switch {
+	case r.URL.Query().Get("after") != "":
+		return "after"
+	case r.PathValue("id") != "":
+		return "id"
+	default:
+		return "warning"
+	}
 }
 
 func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	if errors.Is(err, persistence.ErrInvalid) {
-		// Everything but the cursor, which only the store can read, has been checked.
-		err = badParameter("after", err)
+		err = badParameter(judgedByStore(r), err)
 	}
 	problem, isProblem := errors.AsType[*Error](err)
 	switch {
 	case isProblem:
+		if problem.Status == http.StatusTooManyRequests {
+			w.Header().Set("Retry-After", "1")
+		}
 		writeJSON(w, problem.Status, problem)
 	case errors.Is(err, persistence.ErrNotFound):
 		writeError(w, http.StatusNotFound, err.Error())
 	case errors.Is(err, persistence.ErrUnavailable):
 		w.Header().Set("Retry-After", "2")
 		writeError(w, http.StatusServiceUnavailable, err.Error())
+	case r.Context().Err() != nil: // The client has gone.
 	default:
 		s.Logger.ErrorContext(r.Context(), "a history query failed", "route", r.Pattern, "error", err)
 		writeError(w, http.StatusInternalServerError, "the query failed: the gateway's log has the cause")

@@ -7,10 +7,13 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 
 	"cbgw/cbs"
+	"cbgw/internal/gateway/health"
 	"cbgw/optional"
 	"cbgw/persistence"
 )
@@ -34,6 +37,13 @@ func TestBadParametersAreNamed(t *testing.T) {
 		{"/warnings?search=%zz", "", "malformed"},
 		{"/warnings/%00", "id", "not UTF-8 text"},
 		{"/warnings/x/enodebs?result=fine", "result", "confirmed"},
+		{"/warnings?since=-1h", "since", "an age"},
+		{"/warnings?since=5", "since", "an age"},
+		{"/warnings/x/cells?result=fine", "result", "no-site"},
+		{"/warnings/x/cells?after=-1", "after", "not the next of any page"},
+		{"/warnings/x/report.csv?limit=5", "limit", "takes missed"},
+		{"/sites?kind=6g", "kind", "ng-enb"},
+		{"/enodebs/001-01:gnb24:1", "id", "macro"},
 		{"/enodebs?connected=maybe", "connected", "neither true nor false"},
 		{"/enodebs?tai=7", "tai", "7"},
 		{"/enodebs/nonsense", "id", "nonsense"},
@@ -52,7 +62,7 @@ func TestWithoutHistory(t *testing.T) {
 	h := New(withoutHistory(""))
 	for route := range new(server).routes() {
 		code, want := http.StatusServiceUnavailable, `{"error":"history is unavailable: Postgres is starting"}`
-		if route == "/status" {
+		if route == "/status" || route == "/check" {
 			code, want = http.StatusOK, `"links":{"enodebs":3,"cbcs":[]},"history":{"up":false,"lag":0,"problem":"Postgres is starting"`
 		}
 		w := call(h, "GET", Prefix+strings.ReplaceAll(route, "{id}", "001-01:macro:1"))
@@ -62,10 +72,38 @@ func TestWithoutHistory(t *testing.T) {
 	}
 }
 
+func TestOnlyACheckTriesAWriteAndWithinABudget(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var checks atomic.Int64
+		opts := withoutHistory("")
+		opts.Health = func() health.Report { return health.Report{KnownSites: 5} }
+		opts.Check = func(ctx context.Context) health.Report {
+			checks.Add(1)
+			<-ctx.Done() // as a stream that hangs would have it
+			return health.Report{Stream: "no answer"}
+		}
+		h := New(opts)
+		if w := call(h, "GET", Prefix+"/status"); !strings.Contains(w.Body.String(), `"health":{"cbcs":[],"sites":{},"known_sites":5,`) || checks.Load() > 0 {
+			t.Errorf("after %d checks: %s", checks.Load(), w.Body)
+		}
+		var callers sync.WaitGroup
+		for range 5 * checkRate {
+			callers.Go(func() {
+				if w := call(h, "GET", Prefix+"/check"); w.Code != http.StatusTooManyRequests && !strings.Contains(w.Body.String(), `"stream_fault":"no answer"`) {
+					t.Errorf("%d %s", w.Code, w.Body)
+				}
+			})
+		}
+		if callers.Wait(); checks.Load() < checkRate || checks.Load() > 2*checkRate {
+			t.Errorf("%d checks were made", checks.Load())
+		}
+	})
+}
+
 func TestAnUnforeseenErrorGoesToTheLogSparingly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var log strings.Builder
-		s := &server{Options{
+		s := &server{Options: Options{
 			History: func() (*persistence.Store, error) { return nil, nil },
 			Logger:  sparse(slog.New(slog.NewTextHandler(&log, nil))),
 		}}

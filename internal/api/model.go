@@ -5,7 +5,11 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/coverage"
+	"cbgw/internal/coverage/meter"
+	"cbgw/internal/gateway/health"
 	"cbgw/persistence"
+	"cbgw/ran"
 )
 
 // Status is what a replica can say without asking Postgres.
@@ -19,7 +23,13 @@ type Status struct {
 	NotReady string             `json:"not_ready,omitempty"`
 	Links    Links              `json:"links"`
 	History  persistence.Status `json:"history"`
+	Health   *health.Report     `json:"health,omitempty"`
+	// Inventory is nil unless the replica was given one.
+	Inventory *InventoryStatus `json:"inventory,omitempty"`
 }
+
+// InventoryStatus is the state of the inventory, and its sites against those that have connected.
+type InventoryStatus = meter.InventoryStatus
 
 // Links are one replica's own associations.
 type Links struct {
@@ -31,18 +41,55 @@ type Links struct {
 type Warning struct {
 	persistence.Warning
 	Meaning
+	meter.Glance
 }
 
 // WarningDetail is the answer for one warning.
 type WarningDetail struct {
 	persistence.WarningDetail
 	Meaning
+	meter.Glance
 }
 
 // WarningPage is a page of warnings, newest first.
 type WarningPage struct {
 	Warnings []Warning `json:"warnings"`
 	Next     string    `json:"next"`
+}
+
+// CellPage is a page of a warning's targeted cells, in order of radio and identity.
+type CellPage struct {
+	Cells []coverage.Target `json:"cells"`
+	Next  string            `json:"next"`
+}
+
+// SiteWarningPage is a page of one site's outcomes, newest first.
+type SiteWarningPage struct {
+	Outcomes []SiteWarning `json:"outcomes"`
+	Next     string        `json:"next"`
+}
+
+// SiteWarning is a warning, and what became of it at one site.
+type SiteWarning struct {
+	persistence.SiteOutcome
+	Warning Heading `json:"warning"`
+}
+
+// Heading is a warning without its coverage.
+type Heading struct {
+	persistence.Warning
+	Meaning
+}
+
+// eNodeBOutcomePage is a page of outcomes in the form that was released for eNodeBs.
+type eNodeBOutcomePage struct {
+	ENodeBs []eNodeBOutcome `json:"enodebs"`
+	Next    string          `json:"next"`
+}
+
+type eNodeBOutcome struct {
+	ENB ran.SiteID `json:"enb"`
+	persistence.SiteOutcome
 }
 
 // Meaning spells out what TS 23.041 packs into a warning's numbers, so that no
@@ -68,5 +115,6 @@ func meaningOf(w *persistence.Warning) Meaning {
 		// A handset may go by either field, so where they disagree it counts as real.
 		meaning.Test = meaning.Test && kind.Hazard() == cbs.HazardTest
 	}
+	meaning.Test = meaning.Test || w.TestFlag
 	return meaning
 }

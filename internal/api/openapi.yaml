@@ -21,6 +21,14 @@ paths:
         "200": { description: Its state., content: { application/json: { schema: { $ref: "#/components/schemas/Status" } } } }
         default: { $ref: "#/components/responses/Problem" }
 
+  /check:
+    get:
+      operationId: check
+      summary: As /status, after trying a write to the stream and to the journal. It puts nothing on air.
+      responses:
+        "200": { description: Its state., content: { application/json: { schema: { $ref: "#/components/schemas/Status" } } } }
+        default: { $ref: "#/components/responses/Problem" }
+
   /overview:
     get:
       operationId: getOverview
@@ -36,10 +44,13 @@ paths:
       parameters:
         - { name: state, in: query, explode: false, description: In any of these states., schema: { type: array, items: { $ref: "#/components/schemas/State" } } }
         - { name: live, in: query, description: Only those that are live., schema: { $ref: "#/components/schemas/True" } }
+        - { name: unstopped, in: query, description: "Only those that some site may still broadcast after a Stop.", schema: { $ref: "#/components/schemas/True" } }
+        - { name: unreached, in: query, description: "Only those that reached no site.", schema: { $ref: "#/components/schemas/True" } }
+        - { name: real, in: query, description: "Only those that are not tests.", schema: { $ref: "#/components/schemas/True" } }
         - { name: message_id, in: query, description: Decimal or after 0x., schema: { $ref: "#/components/schemas/Uint16" } }
         - { name: serial_number, in: query, description: Decimal or after 0x., schema: { $ref: "#/components/schemas/Uint16" } }
-        - { name: since, in: query, description: Received at or after this time., schema: { $ref: "#/components/schemas/Time" } }
-        - { name: until, in: query, description: Received before this time., schema: { $ref: "#/components/schemas/Time" } }
+        - { name: since, in: query, description: Received at or after this., schema: { $ref: "#/components/schemas/When" } }
+        - { name: until, in: query, description: Received before this., schema: { $ref: "#/components/schemas/When" } }
         - { name: search, in: query, description: "A part of the text, in either case.", schema: { type: string } }
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/after"
@@ -66,22 +77,110 @@ paths:
         "200": { description: The warning., content: { application/json: { schema: { $ref: "#/components/schemas/WarningDetail" } } } }
         default: { $ref: "#/components/responses/Problem" }
 
-  /warnings/{id}/enodebs:
+  /warnings/{id}/coverage:
     get:
-      operationId: listOutcomes
-      summary: A warning's outcome at each eNodeB. With missed=true, the sites that did not broadcast it, and why.
+      operationId: getCoverage
+      summary: A warning's coverage in time, and its misses by tracking area.
       parameters:
         - $ref: "#/components/parameters/id"
-        - { name: missed, in: query, description: "Only those that have not confirmed it, or have lost it in some cell.", schema: { $ref: "#/components/schemas/True" } }
-        - { name: result, in: query, explode: false, description: With any of these results., schema: { type: array, items: { $ref: "#/components/schemas/Result" } } }
-        - { name: late, in: query, description: Only those that got it by catch-up., schema: { $ref: "#/components/schemas/True" } }
-        - $ref: "#/components/parameters/enb"
-        - $ref: "#/components/parameters/site"
+      responses:
+        "200": { description: The coverage., content: { application/json: { schema: { $ref: "#/components/schemas/CoverageDetail" } } } }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /warnings/{id}/map:
+    get:
+      operationId: getMap
+      summary: Where a warning's cells are, by result. It is empty without an inventory that has positions.
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "200": { description: The positions., content: { application/json: { schema: { $ref: "#/components/schemas/Map" } } } }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /warnings/{id}/cells:
+    get:
+      operationId: listCells
+      summary: Each cell that should have broadcast a warning, with its result and the reason.
+      parameters:
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/missedCells"
+        - $ref: "#/components/parameters/cellResult"
+        - $ref: "#/components/parameters/tai"
+        - $ref: "#/components/parameters/cellSearch"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/after"
       responses:
         "200":
-          description: A page, in order of eNodeB.
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [cells, next]
+                properties:
+                  cells: { type: array, items: { $ref: "#/components/schemas/Target" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /warnings/{id}/report.csv:
+    get:
+      operationId: getReportCSV
+      summary: The same cells as a table for a spreadsheet, with a header and no paging.
+      parameters:
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/missedCells"
+        - $ref: "#/components/parameters/cellResult"
+        - $ref: "#/components/parameters/tai"
+        - $ref: "#/components/parameters/cellSearch"
+      responses:
+        "200": { description: "UTF-8 with a byte-order mark.", content: { text/csv: { schema: { type: string } } } }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /warnings/{id}/sites:
+    get:
+      operationId: listSiteOutcomes
+      summary: A warning's outcome at each site. With missed=true, those that did not broadcast it, and why.
+      parameters:
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/missed"
+        - $ref: "#/components/parameters/unstopped"
+        - $ref: "#/components/parameters/result"
+        - $ref: "#/components/parameters/late"
+        - $ref: "#/components/parameters/siteSearch"
+        - $ref: "#/components/parameters/site"
+        - $ref: "#/components/parameters/kind"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [sites, next]
+                properties:
+                  sites: { type: array, items: { $ref: "#/components/schemas/SiteOutcome" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /warnings/{id}/enodebs:
+    get:
+      operationId: listOutcomes
+      summary: The same for eNodeBs alone. With unstopped=true it lists sites of every kind.
+      parameters:
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/missed"
+        - $ref: "#/components/parameters/unstopped"
+        - $ref: "#/components/parameters/result"
+        - $ref: "#/components/parameters/late"
+        - $ref: "#/components/parameters/siteSearch"
+        - $ref: "#/components/parameters/enb"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: A page.
           content:
             application/json:
               schema:
@@ -124,6 +223,85 @@ paths:
         "200": { description: The request., content: { application/json: { schema: { $ref: "#/components/schemas/Request" } } } }
         default: { $ref: "#/components/responses/Problem" }
 
+  /sites:
+    get:
+      operationId: listSites
+      summary: Sites of every kind on every replica, in order of kind and ID.
+      parameters:
+        - $ref: "#/components/parameters/kind"
+        - $ref: "#/components/parameters/connected"
+        - { name: failing, in: query, description: "Only those with failed cells.", schema: { $ref: "#/components/schemas/True" } }
+        - { name: silent, in: query, description: "Only those that did not answer the last warning that they were sent.", schema: { $ref: "#/components/schemas/True" } }
+        - $ref: "#/components/parameters/tai"
+        - $ref: "#/components/parameters/siteSearch"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [sites, next]
+                properties:
+                  sites: { type: array, items: { $ref: "#/components/schemas/Site" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /sites/{id}:
+    get:
+      operationId: getSite
+      summary: One site.
+      parameters:
+        - { name: id, in: path, required: true, schema: { $ref: "#/components/schemas/SiteID" } }
+      responses:
+        "200": { description: The site., content: { application/json: { schema: { $ref: "#/components/schemas/Site" } } } }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /sites/{id}/outcomes:
+    get:
+      operationId: listSiteWarnings
+      summary: What became of each warning at one site, newest first.
+      parameters:
+        - { name: id, in: path, required: true, schema: { $ref: "#/components/schemas/SiteID" } }
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [outcomes, next]
+                properties:
+                  outcomes: { type: array, items: { $ref: "#/components/schemas/SiteWarning" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /site-incidents:
+    get:
+      operationId: listSiteIncidents
+      summary: The sites' connections, updates, restarts and failures, newest first.
+      parameters:
+        - $ref: "#/components/parameters/site"
+        - $ref: "#/components/parameters/incidentKind"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [incidents, next]
+                properties:
+                  incidents: { type: array, items: { $ref: "#/components/schemas/SiteIncident" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Problem" }
+
   /enodebs:
     get:
       operationId: listENodeBs
@@ -132,7 +310,7 @@ paths:
         - $ref: "#/components/parameters/connected"
         - { name: failing, in: query, description: Only those with failed cells., schema: { $ref: "#/components/schemas/True" } }
         - { name: tai, in: query, description: Only those that serve this tracking area., schema: { $ref: "#/components/schemas/TAI" } }
-        - $ref: "#/components/parameters/site"
+        - $ref: "#/components/parameters/siteSearch"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/after"
       responses:
@@ -164,7 +342,7 @@ paths:
       summary: The eNodeBs' connections, updates, restarts and failures, newest first.
       parameters:
         - $ref: "#/components/parameters/enb"
-        - { name: kind, in: query, explode: false, description: Of any of these kinds., schema: { type: array, items: { $ref: "#/components/schemas/IncidentKind" } } }
+        - $ref: "#/components/parameters/incidentKind"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/after"
       responses:
@@ -207,11 +385,22 @@ components:
     basic: { type: http, scheme: basic, description: "The same token as the password, with any user name." }
 
   parameters:
-    id: { name: id, in: path, required: true, schema: { $ref: "#/components/schemas/ID" } }
+    id: { name: id, in: path, required: true, description: "An ID, or a prefix that only one has.", schema: { $ref: "#/components/schemas/ID" } }
     limit: { name: limit, in: query, description: The most items in the page., schema: { type: integer, minimum: 1, maximum: 1000, default: 100 } }
     after: { name: after, in: query, description: The "next" of the page before., schema: { type: string } }
     enb: { name: enb, in: query, description: Only this eNodeB., schema: { $ref: "#/components/schemas/ENBID" } }
-    site: { name: search, in: query, description: "A part of the eNodeB's name or ID, in either case.", schema: { type: string } }
+    site: { name: site, in: query, description: "Only this site.", schema: { $ref: "#/components/schemas/SiteID" } }
+    kind: { name: kind, in: query, explode: false, description: Only sites of these kinds., schema: { type: array, items: { $ref: "#/components/schemas/SiteKind" } } }
+    siteSearch: { name: search, in: query, description: "A part of the site's name or ID, in either case.", schema: { type: string } }
+    tai: { name: tai, in: query, description: "Only those in this tracking area.", schema: { $ref: "#/components/schemas/TAI" } }
+    incidentKind: { name: kind, in: query, explode: false, description: Of any of these kinds., schema: { type: array, items: { $ref: "#/components/schemas/IncidentKind" } } }
+    missed: { name: missed, in: query, description: "Only those that have not confirmed it, or have lost it in some cell.", schema: { $ref: "#/components/schemas/True" } }
+    unstopped: { name: unstopped, in: query, description: "Only those that may still broadcast it after its Stop.", schema: { $ref: "#/components/schemas/True" } }
+    result: { name: result, in: query, explode: false, description: With any of these results., schema: { type: array, items: { $ref: "#/components/schemas/Result" } } }
+    late: { name: late, in: query, description: "Only those that got it by catch-up.", schema: { $ref: "#/components/schemas/True" } }
+    missedCells: { name: missed, in: query, description: "Only those that are neither confirmed nor pending.", schema: { $ref: "#/components/schemas/True" } }
+    cellResult: { name: result, in: query, explode: false, description: With any of these results., schema: { type: array, items: { $ref: "#/components/schemas/CellResult" } } }
+    cellSearch: { name: search, in: query, description: "A part of the name or identity of the cell or its site, in either case.", schema: { type: string } }
     connected: { name: connected, in: query, description: "Only connected ones, or only the others.", schema: { type: boolean } }
 
   responses:
@@ -237,9 +426,12 @@ components:
     Next: { type: string, description: The "after" of the next page; empty on the last. }
     ID: { type: string, description: Names a request. A warning has the ID of the request that began it. }
     ENBID: { type: string, description: A Global eNB ID., example: "001-01:macro:74565" }
-    TAI: { type: string, example: "001-01:7" }
+    SiteID: { type: string, description: "An ENBID, or as 001-01:ng-macro:74565 or, with the length of its ID, 001-01:gnb24:74565." }
+    SiteKind: { type: string, enum: [enb, ng-enb, gnb] }
+    When: { type: string, description: "An RFC 3339 time, a date (which begins in UTC), or an age such as 90m or 2d." }
+    TAI: { type: string, description: "A 5G core's is as 001-01:5gs:7.", example: "001-01:7" }
     TAIs: { type: array, items: { $ref: "#/components/schemas/TAI" } }
-    Cells: { type: array, items: { type: string, description: An ECGI., example: "001-01:0x1234501" } }
+    Cells: { type: array, items: { type: string, description: "An ECGI, or an NCGI as 001-01:nr:0x123450001.", example: "001-01:0x1234501" } }
 
     State:
       type: string
@@ -279,6 +471,49 @@ components:
             lag: { type: integer, description: Stream records that are not in the history yet. }
             problem: { type: string, description: Why it is down or held up. }
             gaps: { type: integer, description: Runs of records that it lacks for good. }
+        health: { $ref: "#/components/schemas/Health" }
+        inventory: { $ref: "#/components/schemas/Inventory" }
+
+    Health:
+      type: object
+      description: Each fault is a reason in words, and is absent if all is well.
+      required: [cbcs, sites, known_sites, journalled]
+      properties:
+        cbcs: { type: array, items: { type: string } }
+        sites: { type: object, description: "Those set up on this replica, by kind.", additionalProperties: { type: integer } }
+        known_sites: { type: integer, description: On any replica in the last day. }
+        stream_fault: { type: string }
+        journal_fault: { type: string }
+        journalled: { type: integer, description: Jobs that wait for the stream. }
+        lost_record: { type: string, description: "The latest record that the stream lost, while warnings are withheld for it." }
+
+    Inventory:
+      type: object
+      description: Absent unless the replica was given one. If the file cannot be used, the figures are the last good one's.
+      required: [file, ok, cells]
+      properties:
+        file: { type: string }
+        ok: { type: boolean, description: "The file as it is now has been read, with no bad row." }
+        problem: { type: string }
+        loading: { type: boolean, description: The first reading has not ended. }
+        cells: { type: integer }
+        modified_at: { $ref: "#/components/schemas/Time" }
+        bad_rows: { type: array, description: "The first 20, each with its line.", items: { type: string } }
+        bad_row_count: { type: integer }
+        skipped: { type: integer, description: Rows of other networks or radios. }
+        notes: { type: array, description: What was skipped or guessed., items: { type: string } }
+        sites:
+          type: object
+          description: Its sites, on any replica. Absent while the history is unavailable.
+          required: [listed, connected, away, never_seen, unlisted, cells_connected]
+          properties:
+            listed: { type: integer, description: The sum of the next three. }
+            connected: { type: integer }
+            away: { type: integer }
+            never_seen: { type: integer }
+            missing: { type: array, description: The first 32 that are away or were never seen., items: { $ref: "#/components/schemas/SiteID" } }
+            unlisted: { type: integer, description: Connected sites that have no cell in it. }
+            cells_connected: { type: integer, description: Its cells whose site is connected. }
 
     Overview:
       type: object
@@ -288,6 +523,19 @@ components:
         known_enodebs: { type: integer, description: "Connected now, or in the last 24 hours." }
         connected_enodebs: { type: integer }
         connected_cbcs: { type: integer }
+        known_sites: { type: integer, description: Of every kind. }
+        connected_sites: { type: integer }
+        kinds:
+          type: array
+          items:
+            type: object
+            required: [kind, known, connected]
+            properties:
+              kind: { $ref: "#/components/schemas/SiteKind" }
+              known: { type: integer }
+              connected: { type: integer }
+        unstopped_sites: { type: integer, description: Sites that may still broadcast a stopped warning. }
+        unreached_warnings: { type: integer }
         replicas:
           type: array
           items:
@@ -311,6 +559,15 @@ components:
               detail: { type: string }
 
     Warning:
+      allOf:
+        - $ref: "#/components/schemas/Heading"
+        - type: object
+          required: [cells, coverage]
+          properties:
+            cells: { $ref: "#/components/schemas/Count" }
+            coverage: { $ref: "#/components/schemas/Coverage" }
+
+    Heading:
       type: object
       required: [id, message_id, serial_number, class, test, state, live, text, concurrent, repetition_period, broadcasts, received_at, cbc, trace_id, enodebs]
       properties:
@@ -318,7 +575,9 @@ components:
         message_id: { $ref: "#/components/schemas/Uint16" }
         serial_number: { $ref: "#/components/schemas/Uint16" }
         class: { type: string, description: The message identifier's class., example: presidential }
-        test: { type: boolean, description: "The identifier is a test's, and so is the warning type if there is one." }
+        test: { type: boolean, description: "The identifier is a test's, and so is the warning type if there is one; or it has the Test Flag." }
+        test_flag: { type: boolean, description: "It was checked, routed and answered, and nothing went on air." }
+        unshowable: { type: string, description: "Why no handset can show its content, if none can." }
         state: { $ref: "#/components/schemas/State" }
         live: { type: boolean, description: "Neither refused, stopped, replaced nor outlived." }
         foreign: { type: boolean, description: Known only by its Stop; another MME may have started it. }
@@ -344,11 +603,150 @@ components:
         cbc: { type: string }
         omc_id: { type: string }
         trace_id: { type: string }
+        sites: { $ref: "#/components/schemas/Counts" }
         enodebs: { $ref: "#/components/schemas/Counts" }
+        ng_enbs: { $ref: "#/components/schemas/Counts" }
+        gnodebs: { $ref: "#/components/schemas/Counts" }
+        unstopped: { type: integer, description: Sites that may still broadcast it after its Stop. }
+        stops_awaited: { type: integer, description: Sites whose answer to a Stop is not yet overdue. }
+        unreached: { type: boolean, description: "It was accepted, no site has confirmed it, and no answer is awaited." }
+        unknown_tai_count: { type: integer }
+        meant:
+          type: object
+          description: For a Stop that matched nothing, the live warning with the same identifier.
+          required: [id, message_id, serial_number]
+          properties:
+            id: { $ref: "#/components/schemas/ID" }
+            message_id: { $ref: "#/components/schemas/Uint16" }
+            serial_number: { $ref: "#/components/schemas/Uint16" }
+
+    Count:
+      type: object
+      description: >-
+        Cells, or sites where the coverage's basis says so. A warning's "cells" has none confirmed until it has been counted once.
+      required: [targeted, confirmed]
+      properties:
+        targeted: { type: integer }
+        confirmed: { type: integer }
+
+    CellResult:
+      type: string
+      description: >-
+        As a site's Result, and: lost: it was confirmed, then failed or restarted. failed: also where its site confirmed
+        other cells. unsent: its site is known, and the request does not select it. no-site: no known site has it.
+      enum: [confirmed, pending, lost, failed, silent, away, withheld, unsent, no-site]
+    Radio: { type: string, description: An ng-eNB's is lte., enum: [lte, nr] }
+
+    Figures:
+      allOf:
+        - $ref: "#/components/schemas/Count"
+        - type: object
+          required: [basis, percent, complete, results]
+          properties:
+            basis:
+              type: string
+              description: >-
+                What it is counted against. named: the cells that the request names. inventory: the inventory's cells in the area.
+                sites: the known sites in the area. mixed: cells on one radio and sites on the other. none: nothing was to be broadcast.
+              enum: [named, inventory, sites, mixed, none]
+            percent: { type: number, description: Rounded down to a hundredth. }
+            complete: { type: boolean, description: "All confirmed, with no unknown tracking area and no unlisted miss." }
+            results: { type: object, description: How many have each CellResult., additionalProperties: { type: integer } }
+            unknown_tais: { type: array, description: The first 32 that the CBC named and no known site serves., items: { $ref: "#/components/schemas/TAI" } }
+            unknown_tai_count: { type: integer }
+            unlisted_cells: { type: integer, description: Confirmed although the inventory does not put them in the area; not counted. }
+            unlisted_misses: { type: integer, description: Sites that missed it and have no targeted cell. }
+
+    Coverage:
+      allOf:
+        - $ref: "#/components/schemas/Figures"
+        - type: object
+          required: [radios]
+          properties:
+            provisional: { type: boolean, description: "A count is under way. These figures are the last count's, or else of sites." }
+            radios:
+              type: array
+              items:
+                allOf:
+                  - $ref: "#/components/schemas/Figures"
+                  - { type: object, required: [radio], properties: { radio: { $ref: "#/components/schemas/Radio" } } }
+
+    CoverageDetail:
+      allOf:
+        - $ref: "#/components/schemas/Coverage"
+        - type: object
+          required: [curve, shares, missed_areas, missed_area_count, positions]
+          properties:
+            curve: { type: array, description: At most 200 steps., items: { $ref: "#/components/schemas/Share" } }
+            shares: { type: array, description: "At 1, 4, 10 and 60 s, as far as those have passed.", items: { $ref: "#/components/schemas/Share" } }
+            missed_areas: { type: array, description: "The worst 1,000.", items: { $ref: "#/components/schemas/MissedArea" } }
+            missed_area_count: { type: integer }
+            positions: { type: integer, description: Targeted cells that the map can show. }
+
+    Share:
+      type: object
+      description: How much had confirmed so long after the request was received. A cell that was lost later still counts.
+      required: [seconds, confirmed, percent]
+      properties:
+        seconds: { type: number }
+        confirmed: { type: integer }
+        percent: { type: number }
+
+    MissedArea:
+      type: object
+      required: [targeted, confirmed, missed, reasons]
+      properties:
+        tai: { type: string, description: Absent for the cells whose tracking area is unknown. }
+        targeted: { type: integer }
+        confirmed: { type: integer }
+        missed: { type: integer }
+        reasons:
+          type: array
+          items:
+            type: object
+            required: [result, reason, count]
+            properties:
+              result: { $ref: "#/components/schemas/CellResult" }
+              reason: { type: string }
+              count: { type: integer }
+
+    Map:
+      type: object
+      required: [layers]
+      properties:
+        thinned: { type: boolean, description: "Points were left out, confirmed ones first, to keep within 300,000." }
+        layers:
+          type: array
+          description: In the order to draw them.
+          items:
+            type: object
+            required: [result, cells, points]
+            properties:
+              result: { $ref: "#/components/schemas/CellResult" }
+              cells: { type: integer }
+              points: { type: array, description: "Latitude, longitude, latitude and so on. Cells on one mast share a point.", items: { type: number } }
+
+    Target:
+      type: object
+      description: A cell or, where nothing tells a site's cells, the site.
+      required: [radio, result]
+      properties:
+        cell: { type: string }
+        radio: { $ref: "#/components/schemas/Radio" }
+        name: { type: string, description: It comes from the inventory; escape it. }
+        tai: { $ref: "#/components/schemas/TAI" }
+        site: { $ref: "#/components/schemas/SiteID" }
+        site_name: { type: string, description: It comes from the site; escape it. }
+        result: { $ref: "#/components/schemas/CellResult" }
+        reason: { type: string }
+        confirmed_at: { $ref: "#/components/schemas/Time" }
+        position: { $ref: "#/components/schemas/Point" }
+        stop: { type: string, description: "stopped if its site named it in answer to a Stop, or else the site's result for the Stop." }
+        broadcasts: { type: integer, description: Its count at the Stop. }
 
     Counts:
       type: object
-      description: The six results add up to targeted; late, lost and stopped overlap them.
+      description: Sites of every kind, or of one. The six results add up to targeted; late, lost and stopped overlap them.
       required: [targeted, confirmed, failed, silent, pending, away, withheld, late, lost, stopped]
       properties:
         targeted: { type: integer }
@@ -381,6 +779,8 @@ components:
               description: The first and the latest, oldest first. /requests pages through all of them.
               items: { $ref: "#/components/schemas/Request" }
             request_count: { type: integer }
+            kinds: { type: array, description: The kinds of site that it is for., items: { $ref: "#/components/schemas/SiteKind" } }
+            unknown_tais: { $ref: "#/components/schemas/TAIs" }
             timeline:
               type: array
               items:
@@ -431,6 +831,7 @@ components:
         node: { type: string, description: The replica that received it. }
         omc_id: { type: string }
         trace_id: { type: string }
+        test_flag: { type: boolean }
         refusal: { $ref: "#/components/schemas/Refusal" }
         extent:
           type: object
@@ -439,21 +840,34 @@ components:
             enb: { $ref: "#/components/schemas/ENBID" }
             tais: { $ref: "#/components/schemas/TAIs" }
             tai_count: { type: integer }
-            area:
-              type: object
-              properties:
-                cells: { $ref: "#/components/schemas/Cells" }
-                tais: { $ref: "#/components/schemas/TAIs" }
-                eais: { type: array, items: { type: integer } }
+            area: { $ref: "#/components/schemas/Area" }
+            kinds: { type: array, items: { $ref: "#/components/schemas/SiteKind" } }
+            site: { $ref: "#/components/schemas/SiteID" }
+            tais_5g: { $ref: "#/components/schemas/TAIs" }
+            area_5g: { $ref: "#/components/schemas/Area" }
             area_count: { type: integer }
         pdu: { type: string, format: byte, description: The SBc-AP message; only where one request is asked for. }
 
-    Outcome:
+    Area:
       type: object
-      required: [enb, name, result, late, at]
       properties:
-        enb: { $ref: "#/components/schemas/ENBID" }
-        name: { type: string, description: It comes from the eNodeB; escape it. }
+        cells: { $ref: "#/components/schemas/Cells" }
+        tais: { $ref: "#/components/schemas/TAIs" }
+        eais: { type: array, items: { type: integer } }
+
+    OfENodeB: { type: object, required: [enb], properties: { enb: { $ref: "#/components/schemas/ENBID" } } }
+    OfSite: { type: object, required: [site, kind], properties: { site: { $ref: "#/components/schemas/SiteID" }, kind: { $ref: "#/components/schemas/SiteKind" } } }
+
+    Outcome: { allOf: [{ $ref: "#/components/schemas/OfENodeB" }, { $ref: "#/components/schemas/SiteOutcome" }] }
+    SiteWarning: { allOf: [{ $ref: "#/components/schemas/SiteOutcome" }, { type: object, required: [warning], properties: { warning: { $ref: "#/components/schemas/Heading" } } }] }
+    SiteOutcome:
+      type: object
+      required: [site, kind, name, result, late, at]
+      properties:
+        site: { $ref: "#/components/schemas/SiteID" }
+        kind: { $ref: "#/components/schemas/SiteKind" }
+        name: { type: string, description: It comes from the site; escape it. }
+        unstopped: { type: boolean, description: It may still broadcast the warning after its Stop. }
         result: { $ref: "#/components/schemas/Result" }
         reason: { type: string, description: "Why it does not broadcast, in all cells or some." }
         late: { type: boolean }
@@ -479,12 +893,13 @@ components:
                   cell: { type: string }
                   broadcasts: { type: integer }
 
-    ENodeB:
+    ENodeB: { allOf: [{ $ref: "#/components/schemas/OfENodeB" }, { $ref: "#/components/schemas/SiteFacts" }] }
+    Site: { allOf: [{ $ref: "#/components/schemas/OfSite" }, { $ref: "#/components/schemas/SiteFacts" }] }
+    SiteFacts:
       type: object
-      required: [enb, name, tais, connected, first_seen, links, restarts, failures]
+      required: [name, tais, connected, first_seen, links, restarts, failures]
       properties:
-        enb: { $ref: "#/components/schemas/ENBID" }
-        name: { type: string, description: It comes from the eNodeB; escape it. }
+        name: { type: string, description: It comes from the site; escape it. }
         tais: { $ref: "#/components/schemas/TAIs" }
         connected: { type: boolean }
         first_seen: { $ref: "#/components/schemas/Time" }
@@ -504,13 +919,14 @@ components:
         disconnected_at: { $ref: "#/components/schemas/Time" }
         reason: { type: string, description: Why it is down. }
 
-    Incident:
+    Incident: { allOf: [{ $ref: "#/components/schemas/OfENodeB" }, { $ref: "#/components/schemas/IncidentFacts" }] }
+    SiteIncident: { allOf: [{ type: object, required: [site], properties: { site: { $ref: "#/components/schemas/SiteID" } } }, { $ref: "#/components/schemas/IncidentFacts" }] }
+    IncidentFacts:
       type: object
-      required: [at, kind, enb, node]
+      required: [at, kind, node]
       properties:
         at: { $ref: "#/components/schemas/Time" }
         kind: { $ref: "#/components/schemas/IncidentKind" }
-        enb: { $ref: "#/components/schemas/ENBID" }
         node: { type: string }
         detail: { type: string, description: "The address of a connection, or the reason for its end." }
         cells: { $ref: "#/components/schemas/Cells" }

@@ -59,7 +59,9 @@ func get[T any](t *testing.T, c *checked, target string, wantStatus int) (answer
 		t.Fatalf("%s: %d %s, %v; want %d", target, response.StatusCode, body, err, wantStatus)
 	}
 	c.check(t, response, body)
-	if err := json.Unmarshal(body, &answer); err != nil {
+	if text, ok := any(&answer).(*string); ok {
+		*text = string(body)
+	} else if err := json.Unmarshal(body, &answer); err != nil {
 		t.Fatalf("%s: %v", target, err)
 	}
 	return answer
@@ -83,6 +85,9 @@ func (c *checked) check(t *testing.T, response *http.Response, body []byte) {
 		return
 	}
 	c.succeeded[route.Operation.OperationID] = true
+	if response.Header.Get("Content-Type") != "application/json" {
+		return
+	}
 	var value any
 	if err := json.Unmarshal(body, &value); err != nil {
 		t.Fatal(err)
@@ -101,20 +106,25 @@ func undescribed(path string, value any, schema *openapi3.Schema) (fields []stri
 			fields = append(fields, undescribed(path, item, schema.Items.Value)...)
 		}
 	case map[string]any:
-		properties := openapi3.Schemas{}
-		maps.Copy(properties, schema.Properties)
-		for _, part := range schema.AllOf {
-			maps.Copy(properties, part.Value.Properties)
-		}
+		properties := propertiesOf(schema)
 		for name, field := range value {
 			if property, ok := properties[name]; ok {
 				fields = append(fields, undescribed(path+"."+name, field, property.Value)...)
-			} else {
+			} else if schema.AdditionalProperties.Schema == nil {
 				fields = append(fields, path+"."+name)
 			}
 		}
 	}
 	return fields
+}
+
+func propertiesOf(schema *openapi3.Schema) openapi3.Schemas {
+	properties := openapi3.Schemas{}
+	maps.Copy(properties, schema.Properties)
+	for _, part := range schema.AllOf {
+		maps.Copy(properties, propertiesOf(part.Value))
+	}
+	return properties
 }
 
 // checkDescription compares the described routes and parameters with those that are served.
@@ -130,11 +140,12 @@ func checkDescription(t *testing.T, c *checked) {
 			}
 		}
 		want := "no parameters"
-		if len(names) > 0 {
+		if slices.Sort(names); len(names) > 0 {
 			want = strings.Join(names, ", ")
 		}
 		problem := get[api.Error](t, c, strings.ReplaceAll(path, "{id}", "001-01:macro:1")+"?other=1", http.StatusBadRequest)
-		if _, takes, _ := strings.Cut(problem.Message, "takes "); takes != want {
+		_, takes, _ := strings.Cut(problem.Message, "takes ")
+		if takes = strings.Join(slices.Sorted(strings.SplitSeq(takes, ", ")), ", "); takes != want {
 			t.Errorf("%s takes %s, and is described as taking %s", path, takes, want)
 		}
 		if !c.succeeded[item.Get.OperationID] {

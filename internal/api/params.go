@@ -169,11 +169,19 @@ func parseUint16[T ~uint16](s string) (T, error) {
 	return T(n), nil
 }
 
+// parseTime also takes a date, which begins in UTC, and an age.
 func parseTime(s string) (time.Time, error) {
-	// An offset's "+" arrives as a space unless the client escaped it.
-	t, err := time.Parse(time.RFC3339, strings.ReplaceAll(s, " ", "+"))
-	if err != nil {
-		return time.Time{}, fmt.Errorf("%q is not an RFC 3339 time, such as 2026-03-11T14:46:00Z", s)
+	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+		// An offset's "+" arrives as a space unless the client escaped it.
+		if t, err := time.Parse(layout, strings.ReplaceAll(s, " ", "+")); err == nil {
+			return t, nil
+		}
 	}
-	return t, nil
+	if days, err := strconv.ParseUint(strings.TrimSuffix(s, "d"), 10, 16); err == nil && strings.HasSuffix(s, "d") {
+		return time.Now().UTC().AddDate(0, 0, -int(days)), nil
+	}
+	if age, err := time.ParseDuration(s); err == nil && age > 0 {
+		return time.Now().Add(-age), nil
+	}
+	return time.Time{}, fmt.Errorf("%q is not an RFC 3339 time such as 2026-03-11T14:46:00Z, a date, or an age such as 90m or 2d", s)
 }

@@ -145,6 +145,15 @@ func TestRoutes(t *testing.T) {
 		}
 	})
 
+	t.Run("coverage", func(t *testing.T) {
+		gateway := apitest.Start(t)
+		scene := gateway.StageCoverage(12)
+		base, _ := gateway.Serve("")
+		other := newChecked(t, base)
+		other.succeeded = c.succeeded
+		checkCoverageRoutes(t, other, gateway, scene)
+	})
+
 	t.Run("the description is whole", func(t *testing.T) { checkDescription(t, c) })
 
 	t.Run("Postgres stops", func(t *testing.T) {

@@ -137,7 +137,7 @@ func TestAShareIsNeverRoundedUp(t *testing.T) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	}
-	if s := Provisional([]SiteCounts{{LTE, map[Result]int{Confirmed: 3, Away: 0}}, {NR, nil}}); brief(s.Figures) != "sites 3/3" || len(s.Radios) != 1 {
+	if s := OfSites(map[Result]int{Confirmed: 3, Away: 0}, nil).AsProvisional(); brief(s.Figures) != "sites 3/3" || len(s.Radios) != 1 {
 		t.Errorf("provisional figures: %+v", s)
 	}
 }

@@ -94,7 +94,7 @@ type Summary struct {
 	Figures
 	// Radios has those that the warning was for.
 	Radios []RadioFigures `json:"radios"`
-	// Provisional reports that cells are being counted, and that these figures are of sites meanwhile.
+	// Provisional reports that a count is under way. These figures are the last count's, or else of sites.
 	Provisional bool `json:"provisional,omitempty"`
 }
 

@@ -10,31 +10,25 @@ import (
 // Summary returns the warning's figures.
 func (m *Measurement) Summary() Summary { return m.summary }
 
-// SiteCounts is how many sites of one radio have each result.
-type SiteCounts struct {
-	Radio   Radio
-	Results map[Result]int
-}
-
-// Provisional returns what the history's own sums can say while cells are being counted. It is never complete.
-func Provisional(counts []SiteCounts) Summary {
+// OfSites returns the figures for so many sites with each result, as the history's own sums give them.
+func OfSites(lte, nr map[Result]int) Summary {
 	var radios []RadioFigures
-	for _, c := range counts {
-		maps.DeleteFunc(c.Results, func(_ Result, n int) bool { return n == 0 })
-		if len(c.Results) > 0 {
-			radios = append(radios, RadioFigures{c.Radio, Figures{Basis: BasisSites, Results: c.Results}})
+	for _, part := range []RadioFigures{{LTE, Figures{Basis: BasisSites, Results: lte}}, {NR, Figures{Basis: BasisSites, Results: nr}}} {
+		if maps.DeleteFunc(part.Results, func(_ Result, n int) bool { return n == 0 }); len(part.Results) > 0 {
+			radios = append(radios, part)
 		}
 	}
-	s := summarise(radios, nil)
-	s.Basis, s.Provisional, s.Complete = BasisSites, true, false
+	return summarise(radios, nil)
+}
+
+// AsProvisional marks figures that stand in while a count is under way. They are never complete.
+func (s Summary) AsProvisional() Summary {
+	s.Provisional, s.Complete, s.Radios = true, false, slices.Clone(s.Radios)
 	for i := range s.Radios {
 		s.Radios[i].Complete = false
 	}
 	return s
 }
-
-// Nothing is the coverage of a request that was to put nothing on air.
-func Nothing() Summary { return summarise(nil, nil) }
 
 func summarise(radios []RadioFigures, unknown []ran.TrackingArea) Summary {
 	s := Summary{Figures: Figures{Basis: BasisNone, Results: map[Result]int{}}, Radios: append([]RadioFigures{}, radios...)}

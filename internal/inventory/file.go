@@ -14,8 +14,12 @@ import (
 	"cbgw/ran"
 )
 
-// pollInterval is how often the file is looked at. No notice of change is relied on, as mounts seldom give one.
-const pollInterval = 500 * time.Millisecond
+const (
+	// pollInterval is how often the file is looked at. No notice of change is relied on, as mounts seldom give one.
+	pollInterval = 500 * time.Millisecond
+	// firstPatience is ample for a million cells, and bounds the wait for a mount that hangs.
+	firstPatience = 10 * time.Second
+)
 
 // State is how the reading of the file has gone.
 type State struct {
@@ -32,11 +36,13 @@ type State struct {
 	Findings
 }
 
-// File is an inventory that follows its file. It is safe for concurrent use.
+// File is an inventory that follows its file. It is safe for concurrent use, and nil stands for no inventory.
 type File struct {
 	path   string
 	served []ran.PLMN
 	log    *slog.Logger
+	// settled is closed when the first reading has ended, or has had its time.
+	settled chan struct{}
 
 	mu    sync.Mutex
 	cells *Inventory
@@ -45,11 +51,27 @@ type File struct {
 
 // NewFile returns a File that is empty until [File.Watch] has read it.
 func NewFile(path string, served []ran.PLMN, log *slog.Logger) *File {
-	return &File{path: path, served: served, log: log, state: State{File: path, Loading: true, Problem: "it is being read"}}
+	return &File{
+		path: path, served: served, log: log, settled: make(chan struct{}),
+		state: State{File: path, Loading: true, Problem: "it is being read"},
+	}
+}
+
+// AwaitFirst waits a little for the first reading, so that what is measured just after a start is measured as it will be later.
+func (f *File) AwaitFirst(ctx context.Context) {
+	if f != nil {
+		select {
+		case <-f.settled:
+		case <-ctx.Done():
+		}
+	}
 }
 
 // Current returns the last inventory that could be used, which is nil if none could.
 func (f *File) Current() (*Inventory, State) {
+	if f == nil {
+		return nil, State{}
+	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.cells, f.state
@@ -57,8 +79,11 @@ func (f *File) Current() (*Inventory, State) {
 
 // Watch reads the file, and again whenever it has changed, until ctx ends.
 func (f *File) Watch(ctx context.Context) {
+	settle := sync.OnceFunc(func() { close(f.settled) })
+	defer time.AfterFunc(firstPatience, settle).Stop()
 	seen := look(f.path)
 	read, ok := seen, f.load(ctx, seen)
+	settle()
 	for wait.For(ctx, pollInterval) {
 		// A file that is still being written would pass for a shorter list, so it must first hold still.
 		before := seen

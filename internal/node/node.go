@@ -21,6 +21,7 @@ import (
 
 	"cbgw/internal/api"
 	"cbgw/internal/config"
+	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway"
 	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/telemetry"
@@ -46,6 +47,7 @@ type Node struct {
 	jobs    *queue.Log
 	gateway *gateway.Gateway
 	history *history
+	meter   *meter.Meter
 	http    net.Listener
 
 	done chan struct{}
@@ -98,6 +100,7 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 		return nil, err
 	}
 	cleanups = append(cleanups, n.history.close)
+	n.meter = newMeter(c, n.history.store, n.log, registry)
 
 	if n.http, err = new(net.ListenConfig).Listen(ctx, "tcp", c.HTTPListen); err != nil {
 		return nil, fmt.Errorf("--http-listen: %w", err)
@@ -129,8 +132,9 @@ func newRegistry() *prometheus.Registry {
 
 func (n *Node) handler(registry *prometheus.Registry) http.Handler {
 	return api.New(api.Options{
-		Ready:   n.gateway.Ready,
-		History: n.history.store,
+		Ready:    n.gateway.Ready,
+		History:  n.history.store,
+		Coverage: n.meter,
 		Links: func() api.Links {
 			report := n.gateway.Health()
 			return api.Links{ENodeBs: report.Sites[ran.ENodeB], CBCs: report.CBCs}
@@ -149,6 +153,10 @@ func (n *Node) run(ctx context.Context, handler http.Handler) error {
 	httpCtx, stopHTTP := context.WithCancel(context.WithoutCancel(ctx))
 	group.Go(func() error {
 		return api.Serve(httpCtx, n.http, handler, api.TLS{CertFile: n.config.HTTPTLSCert, KeyFile: n.config.HTTPTLSKey}, n.log)
+	})
+	group.Go(func() error {
+		n.meter.Run(httpCtx)
+		return nil
 	})
 	group.Go(func() error {
 		defer stopHTTP()

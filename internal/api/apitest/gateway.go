@@ -20,23 +20,32 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"cbgw/internal/api"
+	"cbgw/internal/coverage/meter"
 	"cbgw/internal/embedded"
+	"cbgw/internal/gateway/health"
+	"cbgw/internal/inventory"
 	"cbgw/internal/testenv"
 	"cbgw/persistence"
 	"cbgw/queue"
+	"cbgw/ran"
 )
 
 var quiet = slog.New(slog.DiscardHandler)
 
 // A Gateway is a replica's history and HTTP side. It ends with its test.
 type Gateway struct {
-	t       *testing.T
+	t       testing.TB
 	queue   *queue.Queue
 	store   *persistence.Store
 	replica queue.Replica
 
 	postgres    *embedded.Postgres // nil while stopped
 	postgresDir string
+
+	inventory *inventory.File // nil until SetInventory
+	cellsPath string
+	health    atomic.Pointer[health.Report]
+	notReady  atomic.Pointer[error]
 
 	publishing sync.Mutex
 	batches    uint64
@@ -46,9 +55,10 @@ type Gateway struct {
 }
 
 // Start returns a gateway with an empty history.
-func Start(t *testing.T) *Gateway {
+func Start(t testing.TB) *Gateway {
 	t.Helper()
 	g := &Gateway{t: t, replica: queue.Replica{Node: "cbgw-0", Run: queue.NewID()}, postgresDir: t.TempDir()}
+	g.SetReady(nil)
 	server, err := embedded.StartNATS(t.TempDir(), quiet)
 	g.check(err)
 	t.Cleanup(server.Close)
@@ -85,19 +95,29 @@ func (g *Gateway) heartbeat() {
 func (g *Gateway) Serve(token string) (url string, stop func()) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	g.check(err)
+	history := func() (*persistence.Store, error) { return g.store, nil }
+	if g.cellsPath != "" {
+		g.inventory = inventory.NewFile(g.cellsPath, []ran.PLMN{plmn}, quiet)
+	}
+	counter := meter.New(history, g.inventory, true)
 	handler := api.New(api.Options{
-		Ready:   func() error { return nil },
-		History: func() (*persistence.Store, error) { return g.store, nil },
-		Links:   func() api.Links { return api.Links{ENodeBs: int(g.connected.Load()), CBCs: []netip.AddrPort{CBC}} },
-		Metrics: http.NotFoundHandler(),
-		Token:   token,
-		Node:    g.replica.Node,
-		Version: "test",
-		Logger:  slog.New(slog.NewTextHandler(g.t.Output(), nil)),
+		Ready:    func() error { return *g.notReady.Load() },
+		Health:   g.currentHealth,
+		Check:    func(context.Context) health.Report { return g.currentHealth() },
+		Coverage: counter,
+		History:  history,
+		Links:    func() api.Links { return api.Links{ENodeBs: int(g.connected.Load()), CBCs: []netip.AddrPort{CBC}} },
+		Metrics:  http.NotFoundHandler(),
+		Token:    token,
+		Node:     g.replica.Node,
+		Version:  "test",
+		Logger:   slog.New(slog.NewTextHandler(g.t.Output(), nil)),
 	})
 	ctx, cancel := context.WithCancel(g.t.Context())
 	var serving sync.WaitGroup
 	serving.Go(func() { g.report(api.Serve(ctx, listener, handler, api.TLS{}, quiet)) })
+	serving.Go(func() { counter.Run(ctx) })
+	g.inventory.AwaitFirst(ctx)
 	stop = func() {
 		cancel()
 		serving.Wait()

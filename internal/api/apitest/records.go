@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -42,9 +43,12 @@ func Sites(n int) []queue.ENodeB {
 // TAI returns a tracking area of the sites' network.
 func TAI(tac ran.TAC) ran.TAI { return ran.TAI{PLMN: plmn, TAC: tac} }
 
-func cells(site queue.ENodeB) []ran.ECGI {
-	first, _ := site.ID.Cells()
-	return []ran.ECGI{{PLMN: plmn, Cell: first + 1}, {PLMN: plmn, Cell: first + 2}, {PLMN: plmn, Cell: first + 3}}
+// Cells returns a site's three cells.
+func Cells(site ran.SiteID) []ran.CGI {
+	first, _ := site.Cells()
+	return each.Of([]ran.CellIdentity{1, 2, 3}, func(n ran.CellIdentity) ran.CGI {
+		return ran.CGI{PLMN: plmn, NR: site.Kind == ran.GNodeB, Cell: first + n}
+	})
 }
 
 // Connect records the CBC's association and the sites' S1 Setup.
@@ -73,7 +77,8 @@ func (g *Gateway) change(sites []queue.ENodeB, change queue.Change, reason strin
 
 // FailCell records a PWS Failure in the site's first cell.
 func (g *Gateway) FailCell(site queue.ENodeB) {
-	g.publish(queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: queue.PWSFailure, ENB: site.ID, Cells: cells(site)[:1]}})
+	failed := []ran.ECGI{Cells(site.ID.Site())[0].ECGI()}
+	g.publish(queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: queue.PWSFailure, ENB: site.ID, Cells: failed}})
 }
 
 // Alert returns a request to repeat text everywhere until it is stopped.
@@ -92,9 +97,7 @@ func (g *Gateway) Write(r *sbcap.WriteReplaceWarningRequest) queue.Subject {
 }
 
 // Stop stores a Stop for the whole of a warning.
-func (g *Gateway) Stop(warning cbs.Reference) queue.Subject {
-	return g.submit(g.request(queue.JobStop, warning, &sbcap.StopWarningRequest{Reference: warning}), queue.ProcedureKill)
-}
+func (g *Gateway) Stop(warning cbs.Reference) queue.Subject { return g.StopIn(warning, ran.Area{}) }
 
 // Refuse records a request that was refused, and returns its ID.
 func (g *Gateway) Refuse(r *sbcap.WriteReplaceWarningRequest, cause sbcap.Cause, reason string) queue.ID {
@@ -103,27 +106,43 @@ func (g *Gateway) Refuse(r *sbcap.WriteReplaceWarningRequest, cause sbcap.Cause,
 	return request.ID
 }
 
+// StopIn stores a Stop for a part of a warning.
+func (g *Gateway) StopIn(warning cbs.Reference, area ran.Area) queue.Subject {
+	return g.submit(g.request(queue.JobStop, warning, &sbcap.StopWarningRequest{Reference: warning, Area: area}), queue.ProcedureKill)
+}
+
 // Report records one result for all of sites. Those that confirm name all their cells.
 func (g *Gateway) Report(about queue.Subject, result queue.Result, reason string, sites []queue.ENodeB) {
+	g.ReportSites(about, result, reason, each.Of(sites, func(site queue.ENodeB) ran.SiteID { return site.ID.Site() }))
+}
+
+// ReportSites is Report for sites of any one kind.
+func (g *Gateway) ReportSites(about queue.Subject, result queue.Result, reason string, sites []ran.SiteID) {
 	for batch := range slices.Chunk(sites, eventsPerBatch) {
-		outcome := queue.Outcome{Subject: about, Result: result, Reason: reason}
+		outcome := queue.SiteOutcome{Subject: about, Result: result, Reason: reason}
 		for _, site := range batch {
-			answer := queue.Answer{ENB: site.ID}
+			answer := queue.SiteAnswer{Site: site}
 			if result == queue.ResultConfirmed {
-				answer.Report = report(site, about.Procedure)
+				answer.Report = report(Cells(site), about.Procedure)
 			}
-			outcome.ENodeBs = append(outcome.ENodeBs, answer)
+			outcome.Sites = append(outcome.Sites, answer)
 		}
-		g.publish(queue.Event{Outcome: &outcome})
+		g.publish(queue.Event{SiteOutcome: &outcome}.Stored())
 	}
+}
+
+// Confirm records an answer that names only some of a site's cells.
+func (g *Gateway) Confirm(about queue.Subject, site ran.SiteID, cells ...ran.CGI) {
+	answers := []queue.SiteAnswer{{Site: site, Report: report(cells, about.Procedure)}}
+	g.publish(queue.Event{SiteOutcome: &queue.SiteOutcome{Subject: about, Result: queue.ResultConfirmed, Sites: answers}}.Stored())
 }
 
 // BroadcastsBeforeStop is the count that every cell gives in answer to a Kill.
 const BroadcastsBeforeStop = 7
 
-func report(site queue.ENodeB, procedure queue.Procedure) (r ran.Report) {
-	for _, cell := range cells(site) {
-		reported := ran.ReportedCell{Cell: cell}
+func report(cells []ran.CGI, procedure queue.Procedure) (r ran.CellReport) {
+	for _, cell := range cells {
+		reported := ran.CellCount{Cell: cell}
 		if procedure == queue.ProcedureKill {
 			reported.Broadcasts = BroadcastsBeforeStop
 		}

@@ -1,0 +1,121 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"cbgw/internal/coverage"
+	"cbgw/internal/coverage/meter"
+	"cbgw/persistence"
+	"cbgw/ran"
+)
+
+// downloadTimeout lets a million rows through a slow link.
+const downloadTimeout = 10 * time.Minute
+
+// measured returns a warning with the count that its figures are from.
+func (s *server) measured(ctx context.Context, store *persistence.Store, id persistence.ID) (WarningDetail, *coverage.Measurement, error) {
+	detail, err := store.Warning(ctx, id)
+	if err != nil {
+		return WarningDetail{}, nil, err
+	}
+	m, err := s.Coverage.Measure(ctx, store, detail.ID)
+	if err != nil {
+		return WarningDetail{}, nil, err
+	}
+	return WarningDetail{detail, meaningOf(&detail.Warning), meter.Glance{Cells: m.Summary().Count, Coverage: m.Summary()}}, m, nil
+}
+
+// scan makes a query that goes through a warning's cells.
+func scan[T any](s *server, id persistence.ID, view func(*coverage.Measurement) T) query[T] {
+	return func(ctx context.Context, store *persistence.Store) (none T, err error) {
+		_, m, err := s.measured(ctx, store, id)
+		if err != nil {
+			return none, err
+		}
+		if err := s.scans.take(ctx); err != nil {
+			return none, err
+		}
+		defer s.scans.release()
+		return view(m), nil
+	}
+}
+
+func (s *server) getCoverage(p *params) query[coverage.Detail] {
+	return scan(s, warningID(p), func(m *coverage.Measurement) coverage.Detail { return m.Detail(time.Now()) })
+}
+
+func (s *server) getMap(p *params) query[coverage.Map] {
+	return scan(s, warningID(p), (*coverage.Measurement).Map)
+}
+
+func cellFilter(p *params) coverage.Filter {
+	return coverage.Filter{
+		Missed:  p.flag("missed"),
+		Results: many(p, "result", parseCellResult),
+		TAI:     one(p, "tai", ran.ParseTrackingArea),
+		Search:  p.text("search"),
+	}
+}
+
+func parseCellResult(s string) (coverage.Result, error) {
+	if !slices.Contains(coverage.Results(), coverage.Result(s)) {
+		return "", fmt.Errorf("%q is none of %v", s, coverage.Results())
+	}
+	return coverage.Result(s), nil
+}
+
+func parsePlace(s string) (int, error) {
+	place, err := strconv.ParseUint(s, 10, 31)
+	if err != nil {
+		return 0, fmt.Errorf("%.40q is not the next of any page", s)
+	}
+	return int(place), nil
+}
+
+func (s *server) listCells(p *params) query[CellPage] {
+	id, filter := warningID(p), cellFilter(p)
+	limit, from := one(p, "limit", parseLimit).Or(persistence.DefaultLimit), one(p, "after", parsePlace).Or(0)
+	return scan(s, id, func(m *coverage.Measurement) CellPage {
+		page := CellPage{Cells: []coverage.Target{}}
+		for place, target := range m.Targets(filter, from) {
+			if len(page.Cells) == limit {
+				page.Next = strconv.Itoa(place)
+				break
+			}
+			page.Cells = append(page.Cells, target)
+		}
+		return page
+	})
+}
+
+func (s *server) reportCSV(w http.ResponseWriter, r *http.Request) {
+	_, err := consult(s, r, func(p *params) query[struct{}] {
+		id, filter := warningID(p), cellFilter(p)
+		return func(ctx context.Context, store *persistence.Store) (done struct{}, err error) {
+			// Each download keeps its own count in memory.
+			if err := s.downloads.take(ctx); err != nil {
+				return done, err
+			}
+			defer s.downloads.release()
+			warning, m, err := s.measured(ctx, store, id)
+			if err != nil {
+				return done, err
+			}
+			w.Header().Set("Content-Type", "text/csv; charset=utf-8")
+			w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="warning-%s.csv"`, warning.ID))
+			_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(downloadTimeout)) // The usual one holds otherwise.
+			if r.Method != http.MethodHead {
+				_ = m.WriteCSV(w, filter) // A client that has gone needs no more.
+			}
+			return done, nil
+		}
+	})
+	if err != nil {
+		s.fail(w, r, err)
+	}
+}

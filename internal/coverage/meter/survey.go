@@ -1,0 +1,136 @@
+package meter
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"cbgw/internal/coverage"
+	"cbgw/internal/history/query"
+	"cbgw/internal/inventory"
+	"cbgw/internal/wait"
+	"cbgw/persistence"
+	"cbgw/queue"
+)
+
+const (
+	surveyInterval = time.Second
+	// restAfterCounts keeps counting that nobody asked for to a tenth of one core, however large the network.
+	restAfterCounts = 10
+)
+
+// Gauges is what the history said when it was last asked.
+type Gauges struct {
+	query.Alarms
+	// Ratio is the lowest coverage among the live warnings for the public whose first answers are in, or 1.
+	Ratio float64
+}
+
+// InventoryStatus is the state of the inventory's file, and its sites against those that have connected.
+type InventoryStatus struct {
+	inventory.State
+	// Sites is nil while the history is unavailable.
+	Sites *coverage.Census `json:"sites,omitempty"`
+}
+
+type survey struct {
+	mu sync.Mutex
+	Gauges
+	census *coverage.Census
+}
+
+func (s *survey) update(change func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	change()
+}
+
+// Gauges never waits for Postgres.
+func (m *Meter) Gauges() Gauges {
+	m.survey.mu.Lock()
+	defer m.survey.mu.Unlock()
+	return m.survey.Gauges
+}
+
+// Inventory returns nil if none is configured. It never waits for Postgres.
+func (m *Meter) Inventory() *InventoryStatus {
+	if m.inventory == nil {
+		return nil
+	}
+	_, state := m.inventory.Current()
+	m.survey.mu.Lock()
+	defer m.survey.mu.Unlock()
+	return &InventoryStatus{state, m.survey.census}
+}
+
+// every repeats a step until ctx ends, resting for at least so many times as long as it took.
+func (m *Meter) every(ctx context.Context, rest time.Duration, step func(context.Context)) {
+	for pause := time.Duration(0); wait.For(ctx, pause); {
+		began := time.Now()
+		step(ctx)
+		pause = max(surveyInterval, min(rest*time.Since(began), 30*surveyInterval))
+		m.keep(nil)
+	}
+}
+
+// readAlarms keeps the last figures if the history is down: an outage there stops no warning on air.
+func (m *Meter) readAlarms(ctx context.Context) {
+	store, err := m.history()
+	if err != nil {
+		return
+	}
+	if alarms, err := query.ReaderOf(store).Alarms(ctx); err == nil {
+		m.survey.update(func() { m.survey.Alarms = alarms })
+	}
+}
+
+func (m *Meter) readRatio(ctx context.Context) {
+	store, err := m.history()
+	if err != nil {
+		return
+	}
+	page, err := store.Warnings(ctx, persistence.WarningFilter{Live: true, Real: true, Page: persistence.Page{Limit: persistence.MaxLimit}})
+	if err != nil {
+		return
+	}
+	glances, err := m.Glances(ctx, ctx, store, slices.DeleteFunc(page.Warnings, func(w persistence.Warning) bool {
+		return w.Sites.Pending > 0 && time.Since(w.ReceivedAt) < 2*queue.AnswerTimeout
+	}))
+	if err != nil {
+		return
+	}
+	lowest := 100.0
+	for _, glance := range glances {
+		lowest = min(lowest, glance.Coverage.Percent)
+	}
+	m.survey.update(func() { m.survey.Ratio = lowest / 100 })
+}
+
+// TakeCensus brings the sites in [Meter.Inventory] up to date.
+func (m *Meter) TakeCensus(ctx context.Context) {
+	census := m.census(ctx)
+	if ctx.Err() == nil {
+		m.survey.update(func() { m.survey.census = census })
+	}
+}
+
+func (m *Meter) census(ctx context.Context) *coverage.Census {
+	cells, _ := m.inventory.Current()
+	if cells == nil {
+		return nil
+	}
+	store, err := m.history()
+	if err != nil {
+		return nil
+	}
+	connected, err := query.ReaderOf(store).ConnectedSites(ctx)
+	if err != nil {
+		return nil
+	}
+	network, err := m.networks.current(ctx, query.ReaderOf(store), cells)
+	if err != nil {
+		return nil
+	}
+	return new(network.Census(connected))
+}
