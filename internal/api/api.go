@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"strings"
 
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway/health"
@@ -91,5 +92,23 @@ func (s *server) readyz(w http.ResponseWriter, _ *http.Request) {
 		writeText(w, http.StatusServiceUnavailable, fmt.Sprintf("not ready: %v", err))
 		return
 	}
-	writeText(w, http.StatusOK, "ready")
+	lines := []string{"ready"}
+	if s.Health != nil {
+		lines = append(lines, cautions(s.Health())...)
+	}
+	writeText(w, http.StatusOK, strings.Join(lines, "\n"))
+}
+
+// cautions are the faults with which a replica still warns.
+func cautions(h health.Report) (lines []string) {
+	if h.Journal != "" {
+		lines = append(lines, "the journal cannot be written: "+h.Journal)
+	}
+	if h.Journalled > 0 {
+		lines = append(lines, fmt.Sprintf("jobs that wait for the stream: %d", h.Journalled))
+	}
+	if h.Lost != "" {
+		lines = append(lines, "the stream has lost a record: "+h.Lost)
+	}
+	return lines
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"cbgw/internal/coverage/meter"
+	"cbgw/internal/gateway/health"
 	"cbgw/persistence"
 )
 
@@ -50,6 +51,11 @@ func TestProbesFollowReadinessAlone(t *testing.T) {
 	h := New(opts)
 	if w := call(h, "GET", "/readyz"); w.Code != http.StatusOK {
 		t.Errorf("ready, without history or token: %d %s", w.Code, w.Body)
+	}
+	opts.Health = func() health.Report { return health.Report{Journal: "the disk is full", Journalled: 2} }
+	const cautious = "ready\nthe journal cannot be written: the disk is full\njobs that wait for the stream: 2\n"
+	if w := call(New(opts), "GET", "/readyz"); w.Code != http.StatusOK || w.Body.String() != cautious {
+		t.Errorf("ready, with faults: %d %s", w.Code, w.Body)
 	}
 	why = errors.New("NATS is unreachable")
 	if w := call(h, "GET", "/readyz"); w.Code != http.StatusServiceUnavailable || w.Body.String() != "not ready: NATS is unreachable\n" {

@@ -135,6 +135,8 @@ func (n *Node) handler(registry *prometheus.Registry) http.Handler {
 		Ready:    n.gateway.Ready,
 		History:  n.history.store,
 		Coverage: n.meter,
+		Health:   n.gateway.Health,
+		Check:    n.gateway.Check,
 		Links: func() api.Links {
 			report := n.gateway.Health()
 			return api.Links{ENodeBs: report.Sites[ran.ENodeB], CBCs: report.CBCs}
