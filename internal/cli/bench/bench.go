@@ -9,15 +9,15 @@ import (
 	"log/slog"
 	"math"
 	"slices"
+	"syscall"
 	"time"
 
 	"cbgw/cbs"
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/wire/transport"
 	"cbgw/queue"
-	"cbgw/s1ap"
+	"cbgw/ran"
 	"cbgw/sbcap"
-	"cbgw/translate"
 )
 
 const (
@@ -29,12 +29,13 @@ const (
 
 // Options describe a run.
 type Options struct {
-	ENodeBs int
+	Sites   int
+	Kind    ran.SiteKind // eNodeBs or gNodeBs
 	Rounds  int
 	Network transport.Network
 	// History runs the embedded Postgres.
 	History bool
-	// AnswerAtOnce has eNodeBs answer while the fan-out is still going, on the
+	// AnswerAtOnce has sites answer while the fan-out is still going, on the
 	// same processors. Otherwise they answer when it is over.
 	AnswerAtOnce bool
 	// DataDir is where the temporary streams go; the system's temporary folder unless set.
@@ -55,115 +56,158 @@ func (s Samples) Percentile(p float64) time.Duration {
 
 // Timings are measured from the start of each round.
 type Timings struct {
-	Last Samples // to the last eNodeB, one a round
-	Each Samples // to each eNodeB, of all rounds
+	Last Samples // to the last site, one a round
+	Each Samples // to each site, of all rounds
 }
 
 // Result is what a run measured.
 type Result struct {
+	Kind          ran.SiteKind
 	Gateway, Bare Timings
 	Response      Samples // to the CBC
 }
 
-// Ratio is the gateway's median time to the last eNodeB over the bare loop's.
+// Ratio is the gateway's median time to the last site over the bare loop's.
 func (r Result) Ratio() float64 {
 	return float64(r.Gateway.Last.Percentile(50)) / float64(r.Bare.Last.Percentile(50))
 }
 
-// Run times the bare loop and then the gateway. Each has the process to itself.
-func Run(ctx context.Context, o Options) (result Result, err error) {
+// SlowestRatio is the gateway's longest time to the last site over the bare loop's median.
+func (r Result) SlowestRatio() float64 {
+	return float64(r.Gateway.Last.Percentile(100)) / float64(r.Bare.Last.Percentile(50))
+}
+
+// Run times the bare loop and the gateway. They take turns, since a machine's
+// speed drifts, unless there is no room for the sites of both at once.
+func Run(ctx context.Context, o Options) (Result, error) {
 	if o.Progress == nil {
 		o.Progress = func(string) {}
 	}
-	bare, err := startBareRelay(loopback(o.Network))
-	if err != nil {
-		return result, err
+	var g *gateway
+	bare := &contender{name: "bare loop", start: func() (sender, error) { return startBareRelay(o.Kind, loopback(o.Network)) }}
+	whole := &contender{name: "gateway", start: func() (_ sender, err error) {
+		o.Progress("gateway: starting")
+		g, err = startGateway(ctx, o)
+		return g, err
+	}}
+	heats := [][]*contender{{bare, whole}}
+	if room := roomForTwo(o.Network); o.Sites > room {
+		o.Progress(fmt.Sprintf("timing one after the other: memory and `ulimit -n` let them take turns with up to %d sites", room))
+		heats = [][]*contender{{bare}, {whole}}
 	}
-	if result.Bare, err = measure(ctx, o, "bare loop", bare); err != nil {
-		return result, err
+	for _, heat := range heats {
+		if err := measure(ctx, o, heat); err != nil {
+			return Result{}, err
+		}
 	}
+	return Result{Kind: o.Kind, Gateway: whole.timings(), Bare: bare.timings(), Response: sorted(g.responses[warmUps:])}, nil
+}
 
-	o.Progress("gateway: starting")
-	g, err := startGateway(ctx, o)
-	if err != nil {
-		return result, err
+// roomForTwo returns how large two fleets can be at once.
+func roomForTwo(network transport.Network) int {
+	const maxSites, spareFiles = 25_000, 200 // two such fleets take 4 GB over UDP
+	filesEach := map[transport.Network]int{transport.Kernel: 2, transport.UDP: 1}[network]
+	var files syscall.Rlimit
+	if filesEach == 0 || syscall.Getrlimit(syscall.RLIMIT_NOFILE, &files) != nil {
+		return maxSites
 	}
-	if result.Gateway, err = measure(ctx, o, "gateway", g); err != nil {
-		return result, err
-	}
-	result.Response = sorted(g.responses[warmUps:])
-	return result, nil
+	return min(maxSites, (int(min(files.Cur, math.MaxInt32))-spareFiles)/(2*filesEach))
 }
 
 // sender is the gateway or the bare loop.
 type sender interface {
-	s1ap() transport.Address
+	address(ran.SiteKind) transport.Address
 	send(context.Context, warning) error
 	close() error
 }
 
-func measure(ctx context.Context, o Options, name string, s sender) (timings Timings, err error) {
-	defer func() { err = errors.Join(err, s.close()) }()
-	f, err := dialFleet(ctx, s.s1ap(), 1, o.ENodeBs, func(n int) {
-		if n == o.ENodeBs || n%max(o.ENodeBs/4, 1000) == 0 {
-			o.Progress(fmt.Sprintf("%s: %d of %d eNodeBs connected", name, n, o.ENodeBs))
-		}
-	})
-	if err != nil {
-		return timings, err
-	}
-	defer f.close()
+// contender is a sender with a fleet of its own, and its times so far.
+type contender struct {
+	name       string
+	start      func() (sender, error)
+	sender     sender
+	fleet      *fleet
+	last, each []time.Duration
+}
 
-	var last, each []time.Duration
+func (c *contender) timings() Timings { return Timings{sorted(c.last), sorted(c.each)} }
+
+func measure(ctx context.Context, o Options, heat []*contender) (err error) {
+	for _, c := range heat {
+		if c.sender, err = c.start(); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, c.sender.close()) }()
+		c.fleet, err = dialFleet(ctx, o.Kind, 1, o.Sites, func(n int) {
+			if n == o.Sites || n%max(o.Sites/4, 1000) == 0 {
+				o.Progress(fmt.Sprintf("%s: %d of %d %ss connected", c.name, n, o.Sites, noun(o.Kind)))
+			}
+		}, c.sender.address(o.Kind))
+		if err != nil {
+			return err
+		}
+		defer c.fleet.close()
+	}
 	for round := -warmUps; round < o.Rounds; round++ {
-		if err := rest(ctx, o.ENodeBs); err != nil {
-			return timings, err
-		}
-		w, err := newWarning(round + warmUps)
-		if err != nil {
-			return timings, err
-		}
-		arrivals, err := f.run(ctx, &race{warning: w.request.Reference, pdu: w.s1, hold: !o.AnswerAtOnce}, func() error { return s.send(ctx, w) })
-		if err != nil {
-			return timings, err
-		}
-		if !o.AnswerAtOnce {
-			f.answer(w.request.Reference)
-		}
-		if round >= 0 {
-			last, each = append(last, slices.Max(arrivals)), append(each, arrivals...)
-			o.Progress(fmt.Sprintf("%s: warning %d of %d took %v", name, round+1, o.Rounds, last[round].Round(100*time.Microsecond)))
+		for _, c := range heat {
+			if err := c.runRound(ctx, o, round); err != nil {
+				return err
+			}
 		}
 	}
-	return Timings{sorted(last), sorted(each)}, nil
+	return nil
+}
+
+// runRound sends one warning. Rounds below zero are not counted.
+func (c *contender) runRound(ctx context.Context, o Options, round int) error {
+	if err := rest(ctx, o.Sites); err != nil {
+		return err
+	}
+	w, err := newWarning(o.Kind, round+warmUps)
+	if err != nil {
+		return err
+	}
+	arrivals, err := c.fleet.run(ctx, &race{warning: w.request.Reference, pdu: w.pdu, hold: !o.AnswerAtOnce}, func() error { return c.sender.send(ctx, w) })
+	if err != nil {
+		return err
+	}
+	if !o.AnswerAtOnce {
+		c.fleet.answer(w.request.Reference)
+	}
+	if round >= 0 {
+		c.last, c.each = append(c.last, slices.Max(arrivals)), append(c.each, arrivals...)
+		o.Progress(fmt.Sprintf("%s: warning %d of %d took %v", c.name, round+1, o.Rounds, c.last[round].Round(100*time.Microsecond)))
+	}
+	return nil
 }
 
 // rest lets the last round's answers, acknowledgements and history be dealt with.
-func rest(ctx context.Context, enbs int) error {
+func rest(ctx context.Context, sites int) error {
 	select {
-	case <-time.After(300*time.Millisecond + min(time.Duration(enbs)*120*time.Microsecond, 3*time.Second)):
+	case <-time.After(300*time.Millisecond + min(time.Duration(sites)*120*time.Microsecond, 3*time.Second)):
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-// warning is a request, and the S1AP PDU that it becomes.
+// warning is a request, and the PDU that it becomes for a site.
 type warning struct {
 	request *sbcap.WriteReplaceWarningRequest
-	s1      []byte
+	pdu     []byte
 }
 
-// newWarning returns a one-page test alert for everywhere, broadcast once.
-func newWarning(n int) (w warning, err error) {
-	w.request, err = cbc.Warning{
+// newWarning returns a one-page test alert for every site of a kind, broadcast once.
+func newWarning(kind ran.SiteKind, n int) (warning, error) {
+	requests, err := cbc.Audience{Kind: kind}.Writes(cbc.Warning{
 		Reference: cbs.Reference{MessageID: testClass, SerialNumber: cbs.SerialNumber(0x4000 | n&0x3fff)},
 		Text:      "This is a test of the warning system. No action is needed.", Count: 1,
-	}.Request()
-	if err == nil {
-		w.s1, err = s1ap.Append(nil, translate.WriteReplace(w.request))
+	})
+	if err != nil {
+		return warning{}, err
 	}
-	return w, err
+	pdu, err := protocolOf(kind).write(requests[0])
+	return warning{requests[0], pdu}, err
 }
 
 func loopback(network transport.Network) transport.Address {

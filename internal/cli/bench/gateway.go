@@ -26,14 +26,25 @@ type gateway struct {
 	responses []time.Duration
 }
 
-func startGateway(ctx context.Context, o Options) (_ *gateway, err error) {
+// settings are the defaults, but for what a run needs.
+func settings(o Options) config.Config {
 	c := config.Default()
-	c.PLMNs, c.MMEGroup, c.MMECode, c.NodeID, c.HTTPListen = []ran.PLMN{plmn}, 1, 1, "bench", "127.0.0.1:0"
-	c.SBcAPListen, c.S1APListen = []transport.Address{loopback(o.Network)}, []transport.Address{loopback(o.Network)}
-	c.MaxENodeBs = max(c.MaxENodeBs, 2*o.ENodeBs)
+	c.PLMNs, c.MMEGroup, c.MMECode, c.AMFSet, c.NodeID, c.HTTPListen = []ran.PLMN{plmn}, 1, 1, 1, "bench", "127.0.0.1:0"
+	for _, listen := range []*[]transport.Address{&c.SBcAPListen, &c.S1APListen, &c.NGAPListen} {
+		*listen = []transport.Address{loopback(o.Network)}
+	}
+	c.MaxENodeBs = max(c.MaxENodeBs, 2*o.Sites)
 	if !o.History {
 		c.DatabaseURL = config.None
 	}
+	return c
+}
+
+func startGateway(ctx context.Context, o Options) (*gateway, error) {
+	return startReplica(ctx, o, settings(o))
+}
+
+func startReplica(ctx context.Context, o Options, c config.Config) (_ *gateway, err error) {
 	if c.DataDir, err = os.MkdirTemp(o.DataDir, "cbgw-bench-"); err != nil {
 		return nil, err
 	}
@@ -56,7 +67,12 @@ func startGateway(ctx context.Context, o Options) (_ *gateway, err error) {
 	return g, nil
 }
 
-func (g *gateway) s1ap() transport.Address { return g.S1AP()[0] }
+func (g *gateway) address(kind ran.SiteKind) transport.Address {
+	if kind == ran.ENodeB {
+		return g.S1AP()[0]
+	}
+	return g.NGAP()[0]
+}
 
 func (g *gateway) send(ctx context.Context, w warning) error {
 	start := time.Now()

@@ -55,7 +55,7 @@ func beGateway(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%v\n%v\n%v\n", g.SBcAP()[0], g.s1ap(), g.HTTP())
+	fmt.Printf("%v\n%v\n%v\n", g.SBcAP()[0], g.address(ran.ENodeB), g.HTTP())
 	_, err = io.Copy(io.Discard, os.Stdin)
 	return errors.Join(err, g.close())
 }
@@ -70,16 +70,16 @@ func beFleet(ctx context.Context, task string) error {
 	if err != nil {
 		return err
 	}
-	f, err := dialFleet(ctx, address, 1, national, func(int) {})
+	f, err := dialFleet(ctx, ran.ENodeB, 1, national, func(int) {}, address)
 	if err != nil {
 		return err
 	}
 	defer f.close()
 	for round := range loadRounds {
-		w, err := newWarning(round)
+		w, err := newWarning(ran.ENodeB, round)
 		if err == nil {
 			time.Sleep(4 * time.Second) // for the last round to die down
-			_, err = f.run(ctx, &race{warning: w.request.Reference, pdu: w.s1, hold: true}, func() error { _, err := fmt.Println(saysSend); return err })
+			_, err = f.run(ctx, &race{warning: w.request.Reference, pdu: w.pdu, hold: true}, func() error { _, err := fmt.Println(saysSend); return err })
 		}
 		if err != nil {
 			return err
@@ -87,7 +87,7 @@ func beFleet(ctx context.Context, task string) error {
 		fmt.Println(saysLoading)
 		answered := make(chan struct{})
 		go func() { f.answer(w.request.Reference); close(answered) }()
-		storm, err := dialFleet(ctx, address, national+1, reconnecting, func(int) {})
+		storm, err := dialFleet(ctx, ran.ENodeB, national+1, reconnecting, func(int) {}, address)
 		if err != nil {
 			return err
 		}
@@ -136,7 +136,7 @@ func underLoad(b *testing.B, reconnecting, niceness int, measure func(loaded)) {
 	defer g.cbc.Close()
 	says, http := spawn(b, fmt.Sprintf("%s %d", <-addresses, reconnecting), niceness), <-addresses
 	for round := range loadRounds {
-		w := must(newWarning(round))(b)
+		w := must(newWarning(ran.ENodeB, round))(b)
 		if <-says != saysSend || g.send(b.Context(), w) != nil || <-says != saysLoading {
 			b.Fatalf("round %d did not start", round)
 		}

@@ -6,7 +6,6 @@ import (
 
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
-	"cbgw/s1ap"
 )
 
 // bareRelay is the floor: on the same transport, it writes once to each
@@ -19,15 +18,13 @@ type bareRelay struct {
 	conns []transport.Conn
 }
 
-func startBareRelay(address transport.Address) (*bareRelay, error) {
-	welcome, err := s1ap.Append(nil, &s1ap.S1SetupResponse{
-		ServedGUMMEIs: []s1ap.ServedGUMMEI{{PLMNs: []ran.PLMN{plmn}, Groups: []s1ap.MMEGroup{1}, Codes: []s1ap.MMECode{1}}},
-	})
+func startBareRelay(kind ran.SiteKind, address transport.Address) (*bareRelay, error) {
+	welcome, err := protocolOf(kind).welcome()
 	if err != nil {
 		return nil, err
 	}
 	r := &bareRelay{}
-	if r.listener, err = transport.Listen(address, transport.Options{PPID: transport.S1AP}); err != nil {
+	if r.listener, err = transport.Listen(address, protocolOf(kind).options()); err != nil {
 		return nil, err
 	}
 	r.readers.Go(func() {
@@ -52,13 +49,13 @@ func (r *bareRelay) serve(conn transport.Conn, welcome []byte) {
 	}
 }
 
-func (r *bareRelay) s1ap() transport.Address { return r.listener.Addr() }
+func (r *bareRelay) address(ran.SiteKind) transport.Address { return r.listener.Addr() }
 
 func (r *bareRelay) send(_ context.Context, w warning) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, conn := range r.conns {
-		if err := conn.Send(w.s1); err != nil {
+		if err := conn.Send(w.pdu); err != nil {
 			return err
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"io"
 	"text/tabwriter"
 	"time"
+
+	"cbgw/ran"
 )
 
 // row is one line of the report, in milliseconds.
@@ -17,6 +19,13 @@ type row struct {
 	Max  float64 `json:"max_ms"`
 }
 
+func noun(kind ran.SiteKind) string {
+	if kind == ran.ENodeB {
+		return "eNodeB"
+	}
+	return "gNodeB"
+}
+
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
 func (r Result) rows() []row {
@@ -24,11 +33,12 @@ func (r Result) rows() []row {
 		at := func(p float64) float64 { return milliseconds(s.Percentile(p)) }
 		return row{name, at(50), at(90), at(99), at(100)}
 	}
+	site := noun(r.Kind)
 	return []row{
-		of("gateway, to the last eNodeB", r.Gateway.Last),
-		of("bare loop, to the last eNodeB", r.Bare.Last),
-		of("gateway, to each eNodeB", r.Gateway.Each),
-		of("bare loop, to each eNodeB", r.Bare.Each),
+		of("gateway, to the last "+site, r.Gateway.Last),
+		of("bare loop, to the last "+site, r.Bare.Last),
+		of("gateway, to each "+site, r.Gateway.Each),
+		of("bare loop, to each "+site, r.Bare.Each),
 		of("gateway, response to the CBC", r.Response),
 	}
 }
@@ -40,7 +50,7 @@ func (r Result) WriteTable(w io.Writer) error {
 	for _, row := range r.rows() {
 		fmt.Fprintf(table, "%s\t%8.1f\t%8.1f\t%8.1f\t%8.1f\n", row.Name, row.P50, row.P90, row.P99, row.Max)
 	}
-	fmt.Fprintf(table, "\nThe gateway takes %.2f times as long as the writes alone.\n", r.Ratio())
+	fmt.Fprintf(table, "\nThe gateway takes %.2f times as long as the writes alone, and %.2f times in its slowest round.\n", r.Ratio(), r.SlowestRatio())
 	return table.Flush()
 }
 
@@ -49,5 +59,6 @@ func (r Result) WriteJSON(w io.Writer) error {
 	return json.NewEncoder(w).Encode(struct {
 		Ratio   float64 `json:"ratio"`
 		Timings []row   `json:"timings"`
-	}{r.Ratio(), r.rows()})
+		Slowest float64 `json:"slowest_ratio"`
+	}{r.Ratio(), r.rows(), r.SlowestRatio()})
 }

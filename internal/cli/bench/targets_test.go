@@ -2,6 +2,7 @@ package bench
 
 import (
 	"context"
+	"flag"
 	"io"
 	"net/http"
 	"runtime"
@@ -14,13 +15,16 @@ import (
 	"cbgw/internal/testenv/otlptest"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
-	"cbgw/s1ap"
 )
 
 // Each of these benchmarks is one long measurement that reports its own metrics:
 // run them with -benchtime 1x. docs/performance.md has their figures.
 
 const national = 10_000
+
+var scale = flag.Float64("scale", 1, "the share of their sites that the largest benchmarks run with, for a quick look")
+
+func scaled(sites int) int { return max(int(float64(sites)**scale), 2) }
 
 func must[T any](value T, err error) func(testing.TB) T {
 	return func(t testing.TB) T {
@@ -40,8 +44,8 @@ type lab struct {
 	sent int
 }
 
-func newLab(t testing.TB, s sender, enbs int) *lab {
-	return &lab{TB: t, sender: s, fleet: must(dialFleet(t.Context(), s.s1ap(), 1, enbs, func(int) {}))(t)}
+func newLab(t testing.TB, s sender, kind ran.SiteKind, sites int) *lab {
+	return &lab{TB: t, sender: s, fleet: must(dialFleet(t.Context(), kind, 1, sites, func(int) {}, s.address(kind)))(t)}
 }
 
 func (l *lab) close() {
@@ -53,29 +57,32 @@ func (l *lab) close() {
 
 func (l *lab) nextWarning() warning {
 	l.sent++
-	return must(newWarning(l.sent))(l)
+	return must(newWarning(l.kind, l.sent))(l)
 }
 
 // race returns the time to the last eNodeB.
 func (l *lab) race(w warning, hold bool) time.Duration {
-	r := &race{warning: w.request.Reference, pdu: w.s1, hold: hold}
+	r := &race{warning: w.request.Reference, pdu: w.pdu, hold: hold}
 	return slices.Max(must(l.run(l.Context(), r, func() error { return l.send(l.Context(), w) }))(l))
 }
 
-// median times several nationwide warnings.
-func (l *lab) median(rounds int) time.Duration {
-	var times []time.Duration
+// times returns those of several nationwide warnings.
+func (l *lab) times(rounds int) (times []time.Duration) {
 	for range rounds {
 		l.rest()
 		w := l.nextWarning()
 		times = append(times, l.race(w, true))
 		l.answer(w.request.Reference)
 	}
-	return sorted(times).Percentile(50)
+	return times
 }
 
+func (l *lab) median(rounds int) time.Duration { return median(l.times(rounds)) }
+
+func median(times []time.Duration) time.Duration { return sorted(times).Percentile(50) }
+
 func (l *lab) rest() {
-	if err := rest(l.Context(), len(l.enbs)); err != nil {
+	if err := rest(l.Context(), len(l.sites)); err != nil {
 		l.Fatal(err)
 	}
 }
@@ -93,14 +100,38 @@ func BenchmarkFanOutOverUDP(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			collector := otlptest.Start(b, otlptest.GRPC)
 			collector.Setenv(b)
-			result := must(Run(b.Context(), Options{ENodeBs: national, Rounds: 11, Network: transport.UDP, History: true, AnswerAtOnce: atOnce}))(b)
+			result := must(Run(b.Context(), Options{Sites: national, Rounds: 11, Network: transport.UDP, History: true, AnswerAtOnce: atOnce}))(b)
 			if len(collector.Spans()) == 0 {
 				b.Fatal("tracing was off")
 			}
 			b.ReportMetric(milliseconds(result.Gateway.Last.Percentile(50)), "gateway-ms")
 			b.ReportMetric(milliseconds(result.Bare.Last.Percentile(50)), "bare-ms")
 			b.ReportMetric(result.Ratio(), "ratio")
+			b.ReportMetric(result.SlowestRatio(), "slowest-ratio")
 			b.ReportMetric(float64(len(collector.Spans()))/(11+warmUps), "spans/warning")
+		})
+	}
+}
+
+// BenchmarkRadios has one gateway warn its gNodeBs and its eNodeBs by turns.
+func BenchmarkRadios(b *testing.B) {
+	for name, network := range map[string]transport.Network{"memory": transport.Memory, "udp": transport.UDP} {
+		b.Run(name, func(b *testing.B) {
+			o := Options{Sites: min(scaled(national), roomForTwo(network)), Network: network}
+			g := must(startGateway(b.Context(), o))(b)
+			lte := newLab(b, g, ran.ENodeB, o.Sites)
+			defer lte.close()
+			nr := newLab(b, g, ran.GNodeB, o.Sites)
+			defer nr.fleet.close()
+			var enbs, gnbs []time.Duration
+			for range warmUps + 15 {
+				enbs, gnbs = append(enbs, lte.times(1)...), append(gnbs, nr.times(1)...)
+			}
+			enb, gnb := median(enbs[warmUps:]), median(gnbs[warmUps:])
+			b.ReportMetric(float64(o.Sites), "sites")
+			b.ReportMetric(milliseconds(enb), "enb-ms")
+			b.ReportMetric(milliseconds(gnb), "gnb-ms")
+			b.ReportMetric(float64(gnb)/float64(enb), "ratio")
 		})
 	}
 }
@@ -108,7 +139,7 @@ func BenchmarkFanOutOverUDP(b *testing.B) {
 // grow connects a fleet and sends it warnings. It returns the memory that the
 // process then holds, both ends and the sender's fixed costs included, and the median time.
 func grow(b *testing.B, s sender, enbs int) (octets float64, elapsed time.Duration) {
-	l := newLab(b, s, enbs)
+	l := newLab(b, s, ran.ENodeB, enbs)
 	defer l.close()
 	elapsed = l.median(7)
 	l.rest()
@@ -116,7 +147,7 @@ func grow(b *testing.B, s sender, enbs int) (octets float64, elapsed time.Durati
 }
 
 func BenchmarkIdleMemory(b *testing.B) {
-	bare, _ := grow(b, must(startBareRelay(loopback(transport.UDP)))(b), national)
+	bare, _ := grow(b, must(startBareRelay(ran.ENodeB, loopback(transport.UDP)))(b), national)
 	whole, _ := grow(b, must(startGateway(b.Context(), Options{Network: transport.UDP}))(b), national)
 	b.ReportMetric(bare/national/1000, "both-ends-KB/eNodeB")
 	b.ReportMetric((whole-bare)/national/1000, "gateway-KB/eNodeB")
@@ -128,8 +159,8 @@ func BenchmarkTenfoldGrowth(b *testing.B) {
 	}
 	smallMemory, smallTime := run(national)
 	largeMemory, largeTime := run(10 * national)
-	_, smallBare := grow(b, must(startBareRelay(loopback(transport.Memory)))(b), national)
-	_, largeBare := grow(b, must(startBareRelay(loopback(transport.Memory)))(b), 10*national)
+	_, smallBare := grow(b, must(startBareRelay(ran.ENodeB, loopback(transport.Memory)))(b), national)
+	_, largeBare := grow(b, must(startBareRelay(ran.ENodeB, loopback(transport.Memory)))(b), 10*national)
 	b.ReportMetric(milliseconds(smallTime), "10k-ms")
 	b.ReportMetric(milliseconds(largeTime), "100k-ms")
 	b.ReportMetric(largeMemory/1e6, "100k-MB")
@@ -153,15 +184,15 @@ func get(ctx context.Context, url string) ([]byte, error) {
 
 // BenchmarkLongCellList sends a request that names 60,000 cells. What is allocated includes the eNodeBs' share.
 func BenchmarkLongCellList(b *testing.B) {
-	l := newLab(b, must(startGateway(b.Context(), Options{Network: transport.Memory}))(b), national)
+	l := newLab(b, must(startGateway(b.Context(), Options{Network: transport.Memory}))(b), ran.ENodeB, national)
 	defer l.close()
 	l.rest()
 	w := l.nextWarning()
-	w.s1 = nil
-	for _, e := range l.enbs {
+	w.pdu = nil
+	for _, e := range l.sites {
 		first, _ := e.id.Cells()
-		for cell := range ran.CellID(6) {
-			w.request.Area.Cells = append(w.request.Area.Cells, ran.ECGI{PLMN: plmn, Cell: first + cell})
+		for cell := range ran.CellIdentity(6) {
+			w.request.Area.Cells = append(w.request.Area.Cells, ran.ECGI{PLMN: plmn, Cell: ran.CellID(first + cell)})
 		}
 	}
 	var before, after runtime.MemStats
@@ -177,7 +208,7 @@ func BenchmarkLongCellList(b *testing.B) {
 // The flooders run on the same processors as the gateway.
 func BenchmarkFloods(b *testing.B) {
 	g := must(startGateway(b.Context(), Options{Network: transport.UDP, History: true}))(b)
-	l := newLab(b, g, 2000)
+	l := newLab(b, g, ran.ENodeB, 2000)
 	defer l.close()
 	calm := l.median(11)
 	b.ReportMetric(milliseconds(calm), "calm-ms")
@@ -196,13 +227,13 @@ func BenchmarkFloods(b *testing.B) {
 		running.Wait()
 	}
 
-	rogue := must(dialFleet(b.Context(), g.s1ap(), national, 1, func(int) {}))(b)
+	rogue := must(dialFleet(b.Context(), ran.ENodeB, national, 1, func(int) {}, g.address(ran.ENodeB)))(b)
 	defer rogue.close()
-	e, pace := rogue.enbs[0], time.Tick(time.Millisecond)
+	restart, pace := restartOf(b, rogue.sites[0].id), time.Tick(time.Millisecond)
 	during("enodeb", 1, func(context.Context) {
 		<-pace // 5,000 a second: a hundred times what it is allowed
 		for range 5 {
-			_ = e.send(&s1ap.PWSRestartIndication{ENB: e.id, Cells: []ran.ECGI{e.cells()[0].Cell}, TAIs: []ran.TAI{{PLMN: plmn, TAC: 1}}})
+			_ = rogue.sites[0].conn.Send(restart)
 		}
 	})
 	during("http", 32, func(ctx context.Context) { _, _ = get(ctx, g.HTTP()+api.Prefix+"/enodebs?limit=1000") })
