@@ -63,7 +63,7 @@ func ToNRAir(req *ngap.WriteReplaceWarningRequest, siBits int) (NRAir, error) {
 }
 
 // forAir keeps what a 5G site broadcasts, which the security information is not
-// (TS 38.413 8.9.1.2).
+// (TS 38.413 9.2.8.1).
 func forAir(req *ngap.WriteReplaceWarningRequest) *s1ap.WriteReplaceWarningRequest {
 	return &s1ap.WriteReplaceWarningRequest{
 		Reference: req.Reference, WarningType: req.WarningType, DCS: req.DCS,
