@@ -1,6 +1,7 @@
 package persistence
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -13,13 +14,11 @@ import (
 	"cbgw/ran"
 )
 
-const nationalSites = 10_000
-
-// nation returns a replica with 10,000 eNodeBs, their numbers in batches, and a history paced as in production.
-func nation(b *testing.B) (*replica, [][]uint32, *history) {
+// nation returns a replica with many eNodeBs, their numbers in batches, and a history paced as in production.
+func nation(b *testing.B, sites int) (*replica, [][]uint32, *history) {
 	a := newStreams(b).replica("a")
 	h := openPaced(b, pgtest.URL(b), Options{}, project.GatherInterval)
-	numbers := make([]uint32, nationalSites)
+	numbers := make([]uint32, sites)
 	for i := range numbers {
 		numbers[i] = uint32(i)
 	}
@@ -30,23 +29,34 @@ func nation(b *testing.B) (*replica, [][]uint32, *history) {
 	return a, groups, h.follow(a.streams).level()
 }
 
-// BenchmarkAnswersReadable is the time from the last of 10,000 answers being stored until a query shows them all.
+// BenchmarkAnswersReadable is the time from the last answer being stored until a query shows them all. Each site has three cells.
 func BenchmarkAnswersReadable(b *testing.B) {
-	a, groups, h := nation(b)
+	for _, sites := range []int{10_000, 100_000} {
+		b.Run(fmt.Sprint(sites), func(b *testing.B) { answersReadable(b, sites) })
+	}
+}
+
+func answersReadable(b *testing.B, sites int) {
+	a, groups, h := nation(b, sites)
 	var total, worst time.Duration
 	for serial := cbs.SerialNumber(0); b.Loop(); serial++ {
 		write := a.accept(alert(serial, "National"))
 		for _, group := range groups {
-			a.report(write.outcome(queue.ResultSent, group...), write.confirmed(group...))
+			confirmed := write.confirmed(group...)
+			for i, n := range group {
+				report := &confirmed.Outcome.ENodeBs[i].Report
+				report.Cells = append(report.Cells, ran.ReportedCell{Cell: cell(n, 3)})
+			}
+			a.report(write.outcome(queue.ResultSent, group...), confirmed)
 		}
 		last := time.Now()
 		for {
-			if w, err := h.Warning(b.Context(), write.id()); err == nil && w.ENodeBs.Confirmed == nationalSites {
+			if w, err := h.Warning(b.Context(), write.id()); err == nil && w.ENodeBs.Confirmed == sites {
 				break
 			} else if time.Since(last) > time.Minute {
 				b.Fatalf("%+v, %v", w.ENodeBs, err)
 			}
-			time.Sleep(10 * time.Millisecond)
+			time.Sleep(50 * time.Millisecond)
 		}
 		total, worst = total+time.Since(last), max(worst, time.Since(last))
 	}
@@ -56,12 +66,12 @@ func BenchmarkAnswersReadable(b *testing.B) {
 
 // BenchmarkQueries reads a history of 50 warnings with 10,000 outcomes each.
 func BenchmarkQueries(b *testing.B) {
-	a, groups, h := nation(b)
+	a, groups, h := nation(b, 10_000)
 	var write *job
 	for serial := range cbs.SerialNumber(50) {
 		write = a.accept(alert(serial, "National"))
 		for _, group := range groups {
-			a.report(write.outcome(queue.ResultFailed, group[0]), write.confirmed(group[1:]...))
+			a.report(write.outcome(queue.ResultSilent, group[0]), write.confirmed(group[1:]...))
 		}
 		h.level()
 	}
@@ -75,6 +85,9 @@ func BenchmarkQueries(b *testing.B) {
 		{"missed", func() error { _, err := h.Outcomes(ctx, write.id(), OutcomeFilter{Missed: true}); return err }},
 		{"search", func() error { _, err := h.Outcomes(ctx, write.id(), OutcomeFilter{Search: "site 99"}); return err }},
 		{"enodebs", func() error { _, err := h.ENodeBs(ctx, ENodeBFilter{}); return err }},
+		{"unstopped", func() error { _, err := h.Warnings(ctx, WarningFilter{Unstopped: true}); return err }},
+		{"silent", func() error { _, err := h.Sites(ctx, SiteFilter{Silent: true}); return err }},
+		{"site", func() error { _, err := h.SiteWarnings(ctx, enb(7).Site(), Page{}); return err }},
 		{"overview", func() error { _, err := h.Overview(ctx); return err }},
 	} {
 		b.Run(query.name, func(b *testing.B) {

@@ -38,6 +38,10 @@ func TestWriteFixture(t *testing.T) {
 	a.report(a.accept(exclusive(2, "Replaced", 1)).confirmed(1))
 	a.accept(exclusive(3, "Replacing"))
 	a.report(a.receive(alert(4, "Refused", 9)).refused(sbcap.CauseTrackingAreaNotValid, "no eNodeB serves its tracking areas"))
+	a.report(joined5G(gnb(1), 1), joined5G(enb(1).NgSite(), 1))
+	nr := a.store(a.journal(time.Minute, alertNR(5, "Tsunami", 1, 9)))
+	a.report(nr.outcome5G(queue.ResultConfirmed, gnb(1)), a.accept(stopNR(5)).outcome5G(queue.ResultSilent, gnb(1)))
+	a.report(a.journal(time.Minute, alert(6, "Still in a journal")).confirmed(1))
 	a.publish("cbgw.events", []byte("unreadable"))
 	h.level().halt()
 

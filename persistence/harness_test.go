@@ -293,8 +293,9 @@ func (h *history) level() *history {
 	h.t.Helper()
 	jobs := must(h.streams.queue.Jobs.Head(h.t.Context()))(h.t)
 	events := must(h.streams.queue.Events.Head(h.t.Context()))(h.t)
+	failedBefore := h.t.Failed()
 	defer func() {
-		if h.t.Failed() {
+		if h.t.Failed() && !failedBefore {
 			h.t.Logf("status: %+v", h.Status())
 		}
 	}()
@@ -368,6 +369,8 @@ type contents struct {
 	ENodeBs   []ENodeB
 	Incidents []Incident
 	CBCs      []Link
+	Sites     []Site
+	AtSites   [][]SiteOutcome
 	Overview  Overview
 }
 
@@ -378,11 +381,13 @@ func readAll(t testing.TB, s *Store) contents {
 		ENodeBs:   must(s.ENodeBs(ctx, ENodeBFilter{Page: all}))(t).ENodeBs,
 		Incidents: must(s.Incidents(ctx, IncidentFilter{Page: all}))(t).Incidents,
 		CBCs:      must(s.CBCs(ctx, CBCFilter{Page: all}))(t).CBCs,
+		Sites:     must(s.Sites(ctx, SiteFilter{Page: all}))(t).Sites,
 		Overview:  must(s.Overview(ctx))(t),
 	}
 	for _, w := range must(s.Warnings(ctx, WarningFilter{Page: all}))(t).Warnings {
 		c.Warnings = append(c.Warnings, must(s.Warning(ctx, w.ID))(t))
 		c.Outcomes = append(c.Outcomes, must(s.Outcomes(ctx, w.ID, OutcomeFilter{Page: all}))(t).ENodeBs)
+		c.AtSites = append(c.AtSites, must(s.SiteOutcomes(ctx, w.ID, SiteOutcomeFilter{Page: all}))(t).Sites)
 	}
 	for _, r := range must(s.Requests(ctx, RequestFilter{Page: all}))(t).Requests {
 		c.Requests = append(c.Requests, must(s.Request(ctx, r.ID))(t))

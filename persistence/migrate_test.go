@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"cbgw/internal/each"
 	"cbgw/internal/history/schema"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
@@ -77,6 +78,24 @@ func TestReleasedSchemasStillOpen(t *testing.T) {
 		live := h.follow(a.streams).warnings(WarningFilter{Search: "Flood", Live: true})
 		a.accept(stop(live[0].SerialNumber))
 		equal(t, "live", h.warnings(WarningFilter{Search: "Flood", Live: true}), nil)
+	}
+}
+
+// These are the statements by which a replica that knows only schema 1 checks the schema, reads, and takes the lease.
+func TestFirstSchemaStillReadsAndCannotWrite(t *testing.T) {
+	a, h := start(t)
+	a.report(joined(1, 1), joined5G(gnb(1), 1))
+	a.accept(alert(1, "Flood"))
+	a.accept(alertNR(1, "Flood"))
+	h.level().halt()
+	equal(t, "rows", each.Of([]string{
+		`(SELECT max(version) FROM cbgw_migrations) latest WHERE max = 1`, `warnings WHERE pending = 1`,
+		`outcomes JOIN enodebs ON key = enb`, `outcomes`, `enodebs`, `links JOIN incidents USING (enb)`, `links`, `incidents`,
+	}, h.count), []int{1, 1, 1, 1, 1, 1, 1, 1})
+
+	_, err := h.db.Readers.Exec(t.Context(), `UPDATE projection SET holder = $1, lease_until = clock_timestamp() + '3 s', revision = revision + 1`, queue.NewID())
+	if err == nil || !strings.Contains(err.Error(), "upgrade cbgw") {
+		t.Errorf("taking the lease: %v", err)
 	}
 }
 

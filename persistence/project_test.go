@@ -16,6 +16,7 @@ import (
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 	"go.opentelemetry.io/otel/sdk/trace/tracetest"
 
+	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
@@ -296,4 +297,26 @@ func TestRetention(t *testing.T) {
 
 	a.report(joined(1, 1))
 	h.at(0).expect(a.accept(alert(2, "A new life")), StateAccepted, RoleStart)
+}
+
+func TestDamagedRecordsAreSteppedOver(t *testing.T) {
+	a, h := start(t)
+	h.level().halt()
+	config := a.configure("CBGW_JOBS", func(c *jetstream.StreamConfig) { c.DenyDelete = false })
+	if err := a.js.DeleteStream(t.Context(), config.Name); err != nil {
+		t.Fatal(err)
+	}
+	stream := must(a.js.CreateStream(t.Context(), config))(t)
+	var jobs []*job
+	for serial := range cbs.SerialNumber(5) {
+		jobs = append(jobs, a.accept(alert(serial, "One of five")))
+	}
+	for _, sequence := range []uint64{2, 3, 5} {
+		if err := stream.DeleteMsg(t.Context(), sequence); err != nil {
+			t.Fatal(err)
+		}
+	}
+	equal(t, "warnings", ids(h.follow(a.streams).warnings(WarningFilter{})), []ID{jobs[3].id(), jobs[0].id()})
+	h.follow(a.streams).expect(a.accept(alert(6, "After the last")), StateAccepted, RoleStart)
+	equal(t, "gaps", h.gaps(), []Gap{{Kind: GapUnreadable, Stream: "jobs", First: 5, Last: 5}, {Kind: GapUnreadable, Stream: "jobs", First: 2, Last: 3}})
 }

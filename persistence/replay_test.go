@@ -40,6 +40,8 @@ func (p *player) request() sbcap.Message {
 	request := pick(p, alert, exclusive)(serial, "Random", p.areas()...)
 	if p.IntN(5) == 0 {
 		request.ENB = optional.Of(enb(p.Uint32N(6)))
+	} else if p.IntN(5) == 0 {
+		request.NR, request.TAIs = true, nil
 	}
 	return request
 }
@@ -47,10 +49,14 @@ func (p *player) request() sbcap.Message {
 func (p *player) step() {
 	r, n := pick(p, p.replicas...), p.Uint32N(6)
 	switch roll := p.IntN(20); {
-	case roll < 5 || len(p.jobs) == 0:
+	case roll < 3 || len(p.jobs) == 0:
 		p.jobs = append(p.jobs, r.accept(p.request()))
+	case roll < 5:
+		j := r.journal(pick(p, 0, 300*time.Millisecond, time.Minute, time.Hour), p.request())
+		r.report(j.outcome(pick(p, queue.ResultConfirmed, queue.ResultSilent), n))
+		p.jobs = append(p.jobs, r.store(j))
 	case roll < 8:
-		r.report(pick(p, joined(n, p.areas()...), joined(n, ran.TAC(n%3)), left(n), ago(time.Minute, left(n))))
+		r.report(pick(p, joined(n, p.areas()...), joined(n, ran.TAC(n%3)), left(n), joined5G(gnb(n), 1), ago(time.Minute, left(n))))
 	case roll < 10:
 		r.report(pws(pick(p, queue.PWSRestart, queue.PWSFailure), n, cell(n, 1+p.Uint32N(2))))
 	default:
@@ -59,9 +65,9 @@ func (p *player) step() {
 			queue.ResultSilent, queue.ResultOutside, queue.ResultIdle, queue.ResultWithheld), n, p.Uint32N(6))
 		event.Outcome.CatchUp = p.IntN(3) == 0
 		switch {
-		case roll == 10 && j.Kind == queue.JobWrite:
+		case roll == 10 && j.Kind == queue.JobWrite && j.Order.IsZero():
 			r.withdraw(j)
-		case roll == 11:
+		case roll == 11 && (j.Order.IsZero() || j.Kind == queue.JobStop):
 			r.report(j.refused(sbcap.CauseWarningBroadcastNotOperational, "no answer from NATS"))
 		default:
 			r.report(event)

@@ -32,6 +32,15 @@ func (b *batch) findHeld(ctx context.Context, jobs []uuid.UUID) error {
 	}, `SELECT DISTINCT job FROM held_answers WHERE job = ANY($1)`, jobs)
 }
 
+// applyEarly applies the answers that were stored before their job, if there are any.
+func (b *batch) applyEarly(ctx context.Context, r *request) error {
+	if !b.answered[r.ID] {
+		return nil
+	}
+	delete(b.answered, r.ID)
+	return b.applyHeld(ctx, r)
+}
+
 // applyHeld applies the answers that are held for a request. Those that may be needed again are held anew.
 func (b *batch) applyHeld(ctx context.Context, r *request) error {
 	var (

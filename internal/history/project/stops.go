@@ -68,10 +68,14 @@ func (b *batch) cutAll(ctx context.Context, r *request) ([]*warning, error) {
 		}
 	}
 	warnings := b.warningsWhere(func(w *warning) bool {
-		if w.Tracked {
+		switch {
+		case w.Foreign || r.writes(w):
+			return false
+		case w.Tracked && !at.Before(w.lastCut):
 			return w.footprint.TouchedBy(r.job, b.routes(b.now))
+		default: // what it would have ended may since have been ended by another job, or have run out
+			return !expired(w.until(), at) && !predates(at, w.ReceivedAt)
 		}
-		return !w.Foreign && !r.writes(w) && w.until().After(at) && !predates(at, w.ReceivedAt)
 	})
 	for _, w := range warnings {
 		if err := b.cutInPlace(ctx, w, r); err != nil {
@@ -95,6 +99,9 @@ func (b *batch) cut(w *warning, r *request) {
 	sites := b.routes(b.now)
 	touched := w.footprint.TouchedBy(r.job, sites)
 	if !touched && r.job.Action != ledger.Stop {
+		if r.roleIn(w) != "" { // a job that was stored after it has got there first
+			b.tie(w, r, "")
+		}
 		return
 	}
 	partial, whole, ending := schema.RolePartialStop, schema.RoleStop, schema.Stopped

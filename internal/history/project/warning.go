@@ -35,6 +35,7 @@ type reach struct {
 	footprint ledger.Footprint
 	uncut     ran.SiteKinds // the radios for which nothing has followed the last write
 	latest    time.Time     // the last place among its requests
+	lastCut   time.Time     // and among its Stops and replacements
 }
 
 func (r *reach) add(write *ledger.Job) {
@@ -44,7 +45,8 @@ func (r *reach) add(write *ledger.Job) {
 
 func (r *reach) subtract(cut *ledger.Job) {
 	r.footprint.Subtract(cut)
-	r.uncut, r.latest = r.uncut&^radiosOf(cut.Scope.Kinds()), later(r.latest, cut.Order)
+	r.uncut &^= radiosOf(cut.Scope.Kinds())
+	r.latest, r.lastCut = later(r.latest, cut.Order), later(r.lastCut, cut.Order)
 }
 
 // remains reports whether some of it is left at a known site, or on a radio that no Stop has named.

@@ -13,10 +13,10 @@ import (
 
 func (b *batch) applyJob(ctx context.Context, job *queue.Job, stamp time.Time) error {
 	r := b.record(&job.Request, job.Replica)
-	if err := b.applyRequest(ctx, r, job, stamp); err != nil || !b.answered[r.ID] {
+	if err := b.applyRequest(ctx, r, job, stamp); err != nil {
 		return err
 	}
-	return b.applyHeld(ctx, r)
+	return b.applyEarly(ctx, r)
 }
 
 func (b *batch) applyRequest(ctx context.Context, r *request, job *queue.Job, stamp time.Time) error {
@@ -58,6 +58,9 @@ func (b *batch) applyWrite(ctx context.Context, r *request) error {
 		}
 	}
 	b.expectAnswers(w, r, cuts)
+	if err := b.applyEarly(ctx, r); err != nil {
+		return err
+	}
 	for _, cut := range cuts {
 		if cut.roleIn(w) != "" && cut.job.Action.Stops() {
 			b.expectKills(w, cut)
