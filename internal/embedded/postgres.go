@@ -2,6 +2,7 @@ package embedded
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -20,9 +21,12 @@ const (
 	readyPollTimeout  = 5 * time.Second
 )
 
-// Postgres is a private Postgres server. It is restarted if it dies, and dies with this process.
+// Postgres is a private Postgres server. It is restarted for as long as it takes
+// if it dies, and dies with this process.
 type Postgres struct {
-	cluster  *cluster
+	dir      string
+	sources  sources
+	password string
 	endpoint endpoint
 	logger   *slog.Logger
 	stop     context.CancelFunc
@@ -31,7 +35,8 @@ type Postgres struct {
 }
 
 // StartPostgres runs Postgres on the data under dir, which it creates if need be, and returns once
-// the server takes connections. ctx bounds the start only: the server runs until Close.
+// the server takes connections. ctx bounds the start only: the server runs until Close. A start
+// that failed or was cut short can simply be tried again.
 func StartPostgres(ctx context.Context, dir string, logger *slog.Logger) (*Postgres, error) {
 	p, err := startPostgres(ctx, dir, defaultSources(dir), logger)
 	if err != nil {
@@ -41,30 +46,31 @@ func StartPostgres(ctx context.Context, dir string, logger *slog.Logger) (*Postg
 }
 
 func startPostgres(ctx context.Context, dir string, from sources, logger *slog.Logger) (*Postgres, error) {
-	c, err := openCluster(ctx, dir, from, logger)
+	c, err := openCluster(ctx, dir, from, rand.Text(), logger)
 	if err != nil {
 		return nil, err
 	}
-	p := &Postgres{cluster: c, logger: logger, stopped: make(chan struct{})}
+	defer c.close()
+	p := &Postgres{dir: dir, sources: from, password: c.password, logger: logger, stopped: make(chan struct{})}
 	if p.endpoint, err = c.chooseEndpoint(ctx); err != nil {
-		return nil, errors.Join(err, c.close())
+		return nil, err
 	}
-	server, err := p.launch(ctx)
+	server, err := p.launch(ctx, c)
 	if err != nil {
-		return nil, errors.Join(err, c.close())
+		return nil, err
 	}
 	logger.Info("embedded Postgres is serving", "version", c.install.major, "dir", c.home.Name(), "address", p.endpoint.String())
 
 	ctx, p.stop = context.WithCancel(context.WithoutCancel(ctx))
 	go func() {
 		defer close(p.stopped)
-		p.stopErr = errors.Join(p.supervise(ctx, server), c.close())
+		p.stopErr = p.supervise(ctx, server)
 	}()
 	return p, nil
 }
 
 // URL returns the connection URL. It holds the password, and stays the same until Close.
-func (p *Postgres) URL() string { return p.endpoint.url(p.cluster.password) }
+func (p *Postgres) URL() string { return p.endpoint.url(p.password) }
 
 // Close shuts the server down and waits for it.
 func (p *Postgres) Close() error {
@@ -73,9 +79,20 @@ func (p *Postgres) Close() error {
 	return p.stopErr
 }
 
+// relaunch looks for the data and the programs afresh, since mending the fault
+// may have moved or removed either.
+func (p *Postgres) relaunch(ctx context.Context) (*process, error) {
+	c, err := openCluster(ctx, p.dir, p.sources, p.password, p.logger)
+	if err != nil {
+		return nil, err
+	}
+	defer c.close()
+	return p.launch(ctx, c)
+}
+
 // launch starts the server and waits, for as long as crash recovery may take, until it lets us in.
-func (p *Postgres) launch(ctx context.Context) (*process, error) {
-	server, err := p.cluster.serve(ctx, p.endpoint)
+func (p *Postgres) launch(ctx context.Context, c *cluster) (*process, error) {
+	server, err := c.serve(ctx, p.endpoint)
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +138,7 @@ func (p *Postgres) supervise(ctx context.Context, server *process) error {
 		if time.Since(started) > lastRestartPause {
 			pause = firstRestartPause
 		}
-		for err := server.failure(); err != nil; server, err = p.launch(ctx) {
+		for err := server.failure(); err != nil; server, err = p.relaunch(ctx) {
 			if ctx.Err() != nil {
 				return nil
 			}

@@ -2,7 +2,6 @@ package embedded
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -30,6 +29,8 @@ const (
 	socketName = ".s.PGSQL.5432"
 	// maxSocketPath is what sockaddr_un holds on macOS, the least among our systems.
 	maxSocketPath = 103
+	// leastSpace holds what initdb writes, and a second segment of the write-ahead log.
+	leastSpace = 64 << 20
 )
 
 // cluster is Postgres's files on disk, with the binaries and the account that go with them.
@@ -42,8 +43,8 @@ type cluster struct {
 	logger   *slog.Logger
 }
 
-// openCluster finds or creates the cluster under dir.
-func openCluster(ctx context.Context, dir string, from sources, logger *slog.Logger) (*cluster, error) {
+// openCluster finds or creates the cluster under dir. A new one gets newPassword.
+func openCluster(ctx context.Context, dir string, from sources, newPassword string, logger *slog.Logger) (*cluster, error) {
 	path, err := filepath.Abs(filepath.Join(dir, homeName))
 	if err != nil {
 		return nil, err
@@ -55,14 +56,15 @@ func openCluster(ctx context.Context, dir string, from sources, logger *slog.Log
 	if err != nil {
 		return nil, err
 	}
-	c := &cluster{home: home, logger: logger}
+	c := &cluster{home: home, password: newPassword, logger: logger}
 	if err := c.prepare(ctx, from); err != nil {
-		return nil, errors.Join(err, c.close())
+		c.close()
+		return nil, err
 	}
 	return c, nil
 }
 
-func (c *cluster) close() error { return c.home.Close() }
+func (c *cluster) close() { _ = c.home.Close() } // nothing is written through it
 
 func (c *cluster) prepare(ctx context.Context, from sources) (err error) {
 	if c.account, err = accountFor(c.home); err != nil {
@@ -76,18 +78,21 @@ func (c *cluster) prepare(ctx context.Context, from sources) (err error) {
 		return err
 	}
 	if major == 0 {
-		if err := c.initialise(ctx); err != nil {
-			return err
-		}
+		return c.initialise(ctx)
 	}
 	password, err := c.home.ReadFile(passwordName)
 	c.password = strings.TrimSpace(string(password))
 	return err
 }
 
+func (c *cluster) hasData() bool {
+	entries, err := fs.ReadDir(c.home.FS(), dataName)
+	return len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist)
+}
+
 // dataVersion returns the major version that wrote the data, or 0 where there is none yet.
 func (c *cluster) dataVersion() (majorVersion, error) {
-	if _, err := c.home.Stat(dataName); errors.Is(err, fs.ErrNotExist) {
+	if !c.hasData() {
 		return 0, nil
 	}
 	text, err := c.home.ReadFile(filepath.Join(dataName, "PG_VERSION"))
@@ -109,10 +114,17 @@ func (c *cluster) initialise(ctx context.Context) error {
 		return err
 	}
 	defer lock.release()
-	if _, err := c.home.Stat(dataName); err == nil {
+	if c.hasData() {
 		return errInUse // another gateway made it while we waited
 	}
-	if err := errors.Join(c.home.RemoveAll(newDataName), c.writePassword()); err != nil {
+	if err := c.home.RemoveAll(newDataName); err != nil {
+		return err
+	}
+	// An attempt that must fail would fill the disk for a moment, and NATS shares it.
+	if free, known := freeSpace(c.home); known && free < leastSpace {
+		return fmt.Errorf("the disk has %d MiB free, and a new database needs %d", free>>20, leastSpace>>20)
+	}
+	if err := c.writePassword(); err != nil {
 		return err
 	}
 	home := c.account.pathTo(c.home)
@@ -130,7 +142,11 @@ func (c *cluster) initialise(ctx context.Context) error {
 	if initdb.err != nil {
 		return initdb.failure()
 	}
-	return c.home.Rename(newDataName, dataName)
+	_ = c.home.Remove(dataName) // if it is there and empty
+	if err := c.home.Rename(newDataName, dataName); err != nil {
+		return err
+	}
+	return lock.sync()
 }
 
 func (c *cluster) writePassword() error {
@@ -138,7 +154,7 @@ func (c *cluster) writePassword() error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(file, rand.Text())
+	_, err = fmt.Fprintln(file, c.password)
 	return errors.Join(err, file.Sync(), file.Close(), c.account.own(c.home, passwordName))
 }
 
@@ -152,6 +168,8 @@ func (c *cluster) serve(ctx context.Context, at endpoint) (*process, error) {
 	if err := lock.clearStalePID(c.home); err != nil {
 		return nil, err
 	}
+	// A volume's mounting or a restore may have opened it to the group, and Postgres would refuse.
+	_ = c.home.Chmod(dataName, 0o700)
 	args := []string{"-D", filepath.Join(c.account.pathTo(c.home), dataName), "-p", strconv.Itoa(at.port)}
 	for _, setting := range append(at.settings(), "log_line_prefix=", "log_min_error_statement=panic", "log_checkpoints=off") {
 		args = append(args, "-c", setting)

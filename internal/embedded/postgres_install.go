@@ -12,6 +12,9 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
+	"syscall"
+	"time"
 
 	embeddedpostgres "github.com/fergusstrange/embedded-postgres"
 )
@@ -126,21 +129,38 @@ func (s sources) find(ctx context.Context, as account, want majorVersion, logger
 // fetch returns a downloaded installation, from the cache if it is there.
 func (s sources) fetch(ctx context.Context, as account, major majorVersion, logger *slog.Logger) (installation, error) {
 	target := filepath.Join(s.cache, fmt.Sprintf("postgres-%d", major))
-	if _, err := os.Stat(target); err != nil {
-		logger.Info("no Postgres is installed; downloading one", "version", downloadable[major], "to", target)
-		// The library takes no context. Its goroutine ends when its HTTP request does.
-		done := make(chan error, 1)
-		go func() { done <- s.unpack(downloadable[major], target) }()
-		select {
-		case <-ctx.Done():
-			return installation{}, ctx.Err()
-		case err := <-done:
-			if err != nil {
-				return installation{}, err
-			}
+	if found, err := inspect(filepath.Join(target, "bin"), as); !errors.Is(err, os.ErrNotExist) && !errors.Is(err, syscall.ENOEXEC) {
+		return found, err
+	}
+	// A power cut or a cache cleaner may have left a part of one.
+	if err := os.RemoveAll(target); err != nil {
+		return installation{}, err
+	}
+	logger.Info("no Postgres is installed; downloading one", "version", downloadable[major], "to", target)
+	// The library takes no context. Its goroutine ends when its HTTP request does.
+	done := make(chan error, 1)
+	go func() { done <- s.unpack(downloadable[major], target) }()
+	select {
+	case <-ctx.Done():
+		return installation{}, ctx.Err()
+	case err := <-done:
+		if err != nil {
+			return installation{}, err
 		}
 	}
 	return inspect(filepath.Join(target, "bin"), as)
+}
+
+const stagingPrefix = "staging-"
+
+// sweep removes what killed downloads have left. A recent one may be another gateway's.
+func (s sources) sweep() {
+	entries, _ := os.ReadDir(s.cache)
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && strings.HasPrefix(entry.Name(), stagingPrefix) && time.Since(info.ModTime()) > time.Hour {
+			_ = os.RemoveAll(filepath.Join(s.cache, entry.Name()))
+		}
+	}
 }
 
 // unpack has the library download Postgres into target. The library does that only on its way to
@@ -150,7 +170,8 @@ func (s sources) unpack(version embeddedpostgres.PostgresVersion, target string)
 	if err := os.MkdirAll(s.cache, 0o755); err != nil { // programs, which another account runs
 		return err
 	}
-	staging, err := os.MkdirTemp(s.cache, "staging-")
+	s.sweep()
+	staging, err := os.MkdirTemp(s.cache, stagingPrefix)
 	if err != nil {
 		return err
 	}

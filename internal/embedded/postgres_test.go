@@ -111,7 +111,7 @@ func TestPostgresLife(t *testing.T) {
 				t.Errorf("%s: %v, %v; want mode 0700", path, info, err)
 			}
 		}
-		wrong := strings.Replace(p.URL(), p.cluster.password, "guess", 1)
+		wrong := strings.Replace(p.URL(), p.password, "guess", 1)
 		if refusal, ok := errors.AsType[*pgconn.PgError](runSQL(t.Context(), wrong, "SELECT")); !ok || refusal.Code != "28P01" {
 			t.Errorf("a wrong password got %v", refusal)
 		}
@@ -134,7 +134,17 @@ func TestPostgresLife(t *testing.T) {
 		if err := p.Close(); err != nil {
 			t.Fatal(err)
 		}
-		bystander := p.cluster.account.command("sleep", "600")
+		home, err := os.OpenRoot(filepath.Join(dir, homeName))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer home.Close()
+		owner, err := accountFor(home)
+		if err != nil {
+			t.Fatal(err)
+		}
+		bystander := owner.command("sleep", "600")
+		bystander.Args[0] = "postgres" // as the machine's own server would be
 		if err := bystander.Start(); err != nil {
 			t.Fatal(err)
 		}
@@ -250,6 +260,12 @@ func TestPostgresIsDownloadedOnce(t *testing.T) {
 	}
 	if err := errors.Join(runSQL(t.Context(), p.URL(), keepSomething), p.Close()); err != nil {
 		t.Error(err)
+	}
+	if err := os.Truncate(filepath.Join(from.cache, fmt.Sprint("postgres-", downloadMajor), "bin", "postgres"), 0); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := from.find(t.Context(), account{}, 0, quietPostgres); err != nil {
+		t.Errorf("with a damaged download: %v", err)
 	}
 	repository.Close()
 	if cached, err := from.find(t.Context(), account{}, 0, quietPostgres); err != nil || !strings.HasPrefix(cached.bin, from.cache) {

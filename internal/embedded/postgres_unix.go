@@ -91,6 +91,12 @@ func (a account) command(program string, args ...string) *exec.Cmd {
 	return cmd
 }
 
+func freeSpace(home *os.Root) (octets uint64, known bool) {
+	var disk syscall.Statfs_t
+	err := syscall.Statfs(home.Name(), &disk)
+	return disk.Bavail * uint64(disk.Bsize), err == nil && disk.Blocks > 0
+}
+
 // homeLock is an flock on a cluster's home. Postgres inherits it, so it is held
 // until the last backend has gone, however the gateway or the postmaster ended.
 type homeLock struct {
@@ -120,21 +126,33 @@ func lockHome(ctx context.Context, home *os.Root) (homeLock, error) {
 
 func (l homeLock) release() { _ = l.dir.Close() }
 
+// sync makes the names in the home outlast a power cut.
+func (l homeLock) sync() error { return l.dir.Sync() }
+
 // clearStalePID removes the lock files of a server that crashed. Postgres would do so itself, unless
-// their process ID has gone to something else, which after a container's restart it usually has.
+// a full disk left them empty or their process ID has gone to something else, which after a
+// container's restart it usually has.
 func (l homeLock) clearStalePID(home *os.Root) error {
+	if !l.held || !hasProc() {
+		return nil
+	}
 	pidFile := filepath.Join(dataName, "postmaster.pid")
 	text, err := home.ReadFile(pidFile)
-	if errors.Is(err, fs.ErrNotExist) || !l.held || !hasProc() {
-		return nil
-	} else if err != nil {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	first, _, _ := strings.Cut(string(text), "\n")
-	if pid, err := strconv.Atoi(first); err == nil && isPostgres(pid) {
+	if pid, err := strconv.Atoi(first); err == nil && isPostgres(pid) && !worksElsewhere(pid, home) {
 		return nil // perhaps started by hand on this directory: let Postgres judge
 	}
 	return errors.Join(home.RemoveAll(pidFile), home.RemoveAll(filepath.Join(dataName, socketName+".lock")))
+}
+
+// worksElsewhere reports whether a server is known to have another data directory.
+func worksElsewhere(pid int, home *os.Root) bool {
+	theirs, theirErr := os.Stat(fmt.Sprintf("/proc/%d/cwd", pid))
+	ours, ourErr := home.Stat(dataName)
+	return theirErr == nil && ourErr == nil && !os.SameFile(theirs, ours)
 }
 
 func isPostgres(pid int) bool {

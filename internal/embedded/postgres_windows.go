@@ -32,12 +32,16 @@ func (account) command(program string, args ...string) *exec.Cmd {
 	return cmd
 }
 
+func freeSpace(*os.Root) (octets uint64, known bool) { return 0, false }
+
 // homeLock holds nothing on Windows, where Postgres guards its directory with named shared memory.
 type homeLock struct{}
 
 func lockHome(context.Context, *os.Root) (homeLock, error) { return homeLock{}, nil }
 
 func (homeLock) release() {}
+
+func (homeLock) sync() error { return nil }
 
 func (homeLock) clearStalePID(*os.Root) error { return nil }
 
