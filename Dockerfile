@@ -21,6 +21,8 @@ COPY --from=build --chown=65532:65532 /out/data /var/lib/cbgw
 COPY --from=build /out/cbgw /usr/local/bin/cbgw
 USER 65532:65532
 ENV XDG_STATE_HOME=/var/lib
+VOLUME /var/lib/cbgw
+EXPOSE 29168/sctp 36412/sctp 38412/sctp 8080/tcp
 ENTRYPOINT ["/usr/local/bin/cbgw"]
 CMD ["serve"]
 
@@ -32,6 +34,8 @@ COPY --from=build --chown=65532:65532 /out/data /tmp
 COPY --from=build /out/cbgw /usr/local/bin/cbgw
 USER 65532:65532
 ENV XDG_STATE_HOME=/var/lib
-EXPOSE 29168/sctp 36412/sctp 8080/tcp
+# The journal: mount a volume here, with an external NATS too.
+VOLUME /var/lib/cbgw
+EXPOSE 29168/sctp 36412/sctp 38412/sctp 8080/tcp
 ENTRYPOINT ["/usr/local/bin/cbgw"]
 CMD ["serve"]

@@ -58,6 +58,9 @@ func TestTheChartStartsTheGateway(t *testing.T) {
 				}
 				p.dial(t, "sbcap", transport.SBcAP)
 
+				if p.hosts["s1ap"] == nil {
+					continue
+				}
 				mme := p.setUpS1(t, values.MME.PLMNs[0])
 				got := fmt.Sprintf("%s %v capacity %d", mme.Name, mme.ServedGUMMEIs, mme.Capacity)
 				want := fmt.Sprintf("%s [{%v [%d] [%d]}] capacity 0", p.name, values.MME.PLMNs, values.MME.Group, values.MME.FirstCode+ordinal)

@@ -6,9 +6,13 @@
 #mme-group: 2
 #mme-code: 1
 
+# For 5G sites too, choose a set that no real AMF has.
+#amf-set: 1000
+
 # Name the addresses that peers use: the wildcard advertises all of this machine's.
 #sbcap-listen: 192.0.2.20:29168
 #s1ap-listen: 198.51.100.20/203.0.113.20:36412
+#ngap-listen: 198.51.100.20/203.0.113.20:38412
 
 # Any address in cbc-allow can broadcast a warning.
 #cbc-allow: [192.0.2.8]

@@ -100,6 +100,65 @@ func TestEachReplicaHasAServiceOfItsOwn(t *testing.T) {
 	same(t, "pods and addresses", got, []string{"west-cbgw-0 203.0.113.10", "west-cbgw-1 203.0.113.11", "west-cbgw-2 203.0.113.12"})
 }
 
+func TestOnlyTheInterfacesThatAreOnHavePorts(t *testing.T) {
+	for example, want := range map[string]string{"evaluation": "[29168 36412]", "service": "[29168 36412 38412]", "5g": "[29168 38412]"} {
+		for _, service := range all[*core.Service](render(t, example)) {
+			var ports []int32
+			for _, port := range service.Spec.Ports {
+				ports = append(ports, port.Port)
+			}
+			if service.Spec.Ports[0].Protocol == core.ProtocolSCTP {
+				same(t, example+": the ports of "+service.Name, fmt.Sprint(ports), want)
+			}
+		}
+	}
+}
+
+// A replica without NATS is not ready, and still warns.
+func TestReadinessPacesUpgradesAndDoesNothingElse(t *testing.T) {
+	forEachExample(t, func(t *testing.T, example string) {
+		r := render(t, example, "--set=minReadySeconds=45")
+		set := only[*apps.StatefulSet](t, r)
+		container := set.Spec.Template.Spec.Containers[0]
+		same(t, "probes that restart", container.StartupProbe.HTTPGet.Path+container.LivenessProbe.HTTPGet.Path, "/healthz/healthz")
+		if *set.Spec.Replicas > 1 {
+			same(t, "the wait for readiness", container.ReadinessProbe.InitialDelaySeconds, 45)
+		}
+		for _, service := range all[*core.Service](r) {
+			if service.Spec.Ports[0].Protocol == core.ProtocolSCTP || *set.Spec.Replicas == 1 {
+				same(t, service.Name+" is routed while not ready", service.Spec.PublishNotReadyAddresses, true)
+			}
+		}
+	})
+}
+
+func TestTheJournalHasAHome(t *testing.T) {
+	for example, want := range map[string]string{
+		"multus": "the pod's", "service": "a claim of 1Gi", "evaluation": "a claim of 5Gi", "5g": "cbgw-journals/$(POD_NAME)",
+	} {
+		set := only[*apps.StatefulSet](t, render(t, example))
+		pod := set.Spec.Template.Spec
+		mounts := pod.Containers[0].VolumeMounts
+		mount := mounts[slices.IndexFunc(mounts, func(m core.VolumeMount) bool { return m.MountPath == "/var/lib/cbgw" && !m.ReadOnly })]
+		var homes []string
+		for _, claim := range set.Spec.VolumeClaimTemplates {
+			if claim.Name == mount.Name {
+				homes = append(homes, "a claim of "+claim.Spec.Resources.Requests.Storage().String())
+			}
+		}
+		for _, volume := range pod.Volumes {
+			switch {
+			case volume.Name != mount.Name:
+			case volume.PersistentVolumeClaim != nil:
+				homes = append(homes, volume.PersistentVolumeClaim.ClaimName+"/"+mount.SubPathExpr)
+			case volume.EmptyDir != nil && volume.EmptyDir.SizeLimit == nil:
+				homes = append(homes, "the pod's")
+			}
+		}
+		same(t, example, homes, []string{want})
+	}
+}
+
 func TestThePolicyAdmitsEachPeerToItsOwnPortOnly(t *testing.T) {
 	got := map[string][]string{}
 	for _, rule := range only[*networking.NetworkPolicy](t, render(t, "service", "--set-json=networkPolicy.httpFrom=[]")).Spec.Ingress {
@@ -109,7 +168,7 @@ func TestThePolicyAdmitsEachPeerToItsOwnPortOnly(t *testing.T) {
 			got[port] = append(got[port], peer.IPBlock.CIDR)
 		}
 	}
-	same(t, "ingress", got, map[string][]string{"SCTP/29168": {"192.0.2.8/31"}, "SCTP/36412": {"198.51.100.0/24"}})
+	same(t, "ingress", got, map[string][]string{"SCTP/29168": {"192.0.2.8/31"}, "SCTP/36412": {"198.51.100.0/24"}, "SCTP/38412": {"198.51.100.0/24"}})
 }
 
 func TestPodsRestartForNewSettingsButNotForScaling(t *testing.T) {
@@ -117,7 +176,7 @@ func TestPodsRestartForNewSettingsButNotForScaling(t *testing.T) {
 		return only[*apps.StatefulSet](t, render(t, "multus", args...)).Spec.Template
 	}
 	before := pod()
-	for change, restarts := range map[string]bool{"replicas=5": false, "mme.firstCode=50": true, "config.log-level=debug": true} {
+	for change, restarts := range map[string]bool{"replicas=5": false, "mme.firstCode=50": true, "config.log-level=debug": true, "journal.existingClaim=j": true} {
 		same(t, change+" restarts the pods", !reflect.DeepEqual(pod("--set="+change), before), restarts)
 	}
 }
@@ -179,6 +238,17 @@ func TestUnsafeSettingsFailToRender(t *testing.T) {
 		{"service", "mme.group=null", "could clash with a real MME"},
 		{"service", "mme.firstCode=null", "could clash with a real MME"},
 		{"service", "mme.firstCode=254", "too few codes"},
+		{"5g", "amf.firstPointer=63", "too few pointers"},
+		{"5g", "amf.set=null", "no site could be warned"},
+		{"5g", "amf.set=1024", "/amf/set"},
+		{"5g", "amf.slice=1:000010", "/amf/slice"},
+		{"5g", "config.amf-set=1", "config.amf-set is set by the chart"},
+		{"5g", "sctp.ngap.port=29168", "must differ"},
+		{"5g", "journal.persistence.enabled=true", "choose one of"},
+		{"evaluation", "journal.existingClaim=journals", "choose one of"},
+		{"service", "journal.persistence.size=32Mi", "/journal/persistence/size"},
+		{"service", "config.cells=other.csv", "config.cells is set by the chart"},
+		{"multus", "amf.set=1", "multus needs sctp.ngap.interfaces"},
 		{"service", "mme.capacity=1", "send subscribers to cbgw"},
 		{"service", "mme.plmns={00101}", "/mme/plmns/0"},
 		{"service", "allow.cbcs={0.0.0.0/0}", "anyone there could broadcast"},

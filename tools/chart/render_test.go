@@ -69,7 +69,12 @@ type release []runtime.Object
 
 func render(t *testing.T, example string, args ...string) release {
 	t.Helper()
-	manifest, err := helm(t, append([]string{"template", "west", chart, "--namespace=alerts", valuesOf(example)}, args...)...)
+	return renderChart(t, chart, append([]string{valuesOf(example)}, args...)...)
+}
+
+func renderChart(t *testing.T, dir string, args ...string) release {
+	t.Helper()
+	manifest, err := helm(t, append([]string{"template", "west", dir, "--namespace=alerts"}, args...)...)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,22 +16,32 @@ fullnameOverride: ""
 replicas: 2
 
 mme:
-  # Required, such as ["001-01"].
+  # Required, for NG too, such as ["001-01"].
   plmns: []
-  # Required. Write no leading zeros here or below: Helm would read octal.
+  # Required for S1. Write no leading zeros here or below: Helm would read octal.
   group: null
-  # Required. Replica N gets firstCode + N. No other MME may have these codes.
+  # Required for S1. Replica N gets firstCode + N. No other MME may have these codes.
   firstCode: null
-  # Above 0, eNodeBs send subscribers to cbgw, which serves none.
+  # Above 0, sites send subscribers to cbgw, which serves none.
   capacity: 0
-  # Confirms that these eNodeBs have no subscribers, which permits a capacity above 0.
+  # Confirms that these sites have no subscribers, which permits a capacity above 0.
   noSubscribers: false
+
+# NG, for gNodeBs and ng-eNBs. It shares mme.plmns, mme.capacity and allow.enodebs.
+amf:
+  # Turns NG on; 0 is a set too. No real AMF may have it.
+  set: null
+  region: 0
+  # Replica N gets firstPointer + N.
+  firstPointer: 0
+  # SST:SD, in quotes. Empty means the gateway's default.
+  slice: ""
 
 # Networks in CIDR form. They go to the gateway, the NetworkPolicy and the load balancers.
 allow:
   # Required. Any of these addresses can broadcast a warning.
   cbcs: []
-  # Required. ["0.0.0.0/0", "::/0"] admits all.
+  # Required: sites of every kind. ["0.0.0.0/0", "::/0"] admits all.
   enodebs: []
 
 sctp:
@@ -45,7 +55,12 @@ sctp:
     # the pod's address. Several make the endpoint multihomed.
     interfaces: []
   s1ap:
+    # false serves NG alone.
+    enabled: true
     port: 36412
+    interfaces: []
+  ngap:
+    port: 38412
     interfaces: []
   service:
     # LoadBalancer, or ClusterIP for peers inside the cluster.
@@ -75,6 +90,29 @@ history:
   enabled: true
   # The key holds a postgres:// URL. Required unless history is off or evaluation mode is on.
   urlSecret: {name: "", key: url}
+
+# Each replica's journal holds the requests that NATS has not confirmed. With
+# neither choice below it outlives the container but not the pod. Evaluation mode
+# keeps it on its own volume.
+journal:
+  # A claim for each replica. Kubernetes cannot add or change this in an
+  # installed release without a step by hand: see docs/deployment.md.
+  persistence:
+    enabled: false
+    size: 1Gi
+    storageClassName: ""
+  # Or a claim that you have made, with a folder for each replica; ReadWriteMany
+  # for several. A plain upgrade can add this one.
+  existingClaim: ""
+
+# The list of cells that coverage is measured against. A change restarts nothing.
+inventory:
+  # Any volume source. A ConfigMap holds about 20,000 cells; make it optional, or
+  # its absence keeps the pods from starting:
+  #   configMap: {name: cbgw-cells, optional: true}
+  volume: {}
+  # The CSV file within it.
+  file: cells.csv
 
 # One replica with embedded NATS on a volume. Needs replicas: 1.
 evaluation:
@@ -113,7 +151,8 @@ tolerations: []
 priorityClassName: ""
 podAnnotations: {}
 podLabels: {}
-# An upgrade waits this long after each replica is ready, for its peers to reconnect.
+# A replica that has started counts as ready only after this long, so that its
+# peers are back before an upgrade or an eviction takes the next. It serves meanwhile.
 minReadySeconds: 60
 
 # Lets one replica at a time be evicted. Left out for a single replica, where it would protect nothing.

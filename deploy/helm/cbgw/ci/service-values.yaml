@@ -1,4 +1,4 @@
-# Three replicas, each behind a load balancer address of its own, with monitoring.
+# Three replicas for 4G and 5G, each behind a load balancer address of its own, with monitoring.
 image:
   repository: cbgw # docker build -t cbgw:devel .
 replicas: 3
@@ -6,6 +6,9 @@ mme:
   plmns: ["001-01", "001-001"]
   group: 32769
   firstCode: 200
+amf:
+  set: 1000
+  region: 2
 allow:
   cbcs: [192.0.2.8/31]
   enodebs: [198.51.100.0/24]
@@ -19,6 +22,11 @@ nats:
   urlSecret: {name: cbgw-nats}
 history:
   urlSecret: {name: cbgw-postgres}
+journal:
+  persistence: {enabled: true}
+inventory:
+  volume:
+    configMap: {name: cbgw-cells, optional: true}
 http:
   tokenSecret: {name: cbgw-http}
 config:

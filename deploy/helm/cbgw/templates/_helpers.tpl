@@ -22,8 +22,39 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | 
 {{- end }}
 
 {{/*
-An SCTP listener's address, given sctp.sbcap or sctp.s1ap. It is never the
-wildcard, which would advertise every local address to the peer.
+`helm upgrade --reuse-values` brings no new defaults. So the values that release
+0.1.0 lacks are read through parentheses, and have their defaults here too.
+*/}}
+
+{{/* Each of these two is empty where that interface is off. */}}
+{{- define "cbgw.s1" }}{{ if dig "enabled" true .Values.sctp.s1ap }}on{{ end }}{{ end }}
+{{- define "cbgw.ng" }}{{ if not (kindIs "invalid" (.Values.amf).set) }}on{{ end }}{{ end }}
+
+{{/* The SCTP listeners that are on, each with its name, port, interfaces and the networks admitted. */}}
+{{- define "cbgw.listeners" -}}
+{{- $v := .Values -}}
+{{- $all := list (merge (dict "name" "sbcap" "allow" $v.allow.cbcs) $v.sctp.sbcap) -}}
+{{- if include "cbgw.s1" . -}}
+{{- $all = append $all (merge (dict "name" "s1ap" "allow" $v.allow.enodebs) $v.sctp.s1ap) -}}
+{{- end -}}
+{{- if include "cbgw.ng" . -}}
+{{- $all = append $all (merge (dict "name" "ngap" "allow" $v.allow.enodebs) ($v.sctp.ngap | default dict) (dict "port" 38412)) -}}
+{{- end -}}
+{{- toYaml $all -}}
+{{- end }}
+
+{{/* The size and class of each replica's own claim, if it has one. */}}
+{{- define "cbgw.claim" -}}
+{{- if .Values.evaluation.enabled -}}
+{{- toYaml .Values.evaluation -}}
+{{- else if ((.Values.journal).persistence).enabled -}}
+{{- merge (dict) .Values.journal.persistence (dict "size" "1Gi") | toYaml -}}
+{{- end -}}
+{{- end }}
+
+{{/*
+A listener's address. It is never the wildcard, which would advertise every
+local address to the peer.
 */}}
 {{- define "cbgw.listen" -}}
 {{- $hosts := list -}}
@@ -55,14 +86,39 @@ wildcard, which would advertise every local address to the peer.
 {{- toYaml $files -}}
 {{- end }}
 
+{{/* The settings that tell replicas apart, given the root context and an ordinal. */}}
+{{- define "cbgw.ownConfig" -}}
+node-id: {{ include "cbgw.fullname" .root }}-{{ .ordinal }}
+{{- if include "cbgw.s1" .root }}
+mme-code: {{ add (int .root.Values.mme.firstCode) .ordinal }}
+{{- end }}
+{{- if include "cbgw.ng" .root }}
+amf-pointer: {{ add (int .root.Values.amf.firstPointer) .ordinal }}
+{{- end }}
+{{- end }}
+
 {{/* The settings that all replicas share. */}}
 {{- define "cbgw.sharedConfig" -}}
 plmn: {{ toJson .Values.mme.plmns }}
+{{- if include "cbgw.s1" . }}
 mme-group: {{ int .Values.mme.group }}
+{{- else }}
+s1ap-listen: none
+{{- end }}
+{{- if include "cbgw.ng" . }}
+amf-region: {{ int .Values.amf.region }}
+amf-set: {{ int .Values.amf.set }}
+{{- with .Values.amf.slice }}
+amf-slice: {{ quote . }}
+{{- end }}
+{{- end }}
 mme-capacity: {{ int .Values.mme.capacity }}
 cbc-allow: {{ toJson .Values.allow.cbcs }}
 enb-allow: {{ toJson .Values.allow.enodebs }}
 data-dir: /var/lib/cbgw
+{{- if (.Values.inventory).volume }}
+cells: {{ print "/srv/inventory/" (.Values.inventory.file | default "cells.csv") | quote }}
+{{- end }}
 nats-replicas: {{ int .Values.nats.streamReplicas }}
 {{- if .Values.evaluation.enabled }}
 nats-url: embedded

@@ -7,14 +7,29 @@
   {{- fail "image.repository is required: no image is published, so build the Dockerfile and push it to your own registry" -}}
 {{- end -}}
 
-{{- if or (not $v.mme.plmns) (kindIs "invalid" $v.mme.group) (kindIs "invalid" $v.mme.firstCode) -}}
-  {{- fail "mme.plmns, mme.group and mme.firstCode are required: a default could clash with a real MME and take its subscribers" -}}
+{{- if not $v.mme.plmns -}}
+  {{- fail "mme.plmns is required" -}}
 {{- end -}}
-{{- if gt (add (int $v.mme.firstCode) $replicas) 256 -}}
-  {{- fail "mme.firstCode leaves too few codes: each replica needs its own, and the last is 255" -}}
+{{- if include "cbgw.s1" . -}}
+  {{- if or (kindIs "invalid" $v.mme.group) (kindIs "invalid" $v.mme.firstCode) -}}
+    {{- fail "mme.group and mme.firstCode are required: a default could clash with a real MME and take its subscribers" -}}
+  {{- end -}}
+  {{- if gt (add (int $v.mme.firstCode) $replicas) 256 -}}
+    {{- fail "mme.firstCode leaves too few codes: each replica needs its own, and the last is 255" -}}
+  {{- end -}}
+{{- end -}}
+{{- if include "cbgw.ng" . -}}
+  {{- if gt (add (int $v.amf.firstPointer) $replicas) 64 -}}
+    {{- fail "amf.firstPointer leaves too few pointers: each replica needs its own, and the last is 63" -}}
+  {{- end -}}
+  {{- if gt (len $v.mme.plmns) 12 -}}
+    {{- fail "mme.plmns has more than the 12 networks that NGAP allows" -}}
+  {{- end -}}
+{{- else if not (include "cbgw.s1" .) -}}
+  {{- fail "sctp.s1ap.enabled is false and amf.set is not given, so no site could be warned" -}}
 {{- end -}}
 {{- if and $v.mme.capacity (not $v.mme.noSubscribers) -}}
-  {{- fail "mme.capacity above 0 makes eNodeBs send subscribers to cbgw, which serves none; set mme.noSubscribers if there are none" -}}
+  {{- fail "mme.capacity above 0 makes sites send subscribers to cbgw, which serves none; set mme.noSubscribers if there are none" -}}
 {{- end -}}
 
 {{- if not (and $v.allow.cbcs $v.allow.enodebs) -}}
@@ -45,11 +60,15 @@
   {{- end -}}
 {{- end -}}
 
+{{- if gt (len (compact (list $v.evaluation.enabled (($v.journal).persistence).enabled ($v.journal).existingClaim))) 1 -}}
+  {{- fail "choose one of evaluation mode, journal.persistence and journal.existingClaim: each gives the data a volume" -}}
+{{- end -}}
+
 {{- include "cbgw.validateSCTP" . -}}
 
-{{- $owned := "^(plmn|mme-(group|code|capacity)|node-id|.*-listen|.*-allow|data-dir|database-url|http-t.*|nats-(url|replicas|creds|tls-.*))$" -}}
+{{- $owned := "^(plmn|mme-(group|code|capacity)|amf-.*|node-id|.*-listen|.*-allow|data-dir|database-url|http-t.*|nats-(url|replicas|creds|tls-.*))$" -}}
 {{- range $setting, $_ := $v.config -}}
-  {{- if regexMatch $owned $setting -}}
+  {{- if or (regexMatch $owned $setting) (and (eq $setting "cells") ($v.inventory).volume) -}}
     {{- fail (printf "config.%s is set by the chart, from a value of its own" $setting) -}}
   {{- end -}}
 {{- end -}}
@@ -69,10 +88,15 @@
 
 {{- define "cbgw.validateSCTP" -}}
 {{- $v := .Values -}}
-{{- $interfaces := concat $v.sctp.sbcap.interfaces $v.sctp.s1ap.interfaces -}}
-
-{{- if eq (int $v.sctp.sbcap.port) (int $v.sctp.s1ap.port) -}}
-  {{- fail "sctp.sbcap.port and sctp.s1ap.port must differ" -}}
+{{- $listeners := include "cbgw.listeners" . | fromYamlArray -}}
+{{- $interfaces := list -}}
+{{- $ports := dict -}}
+{{- range $listener := $listeners -}}
+  {{- $interfaces = concat $interfaces (.interfaces | default list) -}}
+  {{- with get $ports (toString .port) -}}
+    {{- fail (printf "sctp.%s.port and sctp.%s.port must differ" . $listener.name) -}}
+  {{- end -}}
+  {{- $_ := set $ports (toString .port) .name -}}
 {{- end -}}
 
 {{- if eq $v.sctp.mode "service" -}}
@@ -93,8 +117,10 @@
   {{- end -}}
 
 {{- else if eq $v.sctp.mode "multus" -}}
-  {{- if not (and $v.sctp.sbcap.interfaces $v.sctp.s1ap.interfaces) -}}
-    {{- fail "sctp.mode multus needs sctp.sbcap.interfaces and sctp.s1ap.interfaces" -}}
+  {{- range $listeners -}}
+    {{- if not .interfaces -}}
+      {{- fail (printf "sctp.mode multus needs sctp.%s.interfaces" .name) -}}
+    {{- end -}}
   {{- end -}}
   {{- $attached := list -}}
   {{- range $v.sctp.multus.networks }}{{ $attached = append $attached .interface }}{{ end -}}

@@ -1,6 +1,6 @@
 {{- /*
 A file for each pod, which picks its own by name. That gives each replica its
-MME code with no shell or init container.
+MME code and AMF pointer with no shell or init container.
 */ -}}
 apiVersion: v1
 kind: ConfigMap
@@ -13,7 +13,6 @@ data:
   {{- range $ordinal := until (int .Values.replicas) }}
   {{- $pod := printf "%s-%d" (include "cbgw.fullname" $) $ordinal }}
   {{ $pod }}.yaml: |
-    node-id: {{ $pod }}
-    mme-code: {{ add (int $.Values.mme.firstCode) $ordinal }}
+    {{- include "cbgw.ownConfig" (dict "root" $ "ordinal" $ordinal) | nindent 4 }}
     {{- include "cbgw.sharedConfig" $ | nindent 4 }}
   {{- end }}

@@ -14,11 +14,11 @@ spec:
   policyTypes: [Ingress{{ if $policy.egress }}, Egress{{ end }}]
   ingress:
     {{- if eq .Values.sctp.mode "service" }}
-    {{- range $port, $networks := dict "sbcap" .Values.allow.cbcs "s1ap" .Values.allow.enodebs }}
+    {{- range include "cbgw.listeners" . | fromYamlArray }}
     - ports:
-        - {port: {{ (get $.Values.sctp $port).port }}, protocol: SCTP}
+        - {port: {{ .port }}, protocol: SCTP}
       from:
-        {{- range $networks }}
+        {{- range .allow }}
         - ipBlock: {cidr: {{ . | quote }}}
         {{- end }}
     {{- end }}

@@ -1,4 +1,4 @@
-# The console and API, on any replica that is ready.
+# The console and API, on any replica that is ready. A lone replica is reached in any case.
 apiVersion: v1
 kind: Service
 metadata:
@@ -8,6 +8,7 @@ metadata:
     {{- include "cbgw.labels" . | nindent 4 }}
     app.kubernetes.io/component: http
 spec:
+  publishNotReadyAddresses: {{ eq (int .Values.replicas) 1 }}
   selector:
     {{- include "cbgw.selectorLabels" . | nindent 4 }}
   ports:

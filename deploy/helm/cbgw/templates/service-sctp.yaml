@@ -32,13 +32,14 @@ spec:
   {{- else if $own.ip }}
   clusterIP: {{ $own.ip | quote }}
   {{- end }}
-  # A replica that loses NATS is not ready, but its associations must outlast that.
+  # A replica that has just started or has lost NATS is not ready, but it can warn.
   publishNotReadyAddresses: true
   selector:
     {{- include "cbgw.selectorLabels" $ | nindent 4 }}
     statefulset.kubernetes.io/pod-name: {{ $pod }}
   ports:
-    - {name: sbcap, port: {{ $.Values.sctp.sbcap.port }}, targetPort: sbcap, protocol: SCTP}
-    - {name: s1ap, port: {{ $.Values.sctp.s1ap.port }}, targetPort: s1ap, protocol: SCTP}
+    {{- range include "cbgw.listeners" $ | fromYamlArray }}
+    - {name: {{ .name }}, port: {{ .port }}, targetPort: {{ .name }}, protocol: SCTP}
+    {{- end }}
 {{- end }}
 {{- end }}

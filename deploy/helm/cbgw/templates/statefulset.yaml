@@ -2,6 +2,9 @@
 {{- $name := include "cbgw.fullname" . -}}
 {{- $hostNetwork := eq .Values.sctp.mode "hostNetwork" -}}
 {{- $secretFiles := include "cbgw.secretFiles" . | fromYaml -}}
+{{- $listeners := include "cbgw.listeners" . | fromYamlArray -}}
+{{- $claim := include "cbgw.claim" . | fromYaml -}}
+{{- $sharedClaim := (.Values.journal).existingClaim -}}
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -14,7 +17,6 @@ spec:
   serviceName: {{ $name }}-pods
   # Replicas do not depend on each other, so one that cannot start holds none back.
   podManagementPolicy: Parallel
-  minReadySeconds: {{ int .Values.minReadySeconds }}
   selector:
     matchLabels:
       {{- include "cbgw.selectorLabels" . | nindent 6 }}
@@ -24,7 +26,7 @@ spec:
         {{- merge (include "cbgw.selectorLabels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
       annotations:
         # Leaves out the number of replicas, so that scaling restarts nothing.
-        checksum/config: {{ print (include "cbgw.sharedConfig" .) (int .Values.mme.firstCode) | sha256sum | quote }}
+        checksum/config: {{ print (include "cbgw.sharedConfig" .) (include "cbgw.ownConfig" (dict "root" . "ordinal" 0)) | sha256sum | quote }}
         {{- if eq .Values.sctp.mode "multus" }}
         k8s.v1.cni.cncf.io/networks: {{ toJson .Values.sctp.multus.networks | quote }}
         {{- end }}
@@ -61,8 +63,9 @@ spec:
           args:
             - serve
             - --config=/etc/cbgw/$(POD_NAME).yaml
-            - --sbcap-listen={{ include "cbgw.listen" .Values.sctp.sbcap }}
-            - --s1ap-listen={{ include "cbgw.listen" .Values.sctp.s1ap }}
+            {{- range $listeners }}
+            - --{{ .name }}-listen={{ include "cbgw.listen" . }}
+            {{- end }}
             {{- /* In a pod's own network HTTP takes the wildcard, since port-forward dials loopback. */}}
             - --http-listen={{ if $hostNetwork }}[$(POD_IP)]{{ end }}:{{ .Values.http.port }}
           env:
@@ -86,20 +89,24 @@ spec:
             {{- toYaml . | nindent 12 }}
             {{- end }}
           ports:
-            - {name: sbcap, containerPort: {{ .Values.sctp.sbcap.port }}, protocol: SCTP}
-            - {name: s1ap, containerPort: {{ .Values.sctp.s1ap.port }}, protocol: SCTP}
+            {{- range $listeners }}
+            - {name: {{ .name }}, containerPort: {{ .port }}, protocol: SCTP}
+            {{- end }}
             - {name: http, containerPort: {{ .Values.http.port }}, protocol: TCP}
           startupProbe:
             {{- include "cbgw.probe" (dict "path" "/healthz" "Values" .Values) | nindent 12 }}
             periodSeconds: 2
             failureThreshold: 150
-          # Patient, because a restart drops every association.
+          # Patient, and blind to NATS, because a restart drops every association.
           livenessProbe:
             {{- include "cbgw.probe" (dict "path" "/healthz" "Values" .Values) | nindent 12 }}
             periodSeconds: 10
             failureThreshold: 6
           readinessProbe:
             {{- include "cbgw.probe" (dict "path" "/readyz" "Values" .Values) | nindent 12 }}
+            # Under the Parallel policy many Kubernetes releases ignore the set's own
+            # minReadySeconds (kubernetes/kubernetes#119234). All of them wait for readiness.
+            initialDelaySeconds: {{ if .Values.evaluation.enabled }}0{{ else }}{{ int .Values.minReadySeconds }}{{ end }}
             periodSeconds: 5
             failureThreshold: 2
           resources:
@@ -112,7 +119,10 @@ spec:
           terminationMessagePolicy: FallbackToLogsOnError
           volumeMounts:
             - {name: config, mountPath: /etc/cbgw, readOnly: true}
-            - {name: data, mountPath: /var/lib/cbgw}
+            - {name: data, mountPath: /var/lib/cbgw{{ if $sharedClaim }}, subPathExpr: "$(POD_NAME)"{{ end }}}
+            {{- if (.Values.inventory).volume }}
+            - {name: inventory, mountPath: /srv/inventory, readOnly: true}
+            {{- end }}
             - {name: tmp, mountPath: /tmp}
             {{- if $secretFiles }}
             - {name: secrets, mountPath: /run/secrets/cbgw, readOnly: true}
@@ -126,9 +136,17 @@ spec:
             name: {{ $name }}
         - name: tmp
           emptyDir: {sizeLimit: 64Mi}
-        {{- if not .Values.evaluation.enabled }}
+        {{- if $sharedClaim }}
         - name: data
-          emptyDir: {sizeLimit: 64Mi}
+          persistentVolumeClaim: {claimName: {{ quote $sharedClaim }}}
+        {{- else if not $claim }}
+        # No sizeLimit: the kubelet enforces one by eviction, which would delete a journal when it is fullest.
+        - name: data
+          emptyDir: {}
+        {{- end }}
+        {{- with (.Values.inventory).volume }}
+        - name: inventory
+          {{- toYaml . | nindent 10 }}
         {{- end }}
         {{- if $secretFiles }}
         - name: secrets
@@ -168,16 +186,16 @@ spec:
       tolerations:
         {{- toYaml . | nindent 8 }}
       {{- end }}
-  {{- if .Values.evaluation.enabled }}
+  {{- with $claim }}
   volumeClaimTemplates:
     - metadata:
         name: data
       spec:
         accessModes: [ReadWriteOnce]
-        {{- with .Values.evaluation.storageClassName }}
+        {{- with .storageClassName }}
         storageClassName: {{ . | quote }}
         {{- end }}
         resources:
           requests:
-            storage: {{ .Values.evaluation.size | quote }}
+            storage: {{ .size | quote }}
   {{- end }}
