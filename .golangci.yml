@@ -16,6 +16,7 @@ linters:
     - bidichk
     - bodyclose
     - copyloopvar
+    - depguard
     - durationcheck
     - errname
     - errorlint
@@ -38,6 +39,67 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    # The rooms of docs/architecture.md, from the top. Each of the first rules names
+    # who may import a room: the room itself, those above it, and tests. So a new
+    # package starts at the bottom. tools/checks shows that every rule can fail.
+    depguard:
+      rules:
+        only-tests-import-test-helpers:
+          files: [$all, "!$test", &helpers "!${config-path}/**test/*.go", &testenv "!${config-path}/{internal/testenv,test}/**"]
+          deny: [{pkg: cbgw/internal/testenv}, {pkg: cbgw/internal/api/apitest}, {pkg: cbgw/internal/wire/ie/ietest}]
+        down-to-cli:
+          files: [$all, "!$test", *helpers, *testenv, &cli "!${config-path}/{cmd,internal/cli}/**"]
+          deny: [{pkg: cbgw/internal/cli}]
+        down-to-node:
+          files: [$all, "!$test", *helpers, *testenv, *cli, &node "!${config-path}/internal/node/**"]
+          deny: [{pkg: cbgw/internal/node}]
+        down-to-api:
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, &api "!${config-path}/{internal/api,internal/report,internal/emulator}/**"]
+          deny: [{pkg: cbgw/internal/api}, {pkg: cbgw/internal/report}, {pkg: cbgw/internal/emulator}]
+        down-to-gateway:
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, &gateway "!${config-path}/internal/gateway/**"]
+          deny: [{pkg: cbgw/internal/gateway}]
+        down-to-history:
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, &history "!${config-path}/{persistence,internal/history,internal/coverage,internal/inventory}/**"]
+          deny: [{pkg: cbgw/persistence}, {pkg: cbgw/internal/history}, {pkg: cbgw/internal/coverage}, {pkg: cbgw/internal/inventory}]
+        down-to-queue:
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, &queue "!${config-path}/{queue,internal/request,internal/journal}/**"]
+          deny: [{pkg: cbgw/queue}, {pkg: cbgw/internal/request}, {pkg: cbgw/internal/journal}]
+        down-to-ledger:
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, &ledger "!${config-path}/internal/ledger/**"]
+          deny: [{pkg: cbgw/internal/ledger}]
+        down-to-translate:
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, *ledger, &translate "!${config-path}/translate/**"]
+          deny: [{pkg: cbgw/translate}]
+        down-to-codecs:
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, *ledger, *translate, &codecs "!${config-path}/{sbcap,s1ap,ngap,rrc}/**"]
+          deny: [{pkg: cbgw/sbcap}, {pkg: cbgw/s1ap}, {pkg: cbgw/ngap}, {pkg: cbgw/rrc}]
+        history-is-under-persistence:
+          files: ["${config-path}/internal/history/**", "!$test"]
+          deny: [{pkg: cbgw/persistence}]
+        ranside-stands-apart:
+          files: ["${config-path}/internal/gateway/*/**", "!$test", *helpers, "!${config-path}/internal/gateway/ranside/**"]
+          deny: [{pkg: cbgw/internal/gateway/ranside}]
+        cbcside-stands-apart:
+          files: ["${config-path}/internal/gateway/*/**", "!$test", *helpers, "!${config-path}/internal/gateway/cbcside/**"]
+          deny: [{pkg: cbgw/internal/gateway/cbcside}]
+        only-adapters-know-a-protocol:
+          files: ["${config-path}/internal/gateway/ranside/**", "!$test", *helpers, "!${config-path}/internal/gateway/ranside/{s1,ng}/**"]
+          deny:
+            - {pkg: cbgw/sbcap}
+            - {pkg: cbgw/s1ap}
+            - {pkg: cbgw/ngap}
+            - {pkg: cbgw/rrc}
+            - {pkg: cbgw/translate}
+            - {pkg: cbgw/internal/wire/ie}
+            - {pkg: cbgw/internal/wire/per}
+            - {pkg: cbgw/internal/gateway/ranside/s1$}
+            - {pkg: cbgw/internal/gateway/ranside/ng$}
+        the-ledger-is-pure:
+          files: ["${config-path}/internal/ledger/**", "!$test", *helpers]
+          list-mode: strict
+          allow: [bytes, cmp, container/, errors, fmt, iter, maps, math, slices, sort, strconv, strings, time, github.com/google/uuid,
+            cbgw/cbs, cbgw/optional, cbgw/ran, cbgw/internal/each, cbgw/internal/ledger]
     errcheck:
       exclude-functions:
         - (github.com/jackc/pgx/v5.Tx).Rollback # deferred, and a no-op after Commit
