@@ -91,6 +91,7 @@ const (
 // examples name, and the NATS server that those lead to.
 type cluster struct {
 	set        object
+	nats       *server.Server
 	configMaps map[string]map[string]string
 	secrets    map[string][]byte // by name/key
 }
@@ -126,6 +127,7 @@ func newCluster(t *testing.T, values string) *cluster {
 	}
 	nats, err := server.NewServer(options)
 	check(t, err)
+	c.nats = nats
 	nats.Start()
 	t.Cleanup(func() { nats.Shutdown(); nats.WaitForShutdown() })
 	if !nats.ReadyForConnections(testenv.Patience) {

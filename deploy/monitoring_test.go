@@ -136,6 +136,7 @@ func freshMetrics(t *testing.T) string {
 	serve(t, []string{
 		"serve", "--plmn=001-01", "--mme-group=2", "--mme-code=1", "--database-url=none", "--data-dir=" + t.TempDir(),
 		"--sbcap-listen=udp://127.0.0.1:0", "--s1ap-listen=udp://127.0.0.1:0", "--http-listen=" + address,
+		"--cells=" + write(t, filepath.Join(t.TempDir(), "cells.csv"), []byte("plmn,tac,cell\n001-01,1,257\n")),
 	}, nil)
 	awaitOK(t, "http://"+address+"/readyz")
 	_, metrics := get(t, "http://"+address+"/metrics", "")

@@ -15,12 +15,13 @@ import (
 
 	"cbgw/internal/testenv"
 	"cbgw/internal/wire/transport"
+	"cbgw/ngap"
 	"cbgw/ran"
 	"cbgw/s1ap"
 )
 
 // Each pod of each example is started with what the kubelet would give it, and
-// is then asked what the kubelet, Prometheus, a CBC and an eNodeB would ask.
+// is then asked what the kubelet, Prometheus, a CBC and a site would ask.
 func TestTheChartStartsTheGateway(t *testing.T) {
 	testenv.Tool(t, "helm")
 	if !testenv.KernelSCTP(t) {
@@ -36,8 +37,13 @@ func TestTheChartStartsTheGateway(t *testing.T) {
 				History struct{ Enabled bool }
 				MME     struct {
 					PLMNs     []ran.PLMN
-					Group     int
+					Group     *int
 					FirstCode int `yaml:"firstCode"`
+				}
+				AMF struct {
+					Region       uint8
+					Set          *uint16
+					FirstPointer uint8 `yaml:"firstPointer"`
 				}
 			}
 			values.History.Enabled = true // the chart's default
@@ -58,17 +64,40 @@ func TestTheChartStartsTheGateway(t *testing.T) {
 				}
 				p.dial(t, "sbcap", transport.SBcAP)
 
-				if p.hosts["s1ap"] == nil {
-					continue
+				if values.MME.Group != nil {
+					mme := p.setUpS1(t, values.MME.PLMNs[0])
+					got := fmt.Sprintf("%s %v capacity %d", mme.Name, mme.ServedGUMMEIs, mme.Capacity)
+					want := fmt.Sprintf("%s [{%v [%d] [%d]}] capacity 0", p.name, values.MME.PLMNs, *values.MME.Group, values.MME.FirstCode+ordinal)
+					if got != want {
+						t.Errorf("an eNodeB sees %s, want %s", got, want)
+					}
 				}
-				mme := p.setUpS1(t, values.MME.PLMNs[0])
-				got := fmt.Sprintf("%s %v capacity %d", mme.Name, mme.ServedGUMMEIs, mme.Capacity)
-				want := fmt.Sprintf("%s [{%v [%d] [%d]}] capacity 0", p.name, values.MME.PLMNs, values.MME.Group, values.MME.FirstCode+ordinal)
-				if got != want {
-					t.Errorf("an eNodeB sees %s, want %s", got, want)
+				if values.AMF.Set != nil {
+					amf := p.setUpNG(t, values.MME.PLMNs[0])
+					want := ngap.GUAMI{PLMN: values.MME.PLMNs[0], Region: values.AMF.Region, Set: *values.AMF.Set, Pointer: values.AMF.FirstPointer + uint8(ordinal)}
+					if amf.Name != p.name || amf.GUAMIs[0] != want || amf.Capacity != 0 {
+						t.Errorf("a gNodeB sees %+v, want %+v", amf, want)
+					}
 				}
 			}
 		})
+	}
+	t.Run("without NATS", testAPodWithoutNATS)
+}
+
+// Such a pod is not ready, but nothing restarts it and its peers are served.
+func testAPodWithoutNATS(t *testing.T) {
+	c := newCluster(t, chart+"/ci/service-values.yaml")
+	c.nats.Shutdown()
+	p := c.start(t, 0)
+	awaitOK(t, p.url(t, p.Startup, p.Startup.Get.Path))
+	home := ran.PLMN{0x00, 0xf1, 0x10}
+	p.setUpS1(t, home)
+	p.setUpNG(t, home)
+	for probe, want := range map[probe]int{p.Liveness: http.StatusOK, p.Readiness: http.StatusServiceUnavailable} {
+		if status, body := get(t, p.url(t, probe, probe.Get.Path), ""); status != want {
+			t.Errorf("%s answers %d %s, want %d", probe.Get.Path, status, body, want)
+		}
 	}
 }
 
@@ -182,6 +211,26 @@ func (p *pod) setUpS1(t *testing.T, plmn ran.PLMN) *s1ap.S1SetupResponse {
 	response, ok := message.(*s1ap.S1SetupResponse)
 	if !ok {
 		t.Fatalf("%s answered S1 Setup with %+v", p.name, message)
+	}
+	return response
+}
+
+func (p *pod) setUpNG(t *testing.T, plmn ran.PLMN) *ngap.NGSetupResponse {
+	t.Helper()
+	request, err := ngap.Append(nil, &ngap.NGSetupRequest{
+		Node:         ngap.NodeOf(ran.SiteID{Kind: ran.GNodeB, PLMN: plmn, Bits: 24, Number: 1}),
+		SupportedTAs: []ngap.SupportedTA{{TAC: 1, PLMNs: []ngap.PLMNSlices{{PLMN: plmn, Slices: []ngap.Slice{{SST: 1}}}}}},
+	})
+	check(t, err)
+	conn := p.dial(t, "ngap", transport.NGAP)
+	check(t, conn.Send(request))
+	reply, err := conn.Receive()
+	check(t, err)
+	message, err := ngap.Unmarshal(reply)
+	check(t, err)
+	response, ok := message.(*ngap.NGSetupResponse)
+	if !ok {
+		t.Fatalf("%s answered NG Setup with %+v", p.name, message)
 	}
 	return response
 }

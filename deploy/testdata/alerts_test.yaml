@@ -21,7 +21,7 @@ tests:
         alertname: CbgwNoReplicaReady
         exp_alerts:
           - exp_labels: {severity: critical}
-            exp_annotations: {summary: "No replica is ready, so no warning can be relayed."}
+            exp_annotations: {summary: "No replica is ready, so each can warn only its own sites, if it runs at all."}
       - {eval_time: 11m, alertname: CbgwReplicaDown}
       - eval_time: 12m
         alertname: CbgwReplicaDown
@@ -49,13 +49,13 @@ tests:
         alertname: CbgwENodeBsMissing
         exp_alerts:
           - exp_labels: {severity: warning}
-            exp_annotations: {summary: No replica has more than 80% of the known eNodeBs.}
+            exp_annotations: {summary: No replica has more than 80% of the known sites.}
       - {eval_time: 31m, alertname: CbgwNoENodeBs}
       - eval_time: 32m
         alertname: CbgwNoENodeBs
         exp_alerts:
           - exp_labels: {severity: critical}
-            exp_annotations: {summary: No eNodeB is connected to any replica.}
+            exp_annotations: {summary: No site is connected to any replica.}
 
   - name: low coverage counts only after a recent warning, on whichever replica
     interval: 1m
@@ -68,7 +68,7 @@ tests:
         alertname: CbgwLowCoverage
         exp_alerts:
           - exp_labels: {severity: critical, job: cbgw, instance: a}
-            exp_annotations: {summary: Only 50% of the eNodeBs on a confirmed the latest warning.}
+            exp_annotations: {summary: Only 50% of the sites on a confirmed the latest warning.}
       - {eval_time: 25m, alertname: CbgwLowCoverage}
 
   - name: a quick warning at 2 minutes, and a slow one at 6
@@ -92,7 +92,7 @@ tests:
         alertname: CbgwSlowFanout
         exp_alerts:
           - exp_labels: {severity: warning, instance: a}
-            exp_annotations: {summary: a took more than 1 s to reach its last eNodeB.}
+            exp_annotations: {summary: a took more than 1 s to reach its last site.}
 
   - name: one event at 5 minutes is enough, and ordinary traffic is not
     interval: 1m
@@ -119,13 +119,13 @@ tests:
         alertname: CbgwCellsFailed
         exp_alerts:
           - exp_labels: {severity: warning}
-            exp_annotations: {summary: An eNodeB reported cells that cannot broadcast warnings.}
+            exp_annotations: {summary: A site reported cells that cannot broadcast warnings.}
       - {eval_time: 4m, alertname: CbgwSubscriberTraffic}
       - eval_time: 5m
         alertname: CbgwSubscriberTraffic
         exp_alerts:
           - exp_labels: {severity: critical, job: cbgw, instance: a}
-            exp_annotations: {summary: "eNodeBs are sending subscribers to a, which cannot serve them."}
+            exp_annotations: {summary: "Sites are sending subscribers to a, which cannot serve them."}
       - {eval_time: 4m, alertname: CbgwProtocolErrors}
       - eval_time: 5m
         alertname: CbgwProtocolErrors
@@ -185,3 +185,142 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, job: cbgw, instance: a}
             exp_annotations: {summary: a cannot reach Postgres. Warnings are not affected.}
+
+  - name: 5G sites alone are enough, and count among the known
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_enodebs_connected{job="cbgw",instance="a"}', values: 0x40}
+      - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="enb"}', values: 0x40}
+      - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="gnb"}', values: 50x14 30x14 0x10}
+      - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="ng-enb"}', values: 50x29 0x10}
+      - {series: 'cbgw_enodebs_known{job="cbgw",instance="a"}', values: 0x40}
+      - {series: 'cbgw_sites_known{job="cbgw",instance="a",kind="gnb"}', values: 50x40}
+      - {series: 'cbgw_sites_known{job="cbgw",instance="a",kind="ng-enb"}', values: 50x40}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: CbgwNoENodeBs}
+      - {eval_time: 14m, alertname: CbgwRadioLost}
+      - {eval_time: 14m, alertname: CbgwENodeBsMissing}
+      - eval_time: 25m
+        alertname: CbgwENodeBsMissing
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "No replica has more than 80% of the known sites."}
+      - eval_time: 32m
+        alertname: CbgwNoENodeBs
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "No site is connected to any replica."}
+      - {eval_time: 32m, alertname: CbgwRadioLost}
+
+  - name: the few gNodeBs of a 4G network go
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="enb"}', values: 1000x10}
+      - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="gnb"}', values: 5x4 0x5}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: CbgwRadioLost}
+      - eval_time: 7m
+        alertname: CbgwRadioLost
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: gnb}
+            exp_annotations: {summary: "Every site of kind gnb has gone, while others remain."}
+
+  - name: an election at 2 minutes, an outage from 20, and a full disk from 35
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_stream_writable{job="cbgw",instance="a"}', values: 1 1 0 1x16 0x20}
+      - {series: 'cbgw_jobs_journalled_total{job="cbgw",instance="a"}', values: 0 0 1x17 2x20}
+      - {series: 'cbgw_journal_jobs{job="cbgw",instance="a"}', values: 0x19 1x20}
+      - {series: 'cbgw_journal_writable{job="cbgw",instance="a"}', values: 1x34 0x5}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: CbgwStreamNotWritable}
+      - eval_time: 21m
+        alertname: CbgwStreamNotWritable
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: "a cannot write to the jobs stream, and relies on its journal."}
+      - {eval_time: 1m, alertname: CbgwJournalInUse}
+      - eval_time: 2m
+        alertname: CbgwJournalInUse
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: "a took a request that NATS did not confirm in time."}
+      - {eval_time: 15m, alertname: CbgwJournalInUse}
+      - eval_time: 34m
+        alertname: CbgwJournalInUse
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: "a took a request that NATS did not confirm in time."}
+      - {eval_time: 35m, alertname: CbgwJournalFailing}
+      - eval_time: 36m
+        alertname: CbgwJournalFailing
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cbgw, instance: a}
+            exp_annotations: {summary: "a cannot write its journal, so a crash could lose a warning or a Stop."}
+
+  - name: a record lost before the first scrape, and another later
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_records_lost_total{job="cbgw",instance="a"}', values: 1x79 2x10}
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: CbgwRecordLost
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cbgw, instance: a}
+            exp_annotations: {summary: "a found a job lost from the stream, and replays no warning from before it."}
+      - {eval_time: 70m, alertname: CbgwRecordLost}
+      - eval_time: 80m
+        alertname: CbgwRecordLost
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cbgw, instance: a}
+            exp_annotations: {summary: "a found a job lost from the stream, and replays no warning from before it."}
+
+  - name: warnings that fall short
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_warnings_without_sites_total{job="cbgw",instance="a"}', values: 0x4 1x35}
+      - {series: 'cbgw_unreached_warnings{job="cbgw",instance="a"}', values: 0x29 1x10}
+      - {series: 'cbgw_unshowable_warnings_total{job="cbgw",instance="a"}', values: 0x4 1x35}
+      - {series: 'cbgw_unstopped_sites{job="cbgw",instance="a"}', values: 0 9 0x7 3x30}
+      - {series: 'cbgw_unstopped_sites{job="cbgw",instance="b"}', values: 0 9 0x7 3x30}
+      - {series: 'cbgw_inventory_ok{job="cbgw",instance="a"}', values: 1 0 1x7 0x30}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: CbgwWarningReachedNobody}
+      - eval_time: 5m
+        alertname: CbgwWarningReachedNobody
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "A warning was accepted, and no site has confirmed it."}
+      - {eval_time: 25m, alertname: CbgwWarningReachedNobody}
+      - eval_time: 30m
+        alertname: CbgwWarningReachedNobody
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "A warning was accepted, and no site has confirmed it."}
+      - {eval_time: 4m, alertname: CbgwUnshowableWarning}
+      - eval_time: 5m
+        alertname: CbgwUnshowableWarning
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "A warning was relayed whose content no handset can show."}
+      - {eval_time: 2m, alertname: CbgwUnstoppedSites}
+      - eval_time: 11m
+        alertname: CbgwUnstoppedSites
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "3 sites may still be broadcasting a stopped warning."}
+      - {eval_time: 14m, alertname: CbgwInventoryBad}
+      - eval_time: 15m
+        alertname: CbgwInventoryBad
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: "a cannot read all of the inventory. Warnings are not affected."}
+
+  - name: routine messages fire nothing
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_ready{job="cbgw",instance="a"}', values: 1x30}
+      - {series: 'cbgw_routine_messages_total{job="cbgw",interface="s1ap"}', values: 0+500x30}
+      - {series: 'cbgw_routine_messages_total{job="cbgw",interface="ngap"}', values: 0+500x30}
+    promql_expr_test:
+      - {eval_time: 30m, expr: ALERTS, exp_samples: []}

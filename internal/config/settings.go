@@ -64,11 +64,11 @@ func identitySettings(c *Config) []setting {
 		},
 		{
 			name: "mme-group", value: number(&c.MMEGroup, 0, math.MaxUint16), required: forS1,
-			help: "MME group ID announced to eNodeBs.",
+			help: "MME group ID.",
 		},
 		{
 			name: "mme-code", value: number(&c.MMECode, 0, math.MaxUint8), required: forS1,
-			help: "MME code announced to eNodeBs. No other MME or replica that they reach may have it: a clash with a real MME would take its subscribers.",
+			help: "MME code. No real MME or other replica may have it.",
 		},
 		{
 			name: "mme-name", value: matching(&c.MMEName, mmeNamePattern, "1 to 150 letters, digits, spaces or '()+,-./:=?"), derived: "the node ID",

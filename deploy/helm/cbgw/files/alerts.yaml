@@ -9,7 +9,7 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: No replica is ready, so no warning can be relayed.
+          summary: No replica is ready, so each can warn only its own sites, if it runs at all.
       - alert: CbgwReplicaDown
         expr: up{job="cbgw"} == 0
         for: 2m
@@ -29,17 +29,29 @@ groups:
         annotations:
           summary: No CBC is connected to any replica.
       - alert: CbgwNoENodeBs
-        expr: sum(cbgw_enodebs_connected{job="cbgw"}) == 0
+        # A replica of an earlier release has only the second series.
+        expr: sum(cbgw_sites_connected{job="cbgw"} or cbgw_enodebs_connected{job="cbgw"}) == 0
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: No eNodeB is connected to any replica.
+          summary: No site is connected to any replica.
+      - alert: CbgwRadioLost
+        expr: >-
+          sum by (kind) (cbgw_sites_connected{job="cbgw"}) == 0
+          and sum by (kind) (max_over_time(cbgw_sites_connected{job="cbgw"}[1d])) > 0
+          and on () sum(cbgw_sites_connected{job="cbgw"}) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Every site of kind {{ $labels.kind }} has gone, while others remain."
       - alert: CbgwENodeBsMissing
-        expr: max(cbgw_enodebs_connected{job="cbgw"}) / max(cbgw_enodebs_known{job="cbgw"}) < 0.9
+        expr: >-
+          max(sum by (instance) (cbgw_sites_connected{job="cbgw"}) or sum by (instance) (cbgw_enodebs_connected{job="cbgw"}))
+          / max(sum by (instance) (cbgw_sites_known{job="cbgw"}) or sum by (instance) (cbgw_enodebs_known{job="cbgw"})) < 0.9
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "No replica has more than {{ $value | humanizePercentage }} of the known eNodeBs."
+          summary: "No replica has more than {{ $value | humanizePercentage }} of the known sites."
 
   - name: cbgw-warnings
     rules:
@@ -56,7 +68,32 @@ groups:
         for: 30s
         labels: {severity: critical}
         annotations:
-          summary: "Only {{ $value | humanizePercentage }} of the eNodeBs on {{ $labels.instance }} confirmed the latest warning."
+          summary: "Only {{ $value | humanizePercentage }} of the sites on {{ $labels.instance }} confirmed the latest warning."
+      - alert: CbgwWarningReachedNobody
+        # The second series needs no history.
+        expr: >-
+          max(cbgw_unreached_warnings{job="cbgw"}) > 0
+          or sum(increase(cbgw_warnings_without_sites_total{job="cbgw"}[15m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A warning was accepted, and no site has confirmed it."
+      - alert: CbgwUnstoppedSites
+        expr: max(cbgw_unstopped_sites{job="cbgw"}) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} sites may still be broadcasting a stopped warning."
+      - alert: CbgwUnshowableWarning
+        expr: sum(increase(cbgw_unshowable_warnings_total{job="cbgw"}[15m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A warning was relayed whose content no handset can show."
+      - alert: CbgwInventoryBad
+        expr: cbgw_inventory_ok{job="cbgw"} == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot read all of the inventory. Warnings are not affected."
       - alert: CbgwSlowAccept
         expr: histogram_quantile(0.99, sum by (instance, le) (rate(cbgw_accept_duration_seconds_bucket{job="cbgw"}[10m]))) > 0.25
         labels: {severity: warning}
@@ -67,12 +104,12 @@ groups:
         expr: histogram_quantile(0.99, sum by (instance, le) (rate(cbgw_fanout_duration_seconds_bucket{job="cbgw"}[10m]))) > 1
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} took more than 1 s to reach its last eNodeB."
+          summary: "{{ $labels.instance }} took more than 1 s to reach its last site."
       - alert: CbgwCellsFailed
         expr: sum(increase(cbgw_pws_indications_total{job="cbgw",kind="failure"}[15m])) > 0
         labels: {severity: warning}
         annotations:
-          summary: An eNodeB reported cells that cannot broadcast warnings.
+          summary: A site reported cells that cannot broadcast warnings.
 
   - name: cbgw-peers
     rules:
@@ -80,7 +117,7 @@ groups:
         expr: increase(cbgw_ue_messages_total{job="cbgw"}[10m]) > 0
         labels: {severity: critical}
         annotations:
-          summary: "eNodeBs are sending subscribers to {{ $labels.instance }}, which cannot serve them."
+          summary: "Sites are sending subscribers to {{ $labels.instance }}, which cannot serve them."
       - alert: CbgwProtocolErrors
         expr: sum by (interface) (increase(cbgw_protocol_errors_total{job="cbgw"}[15m])) > 0
         labels: {severity: warning}
@@ -99,6 +136,31 @@ groups:
 
   - name: cbgw-storage
     rules:
+      - alert: CbgwStreamNotWritable
+        expr: cbgw_stream_writable{job="cbgw"} == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write to the jobs stream, and relies on its journal."
+      - alert: CbgwJournalInUse
+        expr: cbgw_journal_jobs{job="cbgw"} > 0 or increase(cbgw_jobs_journalled_total{job="cbgw"}[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} took a request that NATS did not confirm in time."
+      - alert: CbgwJournalFailing
+        expr: cbgw_journal_writable{job="cbgw"} == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its journal, so a crash could lose a warning or a Stop."
+      - alert: CbgwRecordLost
+        # A loss found at start comes before the first scrape, where increase() cannot see it.
+        expr: >-
+          increase(cbgw_records_lost_total{job="cbgw"}[1h]) > 0
+          or (cbgw_records_lost_total{job="cbgw"} > 0 unless cbgw_records_lost_total{job="cbgw"} offset 1h)
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} found a job lost from the stream, and replays no warning from before it."
       - alert: CbgwQueueBehind
         expr: cbgw_queue_lag_records{job="cbgw",stream="jobs"} > 0 or cbgw_queue_lag_records{job="cbgw",stream="events"} > 1000
         for: 2m
