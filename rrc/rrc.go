@@ -1,6 +1,8 @@
-// Package rrc encodes and decodes the LTE radio messages that carry a public
-// warning to a handset (3GPP TS 36.331): [Paging] with its ETWS and CMAS
-// indications, and [SystemInformation] with [SIB10], [SIB11] and [SIB12].
+// Package rrc encodes and decodes the radio messages that carry a public warning
+// to a handset. LTE's (3GPP TS 36.331) are [Paging] with its ETWS and CMAS
+// indications, and [SystemInformation] with [SIB10], [SIB11] and [SIB12]. NR's
+// (TS 38.331) are [ShortMessage], and [NRSystemInformation] with [SIB6], [SIB7]
+// and [SIB8].
 //
 // Extensions are skipped, so a decoded message holds only what bears on warnings.
 package rrc
@@ -34,7 +36,7 @@ func (c Channel) String() string {
 	return strconv.Itoa(int(c))
 }
 
-// Message is a *[SystemInformation] or a *[Paging].
+// Message is a *[SystemInformation], a *[Paging] or an *[NRSystemInformation].
 type Message interface {
 	// Channel returns the channel that the message is sent on.
 	Channel() Channel

@@ -34,17 +34,11 @@ func (si *SystemInformation) encode(w *per.Writer) {
 	sib10, has10 := si.SIB10.Get()
 	sib11, has11 := si.SIB11.Get()
 	sib12, has12 := si.SIB12.Get()
-	count := 0
-	for _, present := range [...]bool{has10, has11, has12} {
-		if present {
-			count++
-		}
-	}
 
 	w.Bool(false) // systemInformation
 	w.Bool(false) // systemInformation-r8
 	w.Bool(false) // nonCriticalExtension
-	field(w, "sib-TypeAndInfo", func() { w.Count(count, 1, maxSIB) })
+	field(w, "sib-TypeAndInfo", func() { w.Count(countTrue(has10, has11, has12), 1, maxSIB) })
 	if has10 {
 		w.Index(indexSIB10, rootSIBs)
 		field(w, "sib10", func() { sib10.encode(w) })
