@@ -32,7 +32,7 @@ func Split(b []byte) (pdus [][]byte, notes []string, err error) {
 	for {
 		body, rest, whole := open(b)
 		switch {
-		case len(pdus) == 0 && !whole:
+		case len(pdus) == 0 && (!whole || len(body) == 0):
 			return [][]byte{b}, nil, nil
 		case len(pdus) == 0:
 		case len(b) == 0:

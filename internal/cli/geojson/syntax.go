@@ -45,6 +45,10 @@ func diagnose(text string, offset int) (at int, cause string) {
 		cause = fmt.Sprintf(`%c is a typographic quote: write "`, r)
 	case r > unicode.MaxASCII:
 		cause = fmt.Sprintf("%U is allowed only within quotes: retype it", r)
+	case r == '`':
+		cause = "remove the ``` lines around it"
+	case strings.HasPrefix(text[offset:], "NaN") || strings.HasPrefix(text[offset:], "Inf"):
+		cause = "NaN and Infinity are not numbers"
 	case r == '/' || r == '#':
 		cause = "it allows no comments"
 	case r == '\n' || r == '\t':

@@ -13,6 +13,20 @@ const maxOctets = 1 << 20
 
 var octal = regexp.MustCompile(`^\s*0{7}(?: [0-7]{3}| [0-7]{6})+\s*$`)
 
+var (
+	// An offset is wider than the octet after it, which tells it from 00:11:22.
+	tightOffset = regexp.MustCompile(`(?m)^(\s*(?:0x)?[[:xdigit:]]{4,8}:)([[:xdigit:]]{2} )`)
+	laterOffset = regexp.MustCompile(` ((?:0x)?0[[:xdigit:]]{2,6}0: )`)
+)
+
+// restoreRows splits a text into lines, and also a dump that a shell has joined into one.
+func restoreRows(text string) []string {
+	if text = tightOffset.ReplaceAllString(text, "$1 $2"); !strings.Contains(strings.TrimSpace(text), "\n") {
+		text = laterOffset.ReplaceAllString(text, "\n$1")
+	}
+	return strings.Split(text, "\n")
+}
+
 // parseDump reads rows that start with offsets, as xxd, hexdump, od, tcpdump,
 // Wireshark and most logs write them. Other lines are taken for headings, and
 // the offsets prove that no row was lost.

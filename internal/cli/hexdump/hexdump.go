@@ -29,20 +29,39 @@ func Parse(raw []byte) (Paste, error) {
 	if err != nil {
 		return Paste{}, fmt.Errorf("not hexadecimal text: %w", err)
 	}
-	lines := strings.Split(strings.Map(plainSpace, text), "\n")
-	if paste, found, err := parseDump(lines); found {
+	text = strings.Map(plainSpace, text)
+	if paste, found, err := parseDump(restoreRows(text)); found {
 		return paste, err
 	}
 	if octets, found, err := parseLiteral(text); found {
 		return Paste{Octets: octets}, err
 	}
 	octets, err := parseBare(text)
-	if err != nil {
-		if octets, found, err := parseLog(lines); found {
-			return Paste{Octets: octets}, err
-		}
+	if err == nil {
+		return Paste{Octets: octets}, nil
 	}
-	return Paste{Octets: octets}, err
+	lines := withoutRemarks(text)
+	if octets, err := parseBare(strings.Join(lines, "\n")); err == nil {
+		return Paste{Octets: octets}, nil
+	}
+	if octets, found, err := parseLog(lines); found {
+		return Paste{Octets: octets}, err
+	}
+	return Paste{}, err
+}
+
+var comment = regexp.MustCompile(`/\*.*?\*/|(?:^|\s)(?:#|//)(?: .*)?$`)
+
+// withoutRemarks drops comments, and the text column of a dump that has no offsets.
+func withoutRemarks(text string) (lines []string) {
+	for line := range strings.SplitSeq(text, "\n") {
+		words := split(line)
+		if n, found := findText(words, leadingGroups(words), false); found && words[n].apart {
+			line = strings.TrimSuffix(strings.TrimSpace(line), words[n].rest)
+		}
+		lines = append(lines, comment.ReplaceAllString(line, ""))
+	}
+	return lines
 }
 
 func plainSpace(r rune) rune {

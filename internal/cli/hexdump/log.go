@@ -17,6 +17,9 @@ var (
 		`(?:0[xX])?(?:[[:xdigit:]]{2}){2,}(?: (?:[[:xdigit:]]{2}){2,})*(?: [[:xdigit:]]{2})?` +
 		`)[\s\])}>"'.,;]*(?:\s[(\[][^()\[\]]*[)\]])?\s*$`)
 
+	// Further in, only a long word is plainly not a number.
+	longWord = regexp.MustCompile(`\b(?:0[xX])?(?:[[:xdigit:]]{2}){9,}\b`)
+
 	lastOctet = regexp.MustCompile(`^(.*[\]:]\s+)(` + pair + `)\s*$`)
 
 	// A label that ends so goes on into the first number after it.
@@ -43,6 +46,8 @@ func parseLog(lines []string) (octets []byte, found bool, err error) {
 		}
 		next := last > 0 && i == last
 		switch wrapped := slices.Contains([]int{8, 16, 32, 64}, lastSize); {
+		case last > 0 && strings.TrimSpace(line) == "*":
+			return nil, true, fmt.Errorf("line %d is *, and no offset says how often the line before repeats: give od the flag -v", i+1)
 		case len(run) == 0:
 			if strings.ContainsAny(line, "0123456789") && !labelWord.MatchString(line) {
 				return nil, last > 0, fmt.Errorf("line %d: %w", i+1, err)
@@ -59,18 +64,20 @@ func parseLog(lines []string) (octets []byte, found bool, err error) {
 	return octets, last > 0, nil
 }
 
-// labelled returns the octets that end a line, if it has any.
+// labelled returns the octets in a line of words, if it has any.
 func labelled(line string) []byte {
+	var run string
 	match := logLine.FindStringSubmatch(line)
 	if match == nil {
 		match = lastOctet.FindStringSubmatch(line)
 	}
-	if match == nil || !labelWord.MatchString(match[1]) {
-		return nil
+	if match != nil && labelWord.MatchString(match[1]) {
+		if run = match[2]; unfinishedLabel.MatchString(match[1]) {
+			run = firstNumber.ReplaceAllString(run, "")
+		}
 	}
-	run := match[2]
-	if unfinishedLabel.MatchString(match[1]) {
-		run = firstNumber.ReplaceAllString(run, "")
+	if words := longWord.FindAllString(line, 2); len(words) == 1 && len(words[0]) > len(run) && labelWord.MatchString(strings.Replace(line, words[0], " ", 1)) {
+		run = words[0]
 	}
 	octets, _ := parseBare(strings.ReplaceAll(run, ".", " ")) // none, if it fails
 	return octets

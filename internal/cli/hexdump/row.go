@@ -32,10 +32,13 @@ func split(line string) (words []word) {
 }
 
 // offset returns the word's digits if it could be an offset.
-func (w word) offset() (digits string, colon, ok bool) {
-	digits, colon = strings.CutSuffix(w.text, ":")
+func (w word) offset() (digits string, marked, ok bool) {
+	digits, marked = strings.CutSuffix(w.text, ":")
+	if inner := strings.Trim(digits, "[]"); digits == "["+inner+"]" {
+		digits, marked = inner, true
+	}
 	digits, _ = cut0x(strings.TrimSuffix(digits, "h"))
-	return digits, colon, isHex(digits) && len(digits) <= 16
+	return digits, marked, isHex(digits) && len(digits) <= 16
 }
 
 func (w word) isRule() bool { return w.text == "|" || w.text == "-" || w.text == ":" }
@@ -57,13 +60,13 @@ func firstOffset(words []word) int {
 		case !isHex(group), i > 0 && !zero:
 		case marked && (len(digits) > 2 || zero && !words[i+1].isRule()):
 			return i
-		case len(digits) < 4 || len(group) > 8:
+		case len(digits) < 3 || len(group) > 8:
 		case i > 0 && isHex(words[i-1].text):
 		case len(group) == len(digits):
 			if after[0].apart && len(after) > 1 && !after[1].apart {
 				return i
 			}
-		case zero || after[0].apart || len(digits)%2 == 1:
+		case zero || after[0].apart || len(digits) == 7:
 			return i
 		}
 	}
@@ -75,7 +78,7 @@ type row struct {
 	line      int
 	column    int // which word the offset is
 	offset    string
-	marked    bool // by a colon or a rule after the offset
+	marked    bool // by a colon, brackets or a rule
 	groupSize int  // in octets
 	octets    []byte
 	hasText   bool
@@ -84,8 +87,8 @@ type row struct {
 
 // isLike reports whether w is an offset written as r's is.
 func (r row) isLike(w word) bool {
-	digits, colon, ok := w.offset()
-	return ok && (len(digits) == len(r.offset) || colon && r.marked)
+	digits, marked, ok := w.offset()
+	return ok && (len(digits) == len(r.offset) || marked && r.marked)
 }
 
 func parseRow(line int, words []word, column int, expectText bool) (row, error) {
@@ -106,8 +109,21 @@ func parseRow(line int, words []word, column int, expectText bool) (row, error) 
 	if count > 0 {
 		r.groupSize = len(groups[0])
 	}
+	if _, agrees := findText(words, groups, expectText); !agrees && isSwapped(words[count:], groups[:count]) {
+		return r, fmt.Errorf("line %d has little-endian words, to judge by its text column: dump single octets", line)
+	}
 	r.octets, r.hasText = slices.Concat(groups[:count]...), count < len(words)
 	return r, nil
+}
+
+// isSwapped reports whether an unframed text column shows each group backwards, as xxd -e does.
+func isSwapped(text []word, groups [][]byte) bool {
+	var octets []byte
+	for _, group := range groups {
+		octets = append(octets, group...)
+		slices.Reverse(octets[len(octets)-len(group):])
+	}
+	return len(text) > 0 && text[0].text[0] != '>' && legible(text[0].rest) == legible(string(octets))
 }
 
 // leadingGroups decodes the words that could be data: of one size, but for a shorter last.
@@ -115,7 +131,7 @@ func leadingGroups(words []word) (groups [][]byte) {
 	for _, w := range words {
 		digits, _ := cut0x(strings.TrimSuffix(w.text, ","))
 		group, err := hex.DecodeString(digits)
-		if err != nil || len(group) == 0 || len(groups) > 0 && len(group) > len(groups[0]) {
+		if err != nil || len(group) == 0 || len(groups) > 0 && (len(group) > len(groups[0]) || w.apart && len(group) < len(groups[0])) {
 			break
 		}
 		if groups = append(groups, group); len(group) < len(groups[0]) {
@@ -125,21 +141,29 @@ func leadingGroups(words []word) (groups [][]byte) {
 	return groups
 }
 
-// countData says how many groups are data, since a text column can look like more.
-func countData(words []word, groups [][]byte, expectText bool) (int, bool) {
+// findText returns which word starts a text column that shows the groups before it.
+func findText(words []word, groups [][]byte, expectText bool) (int, bool) {
 	const maxTextWords = 32
-	allGroups := len(groups) == len(words)
 	last := min(len(groups), len(words)-1)
 	for n := last; n > max(last-maxTextWords, 0); n-- {
-		if (words[n].apart || expectText || !allGroups) && legible(words[n].rest) == legible(string(slices.Concat(groups[:n]...))) {
+		couldBeData := !words[n].apart && !expectText && len(groups) == len(words)
+		if !couldBeData && legible(words[n].rest) == legible(string(slices.Concat(groups[:n]...))) {
 			return n, true
 		}
 	}
-	if allGroups {
+	return 0, false
+}
+
+// countData says how many groups are data, since a text column can look like more.
+func countData(words []word, groups [][]byte, expectText bool) (int, bool) {
+	if n, found := findText(words, groups, expectText); found {
+		return n, true
+	}
+	if len(groups) == len(words) {
 		return len(groups), true
 	}
 	// The text disagrees with the octets, as when one of them has been edited.
-	for n := last; n > 0; n-- {
+	for n := len(groups); n > 0; n-- {
 		if w := words[n]; w.apart || w.text[0] == '|' {
 			const frame = 4
 			return n, utf8.RuneCountInString(strings.Trim(w.rest, "| ")) <= n*len(groups[0])+frame

@@ -11,6 +11,7 @@ import (
 	"cbgw/internal/each"
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/showable"
+	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
@@ -94,8 +95,12 @@ func addLeg[Request sbcap.Message](p *Plan, a cbc.Audience, requests []Request) 
 	p.legs = append(p.legs, leg{Radio(a.Kind), each.Of(requests, func(r Request) sbcap.Message { return r })})
 }
 
+// summarize names the radios, unless LTE is the only one.
 func summarize(audiences []cbc.Audience) string {
-	return strings.Join(each.Of(audiences, cbc.Audience.Summary), " and ")
+	if len(audiences) == 1 && audiences[0].Kind == ran.ENodeB {
+		return audiences[0].Summary()
+	}
+	return strings.Join(each.Of(audiences, func(a cbc.Audience) string { return fmt.Sprint(a.Summary(), " on ", Radio(a.Kind)) }), " and ")
 }
 
 // WriteHex writes each request on a line, and nothing if any cannot be encoded.

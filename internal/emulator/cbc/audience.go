@@ -100,8 +100,5 @@ func (a Audience) Summary() string {
 	if site, ok := a.Site.Get(); ok {
 		return s + " of " + noun + " " + site.String()
 	}
-	if a.Kind != ran.ENodeB && len(areas) < 2 {
-		s += " of the " + noun + "s"
-	}
 	return s
 }
