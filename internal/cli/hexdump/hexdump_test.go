@@ -2,8 +2,10 @@ package hexdump_test
 
 import (
 	"encoding/hex"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -104,7 +106,20 @@ func TestFaultsAreNamed(t *testing.T) {
 	}
 }
 
-// Whatever the octets spell in the text column, a dump of them reads back.
+func TestADumpReadsBackWhateverItsTextColumnSpells(t *testing.T) {
+	const awkward = "0000aabf19  .|*:-#\x00\xff"
+	random := rand.New(rand.NewPCG(16, 16))
+	for range 300 {
+		octets := make([]byte, 1+random.IntN(40))
+		for i := range octets {
+			octets[i] = awkward[random.IntN(len(awkward))]
+		}
+		framed := hex.Dump(octets)
+		wantOctets(t, framed, hex.EncodeToString(octets))
+		wantOctets(t, regexp.MustCompile(`(?m)  \|(.*)\|$`).ReplaceAllString(framed, "   $1"), hex.EncodeToString(octets))
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for _, text := range layouts(f) {
 		f.Add([]byte(text))
