@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"fmt"
-	"net/http"
 	"slices"
 	"strconv"
 	"time"
@@ -91,31 +90,4 @@ func (s *server) listCells(p *params) query[CellPage] {
 		}
 		return page
 	})
-}
-
-func (s *server) reportCSV(w http.ResponseWriter, r *http.Request) {
-	_, err := consult(s, r, func(p *params) query[struct{}] {
-		id, filter := warningID(p), cellFilter(p)
-		return func(ctx context.Context, store *persistence.Store) (done struct{}, err error) {
-			// Each download keeps its own count in memory.
-			if err := s.downloads.take(ctx); err != nil {
-				return done, err
-			}
-			defer s.downloads.release()
-			warning, m, err := s.measured(ctx, store, id)
-			if err != nil {
-				return done, err
-			}
-			w.Header().Set("Content-Type", "text/csv; charset=utf-8")
-			w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="warning-%s.csv"`, warning.ID))
-			_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(downloadTimeout)) // The usual one holds otherwise.
-			if r.Method != http.MethodHead {
-				_ = m.WriteCSV(w, filter) // A client that has gone needs no more.
-			}
-			return done, nil
-		}
-	})
-	if err != nil {
-		s.fail(w, r, err)
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/internal/api"
@@ -120,6 +121,13 @@ func checkCoverageRoutes(t *testing.T, c *checked, gateway *apitest.Gateway, sce
 			if got := strings.Count(get[string](t, c, at(scene.Flood)+"/report.csv"+query, http.StatusOK), "\r\n"); got != 1+want {
 				t.Errorf("report.csv%s has %d lines, want a header and %d", query, got, want)
 			}
+		}
+	})
+
+	t.Run("the report page", func(t *testing.T) {
+		openapi3filter.RegisterBodyDecoder("text/html", openapi3filter.PlainBodyDecoder)
+		if page := get[string](t, c, at(scene.Flood)+"/report.html", http.StatusOK); !strings.Contains(page, "24 of 39 cells confirmed") {
+			t.Errorf("the page:\n%s", page)
 		}
 	})
 

@@ -136,6 +136,16 @@ paths:
         "200": { description: "UTF-8 with a byte-order mark.", content: { text/csv: { schema: { type: string } } } }
         default: { $ref: "#/components/responses/Problem" }
 
+  /warnings/{id}/report.html:
+    get:
+      operationId: getReportPage
+      summary: One printable page with the text, times, curve, map and each missed cell. It runs no script and fetches nothing.
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "200": { description: A file to save., content: { text/html: { schema: { type: string } } } }
+        default: { $ref: "#/components/responses/Problem" }
+
   /warnings/{id}/sites:
     get:
       operationId: listSiteOutcomes
