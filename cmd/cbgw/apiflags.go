@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -26,12 +27,17 @@ type apiFlags struct {
 	json                      bool
 }
 
+// bindList is bind for a command that prints a list.
+func (f *apiFlags) bindList(cmd *cobra.Command) {
+	cmd.Flags().UintVar(&f.limit, "limit", 0, "Print at most `N` rows; 0 prints all.")
+	cmd.Flags().BoolVar(&f.json, "json", false, "Print JSON in the API's form.")
+	f.bind(cmd)
+}
+
 // bind leaves the variables out of the defaults, where --help would print the token.
 func (f *apiFlags) bind(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.UintVar(&f.limit, "limit", 0, "Print at most `N` rows; 0 prints all.")
-	flags.BoolVar(&f.json, "json", false, "Print JSON in the API's form.")
 	flags.StringVar(&f.url, "url", "", "The gateway's `URL` (CBGW_URL; default "+defaultAPIURL+").")
 	flags.StringVar(&f.token, "token", "", "The gateway's `TOKEN` (CBGW_TOKEN, or CBGW_HTTP_TOKEN). Other users can see a flag.")
 	flags.StringVar(&f.tokenFile, "token-file", "", "`FILE` that holds the token (CBGW_TOKEN_FILE, or CBGW_HTTP_TOKEN_FILE).")
@@ -61,9 +67,8 @@ func (f *apiFlags) selection(filter url.Values) apiclient.Selection {
 	return apiclient.Selection{Filter: filter, Limit: int(f.limit)}
 }
 
-// showFromAPI prints what fetch returns, as JSON or with table, and then any
-// reason to doubt that it is complete.
-func showFromAPI[T any](cmd *cobra.Command, f *apiFlags, fetch func(*apiclient.Client) (T, error), table func(io.Writer, T) error) error {
+// withClient calls use with a client of the gateway, and with the gateway's status.
+func (f *apiFlags) withClient(ctx context.Context, use func(*apiclient.Client, api.Status) error) error {
 	token, err := f.readToken()
 	if err != nil {
 		return fmt.Errorf("reading the token: %w", err)
@@ -78,22 +83,41 @@ func showFromAPI[T any](cmd *cobra.Command, f *apiFlags, fetch func(*apiclient.C
 	}
 	defer client.Close()
 
-	status, err := client.Status(cmd.Context())
+	status, err := client.Status(ctx)
 	if problem, ok := errors.AsType[*api.Error](err); ok && problem.Status == http.StatusUnauthorized && token == "" {
 		return errors.New("the gateway requires a token: give --token-file, --token or CBGW_TOKEN")
 	}
 	if err != nil {
 		return err
 	}
-	answer, err := fetch(client)
-	if err != nil {
-		return err
-	}
-	defer fmt.Fprint(cmd.ErrOrStderr(), apiclient.Caveat(status))
+	return use(client, status)
+}
+
+// showFromAPI prints what fetch returns, and then any reason to doubt that it is complete.
+func showFromAPI[T any](cmd *cobra.Command, f *apiFlags, fetch func(*apiclient.Client) (T, error), table func(io.Writer, T) error) error {
+	return f.withClient(cmd.Context(), func(client *apiclient.Client, status api.Status) error {
+		answer, err := fetch(client)
+		if err != nil {
+			return err
+		}
+		defer fmt.Fprint(cmd.ErrOrStderr(), apiclient.Caveat(status))
+		return printAnswer(cmd, f, answer, table)
+	})
+}
+
+func printAnswer[T any](cmd *cobra.Command, f *apiFlags, answer T, table func(io.Writer, T) error) error {
 	if f.json {
 		return apiclient.PrintJSON(cmd.OutOrStdout(), answer)
 	}
 	return table(cmd.OutOrStdout(), answer)
+}
+
+// checkWarningID refuses what, as a path, would name the list of warnings.
+func checkWarningID(id string) error {
+	if strings.Trim(id, ".") == "" {
+		return fmt.Errorf("%q is not a warning's ID", id)
+	}
+	return nil
 }
 
 // apiFilter turns those of the named flags that were given into the API's parameters of the same names.

@@ -45,7 +45,9 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newServeCommand(),
 		newConfigCommand(),
+		newStatusCommand(),
 		newWarningsCommand(),
+		newReportCommand(),
 		newENBsCommand(),
 		newDecodeCommand(),
 		newTranslateCommand(),

@@ -35,6 +35,16 @@ func decodeAPICommand[T any](t *testing.T, line string) (answer T) {
 	return answer
 }
 
+// expectOutputs runs each command line, and matches what it prints against a pattern.
+func expectOutputs(t *testing.T, patterns map[string]string) {
+	t.Helper()
+	for line, want := range patterns {
+		if out, err := runAPICommand(t, line); err != nil || !regexp.MustCompile(want).MatchString(out) {
+			t.Errorf("%s: %v\n%s\nwant %s", line, err, out, want)
+		}
+	}
+}
+
 func TestWarningsAndENBs(t *testing.T) {
 	const sites = persistence.MaxLimit + 50
 	gateway := apitest.Start(t)
@@ -49,32 +59,28 @@ func TestWarningsAndENBs(t *testing.T) {
 	flood := "warnings " + scene.Flood.String()
 
 	t.Run("tables", func(t *testing.T) {
-		for line, want := range map[string]string{
-			"warnings --live":                                       `^ID .*\n.* REAL +extreme +4371 +0x4040 +broadcasting +1046/1050 +4 +Flash flood .*…\n.* test +monthly-test .*\n$`,
+		expectOutputs(t, map[string]string{
+			"warnings --live":                                       `^ID .*\n.* REAL +extreme +4371 +0x4040 +broadcasting +1046/1050 sites +4 +- +Flash flood .*…\n.* test +monthly-test .*\n$`,
 			"warnings --state stopped":                              `^ID .*\n.* 緊急地震速報 強い.*\n$`,
 			"warnings --message-id 1":                               `^No warnings.\n$`,
 			"warnings --limit 1":                                    `^ID .*\n.*\nThere are more`,
 			flood:                                                   `\| Do not walk(?s:.*)did not broadcast it\n.*\n.*Harbour 1 +failed .*no cell.*\n.*\n.*silent .*\n.*Airport 4 +away .*\n$`,
-			"warnings " + scene.Refused.String():                    `Refusal +tracking-area-not-valid: no known`,
-			"enbs --connected=false":                                `^ENODEB .*\n001-01:macro:4 +disconnected .* Airport 4\n$`,
-			"enbs --tai 001-01:3 --search Station":                  `^ENODEB .*\n(\S+ +connected +cbgw-0 +001-01:3 .* Station \d+\n){7}$`,
+			"warnings " + scene.Refused.String():                    `^! It was refused with tracking-area-not-valid, and sent to no site: no known`,
+			"enbs --connected=false":                                `^SITE .*\n001-01:macro:4 +disconnected .* Airport 4\n$`,
+			"enbs --tai 001-01:3 --search Station":                  `^SITE .*\n(\S+ +connected +cbgw-0 +001-01:3 .* Station \d+\n){7}$`,
 			"enbs --limit 1 --token-file " + tokenFile:              `Harbour 1\n`,
 			"warnings --all --limit 1 " + scene.Earthquake.String(): `Harbour 1 +confirmed +stopped after 7`,
-		} {
-			if out, err := runAPICommand(t, line); err != nil || !regexp.MustCompile(want).MatchString(out) {
-				t.Errorf("%s: %v\n%s\nwant %s", line, err, out, want)
-			}
-		}
+		})
 	})
 
 	t.Run("pages are followed", func(t *testing.T) {
-		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs"); len(page.ENodeBs) != sites || page.Next != "" {
+		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs"); len(page.ENodeBs) != sites || page.Next != "" || page.ENodeBs[0].ENB != scene.Sites[0].ID {
 			t.Errorf("%d eNodeBs, next %q", len(page.ENodeBs), page.Next)
 		}
 		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs --limit 1001"); len(page.ENodeBs) != 1001 || page.Next == "" {
 			t.Errorf("with a limit: %d eNodeBs, next %q", len(page.ENodeBs), page.Next)
 		}
-		if report := decodeAPICommand[apiclient.Report](t, flood+" --all"); len(report.Outcomes) != sites || report.Text != apitest.FloodText {
+		if report := decodeAPICommand[apiclient.WarningView](t, flood+" --all"); len(report.Outcomes) != sites || report.Text != apitest.FloodText {
 			t.Errorf("%d outcomes of %q", len(report.Outcomes), report.Text)
 		}
 	})

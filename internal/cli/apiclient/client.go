@@ -10,9 +10,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"strings"
+	"syscall"
 	"time"
 
 	"cbgw/internal/api"
@@ -23,6 +25,7 @@ import (
 const (
 	requestTimeout = 30 * time.Second
 	maxAnswer      = 64 << 20
+	maxRefusal     = 64 << 10
 
 	// A busy gateway is asked again, so that one refusal does not lose a long listing.
 	attempts   = 4
@@ -60,7 +63,7 @@ func New(opts Options) (*Client, error) {
 	}
 	base.Fragment = "" // as copied from the console's address bar
 
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment}
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, ResponseHeaderTimeout: requestTimeout}
 	if opts.CAFile != "" {
 		if base.Scheme != "https" {
 			return nil, fmt.Errorf("a CA is given, but %s is not https", base)
@@ -73,7 +76,6 @@ func New(opts Options) (*Client, error) {
 	}
 	return &Client{base: base, token: opts.Token, http: &http.Client{
 		Transport: transport,
-		Timeout:   requestTimeout,
 		// The API never redirects, and the token is for this address alone.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}, nil
@@ -94,58 +96,84 @@ func readRoots(path string) (*x509.CertPool, error) {
 // Close ends the connections that the client keeps.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
 
-// get reads the route with the given path, whose segments it escapes. An error
-// that the gateway gives is an [*api.Error].
+// get reads the JSON of the route with the given path.
 func get[T any](ctx context.Context, c *Client, query url.Values, path ...string) (answer T, _ error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	body, err := c.open(ctx, query, path...)
+	if err != nil {
+		return answer, err
+	}
+	defer body.Close()
+	text, err := io.ReadAll(http.MaxBytesReader(nil, body, maxAnswer))
+	if err != nil {
+		return answer, fmt.Errorf("reading from %s: %s", c.base, plain(err))
+	}
+	if err := json.Unmarshal(text, &answer); err != nil {
+		return answer, fmt.Errorf("the answer from %s is not cbgw's: %s", c.base, printable.Line(err.Error()))
+	}
+	return answer, nil
+}
+
+// open asks for the route with the given path, whose segments it escapes. An
+// error that the gateway gives is an [*api.Error].
+func (c *Client) open(ctx context.Context, query url.Values, path ...string) (io.ReadCloser, error) {
 	location := c.base.JoinPath(api.Prefix)
 	for _, segment := range path {
 		location = location.JoinPath(url.PathEscape(segment))
 	}
 	location.RawQuery = query.Encode()
-	target := location.String()
-	status, body, err := c.fetch(ctx, target)
-	for try := 1; err == nil && status == http.StatusTooManyRequests && try < attempts; try++ {
-		select {
-		case <-time.After(retryAfter):
-		case <-ctx.Done():
-		}
-		status, body, err = c.fetch(ctx, target)
-	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, location.String(), nil)
 	if err != nil {
-		return answer, err
-	}
-
-	if status == http.StatusOK {
-		if err := json.Unmarshal(body, &answer); err != nil {
-			return answer, fmt.Errorf("the answer from %s is not cbgw's: %s", c.base, printable.Line(err.Error()))
-		}
-		return answer, nil
-	}
-	problem := &api.Error{Status: status}
-	if json.Unmarshal(body, problem) != nil || problem.Message == "" {
-		firstLine, _, _ := strings.Cut(string(body), "\n")
-		problem.Message = fmt.Sprintf("%s answered HTTP %d: %.120s", c.base, status, firstLine)
-	}
-	problem.Message = printable.Line(problem.Message)
-	return answer, problem
-}
-
-func (c *Client) fetch(ctx context.Context, target string) (status int, body []byte, _ error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target, nil)
-	if err != nil {
-		return 0, nil, err
+		return nil, err
 	}
 	if c.token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.token)
 	}
-	response, err := c.http.Do(request)
-	if err != nil {
-		// A certificate's names, which the error may quote, are the server's text too.
-		return 0, nil, fmt.Errorf("cannot reach the gateway at %s: %s", c.base, printable.Line(errors.Unwrap(err).Error()))
+	for try := 1; ; try++ {
+		response, err := c.http.Do(request)
+		if err != nil {
+			return nil, fmt.Errorf("cannot reach the gateway at %s: %s", c.base, plain(errors.Unwrap(err)))
+		}
+		if response.StatusCode == http.StatusOK {
+			return response.Body, nil
+		}
+		if problem := c.refusal(response); problem.Status != http.StatusTooManyRequests || try == attempts {
+			return nil, problem
+		}
+		select {
+		case <-time.After(retryAfter):
+		case <-ctx.Done():
+		}
 	}
+}
+
+// refusal reads and closes an answer other than 200.
+func (c *Client) refusal(response *http.Response) *api.Error {
 	defer response.Body.Close()
-	if body, err = io.ReadAll(http.MaxBytesReader(nil, response.Body, maxAnswer)); err != nil {
-		return 0, nil, fmt.Errorf("reading from %s: %w", c.base, err)
+	body, _ := io.ReadAll(io.LimitReader(response.Body, maxRefusal)) // What came is all there is to quote.
+	problem := &api.Error{Status: response.StatusCode}
+	if json.Unmarshal(body, problem) != nil || problem.Message == "" {
+		firstLine, _, _ := strings.Cut(string(body), "\n")
+		problem.Message = fmt.Sprintf("%s answered HTTP %d: %.120s", c.base, problem.Status, firstLine)
 	}
-	return response.StatusCode, body, nil
+	problem.Message = printable.Line(problem.Message)
+	return problem
+}
+
+// plain says why an exchange failed, for the commonest causes in words of its own.
+func plain(err error) string {
+	network, isNetwork := errors.AsType[net.Error](err)
+	name, isName := errors.AsType[*net.DNSError](err)
+	switch {
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return "nothing listens there; is it running, and is --url right?"
+	case isName && name.IsNotFound:
+		return "no host has that name"
+	case isNetwork && network.Timeout():
+		return "it did not answer in time"
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, syscall.ECONNRESET):
+		return "it hung up"
+	}
+	return printable.Line(err.Error()) // A certificate's names, which it may quote, are the server's text too.
 }

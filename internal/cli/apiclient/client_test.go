@@ -74,6 +74,7 @@ func TestAServerThatMisbehaves(t *testing.T) {
 		{"a proxy's page", 502, "Bad\x1b Gateway\nmore", `answered HTTP 502: Bad\x1b Gateway`},
 		{"another service", 200, "<html>", "is not cbgw's"},
 		{"a redirect", 302, "", "answered HTTP 302"},
+		{"an earlier release", 200, `{"warnings": [{"id": "a"}]}`, "earlier release"},
 		{"pages without end", 200, `{"warnings": [], "next": "a"}`, "same page twice"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -88,6 +89,14 @@ func TestAServerThatMisbehaves(t *testing.T) {
 				t.Errorf("got %v, want %q", err, c.want)
 			}
 		})
+	}
+}
+
+func TestAGatewayThatIsNotThereIsNamedPlainly(t *testing.T) {
+	server := httptest.NewServer(nil)
+	server.Close()
+	if _, err := dial(t, Options{URL: server.URL}).Status(t.Context()); err == nil || !strings.Contains(err.Error(), "nothing listens there") {
+		t.Errorf("got %v", err)
 	}
 }
 

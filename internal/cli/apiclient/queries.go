@@ -3,12 +3,16 @@ package apiclient
 import (
 	"context"
 	"errors"
+	"io"
 	"maps"
 	"net/url"
 	"strconv"
 
 	"cbgw/internal/api"
+	"cbgw/internal/coverage"
+	"cbgw/optional"
 	"cbgw/persistence"
+	"cbgw/ran"
 )
 
 // Selection picks from a list.
@@ -19,12 +23,47 @@ type Selection struct {
 	Limit int
 }
 
-// Report is a warning together with some of its outcomes.
-type Report struct {
+// A WarningView is a warning together with its coverage and some of its outcomes.
+type WarningView struct {
 	api.WarningDetail
-	Outcomes []persistence.Outcome `json:"outcomes"`
+	Shares          []coverage.Point `json:"shares"`
+	MissedAreas     []coverage.Area  `json:"missed_areas"`
+	MissedAreaCount int              `json:"missed_area_count"`
+	// UnstoppedSites may still broadcast it after its Stop.
+	UnstoppedSites []Outcome `json:"unstopped_sites,omitempty"`
+	Outcomes       []Outcome `json:"outcomes"`
 	// Next is not empty if the selection's limit left outcomes out.
 	Next string `json:"next"`
+}
+
+// An Outcome is a warning's at one site.
+type Outcome struct {
+	asENodeB
+	persistence.SiteOutcome
+}
+
+// A SiteList is sites of every kind, under the key that scripts know.
+type SiteList struct {
+	Sites []Site `json:"enodebs"`
+	Next  string `json:"next"`
+}
+
+// A Site is an item of a [SiteList].
+type Site struct {
+	asENodeB
+	persistence.Site
+}
+
+// asENodeB keeps the key by which scripts know an eNodeB. Other kinds of site lack it.
+type asENodeB struct {
+	ENB optional.Value[ran.ENBID] `json:"enb,omitzero"`
+}
+
+func enodebOf(site ran.SiteID) (e asENodeB) {
+	if enb, ok := site.ENB(); ok && site.Kind == ran.ENodeB {
+		e.ENB = optional.Of(enb)
+	}
+	return e
 }
 
 // Status asks the replica about itself.
@@ -37,27 +76,60 @@ func (c *Client) Warnings(ctx context.Context, s Selection) (api.WarningPage, er
 	items, next, err := collect(ctx, c, s, func(p api.WarningPage) ([]api.Warning, string) {
 		return p.Warnings, p.Next
 	}, "warnings")
+	if len(items) > 0 && items[0].Coverage.Basis == "" {
+		err = errors.New("the gateway is of an earlier release, which does not count cells: use that release's cbgw to read it")
+	}
 	return api.WarningPage{Warnings: items, Next: next}, err
 }
 
-// ENodeBs returns the selected eNodeBs as one page.
-func (c *Client) ENodeBs(ctx context.Context, s Selection) (persistence.ENodeBPage, error) {
-	items, next, err := collect(ctx, c, s, func(p persistence.ENodeBPage) ([]persistence.ENodeB, string) {
-		return p.ENodeBs, p.Next
-	}, "enodebs")
-	return persistence.ENodeBPage{ENodeBs: items, Next: next}, err
+// Overview asks the history about the whole pool.
+func (c *Client) Overview(ctx context.Context) (persistence.Overview, error) {
+	return get[persistence.Overview](ctx, c, nil, "overview")
 }
 
-// Warning returns one warning with the selected outcomes.
-func (c *Client) Warning(ctx context.Context, id persistence.ID, outcomes Selection) (Report, error) {
-	detail, err := get[api.WarningDetail](ctx, c, nil, "warnings", string(id))
-	if err != nil {
-		return Report{}, err
+// Sites returns the selected sites.
+func (c *Client) Sites(ctx context.Context, s Selection) (SiteList, error) {
+	items, next, err := collect(ctx, c, s, func(p persistence.SitePage) (sites []Site, next string) {
+		for _, site := range p.Sites {
+			sites = append(sites, Site{enodebOf(site.Site), site})
+		}
+		return sites, p.Next
+	}, "sites")
+	return SiteList{items, next}, err
+}
+
+// Warning returns the warning whose ID starts with prefix, with the selected outcomes.
+func (c *Client) Warning(ctx context.Context, prefix string, outcomes Selection) (v WarningView, err error) {
+	if v.WarningDetail, err = get[api.WarningDetail](ctx, c, nil, "warnings", prefix); err != nil {
+		return v, err
 	}
-	items, next, err := collect(ctx, c, outcomes, func(p persistence.OutcomePage) ([]persistence.Outcome, string) {
-		return p.ENodeBs, p.Next
-	}, "warnings", string(id), "enodebs")
-	return Report{detail, items, next}, err
+	detail, err := get[coverage.Detail](ctx, c, nil, "warnings", string(v.ID), "coverage")
+	if err != nil {
+		return v, err
+	}
+	// The list of warnings may count sites while cells are being counted; this answer waits for them.
+	v.Coverage, v.Shares, v.MissedAreas, v.MissedAreaCount = detail.Summary, detail.Shares, detail.MissedAreas, detail.MissedAreaCount
+	if v.Unstopped > 0 {
+		if v.UnstoppedSites, _, err = c.outcomes(ctx, v.ID, Selection{url.Values{"unstopped": {"true"}}, outcomes.Limit}); err != nil {
+			return v, err
+		}
+	}
+	v.Outcomes, v.Next, err = c.outcomes(ctx, v.ID, outcomes)
+	return v, err
+}
+
+func (c *Client) outcomes(ctx context.Context, id persistence.ID, s Selection) ([]Outcome, string, error) {
+	return collect(ctx, c, s, func(p persistence.SiteOutcomePage) (outcomes []Outcome, next string) {
+		for _, outcome := range p.Sites {
+			outcomes = append(outcomes, Outcome{enodebOf(outcome.Site), outcome})
+		}
+		return outcomes, p.Next
+	}, "warnings", string(id), "sites")
+}
+
+// Report opens a warning's report, whose form is "html" or "csv". It is read as the gateway writes it.
+func (c *Client) Report(ctx context.Context, prefix, form string) (io.ReadCloser, error) {
+	return c.open(ctx, nil, "warnings", prefix, "report."+form)
 }
 
 // collect follows a list's pages to its end or to the limit, where it returns the cursor.

@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/internal/api"
+	"cbgw/internal/coverage"
 	"cbgw/persistence"
 )
 
@@ -17,18 +18,21 @@ const hostile = "a\x1b[2J\x1b]0;x\a\u009b31m\x7f\r\b\u202eb\nFORGED"
 
 func TestAPeersTextCannotControlTheTerminal(t *testing.T) {
 	warning := persistence.Warning{
-		ID: hostile, Class: hostile, State: hostile, Text: hostile, CBC: hostile, OMCID: hostile,
+		ID: hostile, Class: hostile, State: hostile, Text: hostile, CBC: hostile, OMCID: hostile, Unshowable: hostile,
 		Refusal: &persistence.Refusal{Cause: hostile, Reason: hostile},
 	}
-	report := Report{Outcomes: []persistence.Outcome{{Name: hostile, Reason: hostile}}}
-	report.Warning, report.Timeline = warning, []persistence.Moment{{Summary: hostile}}
-	enodebs := persistence.ENodeBPage{ENodeBs: []persistence.ENodeB{{Name: hostile, Links: []persistence.Link{{Node: hostile, Up: true}}}}}
+	view := WarningView{
+		Outcomes:    []Outcome{{SiteOutcome: persistence.SiteOutcome{Name: hostile, Reason: hostile}}},
+		MissedAreas: []coverage.Area{{Reasons: []coverage.Miss{{Reason: hostile}}}},
+	}
+	view.Warning, view.Timeline = warning, []persistence.Moment{{Summary: hostile}}
+	sites := SiteList{Sites: []Site{{Site: persistence.Site{Name: hostile, Links: []persistence.Link{{Node: hostile, Up: true}}}}}}
 
 	var out, asJSON strings.Builder
 	if err := errors.Join(
 		PrintWarnings(&out, api.WarningPage{Warnings: []api.Warning{{Warning: warning}}}),
-		PrintReport(&out, report, "Sites"),
-		PrintENodeBs(&out, enodebs),
+		PrintWarning(&out, view, "Sites"),
+		PrintSites(&out, sites),
 		PrintJSON(&asJSON, warning),
 	); err != nil {
 		t.Fatal(err)

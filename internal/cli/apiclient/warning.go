@@ -1,0 +1,164 @@
+package apiclient
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"cbgw/internal/api"
+	"cbgw/internal/coverage"
+	"cbgw/internal/report"
+	"cbgw/persistence"
+)
+
+// shownAreas is the most tracking areas that one warning's table lists.
+const shownAreas = 20
+
+// PrintWarning writes a warning, its whole text, its timeline, what missed it and, under heading, its outcomes.
+func PrintWarning(w io.Writer, v WarningView, heading string) error {
+	var d document
+	if concerns := report.Concerns(v.Warning); len(concerns) > 0 {
+		for _, concern := range concerns {
+			d.line("! " + concern)
+		}
+		d.line("")
+	}
+	d.table(slices.DeleteFunc(slices.Concat(identity(v.WarningDetail), delivery(v)), func(row []string) bool { return row[1] == "" }))
+	if v.Text != "" {
+		d.heading("Text")
+		for line := range strings.Lines(v.Text) {
+			d.line("| " + strings.TrimRight(line, "\r\n")) // The bar keeps text from passing for output.
+		}
+	}
+
+	d.heading("Timeline (UTC)")
+	var moments [][]string
+	for _, moment := range v.Timeline {
+		moments = append(moments, []string{moment.At.UTC().Format(time.DateTime + ".000"), moment.Summary})
+	}
+	d.table(moments)
+
+	if len(v.MissedAreas) > 0 {
+		d.heading("Missed, by tracking area")
+		d.missedAreas(v)
+	}
+	if len(v.UnstoppedSites) > 0 {
+		d.heading("Sites that may still broadcast it")
+		d.list(outcomeRows(v.UnstoppedSites), "", len(v.UnstoppedSites) < v.Unstopped)
+	}
+	if v.Refusal == nil {
+		d.heading(heading)
+		d.list(outcomeRows(v.Outcomes), noOutcomes(v), v.Next != "")
+	}
+	return d.writeTo(w)
+}
+
+func identity(w api.WarningDetail) [][]string {
+	var shapes, repetition string
+	if c := w.Coordinates; c != nil {
+		shapes = report.Plural(len(c.Polygons), "polygon") + ", " + report.Plural(len(c.Circles), "circle")
+	}
+	if !w.Foreign {
+		repetition = report.Repetition(w.Warning)
+	}
+	return [][]string{
+		{"Warning", string(w.ID)},
+		{"Message", fmt.Sprintf("%d (%s, %s), serial 0x%04x", w.MessageID, w.Class, kind(w.Meaning), w.SerialNumber)},
+		{"Primary", report.Primary(w.Warning)},
+		{"State", string(w.State)},
+		{"Replaced by", string(w.ReplacedBy)},
+		{"Received", stamp(w.ReceivedAt) + " UTC from " + w.CBC},
+		{"OMC ID", w.OMCID},
+		{"Trace", w.TraceID},
+		{"Repetition", repetition},
+		{"Area", report.Areas(w.WarningDetail)},
+		{"Coordinates", shapes},
+	}
+}
+
+func delivery(v WarningView) [][]string {
+	figures := v.Coverage.Figures
+	if figures.Basis == coverage.BasisNone {
+		return nil
+	}
+	rows := [][]string{{"Coverage", confirmed(figures)}}
+	for _, note := range append(report.Doubts(figures), report.Basis(figures)) {
+		rows = append(rows, []string{"", note})
+	}
+	if slices.ContainsFunc(v.Coverage.Radios, func(r coverage.RadioFigures) bool { return r.Radio != coverage.LTE }) {
+		for _, radio := range v.Coverage.Radios {
+			rows = append(rows, []string{report.RadioName(radio.Radio), confirmed(radio.Figures)})
+		}
+	}
+	var shares []string
+	for _, point := range v.Shares {
+		shares = append(shares, fmt.Sprintf("%s at %v s", report.ShareAt(figures, point), point.Seconds))
+	}
+	n := v.Sites
+	return append(rows,
+		[]string{"Over time", strings.Join(shares, ", ")},
+		[]string{"Sites", fmt.Sprintf("%d targeted: %d confirmed, %d pending, %d failed, %d silent, %d away, %d withheld",
+			n.Targeted, n.Confirmed, n.Pending, n.Failed, n.Silent, n.Away, n.Withheld)},
+		[]string{"Of those", fmt.Sprintf("%d got it late, %d lost it in some cell, %d reported stopping it", n.Late, n.Lost, n.Stopped)})
+}
+
+func confirmed(f coverage.Figures) string {
+	if f.Targeted == 0 {
+		return "nothing known is in its area"
+	}
+	return fmt.Sprintf("%s confirmed (%s)", report.Tally(f), report.Share(f))
+}
+
+func (d *document) missedAreas(v WarningView) {
+	rows := [][]string{{"TRACKING AREA", "MISSED", "WHY"}}
+	for _, area := range v.MissedAreas[:min(len(v.MissedAreas), shownAreas)] {
+		name, missed := "not known", fmt.Sprintf("%d/%d", area.Missed, area.Targeted)
+		if tai, ok := area.TAI.Get(); ok {
+			name = tai.String()
+		}
+		for _, miss := range area.Reasons {
+			rows = append(rows, []string{name, missed, fmt.Sprintf("%d %s: %s", miss.Count, miss.Result, miss.Reason)})
+			name, missed = "", ""
+		}
+	}
+	d.table(rows)
+	if v.MissedAreaCount > shownAreas {
+		d.line(fmt.Sprintf("These are the worst %d of %d; cbgw report lists every cell.", shownAreas, v.MissedAreaCount))
+	}
+}
+
+func outcomeRows(outcomes []Outcome) [][]string {
+	rows := [][]string{{"SITE", "NAME", "RESULT", "STOP", "DETAIL"}}
+	for _, o := range outcomes {
+		result := string(o.Result)
+		if o.Late {
+			result += ", late"
+		}
+		if len(o.LostCells) > 0 {
+			result += ", lost " + report.Plural(len(o.LostCells), "cell")
+		}
+		rows = append(rows, []string{o.Site.String(), cmp.Or(o.Name, "-"), result, stop(o.Stop), cmp.Or(o.Reason, some(o.Cells))})
+	}
+	return rows
+}
+
+// noOutcomes keeps an empty list of sites from passing for proof that nothing was missed.
+func noOutcomes(v WarningView) string {
+	if v.Coverage.Complete || v.Coverage.Basis == coverage.BasisNone {
+		return "None."
+	}
+	return "None that is known. The coverage is not complete all the same: see above."
+}
+
+func stop(s *persistence.SiteStopOutcome) string {
+	switch {
+	case s == nil:
+		return "-"
+	case s.Broadcasts > 0:
+		return fmt.Sprintf("%s after %d", s.Result, s.Broadcasts)
+	}
+	return string(s.Result)
+}
