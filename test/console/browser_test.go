@@ -181,3 +181,14 @@ func (b *tab) screenshot(name string) {
 	b.check(err)
 	b.check(os.WriteFile(filepath.Join(dir, name+".png"), image, 0o600))
 }
+
+// print saves the page as a PDF beside the screenshots.
+func (b *tab) print(name string) {
+	dir := os.Getenv("CBGW_TEST_SCREENSHOTS")
+	if dir == "" {
+		return
+	}
+	printed, err := proto.PagePrintToPDF{}.Call(b.page)
+	b.check(err)
+	b.check(os.WriteFile(filepath.Join(dir, name+".pdf"), printed.Data, 0o600))
+}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 
 	"cbgw/cbs"
@@ -15,6 +14,7 @@ import (
 const (
 	token  = "open-sesame"
 	markup = `<img src=x onerror="document.title='run'"><b>bold</b> &amp;`
+	fits   = `document.documentElement.scrollWidth <= document.documentElement.clientWidth`
 )
 
 func warningRoute(id queue.ID) string { return "#/warnings/" + id.String() }
@@ -29,7 +29,7 @@ func TestConsole(t *testing.T) {
 
 	t.Run("an alert at a glance", func(t *testing.T) { glance(open(t, browser, base, "")) })
 	t.Run("other scripts", func(t *testing.T) { otherScripts(open(t, browser, base, warningRoute(scene.Test)), scene) })
-	t.Run("ten thousand eNodeBs", func(t *testing.T) { tenThousand(open(t, browser, base, "#/enodebs")) })
+	t.Run("ten thousand sites", func(t *testing.T) { tenThousand(open(t, browser, base, "#/enodebs")) })
 	t.Run("a narrow screen", func(t *testing.T) { narrow(open(t, browser, base, ""), scene) })
 	t.Run("answers come", func(t *testing.T) { answersCome(open(t, browser, base, ""), gateway, scene) })
 	t.Run("markup stays text", func(t *testing.T) { markupStaysText(open(t, browser, base, ""), gateway, scene) })
@@ -41,8 +41,11 @@ func glance(b *tab) {
 	b.see(".gauges", "9,999 of 10,000")
 	b.see(".callout", "A real warning was refused")
 	b.see(".sites tbody", apitest.SilentReason[1:])
+	b.see(".figure", "9,996")
 	b.expect(`$(".handset .text").innerText`, apitest.FloodText)
-	b.expect(`$(".figure").textContent`, "99.9% 9,996 of 10,000 eNodeBs confirmed")
+	b.expect(`$(".figure").textContent`, "99.96% 9,996 of 10,000 sites confirmed")
+	b.see(".basis", "Counted in sites")
+	b.see(".headline .badge", "Broadcasting in part")
 	b.expect(`$$(".sites tbody .badge").map((e) => e.textContent).join()`, "Failed,Failed,Silent,Away")
 	b.expect(`$$(".on-air .kind").map((e) => e.textContent).join()`, "Real,Test")
 	b.expect(`$(".coverage .meter .silent").offsetWidth >= 3`, "true") // One site in 10,000 shows.
@@ -73,7 +76,7 @@ func otherScripts(b *tab, scene apitest.Scene) {
 	const direction = `$(".handset .text").lang + ($(".handset .text").matches(":dir(rtl)") ? " rtl" : " ltr")`
 	const headline = `getComputedStyle($(".headline")).backgroundImage.includes("gradient") + " " + $(".headline .kind").textContent`
 	b.see(".handset .text", apitest.ArabicText)
-	b.see(".sites", "No site is known to have missed")
+	b.see(".sites", "Each site that was sent it named some cell")
 	b.expect(direction, "ar rtl")
 	b.expect(headline, "true Test")
 	b.screenshot("arabic-test")
@@ -100,20 +103,22 @@ func otherScripts(b *tab, scene apitest.Scene) {
 func tenThousand(b *tab) {
 	b.see(".pager", "1–50")
 	b.expect(`$$("*").length < 1500`, "true") // The page's size does not grow with the network's.
-	b.screenshot("enodebs")
+	b.screenshot("sites")
 	b.press(".pager button:last-child")
 	b.see(".pager", "51–100")
 	b.see("tbody tr", "001-01:macro:51")
-	b.fill(".enodebs input", "macro:9999")
+	b.fill(".network input", "macro:9999")
 	b.await(`$$("tbody tr").length === 1`)
 	b.see("tbody", "North Ridge 9999")
 
-	b.fill(".enodebs input", "Airport")
+	b.fill(".network input", "Airport")
 	b.press(`[data-filter="down"]`)
-	b.see("tbody tr", "Airport 4 001-01:macro:4Disconnected")
+	b.see("tbody tr", "Airport 4 001-01:macro:4eNodeBDisconnected")
 	b.press("tbody a")
 	b.see(".incidents", apitest.AwayReason)
-	b.screenshot("enodeb")
+	b.see(".outcomes tbody", "Extreme alert 4371, 0x4040")
+	b.see(".outcomes tbody .badge", "Away")
+	b.screenshot("site")
 	b.press(`nav a[href="#/links"]`)
 	b.see(".cbcs", apitest.CBC.String())
 	b.see(".replicas", "cbgw-0")
@@ -121,7 +126,6 @@ func tenThousand(b *tab) {
 }
 
 func narrow(b *tab, scene apitest.Scene) {
-	const fits = `document.documentElement.scrollWidth <= document.documentElement.clientWidth`
 	b.resize(360, 1500)
 	b.see(".on-air", "Extreme alert")
 	b.expect(fits, "true")
@@ -191,75 +195,4 @@ func dateLine(b *tab, gateway *apitest.Gateway) {
 	b.see(".handset", "Cyclone.")
 	const degree = 111.2 // km, of latitude
 	measures(b, ".shape", degree*math.Cos(16*math.Pi/180), degree/2)
-}
-
-func TestAccessAndTrouble(t *testing.T) {
-	t.Parallel()
-	browser := startBrowser(t)
-	gateway := apitest.Start(t)
-	scene := gateway.Stage(10)
-
-	t.Run("the token", func(t *testing.T) {
-		base, _ := gateway.Serve(token)
-		signInAndOut(open(t, browser, base, warningRoute(scene.Test)), scene)
-	})
-	t.Run("trouble is said plainly", func(t *testing.T) {
-		base, stop := gateway.Serve("")
-		trouble(open(t, browser, base, ""), gateway, scene, stop)
-	})
-}
-
-func signInAndOut(b *tab, scene apitest.Scene) {
-	signIn := func(token string) {
-		b.fill("#token", token)
-		b.press("#token")
-	}
-
-	signIn("鍵")
-	b.see(".refusal", "did not accept")
-	b.screenshot("sign-in")
-	signIn(token)
-	b.see(".handset", apitest.ArabicText)
-	b.check(b.page.Reload())
-	b.see(".handset", apitest.ArabicText)
-	b.expect(`document.cookie + localStorage.length + location.hash`, "0"+warningRoute(scene.Test))
-
-	b.press(".bar button")
-	b.await(`$("#token") && !$(".handset")`)
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if urls := strings.Join(b.requested, "\n"); strings.Contains(urls, token) || !strings.Contains(urls, "/api/v1/warnings") {
-		b.t.Errorf("requests:\n%s", urls)
-	}
-}
-
-func trouble(b *tab, gateway *apitest.Gateway, scene apitest.Scene, stop func()) {
-	const allWell = `$(".figure") && !$(".notice") && !$("main.stale")`
-	b.await(allWell)
-
-	release := gateway.HoldHistory()
-	gateway.FailCell(scene.Sites[7])
-	b.see(`[data-notice="lag"]`, "behind")
-	b.screenshot("lagging")
-	release()
-	b.see(".sites", "Lost cells")
-
-	gateway.StopPostgres()
-	b.see(`[data-notice="history"]`, "History is unavailable.")
-	b.see(`[data-notice="history"]`, "What is shown is from")
-	b.see(".gauges", "eNodeBs here9 up")
-	b.expect(`Boolean($("main.stale .figure")) + " " + document.title`, "true Not current · cbgw")
-	b.screenshot("history-down")
-
-	// Opened now, the page must not say that no warning is live.
-	b.check(b.page.Reload())
-	b.see(".on-air", "Not known while history is unavailable")
-	b.screenshot("history-down-at-start")
-	gateway.StartPostgres()
-	b.await(allWell)
-
-	stop()
-	b.see(`[data-notice="unreachable"]`, "What is shown is from")
-	b.expect(`Boolean($("main.stale .figure")) + " " + $$(".gauges .good").length`, "true 0")
-	b.screenshot("unreachable")
 }

@@ -1,47 +1,75 @@
-// How many of a warning's eNodeBs have confirmed it, and what became of the rest.
+// How much of what should have broadcast a warning has confirmed it, and what that is counted against.
 
 import { h } from "./dom.js";
-import { count, percent, plural } from "./format.js";
-import { card, empty } from "./parts.js";
+import { downloads } from "./download.js";
+import { count, plural } from "./format.js";
+import { card, empty, some } from "./parts.js";
+import { RESULTS, share, tally, uncounted, unit } from "./results.js";
 
-/** The results that add up to the eNodeBs targeted, in the order of the bar. */
-export const RESULTS = {
-  confirmed: { label: "Confirmed", tone: "good", meaning: "Named cells that broadcast it" },
-  pending: { label: "Waiting", tone: "plain", meaning: "Its answer is awaited" },
-  failed: { label: "Failed", tone: "bad", meaning: "Named no cell, or could not be sent the request" },
-  silent: { label: "Silent", tone: "warn", meaning: "Did not answer" },
-  away: { label: "Away", tone: "away", meaning: "Was not connected, and has not caught up" },
-  withheld: { label: "Withheld", tone: "info", meaning: "Catch-up left the warning out" },
+const BASES = {
+  named: "Counted against the cells that the request names.",
+  inventory: "Counted against the inventory's cells in its area.",
+  sites: "Counted in sites, against those that have connected. One cell confirms a site, and a site that never connected is not counted.",
+  mixed: "Counted in cells on one radio, and on the other in the sites that have connected.",
 };
 
-export function coverageLine({ confirmed, targeted }) {
-  return targeted > 0 ? `${count(confirmed)} of ${count(targeted)} confirmed` : "";
-}
+const RADIOS = { lte: "4G (LTE)", nr: "5G (NR)" };
 
-/** Every part is always there, so that it can be seen to grow; one site in 10,000 still shows. */
-export function coverageBar(counts) {
-  return h("span.meter", { role: "img", "aria-label": coverageLine(counts) || "No eNodeB yet" },
-    Object.entries(RESULTS).map(([result, { tone }]) =>
-      h(`span.${result}`, { class: `${tone} ${counts[result] > 0 ? "present" : ""}`, style: { flexGrow: counts[result] } })));
-}
-
-/** Each count is also the button that lists its sites in `listing`. */
-export function coverage(warning, listing) {
-  const counts = warning.enodebs;
-  if (counts.targeted === 0) return card("coverage", "Coverage", null, empty("No eNodeB is on record for this warning."));
-  const unstopped = warning.state.startsWith("stop") ? counts.confirmed - counts.stopped : 0;
-  const notes = [
-    counts.lost > 0 && h("strong", `${count(counts.lost)} lost it in some cell since`),
-    counts.late > 0 && h("span", `${count(counts.late)} got it late, by catch-up`),
-    unstopped > 0 && h("strong", `${count(unstopped)} yet to report stopping it`),
-    counts.stopped > 0 && h("span", `${count(counts.stopped)} reported stopping it`),
+export function coverageLine({ coverage }) {
+  return [
+    coverage.targeted > 0 && tally(coverage),
+    coverage.unknown_tai_count > 0 && h("span.row", `${plural(coverage.unknown_tai_count, "area")} unknown`),
   ];
-  return card("coverage", "Coverage", h("p.notes", notes),
-    h("p.figure",
-      h("strong", percent(counts.confirmed, counts.targeted)), " ",
-      h("span", `${count(counts.confirmed)} of ${plural(counts.targeted, "eNodeB")} confirmed`)),
-    coverageBar(counts),
-    h("div.legend", Object.entries(RESULTS).map(([result, { label, tone, meaning }]) =>
-      h("button", { ...listing.chooses(result), class: `${tone} ${counts[result] ? "" : "none"}`, title: meaning },
-        h("span", label), " ", h("strong", count(counts[result]))))));
+}
+
+/** Every part is always there, so that it can be seen to grow; one cell in 300,000 still shows. */
+export function coverageBar(figures) {
+  const { results } = figures;
+  return h("span.meter", { role: "img", "aria-label": `${tally(figures)} confirmed` },
+    Object.entries(RESULTS).map(([result, { tone }]) =>
+      h(`span.${result}`, { class: `${tone} ${results[result] > 0 ? "present" : ""}`, style: { flexGrow: results[result] ?? 0 } })),
+    // What is missing and cannot be counted has no true width, but a full bar would deny it.
+    uncounted(figures) && h("span.uncounted"));
+}
+
+/** Each count is also the button that lists its cells in `listing`. */
+export function coverage(warning, listing) {
+  const figures = warning.coverage;
+  const { late, stopped } = warning.sites;
+  const notes = [
+    late > 0 && h("span", `${plural(late, "site")} got it late, by catch-up`),
+    stopped > 0 && h("span", `${plural(stopped, "site")} reported stopping it`),
+  ];
+  return card("coverage", "Coverage", [h("p.notes", notes), downloads(warning)],
+    figures.targeted === 0 ? empty(`No known ${unit(figures)} is in its area.`) : [
+      h("p.figure", h("strong", share(figures)), " ", h("span", `${tally(figures)} confirmed`)),
+      coverageBar(figures),
+      legend(figures, listing),
+    ],
+    figures.radios.some(({ radio }) => radio !== "lte") && h("dl.radios", figures.radios.map(radio)),
+    doubts(figures),
+    h("p.caption.basis", figures.provisional ? "Its cells are being counted. These figures are of sites meanwhile." : BASES[figures.basis]));
+}
+
+function legend({ results }, listing) {
+  return h("div.legend", Object.entries(RESULTS).map(([result, { label, tone, meaning }]) =>
+    (results[result] > 0 || result === "confirmed" || result === listing.filter) &&
+      h("button", { ...listing.chooses(result), class: `${tone} ${results[result] ? "" : "none"}`, title: meaning },
+        h("span", label), " ", h("strong", count(results[result] ?? 0)))));
+}
+
+function radio(figures) {
+  return h("div", { key: figures.radio },
+    h("dt", RADIOS[figures.radio] ?? figures.radio),
+    h("dd", coverageBar(figures)),
+    h("dd", figures.targeted > 0 ? [h("strong", share(figures)), " ", tally(figures)] : `No known ${unit(figures)}`));
+}
+
+/** What the figures leave out. */
+function doubts({ unknown_tais: tais, unknown_tai_count: unknown, unlisted_cells: cells, unlisted_misses: misses }) {
+  return [
+    unknown > 0 && h("p.doubt.bad", h("strong", `No known site serves ${plural(unknown, "tracking area")} that it names: `), some(tais, unknown, 8)),
+    misses > 0 && h("p.doubt.warn", h("strong", `${plural(misses, "further site")} missed it`), ", with no cell in this count. See Sites."),
+    cells > 0 && h("p.doubt.plain", `${plural(cells, "further cell")} confirmed it, which the inventory does not put in its area.`),
+  ];
 }

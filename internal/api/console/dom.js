@@ -10,7 +10,8 @@ const described = new WeakMap();
 /**
  * Describes an element. `selector` is a tag and its classes, as in "p.note".
  * Of the props, `key` identifies it among its siblings, `style` is an object,
- * those that start with "on" are handlers, and the rest are attributes.
+ * `drawn` is called with the element once it is laid out, those that start with
+ * "on" are handlers, and the rest are attributes.
  */
 export function h(selector, ...children) {
   const [tag, ...classes] = selector.split(".");
@@ -62,6 +63,7 @@ function update(node, child) {
 
 function setProp(element, name, value) {
   if (name.startsWith("on")) element[name] = value ?? null;
+  else if (name === "drawn") queueMicrotask(() => value?.(element));
   else if (name === "style") Object.assign(element.style, value); // The policy forbids the attribute.
   else if (value == null || value === false) element.removeAttribute(name);
   else element.setAttribute(name, value === true ? "" : value);

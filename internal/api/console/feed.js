@@ -26,6 +26,9 @@ class Feed {
   loading = true;
   path = "";
   interval = FAST;
+  /** If set, the answer is known not to change unless this does, and is not asked for again. */
+  revision = null;
+  #answered = null;
   #timer = 0;
   #request = null;
 
@@ -36,21 +39,45 @@ class Feed {
   async poll() {
     this.stop();
     const request = (this.#request = new AbortController());
-    const sent = Date.now();
-    const { data, error } = await get(this.path, request.signal);
+    const [sent, revision] = [Date.now(), this.revision];
+    const { data, error } = await (this.path === "status" ? get : getInTurn)(this.path, request.signal);
     if (request.signal.aborted) return;
     if (data) this.at = sent;
     if (data || this.loading) this.data = data;
     this.error = error;
     this.loading = false;
-    this.#timer = setTimeout(() => this.poll(), this.interval);
+    this.#answered = data && revision;
+    this.#wait();
     redraw();
+  }
+
+  #wait() {
+    this.#timer = setTimeout(() => {
+      if (!this.revision || this.revision !== this.#answered) return this.poll();
+      this.at = Date.now();
+      this.#wait();
+    }, this.interval);
   }
 
   stop() {
     clearTimeout(this.#timer);
     this.#request?.abort();
   }
+}
+
+/**
+ * A browser opens six connections to a host. One is kept for the status, which needs
+ * no database: otherwise a slow history would look like a gateway that is gone.
+ */
+let freeConnections = 5;
+const waiting = [];
+
+async function getInTurn(path, cancelled) {
+  if (--freeConnections < 0) await new Promise((resolve) => waiting.push(resolve));
+  const answer = await get(path, cancelled);
+  freeConnections++;
+  waiting.shift()?.();
+  return answer;
 }
 
 async function get(path, cancelled) {
@@ -80,6 +107,13 @@ export function watch(name, route, query = {}, interval = FAST) {
     feed.poll();
   }
   return feed;
+}
+
+/** Is `watch` for an answer too costly to poll, which changes only when `revision` does. */
+export function watchRevision(name, route, revision, interval) {
+  if (!feeds.has(name)) feeds.set(name, new Feed());
+  feeds.get(name).revision = JSON.stringify(revision);
+  return watch(name, route, {}, interval);
 }
 
 /** The feeds that the page being drawn has watched so far. */

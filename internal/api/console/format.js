@@ -25,11 +25,6 @@ export function plural(n, noun) {
   return `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 }
 
-/** Rounds down, so that 100% means all. */
-export function percent(part, whole) {
-  return `${part === whole ? 100 : Math.floor((1000 * part) / whole) / 10}%`;
-}
-
 export function serial(n) {
   return `0x${n.toString(16).padStart(4, "0")}`;
 }

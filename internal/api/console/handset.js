@@ -8,11 +8,13 @@ export function handset(warning) {
   const { primary } = warning;
   const notes = [
     primary && `Primary notification: ${primary.hazard}, ${primary.alert ? "with" : "no"} alarm, ${primary.popup ? "with" : "no"} pop-up.`,
-    warning.test && "Ordinary handsets do not show tests.",
+    warning.unshowable && "No handset can show it.",
+    warning.test_flag && "No handset got it: the request had the Test Flag.",
+    warning.test && !warning.test_flag && "Ordinary handsets do not show tests.",
     warning.coordinates && "Handsets that know they are outside the area do not show it.",
   ].filter(Boolean);
   return card("handset", "On the handset", warning.language && h("span.quiet", languageName(warning.language)),
-    h("div.phone",
+    h("div.phone", { class: (warning.unshowable || warning.test_flag) && "blank" },
       h("div.popup",
         h("p.title", sign(), title(warning)),
         warning.text ? h("p.text", textProps(warning), warning.text) : h("p.text.quiet", inPlaceOfText(warning)))),

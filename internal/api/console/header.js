@@ -7,13 +7,16 @@ import { href } from "./route.js";
 import { signOut } from "./signin.js";
 import { hasToken } from "./token.js";
 
-export function header(views, current, gateway, health) {
-  const live = !health.stale && gateway.overview.data?.live_warnings;
+export function header(views, current, gateway, health, { live, urgent }) {
+  const tallies = [
+    !health.stale && live > 0 && h("span.tally", `${count(live)} live`),
+    urgent > 0 && h("span.tally.loud", `${count(urgent)} to check`),
+  ];
   return h("header.top",
     h("div.bar",
       h("a.brand", { href: href("warnings") }, h("img", { src: "console/icon.svg", alt: "", width: 28, height: 28 }), "cbgw"),
       h("nav", { "aria-label": "Views" }, [...views].map(([name, { label }]) =>
-        h("a", { href: href(name), "aria-current": name === current && "page" }, label, name === "warnings" && live > 0 && h("span.tally", `${count(live)} live`)))),
+        h("a", { href: href(name), "aria-current": name === current && "page" }, label, name === "warnings" && tallies))),
       h("dl.gauges", [...gauges(gateway), freshness(health)].map(gauge)),
       hasToken() && h("button", { type: "button", onclick: signOut }, "Sign out")),
     h("div.notices", { role: "alert" }, health.notices.map(({ name, tone, title, text, cause }) =>

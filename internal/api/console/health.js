@@ -26,9 +26,10 @@ export function assess({ status, overview }, feeds) {
     return { stale: true, asOf, notices };
   }
 
-  const { ready, not_ready: notReady, history } = status.data;
+  const { ready, not_ready: notReady, health, history, inventory } = status.data;
   if (!history.up || history.lag === 0) levelAt = status.at;
-  if (!ready) say("not-ready", "bad", "This replica is not ready.", missing, notReady);
+  deliveryFaults(health, say);
+  if (!ready && !notices.some(({ cause }) => cause && notReady.includes(cause))) say("not-ready", "bad", "This replica is not ready.", missing, notReady);
   if (!history.up) {
     say("history", "warn", "History is unavailable.", `Warnings are delivered without it. ${frozen}`, history.problem);
   } else if (history.problem) {
@@ -41,28 +42,51 @@ export function assess({ status, overview }, feeds) {
   if (history.gaps > 0) {
     say("gaps", "plain", `History has ${plural(history.gaps, "gap")}.`, "Some records are missing: the Links view lists them.");
   }
-  if (!overview.stale && overview.data?.connected_cbcs === 0 && status.data.links.cbcs.length === 0) {
+  if (inventory && !inventory.ok) {
+    say("inventory", "warn", "The inventory needs mending.", "Warnings are delivered as ever, but their coverage may be miscounted.", inventory.problem);
+  }
+  if (!overview.stale && overview.data?.connected_cbcs === 0 && health.cbcs.length === 0) {
     say("no-cbc", "plain", "No CBC is connected.", "No warning can arrive, or be stopped, until one is.");
   }
-  const stale = behind.length > 0 || !ready || !history.up || Boolean(history.problem) || status.at - levelAt > LAG_PATIENCE;
+  const trailing = !history.up || Boolean(history.problem) || status.at - levelAt > LAG_PATIENCE;
+  const stale = behind.length > 0 || !ready || Boolean(health.stream_fault) || health.journalled > 0 || trailing;
   return { stale, asOf, notices };
+}
+
+/** What stands between a request and the air. */
+function deliveryFaults({ stream_fault: stream, journal_fault: journal, journalled, lost_record: lost }, say) {
+  if (stream) {
+    say("stream", "bad", "The stream cannot be written.",
+      "This replica still warns and stops its own sites. Other replicas may not hear of it, and this page will not show it yet.", stream);
+  }
+  if (journal) {
+    say("journal-fault", "bad", "The journal cannot be written.", "Warnings still go out, but a request that the stream does not take is lost if this replica restarts.", journal);
+  }
+  if (lost) {
+    say("lost", "bad", "The stream lost a record.", "It may have been a Stop, so no earlier warning is sent to a site that returns. Have the CBC send again what should be live.", lost);
+  }
+  if (journalled > 0) {
+    say("journal", "warn", "The journal is in use.", `${plural(journalled, "request")} went to this replica's sites, and will be shown here once the stream is back.`);
+  }
 }
 
 /** The gauges in the header. Without history they fall back on the replica's own counts. */
 export function gauges({ status, overview }) {
   if (status.stale) return [{ label: "Gateway", tone: "bad", value: "Unreachable" }];
-  const { node, ready, links, history } = status.data;
-  const all = history.up && !overview.stale && overview.data;
-  const cbcs = all ? all.connected_cbcs : links.cbcs.length;
-  const enodebs = all ? all.connected_enodebs : links.enodebs;
+  const { node, ready, health, history } = status.data;
+  const all = history.up && !overview.stale && !health.stream_fault && overview.data;
+  const cbcs = all ? all.connected_cbcs : health.cbcs.length;
+  const sites = all ? all.connected_sites : Object.values(health.sites).reduce((sum, n) => sum + n, 0);
+  // A site of the inventory that never connected is as absent as one that left.
+  const expected = all && all.known_sites + (status.data.inventory?.sites?.never_seen ?? 0);
   const here = all ? "" : " here";
   return [
     { label: node, tone: ready ? "good" : "bad", value: ready ? "Ready" : "Not ready" },
     { label: `CBCs${here}`, tone: cbcs > 0 ? "good" : "bad", value: `${count(cbcs)} up` },
     {
-      label: `eNodeBs${here}`,
-      tone: enodebs === 0 ? "bad" : all && enodebs < all.known_enodebs ? "warn" : "good",
-      value: all ? `${count(enodebs)} of ${count(all.known_enodebs)}` : `${count(enodebs)} up`,
+      label: `Sites${here}`,
+      tone: sites === 0 ? "bad" : sites < expected ? "warn" : "good",
+      value: all ? `${count(sites)} of ${count(expected)}` : `${count(sites)} up`,
     },
     { label: "History", ...historyGauge(history) },
   ];

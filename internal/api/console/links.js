@@ -1,8 +1,9 @@
 // The links view: CBCs and replicas. Its first card needs no history.
 
 import { h } from "./dom.js";
+import { SITE_KINDS } from "./extent.js";
 import { SLOW, watch } from "./feed.js";
-import { count, sentence, when } from "./format.js";
+import { plural, sentence, when } from "./format.js";
 import { Listing } from "./listing.js";
 import { badge, card, empty, facts, foreign, show, some, table } from "./parts.js";
 
@@ -13,15 +14,10 @@ const FILTERS = {
 
 const listing = new Listing(25, "true");
 
-export function linksView(_, { status, overview }) {
+export function linksView({ status, overview }) {
   return h("div.page",
     h("h1.unseen", "Links"),
-    card("replica", "This replica", null, show(status, ({ node, version, links }) => facts({
-      Name: foreign(node),
-      Version: version,
-      CBCs: some(links.cbcs, undefined, Infinity) ?? "None connected",
-      eNodeBs: `${count(links.enodebs)} connected`,
-    }))),
+    card("replica", "This replica", null, show(status, replica)),
     cbcs(),
     card("replicas", "Replicas", null, show(overview, ({ replicas }) =>
       table("List of replicas", replicas, (row) => row.node, {
@@ -30,6 +26,16 @@ export function linksView(_, { status, overview }) {
         "Last heard of (UTC)": (row) => when(row.last_seen),
       }))),
     overview.data?.gaps.length > 0 && gaps(overview.data.gaps));
+}
+
+function replica({ node, version, health: { cbcs: addresses, sites } }) {
+  const kinds = Object.entries(SITE_KINDS).filter(([kind]) => sites[kind] > 0);
+  return facts({
+    Name: foreign(node),
+    Version: version,
+    CBCs: some(addresses, undefined, Infinity) ?? "None connected",
+    Sites: kinds.map(([kind, noun]) => plural(sites[kind], noun)).join(", ") || "None connected",
+  });
 }
 
 function cbcs() {

@@ -17,6 +17,15 @@ export class Listing {
     this.filter = filter;
   }
 
+  /** Returns a function that gives the listing for an item's ID. Another item starts afresh. */
+  static forEach(limit, filter) {
+    let open = {};
+    return (id) => {
+      if (open.id !== id) open = { id, listing: new Listing(limit, filter) };
+      return open.listing;
+    };
+  }
+
   /** The parameters for the search and the page. */
   get query() {
     return { search: this.search, limit: this.limit, after: this.#cursors.at(-1) };

@@ -1,7 +1,6 @@
 // Draws the page whenever an answer comes, the user acts or a second passes.
 
 import { h, patch } from "./dom.js";
-import { enodebsView } from "./enodebs.js";
 import { refreshAll, SLOW, sweep, watch, watchedFeeds } from "./feed.js";
 import { setClock } from "./format.js";
 import { header } from "./header.js";
@@ -10,11 +9,13 @@ import { linksView } from "./links.js";
 import { currentRoute } from "./route.js";
 import { onRedraw, redraw } from "./screen.js";
 import { signIn } from "./signin.js";
-import { announcement, liveWarnings, warningsView } from "./warnings.js";
+import { siteView } from "./site.js";
+import { sitesView } from "./sites.js";
+import { announcement, troubles, warningsView, watchWarnings } from "./warnings.js";
 
 const VIEWS = new Map([
   ["warnings", { label: "Warnings", draw: warningsView }],
-  ["enodebs", { label: "eNodeBs", draw: enodebsView }],
+  ["sites", { label: "Sites", draw: (gateway, id) => (id ? siteView(id) : sitesView(gateway)) }],
   ["links", { label: "Links", draw: linksView }],
 ]);
 
@@ -26,22 +27,38 @@ function page() {
 
   const route = currentRoute();
   const view = VIEWS.has(route.view) ? route.view : "warnings";
-  const gateway = { status, overview: watch("overview", "overview", {}, SLOW), live: liveWarnings() };
-  const body = VIEWS.get(view).draw(route.id, gateway);
+  const gateway = { status, overview: watch("overview", "overview", {}, SLOW), ...watchWarnings() };
+  const body = VIEWS.get(view).draw(gateway, route.id);
   const health = assess(gateway, watchedFeeds());
-  const live = gateway.overview.data?.live_warnings;
+  const tallies = { live: gateway.overview.data?.live_warnings, urgent: troubles(gateway).length };
   return {
-    title: health.stale ? "Not current" : `${live ? `(${live} live) ` : ""}${VIEWS.get(view).label}`,
+    title: health.stale ? "Not current" : `${titleTally(tallies)}${VIEWS.get(view).label}`,
     content: [
-      header(VIEWS, view, gateway, health),
+      header(VIEWS, view, gateway, health, tallies),
       h("main", { key: view, class: health.stale && "stale" }, body),
-      h("p.unseen", { role: "status" }, announcement(gateway.live)),
+      h("p.unseen", { role: "status" }, announcement(gateway)),
     ],
   };
 }
 
+function titleTally({ live, urgent }) {
+  if (urgent > 0) return `(${urgent} to check) `;
+  return live > 0 ? `(${live} live) ` : "";
+}
+
+/** A page that cannot be drawn must not leave the last one standing, green. A pool in mid-upgrade can cause it. */
+function pageOrApology() {
+  try {
+    return page();
+  } catch (error) {
+    console.warn(error);
+    const text = "The gateway's answer cannot be shown. It may be of another release: reload this page.";
+    return { title: "Not current", content: h("p.notice.bad", { role: "alert", "data-notice": "broken" }, text) };
+  }
+}
+
 onRedraw(() => {
-  const { title, content } = page();
+  const { title, content } = pageOrApology();
   sweep();
   document.title = `${title} · cbgw`;
   patch(document.getElementById("app"), [content]);

@@ -1,47 +1,66 @@
-// A warning's coordinates, drawn to scale. There is no base map: the console loads nothing from outside.
+// A warning's shapes over its cells, to scale. There is no base map: the console loads nothing from outside.
 
 import { h } from "./dom.js";
+import { middleOfCells, paint, projectCells } from "./dots.js";
 import { count, plural } from "./format.js";
 import { card } from "./parts.js";
+import { meaningOf } from "./results.js";
 import { middle, outline, project, ring } from "./sphere.js";
+import { HEIGHT, Viewport, WIDTH } from "./viewport.js";
 
-const WIDTH = 320;
-const HEIGHT = 200;
-const MARGIN = 26;
+let open = { id: "", view: null };
 
-/** Keeps a shape of no size from being magnified without end. */
-const LEAST_SPAN = 100;
-
-export function map({ polygons = [], circles = [], max_wait: maxWait }) {
+/** `cellMap` is the API's map of the warning's cells, if it has one. With no shape and no cell there is no card. */
+export function map({ id, coordinates = {}, coverage }, cellMap) {
+  const { polygons = [], circles = [], max_wait: maxWait } = coordinates;
   const shapes = [...polygons.map(outline), ...circles.map(({ center, radius_m: radius }) => ring(center, radius))];
-  const origin = middle(shapes.flat());
+  const layers = cellMap?.layers.length > 0 ? cellMap.layers : null;
+  if (shapes.length === 0 && !layers) return null;
+
+  const origin = shapes.length > 0 ? middle(shapes.flat()) : middleOfCells(layers);
   const flat = shapes.map((shape) => shape.map((point) => project(origin, point)));
-  const across = extent(flat.flat().map(({ east }) => east));
-  const up = extent(flat.flat().map(({ north }) => north));
+  const cells = layers && projectCells(layers, origin);
+  if (open.id !== id) open = { id, view: new Viewport() };
+  const { view } = open;
+  view.fit(bounds([...flat.flat(), ...(cells?.corners ?? [])]));
 
-  // One scale serves both axes and the bar.
-  const scale = Math.min((WIDTH - 2 * MARGIN) / Math.max(across.span, LEAST_SPAN), (HEIGHT - 2 * MARGIN) / Math.max(up.span, LEAST_SPAN));
-  const place = ({ east, north }) =>
-    `${(WIDTH / 2 + (east - across.centre) * scale).toFixed(2)},${(HEIGHT / 2 - 4 - (north - up.centre) * scale).toFixed(2)}`;
-  const step = round(WIDTH / 4 / scale);
-
+  const place = ({ east, north }) => `${view.x(east).toFixed(2)},${view.y(north).toFixed(2)}`;
+  const step = round(WIDTH / 4 / view.scale);
   const summary = [polygons.length > 0 && plural(polygons.length, "polygon"), circles.length > 0 && plural(circles.length, "circle")]
     .filter(Boolean).join(", ");
-  const size = `${length(across.span)} by ${length(up.span)}, around ${position(origin)}.`;
-  return card("map", "Area", h("span.quiet", summary),
-    h("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${summary}: ${size}` },
-      h("path.grid", { d: grid(step * scale) }),
-      flat.map((shape) => h("polygon.shape", { points: shape.map(place).join(" ") })),
-      h("path.scale", { d: `M10 ${HEIGHT - 15}v5h${step * scale}v-5` }),
-      h("text.distance", { x: 16 + step * scale, y: HEIGHT - 9 }, length(step)),
-      h("path.north", { d: `M${WIDTH - 14} 38v-16m-4 5l4-5l4 5` }),
-      h("text", { x: WIDTH - 14, y: 17, "text-anchor": "middle" }, "N")),
-    h("p.caption", size, maxWait !== undefined && ` Handsets wait up to ${maxWait} s for a position.`));
+  const caption = [
+    shapes.length > 0 ? `${size(bounds(flat.flat()))}, around ${position(origin)}.` : `Around ${position(origin)}.`,
+    maxWait !== undefined && `Handsets wait up to ${maxWait} s for a position.`,
+    layers && omissions(cellMap, coverage),
+  ].filter(Boolean).join(" ");
+  return card("map", "Area", [h("span.quiet", summary), view.buttons()],
+    h("div.frame", { role: "img", "aria-label": `Map. ${caption}`, ...view.controls },
+      h("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}` }, h("path.grid", { d: grid(step * view.scale) })),
+      cells && h("canvas", { drawn: (canvas) => paint(canvas, cells, view, (result) => keyColour(canvas, result)) }),
+      h("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}` },
+        flat.map((shape) => h("polygon.shape", { points: shape.map(place).join(" ") })),
+        h("path.scale", { d: `M10 ${HEIGHT - 15}v5h${step * view.scale}v-5` }),
+        h("text.distance", { x: 16 + step * view.scale, y: HEIGHT - 9 }, length(step)),
+        h("path.north", { d: `M${WIDTH - 14} 38v-16m-4 5l4-5l4 5` }),
+        h("text", { x: WIDTH - 14, y: 17, "text-anchor": "middle" }, "N"))),
+    layers && h("p.key", layers.map(({ result, cells: n }) =>
+      h("span", { key: result, class: meaningOf(result).tone, "data-result": result }, `${meaningOf(result).label} ${count(n)}`))),
+    h("p.caption", caption));
 }
 
-function extent(values) {
-  const [least, most] = [Math.min(...values), Math.max(...values)];
-  return { span: most - least, centre: (least + most) / 2 };
+/** The dots take their colours from the key, and so from the theme. */
+function keyColour(canvas, result) {
+  return getComputedStyle(canvas.closest(".map").querySelector(`.key [data-result="${CSS.escape(result)}"]`), "::before").backgroundColor;
+}
+
+function omissions({ layers, thinned }, { targeted }) {
+  const unplaced = targeted - layers.reduce((sum, { cells }) => sum + cells, 0);
+  return [unplaced > 0 && `Not shown, for want of a position: ${count(unplaced)}.`, thinned && "There are too many cells to draw them all."].filter(Boolean).join(" ");
+}
+
+function bounds(places) {
+  const [easts, norths] = [places.map(({ east }) => east), places.map(({ north }) => north)];
+  return { west: Math.min(...easts), east: Math.max(...easts), south: Math.min(...norths), north: Math.max(...norths) };
 }
 
 /** The largest of 1, 2 or 5 times a power of ten that is at most `metres`. */
@@ -56,6 +75,10 @@ function grid(side) {
   for (let x = 10; x < WIDTH; x += side) path += `M${x} 0V${HEIGHT}`;
   for (let y = HEIGHT - 10; y > 0; y -= side) path += `M0 ${y}H${WIDTH}`;
   return path;
+}
+
+function size({ west, east, south, north }) {
+  return `${length(east - west)} by ${length(north - south)}`;
 }
 
 function length(metres) {

@@ -1,7 +1,8 @@
 // The address holds the view and the item, as in "#/warnings/ID".
 
 export function currentRoute() {
-  const [, view, id = ""] = location.hash.split("/");
+  // Links that were passed round may name the sites view by its earlier name.
+  const [, view, id = ""] = location.hash.replace(/^#\/enodebs/, "#/sites").split("/");
   try {
     return { view, id: decodeURIComponent(id) };
   } catch {

@@ -1,82 +1,69 @@
-// A warning's outcome at each eNodeB. It opens on those that did not broadcast, with the reason.
+// The sites view: every site and its links, and how they compare with the inventory.
 
-import { RESULTS } from "./coverage.js";
 import { h } from "./dom.js";
-import { enodebLink } from "./enodebs.js";
-import { FAST, SLOW, watch } from "./feed.js";
-import { plural, sentence, when } from "./format.js";
+import { SITE_KINDS } from "./extent.js";
+import { SLOW, watch } from "./feed.js";
+import { count, plural, sentence, when } from "./format.js";
 import { Listing } from "./listing.js";
-import { badge, card, empty, foreign, show, some, table } from "./parts.js";
+import { badge, card, empty, facts, foreign, show, some, table } from "./parts.js";
+import { href } from "./route.js";
 
 const FILTERS = {
-  missed: { label: "Not broadcast", query: { missed: true } },
-  late: { label: "Late", query: { late: true } },
   all: { label: "All", query: {} },
+  up: { label: "Connected", query: { connected: "true" } },
+  down: { label: "Disconnected", query: { connected: "false" } },
+  failing: { label: "Failed cells", query: { failing: true } },
+  silent: { label: "Not answering", query: { silent: true } },
 };
 
-const STOPS = {
-  stopped: ["good", "Stopped"],
-  idle: ["plain", "Not on air"],
-  pending: ["plain", "Waiting"],
-  failed: ["bad", "Failed"],
-  silent: ["warn", "Silent"],
-  away: ["away", "Away"],
-};
+const listing = new Listing(50, "all");
 
-let open = { id: "", listing: null };
-
-/** The user's place among the sites of warning `id`. Another warning starts afresh. */
-export function siteListing(id) {
-  if (open.id !== id) open = { id, listing: new Listing(25, "missed") };
-  return open.listing;
+export function siteLink({ site, name }) {
+  return h("a.site", { href: href("sites", site) }, name && foreign(name), " ", h("code", site));
 }
 
-export function sites(warning) {
-  const listing = siteListing(warning.id);
-  const feed = watch(`sites ${warning.id}`, `warnings/${encodeURIComponent(warning.id)}/enodebs`,
-    { ...filterQuery(listing.filter, warning.enodebs), ...listing.query }, warning.live ? FAST : SLOW);
-  const title = listing.filter in RESULTS ? `Sites: ${RESULTS[listing.filter].label}` : "Sites";
-  return card("sites", title, [listing.tabs(FILTERS), listing.searchBox("Find a site")],
-    h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ enodebs }) => [
-      enodebs.length === 0 ? empty(feed.loading ? "Loading…" : nothing(listing, warning.enodebs)) : outcomes(enodebs),
-      listing.pager(feed, enodebs.length),
-    ])));
+export function siteState({ connected, failed_cells: failed }) {
+  return [
+    connected ? badge("good", "Connected") : badge("away", "Disconnected"),
+    failed && [" ", badge("bad", plural(failed.length, "failed cell"))],
+  ];
 }
 
-function filterQuery(filter, { pending }) {
-  // "Missed" includes those yet to answer, who would bury the first failures.
-  if (filter === "missed" && pending > 0) return { result: "failed,silent,away,withheld" };
-  return FILTERS[filter]?.query ?? { result: filter };
+export function sitesView({ status }) {
+  const feed = watch("sites", "sites", { ...FILTERS[listing.filter].query, ...listing.query }, SLOW);
+  return h("div.page",
+    h("h1.unseen", "Sites"),
+    status.data?.inventory && inventory(status.data.inventory),
+    card("network", "Sites", [listing.tabs(FILTERS), listing.searchBox("Find by name or ID")],
+      h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ sites }) => [
+        sites.length === 0 ? empty("No site matches.") : table("List of sites", sites, (row) => row.site, {
+          "Site": siteLink,
+          "Kind": ({ kind }) => SITE_KINDS[kind],
+          "State": siteState,
+          "Tracking areas": (row) => some(row.tais),
+          "Links": (row) => row.links.map((link) =>
+            h("span.row", { class: !link.up && "quiet" }, h("code", link.address), " to ", foreign(link.node), !link.up && " (down)")),
+          "Since (UTC)": since,
+          "Restarts": (row) => count(row.restarts),
+          "Failures": (row) => count(row.failures),
+        }),
+        listing.pager(feed, sites.length),
+      ]))));
 }
 
-function nothing(listing, { pending }) {
-  if (listing.filter !== "missed" || listing.search) return "No site matches.";
-  return pending > 0 ? `None so far, with ${plural(pending, "answer")} still to come.` : "No site is known to have missed this warning.";
+function since({ connected, links }) {
+  const times = links.filter((link) => link.up === connected).map((link) => Date.parse(link.disconnected_at ?? link.connected_at));
+  return times.length > 0 && when(connected ? Math.min(...times) : Math.max(...times));
 }
 
-function outcomes(rows) {
-  return table("Outcomes", rows, (row) => row.enb, {
-    "eNodeB": enodebLink,
-    "Result": result,
-    "Detail": detail,
-    "Stop": rows.some((row) => row.stop) && stop,
-    "UTC": (row) => when(row.at),
-  });
-}
-
-function result(row) {
-  if (row.lost_cells) return badge("warn", "Lost cells");
-  const { tone, label } = RESULTS[row.result];
-  return badge(tone, row.late && row.result === "confirmed" ? "Confirmed late" : label);
-}
-
-function detail(row) {
-  if (row.reason) return [foreign(sentence(row.reason)), row.lost_cells && h("span.under", some(row.lost_cells))];
-  if (!row.cells) return h("span.quiet", RESULTS[row.result].meaning);
-  return h("span", { title: row.cells.join(", ") }, plural(row.cells.length, "cell"));
-}
-
-function stop({ stop }) {
-  if (!stop) return null;
-  return [badge(...STOPS[stop.result]), stop.broadcasts > 0 && h("span.under", `after ${plural(stop.broadcasts, "broadcast")}`)];
+function inventory({ file, ok, problem, cells, modified_at: modified, bad_rows: badRows = [], bad_row_count: bad, sites }) {
+  return card("inventory", "Inventory", !ok && badge("warn", "Needs mending"), facts({
+    "File": [h("code", file), modified && [", as of ", when(modified), " UTC"]],
+    "Problem": problem && foreign(sentence(problem)),
+    "Bad rows": bad > 0 && [badRows.map((row) => h("span.row", foreign(row))), bad > badRows.length && h("span.quiet", `and ${count(bad - badRows.length)} more`)],
+    "Cells": sites ? `${count(sites.cells_connected)} of ${count(cells)} are at connected sites` : count(cells),
+    "Sites": sites && `${count(sites.connected)} of ${count(sites.listed)} connected, ${count(sites.away)} away, ${count(sites.never_seen)} never seen`,
+    "Missing": sites && some(sites.missing, sites.away + sites.never_seen, Infinity),
+    "Not listed": sites?.unlisted > 0 && `${plural(sites.unlisted, "connected site")} with no cell in the inventory`,
+  }));
 }

@@ -1,27 +1,53 @@
 // One warning: how far it got, what it says, where, and what happened when.
 
+import { cellListing, cells } from "./cells.js";
+import { concerns } from "./concerns.js";
 import { coverage } from "./coverage.js";
+import { curve } from "./curve.js";
 import { h } from "./dom.js";
-import { watch } from "./feed.js";
-import { ago, count, duration, plural, serial, when } from "./format.js";
+import { firstExtents } from "./extent.js";
+import { FAST, SLOW, watch, watchRevision } from "./feed.js";
+import { ago, count, duration, gatewayTime, plural, serial, when } from "./format.js";
 import { handset } from "./handset.js";
 import { kindTag, look, stateBadge, title } from "./kind.js";
 import { map } from "./map.js";
-import { card, facts, foreign, show, some } from "./parts.js";
+import { outcomes } from "./outcomes.js";
+import { card, facts, foreign, show } from "./parts.js";
 import { href } from "./route.js";
-import { siteListing, sites } from "./sites.js";
 import { timeline } from "./timeline.js";
 
 export function warningDetail(id) {
-  return show(watch(`warning ${id}`, `warnings/${encodeURIComponent(id)}`), (warning) =>
-    h("article.warning", { class: look(warning) },
+  return show(watch(`warning ${id}`, `warnings/${encodeURIComponent(id)}`), (warning) => {
+    const { cards, cellMap } = delivery(warning);
+    const where = map(warning, cellMap);
+    return h("article.warning", { class: look(warning) },
       headline(warning),
+      concerns(warning),
       h("div.columns",
-        h("div.wide",
-          warning.refusal ? refusal(warning.refusal) : [coverage(warning, siteListing(id)), sites(warning)],
-          timeline(warning),
-          warning.coordinates && request(warning)),
-        h("div.narrow", handset(warning), warning.coordinates ? map(warning.coordinates) : request(warning)))));
+        h("div.wide", cards, timeline(warning), where && request(warning)),
+        h("div.narrow", !warning.foreign && handset(warning), where ?? request(warning))));
+  });
+}
+
+/** The `cards` that say how far a warning got, and the `cellMap` if its cells have positions. */
+function delivery(warning) {
+  if (warning.refusal) return { cards: refusal(warning.refusal) };
+  if (warning.coverage.basis === "none") return {};
+
+  const route = `warnings/${encodeURIComponent(warning.id)}`;
+  const age = (gatewayTime() - Date.parse(warning.received_at)) / 1000;
+  // Misses can swap places and leave the counts as they were, so nothing is trusted beyond a minute.
+  const revision = [warning.coverage, warning.sites, Math.floor(age / 60)];
+  const detail = watchRevision(`coverage ${warning.id}`, `${route}/coverage`, [revision, age < 65 && Math.floor(age)], FAST);
+  return {
+    cards: [
+      coverage(warning, cellListing(warning.id)),
+      cells(warning, detail),
+      detail.data?.curve.length > 0 && curve(detail.data, age),
+      outcomes(warning),
+    ],
+    cellMap: detail.data?.positions > 0 ? watchRevision(`map ${warning.id}`, `${route}/map`, revision, SLOW).data : null,
+  };
 }
 
 function headline(warning) {
@@ -34,13 +60,11 @@ function headline(warning) {
 
 function refusal({ cause, reason }) {
   return card("refused", "Refused", null,
-    h("p", "This warning was sent to no eNodeB."),
+    h("p", "This warning was sent to no site."),
     facts({ Cause: h("code", cause), Reason: foreign(reason) }));
 }
 
 function request(warning) {
-  const extent = warning.requests[0]?.extent ?? {};
-  const { cells, tais, eais } = extent.area ?? {};
   const time = (at) => at && [when(at), " UTC"];
   return card("request", "Request", null, facts({
     "Identifier": h("code", warning.message_id),
@@ -49,8 +73,7 @@ function request(warning) {
     "Runs out": warning.live && time(warning.expires_at),
     "Ended": time(warning.ended_at),
     "Replaced by": warning.replaced_by && h("a", { href: href("warnings", warning.replaced_by) }, "a later warning"),
-    [warning.request_count > 1 ? "First addressed to" : "Addressed to"]: extent.enb ? h("code", extent.enb) : some(extent.tais, extent.tai_count) ?? "Every eNodeB",
-    [cells ? "In cells" : tais ? "In tracking areas" : "In emergency areas"]: some(cells ?? tais ?? eais, extent.area_count),
+    "Addressed to": h("span.broad", firstExtents(warning)),
     "Requests": warning.request_count > 1 && count(warning.request_count),
     "CBC": h("code", warning.cbc),
     "OMC ID": warning.omc_id && foreign(warning.omc_id),
@@ -66,5 +89,5 @@ function repetition({ repetition_period: period, broadcasts, concurrent, primary
   if (period > 0 && broadcasts > 0) return `${every}, ${plural(broadcasts, "time")}`;
   if (period > 0 && concurrent) return `${every}, until stopped`;
   if (broadcasts === 1) return "Once";
-  return `Period ${period} and count ${broadcasts}: eNodeBs do not broadcast this text`;
+  return `Period ${period} and count ${broadcasts}: sites do not broadcast this text`;
 }
