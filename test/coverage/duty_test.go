@@ -11,6 +11,7 @@ import (
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/emulator/station"
 	"cbgw/persistence"
+	"cbgw/ran"
 )
 
 func TestSixCellsOfWhichOneBroadcast(t *testing.T) {
@@ -99,17 +100,34 @@ func TestAStopThatTwoFrozenSitesDoNotAnswer(t *testing.T) {
 func TestARestartedSiteWhoseCatchUpIsWithheld(t *testing.T) {
 	n := start(t, "tac,cell\n7,0x101\n7,0x102\n7,0x201\n")
 	site := n.site(1, 2, 7)
-	n.site(2, 1, 7)
+	n.site(2, 1, 7, 9)
 	warning := n.write(n.request(cbc.Place{TAIs: tais(7)}))
 	n.reads(warning, "broadcasting: 3 of 3 inventory map[confirmed:3] complete")
-	// A tracking area less one cell is no area that a site can be sent.
-	n.stop(presidential, cbc.Place{Cells: cells(0x101)})
-	n.shows(warning+"/cells?search=0x0000101", `"stop":"stopped"`)
+	// Only sites know their emergency areas, so the gateway cannot tell what is left at the first.
+	n.stop(presidential, cbc.Place{EAIs: []ran.EAI{9}})
+	n.shows(warning+"/cells?search=0x0000201", `"stop":"stopped"`)
 
 	n.check(site.Restart())
-	n.reads(warning, "broadcasting: 2 of 3 inventory map[confirmed:2 lost:1]")
-	n.shows(warning+"/cells?missed=true", `"cell":"001-01:0x0000102"`)
-	n.shows(warning+"/sites?missed=true", `"site":"001-01:macro:1"`)
+	n.measures(`cbgw_enodeb_outcomes_total{procedure="write",result="withheld"} 1`)
+	n.shows(warning+"/sites?missed=true", `"result":"withheld"`)
+	n.reads(warning, "broadcasting: 1 of 3 inventory map[confirmed:1 lost:2]")
+	n.shows(warning+"/cells?missed=true", "it lost the warning to a PWS Restart; part of the warning was stopped")
+	n.measures("cbgw_cell_coverage_ratio 0.3333")
+}
+
+func TestSitesOutsideAnEmergencyAreaHaveNotFailed(t *testing.T) {
+	n := start(t, "")
+	n.site(1, 3, 7, 9)
+	n.site(2, 3, 7)
+	n.site(3, 3, 7, 10)
+	warning := n.write(n.request(cbc.Place{EAIs: []ran.EAI{9}}))
+
+	if w := n.reads(warning, "broadcasting: 1 of 1 sites map[confirmed:1] complete"); w.Sites.Failed > 0 {
+		t.Errorf("%+v", w.Sites)
+	}
+	n.shows(warning+"/sites?missed=true", `"sites":[]`)
+	n.measures("cbgw_cell_coverage_ratio 1")
+	n.measures("cbgw_coverage_ratio 1")
 }
 
 func TestAStopWithAMistypedSerialNumber(t *testing.T) {

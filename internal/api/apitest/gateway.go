@@ -95,17 +95,16 @@ func (g *Gateway) heartbeat() {
 func (g *Gateway) Serve(token string) (url string, stop func()) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	g.check(err)
-	history := func() (*persistence.Store, error) { return g.store, nil }
 	if g.cellsPath != "" {
 		g.inventory = inventory.NewFile(g.cellsPath, []ran.PLMN{plmn}, quiet)
 	}
-	counter := meter.New(history, g.inventory, true)
+	counter := meter.New(g.Store, g.inventory, true)
 	handler := api.New(api.Options{
 		Ready:    func() error { return *g.notReady.Load() },
 		Health:   g.currentHealth,
 		Check:    func(context.Context) health.Report { return g.currentHealth() },
 		Coverage: counter,
-		History:  history,
+		History:  g.Store,
 		Links:    func() api.Links { return api.Links{ENodeBs: int(g.connected.Load()), CBCs: []netip.AddrPort{CBC}} },
 		Metrics:  http.NotFoundHandler(),
 		Token:    token,

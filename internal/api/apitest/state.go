@@ -9,9 +9,13 @@ import (
 	"strings"
 
 	"cbgw/internal/gateway/health"
+	"cbgw/persistence"
 	"cbgw/queue"
 	"cbgw/ran"
 )
+
+// Store returns the history.
+func (g *Gateway) Store() (*persistence.Store, error) { return g.store, nil }
 
 // SetReady sets why the replica is not ready, or nil.
 func (g *Gateway) SetReady(err error) { g.notReady.Store(&err) }

@@ -2,6 +2,7 @@ package meter
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -104,7 +105,7 @@ func (m *Meter) readRatio(ctx context.Context) {
 	for _, glance := range glances {
 		lowest = min(lowest, glance.Coverage.Percent)
 	}
-	m.survey.update(func() { m.survey.Ratio = lowest / 100 })
+	m.survey.update(func() { m.survey.Ratio = math.Round(lowest*100) / 10_000 })
 }
 
 // TakeCensus brings the sites in [Meter.Inventory] up to date.

@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"cbgw/internal/coverage"
@@ -97,7 +98,7 @@ func answerOf(o *schema.Outcome) coverage.Answer {
 		a.Reason = o.Reason
 	}
 	if len(o.LostCells) > 0 {
-		a.LossReason = "it lost the warning to " + lossNames[o.LostTo]
+		a.LossReason = strings.TrimSuffix("it lost the warning to "+lossNames[o.LostTo]+"; "+a.Reason, "; ")
 	}
 	for i, cell := range o.Cells {
 		c := &a.Cells[i]
