@@ -85,8 +85,9 @@ func bySites(w *persistence.Warning) coverage.Summary {
 	results := func(kinds ...persistence.Counts) map[coverage.Result]int {
 		sum := map[coverage.Result]int{}
 		for _, c := range kinds {
-			sum[coverage.Confirmed] += c.Confirmed - c.Lost
-			sum[coverage.Lost] += c.Lost
+			lost := min(c.Lost, c.Confirmed) // some may be among the withheld
+			sum[coverage.Confirmed] += c.Confirmed - lost
+			sum[coverage.Lost] += lost
 			sum[coverage.Pending] += c.Pending
 			sum[coverage.Failed] += c.Failed
 			sum[coverage.Silent] += c.Silent
