@@ -31,6 +31,7 @@ func (q *Queue) connect(ctx context.Context, options Options) (err error) {
 			err = fmt.Errorf("connecting to NATS: %w", err)
 		}
 	}()
+	q.options = options
 	settings := append(q.defaultSettings(), options.Connect...)
 	if err := checkSettings(settings); err != nil {
 		return err

@@ -42,6 +42,7 @@ type Queue struct {
 	Jobs   *Stream[Job]
 	Events *Stream[Batch]
 
+	options     Options
 	conn        *nats.Conn
 	js          jetstream.JetStream
 	log         *slog.Logger

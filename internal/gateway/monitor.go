@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"cbgw/internal/gateway/events"
 	"cbgw/internal/gateway/health"
 	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/wait"
@@ -48,7 +47,7 @@ func (g *Gateway) report(log queue.LogHealth) health.Report {
 
 // monitor keeps the gauges current, and does the chores.
 func (g *Gateway) monitor(ctx context.Context) {
-	expiry, rollCall := time.Tick(time.Minute), time.Tick(events.RollCallInterval)
+	expiry := time.Tick(time.Minute)
 	announced := false
 	for pause := monitorInterval / 32; wait.For(ctx, pause); pause = min(2*pause, monitorInterval) {
 		ready := g.Ready() == nil
@@ -60,8 +59,6 @@ func (g *Gateway) monitor(ctx context.Context) {
 		select {
 		case <-expiry:
 			g.directory.Expire(time.Now())
-		case <-rollCall:
-			g.sites.RollCall()
 		default:
 		}
 	}

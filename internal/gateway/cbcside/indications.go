@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"cbgw/cbs"
+	"cbgw/internal/gateway/checkpoint"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/gateway/siteset"
 	"cbgw/internal/gateway/tracing"
@@ -41,7 +42,7 @@ type indications struct {
 	tracer    trace.Tracer
 	added     wait.Signal
 	// stopped is the sites that have answered each Stop, through any replica, for as long as its Kill may be sent again.
-	stopped siteset.Table[stopAnswer]
+	stopped siteset.Table[checkpoint.StopAnswer]
 
 	mu         sync.Mutex
 	gatherings map[topic]*gathering
@@ -55,11 +56,6 @@ type topic struct {
 	procedure   queue.Procedure
 	reference   cbs.Reference
 	traceParent string
-}
-
-type stopAnswer struct {
-	job       queue.ID
-	withCells bool
 }
 
 func newIndications(o Options, links *links, answering func(queue.ID) bool) *indications {
@@ -120,8 +116,8 @@ func (n *indications) add(outcome *queue.SiteOutcome, at, now time.Time) {
 
 // toldBefore notes the answer to a Kill, and reports whether it is a late one that adds nothing to an earlier.
 func (n *indications) toldBefore(outcome *queue.SiteOutcome, answer queue.SiteAnswer, at time.Time) bool {
-	key := stopAnswer{outcome.Job, !answer.Report.IsZero()}
-	told := outcome.CatchUp && (n.stopped.Has(key, answer.Site) || n.stopped.Has(stopAnswer{outcome.Job, true}, answer.Site))
+	key := checkpoint.StopAnswer{Job: outcome.Job, WithCells: !answer.Report.IsZero()}
+	told := outcome.CatchUp && (n.stopped.Has(key, answer.Site) || n.stopped.Has(checkpoint.StopAnswer{Job: outcome.Job, WithCells: true}, answer.Site))
 	n.stopped.Add(key, answer.Site, at)
 	return told
 }

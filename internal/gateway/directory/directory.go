@@ -29,7 +29,7 @@ type Directory struct {
 	lengths        counts[length]
 	behind         counts[ran.SiteID]
 	runs           map[queue.ID]*run
-	complete       bool
+	pasts          map[ran.SiteID]*description // nil once the directory is complete
 }
 
 // area is a tracking area as one kind of site serves it.
@@ -52,9 +52,13 @@ func (c counts[Key]) add(key Key, n int) {
 	}
 }
 
-type listing struct {
+type description struct {
 	site      *ledger.Site
 	described time.Time // when site was reported
+}
+
+type listing struct {
+	description
 	seen      time.Time // when a link to it last began or ended
 	here      bool      // this run has a link to it
 	elsewhere []*run    // the other runs that have, or had when they ended
@@ -63,7 +67,7 @@ type listing struct {
 // New returns an empty directory.
 func New() *Directory {
 	return &Directory{
-		sites: map[ran.SiteID]*listing{}, runs: map[queue.ID]*run{},
+		sites: map[ran.SiteID]*listing{}, runs: map[queue.ID]*run{}, pasts: map[ran.SiteID]*description{},
 		served: counts[area]{}, former: counts[area]{}, lengths: counts[length]{}, behind: counts[ran.SiteID]{},
 	}
 }
@@ -77,17 +81,26 @@ func (d *Directory) Enrol(id ran.SiteID, tais []ran.TrackingArea, now time.Time,
 		return nil
 	}
 	l := d.listing(id)
-	site := *l.site
-	if now.Sub(site.Moved) >= ledger.Remembered {
+	if d.pasts != nil && d.pasts[id] == nil {
+		d.pasts[id] = new(l.description)
+	}
+	l.described, l.seen, l.here = now, now, true
+	return d.describe(l, moved(l.site, tais, now))
+}
+
+// moved returns a site as it is once it has reported some tracking areas.
+func moved(from *ledger.Site, tais []ran.TrackingArea, at time.Time) *ledger.Site {
+	site := *from
+	if at.Sub(site.Moved) >= ledger.Remembered {
 		site.Moved, site.Former = time.Time{}, nil
 	}
 	if len(site.TAIs) > 0 && !ledger.SameAreas(site.TAIs, tais) {
-		site.Moved = now
+		site.Moved = at
 		site.Former = slices.DeleteFunc(slices.Concat(site.TAIs, site.Former), func(tai ran.TrackingArea) bool { return slices.Contains(tais, tai) })
 		site.Former = site.Former[:min(len(site.Former), maxFormerTAIs)]
 	}
-	site.TAIs, l.described, l.seen, l.here = tais, now, now, true
-	return d.describe(l, &site)
+	site.TAIs = tais
+	return &site
 }
 
 // Leave records that this replica's link to a site has ended.
@@ -109,16 +122,18 @@ func (d *Directory) Learn(link *queue.SiteLink, at time.Time, from queue.ID) {
 	}
 	l.seen = later(l.seen, at)
 
-	// A link that ended may have died unnoticed long before, so any other description counts for more.
-	site := *l.site
-	if connected && !at.Before(l.described) || len(site.TAIs) == 0 {
-		site.TAIs, site.Moved, site.Former = link.TAIs, link.Moved, link.FormerTAIs
-		if connected {
-			l.described = at
+	d.revise(l, func(known *description) {
+		// A link that ended may have died unnoticed long before, so any other description counts for more.
+		site := *known.site
+		if connected && !at.Before(known.described) || len(site.TAIs) == 0 {
+			site.TAIs, site.Moved, site.Former = link.TAIs, link.Moved, link.FormerTAIs
+			if connected {
+				known.described = at
+			}
 		}
-	}
-	site.Concentrator = site.Concentrator || link.Concentrator
-	d.describe(l, &site)
+		site.Concentrator = site.Concentrator || link.Concentrator
+		known.site = &site
+	})
 }
 
 // Concentrate returns a site that has reported cells outside its own ID, as it is
@@ -156,7 +171,7 @@ func (d *Directory) concentrated(site *ledger.Site, named ran.SiteID, cells []ra
 
 func (d *Directory) listing(id ran.SiteID) *listing {
 	if d.sites[id] == nil {
-		d.sites[id] = &listing{site: &ledger.Site{ID: id, Owners: d}}
+		d.sites[id] = &listing{description: description{site: &ledger.Site{ID: id, Owners: d}}}
 		d.count(d.sites[id].site, 1)
 	}
 	return d.sites[id]
@@ -194,13 +209,6 @@ func (d *Directory) Expire(now time.Time) {
 			delete(d.sites, id)
 		}
 	}
-}
-
-// SetComplete notes that the events from before this run have been read.
-func (d *Directory) SetComplete() {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.complete = true
 }
 
 func later(a, b time.Time) time.Time {

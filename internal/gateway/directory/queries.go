@@ -14,7 +14,7 @@ import (
 func (d *Directory) Complete() bool {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	return d.complete
+	return d.pasts == nil
 }
 
 // Count returns how many sites of some kinds are known.
@@ -27,6 +27,16 @@ func (d *Directory) Count(kinds ran.SiteKinds) (n int) {
 		}
 	}
 	return n
+}
+
+// Site returns a site's description, or nil if it is not known by a link of its own.
+func (d *Directory) Site(id ran.SiteID) *ledger.Site {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	if l := d.sites[id]; l != nil {
+		return l.site
+	}
+	return nil
 }
 
 // Knows reports whether a site is known, by its own link or behind a concentrator.

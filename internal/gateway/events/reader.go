@@ -1,4 +1,7 @@
 // Package events follows the events of every replica, this one's too, and hands each to the part that it is news for.
+//
+// It keeps a checkpoint of what the parts have made of them, so that a start reads only the latest,
+// and has the roll called whenever a reader without one could not find this replica's sites.
 package events
 
 import (
@@ -10,18 +13,20 @@ import (
 	"sync/atomic"
 	"time"
 
+	"cbgw/internal/gateway/checkpoint"
 	"cbgw/internal/gateway/directory"
+	"cbgw/internal/gateway/siteset"
 	"cbgw/internal/ledger"
 	"cbgw/internal/wait"
 	"cbgw/queue"
+	"cbgw/ran"
 )
 
 const (
-	// RollCallInterval is how often a replica says again which sites it has. The
-	// first release looks back a day for them, and forgets one that it has not heard of for as long.
-	RollCallInterval = 20 * time.Hour
 	// lookBack finds a site that was connected a day ago, by the roll call before that.
 	lookBack = ledger.KnownFor + RollCallInterval
+	// overlap is how much is read again from a stream that took another's place, whose server's clock may differ.
+	overlap = 10 * time.Minute
 
 	retryPause = 250 * time.Millisecond
 )
@@ -33,14 +38,19 @@ type CBCs interface {
 	Forwarded(report queue.ID)
 	// Replayed says that the events from before this run have been read.
 	Replayed(ctx context.Context)
+
+	Snapshot(stamp time.Time) checkpoint.CBCs
+	Restore(checkpoint.CBCs)
 }
 
 // Sites is the side that sends to sites.
 type Sites interface {
-	// Recall is given the outcomes of this replica's earlier runs.
-	Recall(outcome *queue.SiteOutcome, at time.Time)
+	// Recall is given the Kills that were answered to this replica's earlier runs.
+	Recall(siteset.Snapshot[checkpoint.Kill])
+	// Redescribe is given the sites that set up before the directory knew their past.
+	Redescribe([]ran.SiteID)
 	// RollCall has the replica say again which sites it has.
-	RollCall()
+	RollCall(context.Context)
 }
 
 // Options are what a Reader uses.
@@ -54,23 +64,26 @@ type Options struct {
 	Logger    *slog.Logger
 }
 
-// Reader's state belongs to the goroutine that runs it.
+// Reader is safe for concurrent use.
 type Reader struct {
 	Options
 	stream   atomic.Pointer[queue.Stream[queue.Batch]]
 	position atomic.Uint64
+	roll     *roll
+	twin     sync.Once
 
-	runs map[queue.ID]lastBatch
-	twin sync.Once
-}
-
-type lastBatch struct {
-	number uint64
-	at     time.Time
+	mu      sync.Mutex // held while a record is handed out, so that a checkpoint falls between two
+	stamp   time.Time  // of the record at position
+	runs    map[queue.ID]checkpoint.LastBatch
+	kills   map[string]*siteset.Table[checkpoint.Kill] // by node
+	unsaved backlog
 }
 
 func NewReader(options Options) *Reader {
-	return &Reader{Options: options, runs: map[queue.ID]lastBatch{}}
+	return &Reader{
+		Options: options, roll: newRoll(options),
+		runs: map[queue.ID]checkpoint.LastBatch{}, kills: map[string]*siteset.Table[checkpoint.Kill]{},
+	}
 }
 
 // Lag returns how many records are yet to be read.
@@ -83,64 +96,102 @@ func (r *Reader) Lag() uint64 {
 
 // Run reads until ctx ends, from each stream that takes the last one's place.
 func (r *Reader) Run(ctx context.Context) {
-	for epoch := ""; ctx.Err() == nil; wait.For(ctx, retryPause) {
+	for ; ctx.Err() == nil; wait.For(ctx, retryPause) {
 		q, err := r.Queue(ctx)
 		if err != nil {
 			return
 		}
-		if epoch != "" && epoch != q.Events.Epoch() {
-			r.Sites.RollCall()
-		}
-		epoch = q.Events.Epoch()
-		r.Logger.DebugContext(ctx, "reading the events again", "error", r.follow(ctx, q.Events))
+		r.Logger.DebugContext(ctx, "reading the events again", "error", r.follow(ctx, q))
 	}
 }
 
-func (r *Reader) follow(ctx context.Context, stream *queue.Stream[queue.Batch]) error {
-	after, err := stream.Before(ctx, time.Now().Add(-lookBack))
+func (r *Reader) follow(ctx context.Context, q *queue.Queue) error {
+	after, err := r.resume(ctx, q)
 	if err != nil {
 		return err
 	}
-	start := stream.RecentHead()
+	start := q.Events.RecentHead()
 	advance := func(position queue.Sequence) {
 		r.position.Store(uint64(position))
 		if start.Behind(position) == 0 && !r.Directory.Complete() {
-			r.Directory.SetComplete()
-			r.CBCs.Replayed(ctx)
+			r.complete(ctx)
 		}
 	}
 	advance(after)
-	r.stream.Store(stream)
-	return stream.Follow(ctx, after, func(entry queue.Entry[queue.Batch]) {
+	r.stream.Store(q.Events)
+
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	following, stop := context.WithCancel(ctx)
+	defer stop()
+	chores.Go(func() { r.roll.keep(following, q.Events) })
+	chores.Go(func() { r.keepCheckpoint(following, q) })
+	return q.Events.Follow(ctx, after, func(entry queue.Entry[queue.Batch]) {
+		r.mu.Lock()
+		defer r.mu.Unlock()
 		if entry.Err != nil {
 			r.Logger.ErrorContext(ctx, "skipped events that cannot be read", "sequence", entry.Sequence, "error", entry.Err)
+			r.roll.lose(entry.Sequence)
 		} else if r.isNew(&entry) {
 			r.read(ctx, &entry.Record, entry.Stamp)
 		}
+		r.stamp = entry.Stamp
+		r.unsaved.add(&entry)
 		advance(entry.Sequence)
 	})
 }
 
-func (r *Reader) isNew(entry *queue.Entry[queue.Batch]) bool {
-	run := entry.Record.Replica.Run
-	last, known := r.runs[run]
-	if !known {
-		maps.DeleteFunc(r.runs, func(_ queue.ID, old lastBatch) bool { return entry.Stamp.Sub(old.at) > lookBack })
+// resume returns the record to read on from.
+func (r *Reader) resume(ctx context.Context, q *queue.Queue) (queue.Sequence, error) {
+	from := time.Now().Add(-lookBack)
+	if seen := r.stamp.Add(-overlap); seen.After(from) {
+		from = seen
 	}
-	if entry.Record.Number <= last.number {
+	after, err := q.Events.Before(ctx, from)
+	if err != nil {
+		return 0, err
+	}
+	again := r.stream.Load() != nil
+	if r.unsaved = (backlog{spoilt: again}); !again {
+		after = max(after, r.restore(ctx, q))
+	}
+	return after, nil
+}
+
+func (r *Reader) complete(ctx context.Context) {
+	if kills := r.kills[r.Replica.Node]; kills != nil {
+		r.Sites.Recall(kills.Snapshot())
+	}
+	r.Directory.Expire(time.Now())
+	r.Sites.Redescribe(r.Directory.SetComplete())
+	r.CBCs.Replayed(ctx)
+}
+
+func (r *Reader) isNew(entry *queue.Entry[queue.Batch]) bool {
+	batch := &entry.Record
+	last, known := r.runs[batch.Replica.Run]
+	if !known {
+		maps.DeleteFunc(r.runs, func(_ queue.ID, old checkpoint.LastBatch) bool { return entry.Stamp.Sub(old.Stamp) > lookBack })
+	}
+	if batch.Number <= last.Number {
 		return false
 	}
-	r.runs[run] = lastBatch{entry.Record.Number, entry.Stamp}
+	r.runs[batch.Replica.Run] = checkpoint.LastBatch{Replica: batch.Replica, Number: batch.Number, Stamp: entry.Stamp}
 	return true
 }
 
+// isEarlier reports whether a batch that was stored at some time is of an earlier run of this replica.
+func (r *Reader) isEarlier(from queue.Replica, stamp time.Time) bool {
+	return from != r.Replica && from.Node == r.Replica.Node && stamp.Sub(r.Started) < ledger.ClockSkew
+}
+
 func (r *Reader) read(ctx context.Context, batch *queue.Batch, stamp time.Time) {
-	own, namesake := batch.Replica == r.Replica, batch.Replica.Node == r.Replica.Node
-	earlier := !own && namesake && stamp.Sub(r.Started) < ledger.ClockSkew
+	own := batch.Replica == r.Replica
 	if !own {
-		r.Directory.Heard(batch.Replica.Run, stamp, earlier || slices.ContainsFunc(batch.Events, func(e queue.Event) bool { return e.Shutdown }))
+		over := r.isEarlier(batch.Replica, stamp) || slices.ContainsFunc(batch.Events, func(e queue.Event) bool { return e.Shutdown })
+		r.Directory.Heard(batch.Replica.Run, stamp, over)
 	}
-	if !own && namesake && stamp.Sub(r.Started) > queue.HeartbeatInterval {
+	if !own && batch.Replica.Node == r.Replica.Node && stamp.Sub(r.Started) > queue.HeartbeatInterval {
 		r.twin.Do(func() {
 			r.Logger.WarnContext(ctx, "another replica has this --node-id, which confuses the history", "node", r.Replica.Node)
 		})
@@ -152,9 +203,8 @@ func (r *Reader) read(ctx context.Context, batch *queue.Batch, stamp time.Time) 
 		}
 		switch event = event.Neutral(); {
 		case event.SiteOutcome != nil:
-			if r.CBCs.Outcome(event.SiteOutcome, event.At); earlier {
-				r.Sites.Recall(event.SiteOutcome, event.At)
-			}
+			r.CBCs.Outcome(event.SiteOutcome, event.At)
+			r.noteKills(batch.Replica.Node, event.SiteOutcome, event.At)
 		case event.SiteLink != nil:
 			r.Directory.Learn(event.SiteLink, event.At, batch.Replica.Run)
 		case event.SitePWS != nil:
@@ -165,4 +215,21 @@ func (r *Reader) read(ctx context.Context, batch *queue.Batch, stamp time.Time) 
 			r.CBCs.Forwarded(event.Forwarded)
 		}
 	}
+}
+
+// noteKills keeps every node's, since any replica may write the checkpoint that a node starts from.
+func (r *Reader) noteKills(node string, outcome *queue.SiteOutcome, at time.Time) {
+	if kill, done := checkpoint.KillOf(outcome.Subject, outcome.Result); done && outcome.Procedure == queue.ProcedureKill {
+		kills := r.killsOf(node)
+		for _, answer := range outcome.Sites {
+			kills.Add(kill, answer.Site, at)
+		}
+	}
+}
+
+func (r *Reader) killsOf(node string) *siteset.Table[checkpoint.Kill] {
+	if r.kills[node] == nil {
+		r.kills[node] = &siteset.Table[checkpoint.Kill]{}
+	}
+	return r.kills[node]
 }

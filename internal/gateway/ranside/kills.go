@@ -4,9 +4,9 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/gateway/checkpoint"
 	"cbgw/internal/gateway/siteset"
 	"cbgw/internal/ledger"
-	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -15,36 +15,32 @@ import (
 // again, since their references may be on air through another MME by now. Another replica's
 // answers do not count: this one may have sent the warning after them.
 type answeredKills struct {
-	sites     siteset.Table[killKey]
-	forgotten time.Time // the dispatcher's
+	thisRun, earlier siteset.Table[checkpoint.Kill]
+	forgotten        time.Time // the dispatcher's
 }
 
-// killKey is a job's Kill of one warning or, without that, the whole job as it stood.
-type killKey struct {
-	job     queue.ID
-	warning optional.Value[cbs.Reference]
+// Recall takes in the Kills that sites answered to this replica's earlier runs.
+func (s *Side) Recall(kills siteset.Snapshot[checkpoint.Kill]) {
+	s.recorder.kills.earlier.Restore(kills)
 }
 
 // note takes in the answer to a Kill, or to a replacement as it stood.
 func (k *answeredKills) note(subject queue.Subject, result queue.Result, site ran.SiteID, now time.Time) {
-	if result != queue.ResultConfirmed && result != queue.ResultIdle {
-		return
+	if kill, done := checkpoint.KillOf(subject, result); done {
+		k.thisRun.Add(kill, site, now)
 	}
-	key := killKey{job: subject.Job}
-	if subject.CatchUp {
-		key.warning = optional.Of(subject.Warning)
-	}
-	k.sites.Add(key, site, now)
 }
 
 func (k *answeredKills) has(job *ledger.Job, warning cbs.Reference, site ran.SiteID) bool {
+	answered := func(kill checkpoint.Kill) bool { return k.thisRun.Has(kill, site) || k.earlier.Has(kill, site) }
 	stood := job.Action == ledger.Replace || job.Action.Stops() // a withdrawal has its write's ID
-	return stood && k.sites.Has(killKey{job: job.ID}, site) || k.sites.Has(killKey{job.ID, optional.Of(warning)}, site)
+	return stood && answered(checkpoint.Kill{Job: job.ID}) || answered(checkpoint.Kill{Job: job.ID, Single: true, Warning: warning})
 }
 
 func (k *answeredKills) forget(now time.Time) {
 	if now.Sub(k.forgotten) > time.Hour {
 		k.forgotten = now
-		k.sites.Forget(now.Add(-ledger.KillsOwed))
+		k.thisRun.Forget(now.Add(-ledger.KillsOwed))
+		k.earlier.Forget(now.Add(-ledger.KillsOwed))
 	}
 }

@@ -99,12 +99,6 @@ func (d *dispatcher) count(kind ran.SiteKind, change int) {
 	d.metrics.ENodeBsConnected.Set(float64(p.connected[ran.ENodeB]))
 }
 
-func (d *dispatcher) rollCall() {
-	for _, route := range d.planner.Links() {
-		d.announce(route.Peer, queue.Present, "")
-	}
-}
-
 // announce tells the other replicas and the history how a link stands.
 func (d *dispatcher) announce(l *link, change queue.Change, reason string) {
 	site := l.route.Site

@@ -21,7 +21,6 @@ import (
 	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/gateway/outbox"
 	"cbgw/internal/ledger"
-	"cbgw/queue"
 	"cbgw/ran"
 )
 
@@ -99,18 +98,6 @@ func (s *Side) Idle() bool {
 	p := &s.dispatcher.published
 	return p.pending.Load() == 0 && !p.busy.Load() && s.recorder.open.Load() == 0
 }
-
-// Recall takes in an outcome of one of this replica's earlier runs.
-func (s *Side) Recall(outcome *queue.SiteOutcome, at time.Time) {
-	if outcome.Procedure == queue.ProcedureKill {
-		for _, answer := range outcome.Sites {
-			s.recorder.kills.note(outcome.Subject, outcome.Result, answer.Site, at)
-		}
-	}
-}
-
-// RollCall has the replica say again which sites it has.
-func (s *Side) RollCall() { s.do(s.dispatcher.rollCall) }
 
 // do runs call on the dispatcher's goroutine and waits for it, unless that has ended.
 func (s *Side) do(call func()) {

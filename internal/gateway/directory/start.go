@@ -1,0 +1,58 @@
+package directory
+
+import (
+	"slices"
+
+	"cbgw/internal/ledger"
+	"cbgw/ran"
+)
+
+// Sites enrol from the first moment, before the events have said where they were or whom they speak for.
+// Until then, what the events say of such a site is kept apart, as its past.
+
+// revise applies what the events say of a site.
+func (d *Directory) revise(l *listing, change func(*description)) {
+	if past := d.pasts[l.site.ID]; past != nil {
+		change(past)
+		return
+	}
+	revised := l.description
+	change(&revised)
+	l.described = revised.described
+	d.describe(l, revised.site)
+}
+
+// SetComplete notes that the events from before this run have been read. It returns
+// the sites that enrolled meanwhile, and that have turned out to have moved or to be concentrators.
+func (d *Directory) SetComplete() (changed []ran.SiteID) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for id, past := range d.pasts {
+		l := d.sites[id]
+		if l == nil {
+			continue
+		}
+		site := past.site
+		if past.described.After(l.described) { // it has described itself to another replica since
+			l.described = past.described
+		} else {
+			if len(l.site.Former) > 0 { // it has moved in this run too
+				site = moved(site, slices.Concat(l.site.TAIs, l.site.Former), l.site.Moved)
+			}
+			site = moved(site, l.site.TAIs, l.described)
+		}
+		if l.site.Concentrator {
+			site = d.concentrated(site, id, nil)
+		}
+		for named, cells := range l.site.Behind {
+			site = d.concentrated(site, named, cells)
+		}
+		if d.describe(l, site); l.here && hasPast(site) {
+			changed = append(changed, id)
+		}
+	}
+	d.pasts = nil
+	return changed
+}
+
+func hasPast(site *ledger.Site) bool { return site.Concentrator || !site.Moved.IsZero() }

@@ -1,0 +1,170 @@
+package events
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"cbgw/internal/gateway/checkpoint"
+	"cbgw/internal/gateway/siteset"
+	"cbgw/internal/ledger"
+	"cbgw/internal/wait"
+	"cbgw/queue"
+)
+
+const (
+	// markEvery is about a quarter of a second's reading, in events and the sites that they name.
+	markEvery = 25_000
+	// recordCost is what fetching a record adds to that.
+	recordCost = 4
+
+	// A checkpoint waits for a second or two in which less than calm was read, but no longer than maxDelay.
+	calm, maxDelay = 1000, 30 * time.Second
+	// After a failure, attempts are ever further apart.
+	firstPause, longestPause = 5 * time.Second, time.Hour
+
+	loadPatience, savePatience = 5 * time.Second, 30 * time.Second
+	// stopPatience is how long a checkpoint may hold up a shutdown.
+	stopPatience = 2 * time.Second
+)
+
+// backlog measures what a start would have to read. It marks the stream at even steps of that
+// work, and the pool's checkpoint is recent enough if it is past the mark before the last.
+type backlog struct {
+	work         int
+	marked       int // the work at the last mark
+	last, enough queue.Sequence
+	spoilt       bool // the stored checkpoint is of no use, wherever it is
+}
+
+func (b *backlog) add(entry *queue.Entry[queue.Batch]) {
+	b.work += recordCost + len(entry.Record.Events)
+	for _, event := range entry.Record.Events {
+		if event.Outcome != nil {
+			b.work += len(event.Outcome.ENodeBs)
+		} else if event.SiteOutcome != nil {
+			b.work += len(event.SiteOutcome.Sites)
+		}
+	}
+	if b.work-b.marked >= markEvery {
+		b.marked, b.enough, b.last = b.work, b.last, entry.Sequence
+	}
+}
+
+// wants returns how far a stored checkpoint must be for no new one to be needed.
+func (b *backlog) wants() queue.Sequence {
+	if b.spoilt {
+		return math.MaxUint64
+	}
+	return b.enough
+}
+
+// restore hands out the pool's checkpoint, and returns the last record that it stands for. That is 0 if it is of no use.
+func (r *Reader) restore(ctx context.Context, q *queue.Queue) queue.Sequence {
+	loading, cancel := context.WithTimeout(ctx, loadPatience)
+	defer cancel()
+	stored, err := q.LoadCheckpoint(loading)
+	var state *checkpoint.State
+	if err == nil && stored.Sequence != 0 {
+		state, err = checkpoint.Unmarshal(stored.State)
+	}
+	if err != nil && ctx.Err() == nil {
+		r.unsaved.spoilt = true
+		r.Logger.WarnContext(ctx, "cannot use the checkpoint, so this start reads two days of events and may be slow", "error", err)
+	}
+	if state == nil {
+		return 0
+	}
+
+	r.Directory.Restore(state.Directory, r.Replica.Run)
+	r.CBCs.Restore(state.CBCs)
+	for _, last := range state.Batches {
+		if r.runs[last.Replica.Run] = last; r.isEarlier(last.Replica, last.Stamp) {
+			r.Directory.Heard(last.Replica.Run, last.Stamp, true)
+		}
+	}
+	for node, kills := range state.Kills {
+		r.killsOf(node).Restore(kills)
+	}
+	r.stamp, r.unsaved.last = stored.Stamp, stored.Sequence
+	return stored.Sequence
+}
+
+// keepCheckpoint renews the pool's checkpoint when it has fallen behind, until ctx ends and once more then.
+// Replicas look at different moments, so that one writes for all.
+func (r *Reader) keepCheckpoint(ctx context.Context, q *queue.Queue) {
+	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopPatience, stop) })()
+
+	saved, last := queue.Sequence(0), r.sweep()
+	warned, pause := last.spoilt, firstPause
+	for settled, running := time.Now(), true; running; {
+		running = wait.For(ctx, time.Second+rand.N(time.Second))
+		now := r.sweep()
+		busy := now.work-last.work > calm
+		if last = now; now.wants() == saved || now.work == 0 || !r.Directory.Complete() {
+			settled = time.Now()
+			continue
+		}
+		if running && busy && time.Since(settled) < maxDelay {
+			continue
+		}
+
+		err := r.save(lasting, q, now.wants())
+		if err == nil {
+			saved, settled, warned, pause = now.enough, time.Now(), false, firstPause
+			continue
+		}
+		if !warned {
+			r.Logger.WarnContext(ctx, "cannot store a checkpoint, so starts will read more events and may be slow", "error", err)
+		}
+		wait.For(ctx, pause)
+		warned, pause = true, min(2*pause, longestPause)
+	}
+}
+
+func (r *Reader) save(ctx context.Context, q *queue.Queue, enough queue.Sequence) error {
+	ctx, cancel := context.WithTimeout(ctx, savePatience)
+	defer cancel()
+	if err := q.SaveCheckpoint(ctx, enough, r.take); err != nil {
+		return err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.unsaved.spoilt = false
+	return nil
+}
+
+// sweep forgets the Kills that are no longer owed, and returns the backlog.
+func (r *Reader) sweep() backlog {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	owed := time.Now().Add(-ledger.KillsOwed)
+	maps.DeleteFunc(r.kills, func(_ string, kills *siteset.Table[checkpoint.Kill]) bool { return kills.Forget(owed) })
+	return r.unsaved
+}
+
+// take holds up the reading only while the state is copied.
+func (r *Reader) take() (queue.Checkpoint, error) {
+	r.mu.Lock()
+	taken := queue.Checkpoint{Sequence: queue.Sequence(r.position.Load()), Stamp: r.stamp}
+	state := &checkpoint.State{
+		Batches: slices.Collect(maps.Values(r.runs)), Kills: map[string]siteset.Snapshot[checkpoint.Kill]{},
+		Directory: r.Directory.Snapshot(r.Replica.Run, r.stamp), CBCs: r.CBCs.Snapshot(r.stamp),
+	}
+	for node, kills := range r.kills {
+		state.Kills[node] = kills.Snapshot()
+	}
+	r.mu.Unlock()
+
+	// Neighbours are alike, so they pack well.
+	slices.SortFunc(state.Directory.Sites, func(a, b checkpoint.Site) int { return cmp.Compare(a.ID.Number, b.ID.Number) })
+	var err error
+	taken.State, err = checkpoint.Marshal(state)
+	return taken, err
+}
