@@ -36,7 +36,8 @@ type Delivery struct {
 	Stamp time.Time
 	// Lost says that jobs are missing or cannot be read. It comes again after a restart.
 	Lost error
-	// Level says that all that the stream held at this instant has been delivered.
+	// Level says that all that the stream held at this instant has been delivered. After
+	// an outage it waits up to 3 s for the other replicas to empty their journals.
 	Level time.Time
 }
 
@@ -130,6 +131,9 @@ func (l *Log) linger(ctx context.Context) {
 	defer cancel()
 	for l.backlog.oldest() != nil && l.streamFault(0) == nil && wait.For(ctx, retryPause/5) {
 	}
+	if waiting := l.backlog.waiting(); waiting > 0 {
+		l.log.ErrorContext(ctx, "stopping with jobs that the stream does not have; start this replica again on the same --data-dir", "jobs", waiting)
+	}
 }
 
 // session is the life of one Queue. It sets serving once NATS has been missed for a second, or its streams opened.
@@ -138,6 +142,7 @@ func (l *Log) session(ctx context.Context, serving *bool) error {
 	q.waiting = func(err error) {
 		*serving = *serving || q.conn == nil && l.unopened.lasted(attemptTimeout) != nil
 		l.unopened.set(err)
+		l.peers.roll.interrupt()
 	}
 	if err := q.connect(ctx, l.options.Options); err != nil {
 		return err
@@ -164,9 +169,7 @@ func (l *Log) session(ctx context.Context, serving *bool) error {
 	parts.Go(func() { end(q.Jobs.Follow(ctx, 0, r.read)) })
 	parts.Go(func() { l.store(ctx, q) })
 	for ctx.Err() == nil {
-		if r.prove(ctx) {
-			l.peers.settle()
-		}
+		r.prove(ctx)
 		if q.Events.replaced.Load() {
 			end(fmt.Errorf("stream %s: %w", eventsStream, ErrReplaced))
 		}

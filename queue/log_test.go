@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -201,9 +202,9 @@ func TestAStopIsNotSharedWhileAReplicaIsSilent(t *testing.T) {
 	says := func(what string, running int) {
 		testenv.Eventually(t, "the other replica is "+what, func() bool {
 			_ = deaf.PublishMsg(&nats.Msg{Subject: "cbgw.peers", Header: nats.Header{"Cbgw-Node": {"deaf"}, "Cbgw-Says": {what}}})
-			here.peers.mu.Lock()
-			defer here.peers.mu.Unlock()
-			return len(here.peers.running) == running
+			here.peers.roll.mu.Lock()
+			defer here.peers.roll.mu.Unlock()
+			return len(here.peers.roll.nodes) == running
 		})
 	}
 	says("here", 1)
@@ -214,6 +215,45 @@ func TestAStopIsNotSharedWhileAReplicaIsSilent(t *testing.T) {
 	testenv.Eventually(t, "a lone replica's Stop is shared", func() bool {
 		_, receipt := here.accept(JobStop, 1)
 		return receipt.Shared
+	})
+}
+
+func TestNoLevelComesBeforeAStopThatWaitsInAnotherJournal(t *testing.T) {
+	server := natstest.Start(t, "")
+	here, there := pair(t, server.URL())
+	server.Kill()
+	stop, _ := here.accept(JobStop, 1)
+	late := startReplica(t, "late", t.TempDir(), server.URL())
+	testenv.Eventually(t, "NATS is missed", func() bool { return errors.Is(late.Health().Stream, nats.ErrNoServers) })
+	back := time.Now()
+	server.Start()
+	for _, r := range []*replica{there, late} {
+		r.settle()
+		if first := r.having(func(d Delivery) bool { return d.Job != nil || d.Level.After(back) })[0]; first.Job == nil || first.Job.ID != stop.ID {
+			t.Errorf("%s would have replayed the stopped warning", r.options.Replica.Node)
+		}
+	}
+}
+
+func TestALevelWaitsForAReplicaThatIsBehindButNotForEver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRoll()
+		vouchesAfter := func(pause time.Duration, says string, want bool) {
+			t.Helper()
+			r.hear("there", says, nil)
+			if time.Sleep(pause); r.vouches(time.Now()) != want {
+				t.Errorf("%v after %q: want %v", pause, says, want)
+			}
+		}
+		vouchesAfter(0, saysHere, true)
+		r.interrupt()
+		vouchesAfter(0, saysHere, false)
+		vouchesAfter(time.Second, saysBehind, false)
+		vouchesAfter(time.Millisecond, saysHere, true)
+		r.interrupt()
+		vouchesAfter(0, saysBehind, false)
+		vouchesAfter(2*time.Second, saysBehind, false)
+		vouchesAfter(time.Second, saysBehind, true)
 	})
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"maps"
 	"net/url"
 	"strings"
 	"sync"
@@ -22,13 +21,11 @@ const (
 	saysHeader   = "Cbgw-Says"
 
 	saysHere   = "here"   // four times a second
+	saysBehind = "behind" // the same, while it has jobs that the stream lacks
 	saysJoined = "joined" // it has just connected, and has missed what was passed on
 	saysJob    = "job"    // the body is a job, as the stream stores it
 	saysHeard  = "heard"  // the body is the ID of a Stop that was passed on
 	saysGone   = "gone"   // it is shutting down
-
-	// peerPatience is how long a replica may be silent while the stream works, before it counts as gone.
-	peerPatience = 3 * time.Second
 )
 
 // peers passes journalled jobs to the other replicas, and takes theirs.
@@ -43,26 +40,11 @@ type peers struct {
 	forbidden   atomic.Bool
 	unreachable fault
 	warn        sync.Once
-
-	mu      sync.Mutex
-	running map[string]time.Time // when each other node last spoke
-	settled bool                 // the stream has worked, so running lacks nobody
-	stops   map[ID]*hearing
-	overdue bool // the last Stop was not heard, so the next gets less time
-	changed change
-}
-
-// hearing is who has had a Stop.
-type hearing struct {
-	server bool
-	nodes  map[string]bool
+	roll        *roll
 }
 
 func newPeers(node string, backlog *backlog, known *known, log *slog.Logger) *peers {
-	p := &peers{
-		node: url.QueryEscape(node), backlog: backlog, known: known, log: log,
-		wake: newSignal(), running: map[string]time.Time{}, stops: map[ID]*hearing{},
-	}
+	p := &peers{node: url.QueryEscape(node), backlog: backlog, known: known, log: log, wake: newSignal(), roll: newRoll()}
 	p.unreachable.err = errNotYet
 	return p
 }
@@ -91,10 +73,13 @@ func (p *peers) run(ctx context.Context, conn *nats.Conn, alone bool) {
 	for joined := false; ctx.Err() == nil; {
 		if now := conn.Stats().Reconnects; now != reconnects {
 			reconnects, joined = now, false
+			p.roll.interrupt()
 		}
 		says := saysHere
 		if !joined {
 			says = saysJoined
+		} else if p.backlog.waiting() > 0 {
+			says = saysBehind
 		}
 		if p.again.Swap(false) || !joined {
 			passed = 0
@@ -114,13 +99,7 @@ func (p *peers) run(ctx context.Context, conn *nats.Conn, alone bool) {
 			p.checkPermission(conn)
 		}
 		joined, passed = true, next
-		p.update(func() {
-			for _, job := range jobs {
-				if stop := p.stops[job.job.ID]; stop != nil {
-					stop.server = true
-				}
-			}
-		})
+		p.roll.sent(jobs)
 		pause()
 	}
 }
@@ -167,21 +146,11 @@ func (p *peers) checkPermission(conn *nats.Conn) {
 
 func (p *peers) hear(conn *nats.Conn, m *nats.Msg) {
 	node, says := m.Header.Get(nodeHeader), m.Header.Get(saysHeader)
-	p.update(func() {
-		if p.running[node] = time.Now(); says == saysGone {
-			delete(p.running, node)
-		}
-		if says == saysHeard && len(m.Data) == len(ID{}) {
-			if stop := p.stops[ID(m.Data)]; stop != nil {
-				stop.nodes[node] = true
-			}
-		}
-	})
-	switch says {
-	case saysJoined:
+	if missed := p.roll.hear(node, says, m.Data); missed || says == saysJoined {
 		p.again.Store(true)
 		p.wake.raise()
-	case saysJob:
+	}
+	if says == saysJob {
 		job := new(Job)
 		if job.UnmarshalBinary(m.Data) != nil || job.Order.IsZero() {
 			return // the stream will bring it, and tell of the fault
@@ -193,66 +162,22 @@ func (p *peers) hear(conn *nats.Conn, m *nats.Msg) {
 	}
 }
 
-func (p *peers) update(change func()) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	change()
-	p.changed.announce()
-}
-
-// settle forgets the replicas that are silent although the stream works. While it does not, they may only be cut off.
-func (p *peers) settle() {
-	p.update(func() {
-		p.settled, p.overdue = true, false
-		maps.DeleteFunc(p.running, func(_ string, spoke time.Time) bool { return time.Since(spoke) > peerPatience })
-	})
-}
-
 // pass has a job passed on, and returns a function that ends the interest in who heard it.
 func (p *peers) pass(job *pending) (done func()) {
-	id := job.job.ID
-	if job.job.Kind == JobStop {
-		p.update(func() { p.stops[id] = &hearing{nodes: map[string]bool{}} })
-	}
+	done = p.roll.call(job.job)
 	p.backlog.divert(job, toPeers)
 	p.wake.raise()
-	return func() { p.update(func() { delete(p.stops, id) }) }
+	return done
 }
 
 // reached reports whether the other replicas can hear of a job. For a Stop it waits until they say so.
 func (p *peers) reached(ctx context.Context, job *pending, limit time.Duration) bool {
-	if job.job.Kind != JobStop {
-		return !p.forbidden.Load() && p.unreachable.lasted(0) == nil
+	switch {
+	case p.forbidden.Load(), p.unreachable.lasted(awayAfter) != nil:
+		return happens(ctx, job.stored, 0)
+	case job.job.Kind != JobStop:
+		return true
+	default:
+		return p.roll.await(job, limit)
 	}
-	p.mu.Lock()
-	if p.overdue {
-		limit = min(limit, retryPause)
-	}
-	p.mu.Unlock()
-	for end := time.Now().Add(limit); ; {
-		select {
-		case <-job.stored:
-			return true
-		default:
-		}
-		p.mu.Lock()
-		heard, late := p.heardByAll(p.stops[job.job.ID]), time.Now().After(end)
-		hopeless := p.forbidden.Load() || p.unreachable.lasted(awayAfter) != nil
-		p.overdue = !heard
-		changed := p.changed.awaited()
-		p.mu.Unlock()
-		if heard || late || hopeless {
-			return heard
-		}
-		happens(ctx, changed, min(time.Until(end), retryPause))
-	}
-}
-
-func (p *peers) heardByAll(stop *hearing) bool {
-	for node := range p.running {
-		if !stop.nodes[node] {
-			return false
-		}
-	}
-	return stop.server && !p.forbidden.Load() && (p.settled || len(stop.nodes) > 0)
 }

@@ -6,16 +6,19 @@ import (
 	"fmt"
 	"sync"
 	"time"
+
+	"cbgw/internal/wait"
 )
 
 // reader turns one life of the jobs stream into deliveries.
 type reader struct {
-	jobs   *Stream[Job]
-	known  *known
-	keeper *keeper
-	proofs *proofs
-	// noneConfirmedAfter is true only if that holds for every replica.
-	noneConfirmedAfter func(Sequence) bool
+	jobs    *Stream[Job]
+	known   *known
+	keeper  *keeper
+	proofs  *proofs
+	backlog *backlog
+	roll    *roll
+	alone   bool
 
 	mu       sync.Mutex
 	position Sequence
@@ -39,10 +42,7 @@ type bookmark struct {
 }
 
 func (l *Log) newReader(q *Queue) *reader {
-	r := &reader{
-		jobs: q.Jobs, known: l.known, keeper: l.keeper, proofs: l.proofs,
-		noneConfirmedAfter: func(s Sequence) bool { return l.options.Alone && l.backlog.lastConfirmed() <= s },
-	}
+	r := &reader{jobs: q.Jobs, known: l.known, keeper: l.keeper, proofs: l.proofs, backlog: l.backlog, roll: l.peers.roll, alone: l.options.Alone}
 	if !errors.Is(l.ended, ErrReplaced) { // or the last Queue has spent it
 		r.patience = q.lossPatience()
 	}
@@ -61,8 +61,9 @@ func (r *reader) read(entry Entry[Job]) {
 	if errors.Is(entry.Err, errMissing) {
 		// nats-server may spend a sequence on a write that fails. A replica
 		// that is alone knows that no job was confirmed under it.
-		if void := (bookmark{entry.Sequence, entry.Stamp}); r.keeper.isVoid(void) || r.levelled && r.noneConfirmedAfter(previous) {
-			r.keeper.setVoid(void)
+		gap := bookmark{entry.Sequence, entry.Stamp}
+		if r.keeper.isVoid(gap) || r.alone && r.levelled && r.backlog.lastConfirmed() <= previous {
+			r.keeper.setVoid(gap)
 			return
 		}
 		r.gap = &Delivery{Sequence: entry.Sequence, Lost: fmt.Errorf("stream %s: %w", jobsStream, entry.Err)}
@@ -111,16 +112,21 @@ func (r *reader) lose(before time.Time) {
 		jobsStream, r.sought.Sequence, r.sought.Stamp.UTC().Format(time.RFC3339)))
 }
 
-// prove delivers a Level, when one is wanted or due, and reports whether it could.
-func (r *reader) prove(ctx context.Context) bool {
+// prove delivers a Level if it can, and waits until the next is wanted or due.
+func (r *reader) prove(ctx context.Context) {
 	head, err := r.jobs.Head(ctx)
-	level := err == nil && r.reach(ctx, head) && r.level(head)
-	if level {
-		happens(ctx, r.proofs.wanted, watchInterval-retryPause/5) // just ahead of the stream's own watch
-	} else {
-		happens(ctx, nil, retryPause)
+	if err != nil || !r.reach(ctx, head) || !r.account() {
+		r.roll.interrupt()
+		wait.For(ctx, retryPause)
+		return
 	}
-	return level
+	r.proofs.proved(head.Asked)
+	pause := retryPause
+	if r.alone || r.roll.vouches(head.Asked) {
+		r.known.tell(Delivery{Level: head.Asked})
+		pause = watchInterval - retryPause/5 // just ahead of the stream's own watch
+	}
+	happens(ctx, r.proofs.wanted, pause)
 }
 
 // reach waits until the head's last record is read, for as long as records come.
@@ -138,7 +144,8 @@ func (r *reader) reach(ctx context.Context, head Head) bool {
 	}
 }
 
-func (r *reader) level(head Head) bool {
+// account tells of what is missing at the stream's end, and reports false if that is too early to say.
+func (r *reader) account() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.closeGap(later(r.latest, time.Now()))
@@ -156,8 +163,6 @@ func (r *reader) level(head Head) bool {
 		r.sought = bookmark{}
 		r.keeper.setBookmark(bookmark{})
 	}
-	r.known.tell(Delivery{Level: head.Asked})
-	r.proofs.proved(head.Asked)
 	r.levelled = true
 	return true
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -41,6 +42,8 @@ type NATS struct {
 	stop  context.CancelFunc
 	tried chan struct{} // closed after the first start
 	done  chan struct{}
+
+	complained atomic.Bool // the server has logged an error, or is not running
 
 	mu     sync.Mutex
 	server *server.Server // nil while it is down
@@ -78,7 +81,7 @@ func (n *NATS) supervise(ctx context.Context) {
 	n.restart()
 	close(n.tried)
 
-	var failed int // checks in a row: one fails while a stream is being made
+	var failed int // checks in a row
 	var restarted time.Time
 	for pause := time.Second; wait.For(ctx, natsCheckInterval); {
 		err := n.check()
@@ -86,7 +89,8 @@ func (n *NATS) supervise(ctx context.Context) {
 			failed = 0
 			n.setFault(nil)
 		}
-		if failed < 2 {
+		// Checks also fail while a stream is being made, but then the server logs no error.
+		if err == nil || !n.complained.Load() && time.Duration(failed)*natsCheckInterval < natsLongestPause {
 			continue
 		}
 		n.setFault(err)
@@ -125,7 +129,8 @@ func (n *NATS) restart() bool {
 		return false
 	}
 	n.shutDown()
-	s, err := startServer(n.dir, n.log)
+	n.complained.Store(false)
+	s, err := startServer(n.dir, &natsLogger{log: n.log.With("component", "nats"), complained: &n.complained})
 	n.setFault(err)
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -164,6 +169,9 @@ func (n *NATS) state() (*server.Server, error) {
 func (n *NATS) setFault(err error) {
 	n.mu.Lock()
 	was := n.fault
+	if err != nil {
+		n.complained.Store(true)
+	}
 	n.fault = err
 	n.mu.Unlock()
 	if was == nil && err != nil {

@@ -10,7 +10,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-func startServer(dir string, log *slog.Logger) (*server.Server, error) {
+func startServer(dir string, logger *natsLogger) (*server.Server, error) {
 	s, err := server.NewServer(&server.Options{
 		ServerName: "embedded",
 		DontListen: true,
@@ -26,7 +26,6 @@ func startServer(dir string, log *slog.Logger) (*server.Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	logger := &natsLogger{log: log.With("component", "nats")}
 	s.SetLogger(logger, false, false)
 	s.Start()
 	if fatal := logger.fatal.Load(); fatal != nil {
@@ -42,8 +41,9 @@ func startServer(dir string, log *slog.Logger) (*server.Server, error) {
 
 // natsLogger passes the server's warnings and errors to slog.
 type natsLogger struct {
-	log   *slog.Logger
-	fatal atomic.Pointer[string]
+	log        *slog.Logger
+	fatal      atomic.Pointer[string]
+	complained *atomic.Bool
 }
 
 func (l *natsLogger) Fatalf(format string, args ...any) {
@@ -51,8 +51,12 @@ func (l *natsLogger) Fatalf(format string, args ...any) {
 	l.Errorf(format, args...)
 }
 
-func (l *natsLogger) Errorf(format string, args ...any) { l.log.Error(fmt.Sprintf(format, args...)) }
-func (l *natsLogger) Warnf(format string, args ...any)  { l.log.Warn(fmt.Sprintf(format, args...)) }
-func (*natsLogger) Noticef(string, ...any)              {}
-func (*natsLogger) Debugf(string, ...any)               {}
-func (*natsLogger) Tracef(string, ...any)               {}
+func (l *natsLogger) Errorf(format string, args ...any) {
+	l.complained.Store(true)
+	l.log.Error(fmt.Sprintf(format, args...))
+}
+
+func (l *natsLogger) Warnf(format string, args ...any) { l.log.Warn(fmt.Sprintf(format, args...)) }
+func (*natsLogger) Noticef(string, ...any)             {}
+func (*natsLogger) Debugf(string, ...any)              {}
+func (*natsLogger) Tracef(string, ...any)              {}
