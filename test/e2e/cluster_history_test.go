@@ -31,7 +31,14 @@ type requestRecord struct {
 	Procedure   string
 	Serial      cbs.SerialNumber
 	Node, Cause string
+	Received    span
+	Traced      bool
 }
+
+// A span is when something happened, as closely as it is known.
+type span struct{ From, To time.Time }
+
+func (a span) Equal(b span) bool { return !a.From.After(b.To) && !b.From.After(a.To) }
 
 type warningRecord struct {
 	Serial                       cbs.SerialNumber
@@ -53,7 +60,9 @@ const resultMissed persistence.Result = "missed"
 
 var inAnyOrder = gocmp.Options{
 	cmpopts.EquateEmpty(),
-	cmpopts.SortSlices(func(a, b requestRecord) int { return cmp.Compare(fmt.Sprint(a), fmt.Sprint(b)) }),
+	cmpopts.SortSlices(func(a, b requestRecord) int {
+		return cmp.Or(cmp.Compare(a.Serial, b.Serial), cmp.Compare(a.Procedure, b.Procedure), cmp.Compare(a.Node, b.Node), cmp.Compare(a.Cause, b.Cause))
+	}),
 	cmpopts.SortSlices(func(a, b warningRecord) int {
 		return cmp.Or(cmp.Compare(a.Serial, b.Serial), cmp.Compare(a.State, b.State))
 	}),
@@ -110,7 +119,10 @@ func (p *pool) readHistory(r *replica) (historyRecord, error) {
 		if request.Refusal != nil {
 			cause = request.Refusal.Cause
 		}
-		history.Requests = append(history.Requests, requestRecord{string(request.Procedure), request.SerialNumber, request.Node, cause})
+		history.Requests = append(history.Requests, requestRecord{
+			string(request.Procedure), request.SerialNumber, request.Node, cause,
+			span{request.ReceivedAt, request.ReceivedAt.Add(time.Microsecond)}, request.TraceID != "",
+		})
 	}
 
 	warnings, err := getJSON[api.WarningPage](r.url + "/api/v1/warnings?limit=500")

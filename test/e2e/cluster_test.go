@@ -29,6 +29,7 @@ type pool struct {
 	t        testing.TB
 	nats     natstest.Cluster
 	postgres *pgtest.Server
+	options  gatewayOptions // that its replicas start from
 	replicas []*replica
 	sites    []*site
 
@@ -86,9 +87,12 @@ func (p *pool) addReplica(natsURL string, env ...string) {
 func (p *pool) launchReplica(natsURL string, env ...string) *replica {
 	p.t.Helper()
 	r := &replica{name: fmt.Sprint("replica-", len(p.replicas))}
-	r.gateway = launchGateway(p.t, gatewayOptions{
-		env: append([]string{"CBGW_NODE_ID=" + r.name, "CBGW_NATS_URL=" + natsURL, "CBGW_DATABASE_URL=" + p.postgres.URL()}, env...),
-	})
+	options := p.options
+	options.env = slices.Concat(options.env, []string{"CBGW_NODE_ID=" + r.name, "CBGW_NATS_URL=" + natsURL}, env)
+	if p.postgres != nil {
+		options.env = append(options.env, "CBGW_DATABASE_URL="+p.postgres.URL())
+	}
+	r.gateway = launchGateway(p.t, options)
 	p.replicas = append(p.replicas, r)
 	return r
 }
@@ -127,7 +131,8 @@ func (p *pool) compose() cbc.Warning {
 // write sends a warning once.
 func (p *pool) write(r *replica, w cbc.Warning) *warning {
 	p.t.Helper()
-	return p.noteWrite(r, w.Reference, writeWarning(p.t, r.cbc, w))
+	sent := time.Now()
+	return p.noteWrite(r, w.Reference, writeWarning(p.t, r.cbc, w), sent)
 }
 
 // send does not wait for the response. Its channel is closed if none comes.
@@ -143,29 +148,29 @@ func (r *replica) send(w cbc.Warning) <-chan sbcap.Cause {
 	return answer
 }
 
-func (p *pool) noteWrite(r *replica, ref cbs.Reference, cause sbcap.Cause) *warning {
+func (p *pool) noteWrite(r *replica, ref cbs.Reference, cause sbcap.Cause, sent time.Time) *warning {
 	p.t.Helper()
-	p.noteRequest(r, "write", ref, cause)
+	p.noteRequest(r, "write", ref, cause, sent)
 	w := &warning{Reference: ref, cause: cause, present: slices.Clone(p.sites)}
 	p.warnings = append(p.warnings, w)
 	return w
 }
 
-func (p *pool) noteRequest(r *replica, procedure string, ref cbs.Reference, cause sbcap.Cause) {
+func (p *pool) noteRequest(r *replica, procedure string, ref cbs.Reference, cause sbcap.Cause, sent time.Time) {
 	p.t.Helper()
 	if cause != sbcap.CauseMessageAccepted && cause != sbcap.CauseWarningBroadcastNotOperational {
 		p.t.Fatalf("%s answered the %s of %s with %v", r.name, procedure, cbc.Name(ref), cause)
 	}
-	p.requests = append(p.requests, requestRecord{procedure, ref.SerialNumber, r.name, cause.String()})
+	p.requests = append(p.requests, requestRecord{procedure, ref.SerialNumber, r.name, cause.String(), span{sent, time.Now()}, true})
 }
 
-// warn sends new warnings until one is accepted.
-func (p *pool) warn(r *replica) (w *warning) {
+// warn sends a new warning, which must be accepted.
+func (p *pool) warn(r *replica) *warning {
 	p.t.Helper()
-	r.await(r.name+" accepts a warning", func() bool {
-		w = p.write(r, p.compose())
-		return w.accepted()
-	})
+	w := p.write(r, p.compose())
+	if !w.accepted() {
+		p.t.Fatalf("%s refused a warning: %v", r.name, w.cause)
+	}
 	return w
 }
 
@@ -177,31 +182,31 @@ func (p *pool) broadcast(r *replica) *warning {
 	return w
 }
 
-// refuse sends a warning that NATS is in no state to confirm.
-func (p *pool) refuse(r *replica) *warning {
-	p.t.Helper()
-	w := p.write(r, p.compose())
-	if w.accepted() {
-		p.t.Fatalf("%s accepted a warning that NATS cannot have stored safely", r.name)
-	}
-	return w
-}
+// tellTheOthers answers a Stop that took effect, but that some replica may not have heard of.
+const tellTheOthers = sbcap.CauseWarningBroadcastNotOperational
 
-// stop sends a Stop until it is accepted. From the first attempt on, no site may start the warning.
-func (p *pool) stop(r *replica, w *warning) {
+// stop sends one Stop, and returns its cause. From then on, no site may start the warning.
+func (p *pool) stop(r *replica, w *warning) sbcap.Cause {
 	p.t.Helper()
 	w.reached = map[*site]bool{}
 	for _, s := range p.sites {
 		w.reached[s] = s.starts(w.Reference) > 0
 	}
-	r.await(r.name+" accepts a Stop", func() bool {
-		response, err := r.cbc.Stop(patient(p.t), must(cbc.Place{}.Stop(w.Reference)))
-		if err != nil {
-			p.t.Fatal(err)
-		}
-		p.noteRequest(r, "stop", w.Reference, response.Cause)
-		return response.Cause == sbcap.CauseMessageAccepted
-	})
+	sent := time.Now()
+	response, err := r.cbc.Stop(patient(p.t), must(cbc.Place{}.Stop(w.Reference)))
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	p.noteRequest(r, "stop", w.Reference, response.Cause, sent)
+	return response.Cause
+}
+
+// stopWith is a stop whose cause is known.
+func (p *pool) stopWith(want sbcap.Cause, r *replica, w *warning) {
+	p.t.Helper()
+	if cause := p.stop(r, w); cause != want {
+		p.t.Errorf("%s answered the Stop with %v, want %v", r.name, cause, want)
+	}
 }
 
 func (p *pool) awaitOnAir(w *warning, sites ...*site) {

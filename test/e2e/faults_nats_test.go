@@ -3,14 +3,14 @@
 package e2e
 
 import (
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
+	"cbgw/cbs"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
-	"cbgw/queue"
 	"cbgw/sbcap"
 )
 
@@ -39,12 +39,12 @@ func TestNATSLeaderFrozen(t *testing.T) {
 	p.resume("the stream's leader was frozen", time.Now(), p.replicas...)
 	p.stop(p.replicas[2], standing)
 
-	leader.Thaw() // it still holds the refused warnings, and believes that it leads
+	leader.Thaw() // it still holds jobs that the journals have sent again, and believes that it leads
 	p.audit()
 }
 
 // A leader that is parted from its cluster goes on answering as leader for
-// longer than the others take to elect a new one and store a Stop.
+// longer than the others take to elect a new one, and its clients hear of no Stop.
 func TestNATSLeaderCutOff(t *testing.T) {
 	t.Parallel()
 	p, standing := startBusyPool(t)
@@ -57,7 +57,9 @@ func TestNATSLeaderCutOff(t *testing.T) {
 
 	leader.CutOff()
 	parted := time.Now()
-	p.stop(elsewhere, standing)
+	p.stopWith(tellTheOthers, elsewhere, standing)
+	time.Sleep(time.Until(parted.Add(4 * time.Second))) // a leader is believed for 3 s
+	stranded.awaitUnready()
 	p.addSite(stranded.gateway)
 	p.resume("the stream's leader was cut off", parted, elsewhere)
 	p.resume("its own server was cut off", parted, stranded)
@@ -87,7 +89,7 @@ func TestNATSAllKilled(t *testing.T) {
 	testNATSOutage(t, (*natstest.Server).Kill, (*natstest.Server).Start)
 }
 
-// A frozen server stores the jobs in its sockets once it thaws, after their deadline.
+// A frozen server stores the jobs in its sockets once it thaws, and then gets them again from the journals.
 func TestNATSAllFrozen(t *testing.T) {
 	t.Parallel()
 	testNATSOutage(t, (*natstest.Server).Freeze, (*natstest.Server).Thaw)
@@ -100,13 +102,17 @@ func testNATSOutage(t *testing.T, fail, mend func(*natstest.Server)) {
 
 	p.nats.Each(fail)
 	for _, r := range p.replicas {
-		p.refuse(r)
+		p.awaitOnAir(p.warn(r), r.site)
 	}
 	p.awaitUnready()
 	newcomer := p.addSite(p.replicas[1].gateway)
-	p.refuse(p.replicas[1])
-	if onAir := newcomer.broadcasts(); len(onAir) > 0 {
-		t.Errorf("a replica that was cut off from NATS replayed %v", onAir)
+	for _, w := range p.warnings[len(p.warnings)-len(p.replicas):] {
+		w.present = append(w.present, newcomer) // so it may get them late or, within 2 s, as they stand
+	}
+	fresh := p.warn(p.replicas[1])
+	p.awaitOnAir(fresh, newcomer)
+	if newcomer.onAir(standing.Reference) {
+		t.Error("a replica that was cut off from NATS replayed a warning")
 	}
 
 	p.nats.Each(mend)
@@ -116,8 +122,8 @@ func testNATSOutage(t *testing.T, fail, mend func(*natstest.Server)) {
 	p.audit()
 }
 
-// A leader without its followers stamps a job in time but cannot confirm it. The
-// job enters the stream when they return, and only a withdrawal keeps it off air.
+// A leader without its followers takes a job but cannot confirm it. The job
+// enters the stream when they return, and comes from the journal too.
 func TestNATSQuorumFrozen(t *testing.T) {
 	t.Parallel()
 	p, standing := startBusyPool(t)
@@ -126,19 +132,18 @@ func TestNATSQuorumFrozen(t *testing.T) {
 	beside := p.replicas[slices.Index(p.nats, leader)]
 
 	followers.Each((*natstest.Server).Freeze)
-	frozen := time.Now()
-	unconfirmed := p.refuse(beside)
+	p.awaitOnAir(p.warn(beside), beside.site)
 	p.awaitUnready()
-	t.Logf("after the quorum was lost: no replica was ready at %.2f s", time.Since(frozen).Seconds())
 
 	followers[0].Thaw() // the two together could elect a leader that lacks the job
 	p.resume("the quorum came back", time.Now(), p.replicas...)
 	followers[1].Thaw()
 	p.stop(p.replicas[2], standing)
-	p.auditWithdrawn(unconfirmed)
+	p.addReplica(p.nats.URL()) // it has only the stream to read
+	p.audit()
 }
 
-// Here NATS dies before the withdrawal can follow the job, so the other replicas may read the job first.
+// Here NATS dies with the job on one server's disk.
 func TestNATSKilledWithAJobUnconfirmed(t *testing.T) {
 	t.Parallel()
 	p, standing := startBusyPool(t)
@@ -148,31 +153,17 @@ func TestNATSKilledWithAJobUnconfirmed(t *testing.T) {
 
 	followers.Each((*natstest.Server).Freeze)
 	w := p.compose()
-	answer := beside.send(w)
+	p.awaitOnAir(p.write(beside, w), beside.site)
 	testenv.Eventually(t, "the leader has the job on disk", func() bool { return leader.Holds(must(w.Request()).Content) })
 	p.nats.Each((*natstest.Server).Kill)
-	cause, answered := <-answer
-	if !answered || cause == sbcap.CauseMessageAccepted {
-		t.Fatalf("the unconfirmed warning was not refused: answered %v, cause %v", answered, cause)
-	}
-	unconfirmed := p.noteWrite(beside, w.Reference, cause)
 
 	leader.Start()
 	followers[0].Start()
 	p.resume("NATS came back", time.Now(), p.replicas...)
 	followers[1].Start()
 	p.stop(p.replicas[2], standing)
-	p.auditWithdrawn(unconfirmed)
-}
-
-// auditWithdrawn is an audit, with proof that the stream holds a refused warning.
-func (p *pool) auditWithdrawn(w *warning) {
-	p.t.Helper()
-	p.addReplica(p.nats.URL()) // it reads the write too
+	p.addReplica(p.nats.URL())
 	p.audit()
-	if kinds := p.timelyJobs(w); !slices.Equal(kinds, []queue.JobKind{queue.JobWrite, queue.JobWithdraw}) {
-		p.t.Errorf("the stream holds %v for the unconfirmed warning, want the write and its withdrawal", kinds)
-	}
 }
 
 // moveLeader has leaders of the jobs stream step down until one suits.
@@ -188,56 +179,42 @@ func (p *pool) moveLeader(suits func(*natstest.Server) bool) {
 	})
 }
 
-// awaitUnready waits until every replica lives but turns traffic away, and blames NATS.
 func (p *pool) awaitUnready() {
 	p.t.Helper()
 	for _, r := range p.replicas {
-		r.await(r.name+" is not ready", func() bool {
-			_, err := get(r.url + "/readyz")
-			return err != nil && strings.Contains(err.Error(), "503") && strings.Contains(err.Error(), "NATS")
-		})
-		if _, err := get(r.url + "/healthz"); err != nil {
-			p.t.Errorf("without NATS, %s would be restarted: %v", r.name, err)
-		}
+		r.awaitUnready()
 	}
 }
 
-// timelyJobs returns the kinds of the stream's records on a warning that were stamped in time.
-func (p *pool) timelyJobs(w *warning) (kinds []queue.JobKind) {
-	p.t.Helper()
-	stream := awaitStream(p.t, dialJetStream(p.t, p.nats.URL()), jobsStream)
-	for sequence := range stream.CachedInfo().State.LastSeq {
-		var job queue.Job
-		message, err := stream.GetMsg(patient(p.t), sequence+1)
-		if err == nil {
-			err = job.UnmarshalBinary(message.Data)
-		}
-		if err != nil {
-			p.t.Fatal(err)
-		}
-		if ref, _ := job.Reference.Get(); ref == w.Reference && !job.Late(message.Time) {
-			kinds = append(kinds, job.Kind)
-		}
+// awaitUnready waits until the replica lives but is not ready, and blames NATS or its stream.
+func (r *replica) awaitUnready() {
+	r.t.Helper()
+	r.await(r.name+" is not ready", func() bool {
+		_, err := get(r.url + "/readyz")
+		return err != nil && regexp.MustCompile(`503.*(NATS|nats|CBGW_)`).MatchString(err.Error())
+	})
+	if _, err := get(r.url + "/healthz"); err != nil {
+		r.t.Errorf("without NATS, %s would be restarted: %v", r.name, err)
 	}
-	return kinds
 }
 
-// Requests that wait behind one that NATS does not store share its fate. Accepted
-// long after, they could be warnings that the CBC has since sent and stopped elsewhere.
-func TestABurstIsRefusedWithinOneDeadline(t *testing.T) {
+// Were each to wait for NATS, the last would be too old to accept.
+func TestABurstWaitsForAHungNATSOnlyOnce(t *testing.T) {
 	t.Parallel()
 	p := startPair(t)
 	r := p.replicas[0]
 	p.nats.Each((*natstest.Server).Freeze)
-	var burst []<-chan sbcap.Cause
-	for range 8 {
-		burst = append(burst, r.send(p.compose()))
+	sent := time.Now()
+	burst := map[cbs.Reference]<-chan sbcap.Cause{}
+	for range 12 {
+		w := p.compose()
+		burst[w.Reference] = r.send(w)
 	}
-	for i, answer := range burst {
-		if cause := <-answer; cause != sbcap.CauseWarningBroadcastNotOperational {
-			t.Errorf("request %d: %v", i, cause)
+	for ref, answer := range burst {
+		if w := p.noteWrite(r, ref, <-answer, sent); !w.accepted() {
+			t.Errorf("%v was refused", ref)
 		}
 	}
-	r.awaitOutput("behind a request that NATS did not store")
 	p.nats.Each((*natstest.Server).Thaw)
+	p.audit()
 }

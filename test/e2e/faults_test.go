@@ -26,8 +26,8 @@ func startBusyPool(t *testing.T) (*pool, *warning) {
 	return p, standing
 }
 
-// resume sends warnings through each replica until it accepts one that the sites
-// broadcast. It logs how long after an event that was, and asserts nothing about it.
+// resume sends a warning through each replica, and waits until their sites
+// broadcast it. It logs how long after an event that was, and asserts nothing about it.
 func (p *pool) resume(event string, at time.Time, replicas ...*replica) {
 	p.t.Helper()
 	for _, r := range replicas {
@@ -45,7 +45,7 @@ func TestReplicaKilled(t *testing.T) {
 	p, standing := startBusyPool(t)
 	victim, survivors := p.replicas[0], p.replicas[1:] // the first to start writes the history
 
-	// Accepted means stored, so this one outlives the replica that took it.
+	// The stream has confirmed it, so this one outlives the replica that took it.
 	last := p.warn(victim)
 	victim.kill()
 	killed := time.Now()
@@ -80,11 +80,7 @@ func TestReplicaFrozen(t *testing.T) {
 	// A CBC gets no response, turns to another replica, and later stops the warning there.
 	repeated := p.compose()
 	stale := victim.send(repeated)
-	var brief *warning
-	survivors[0].await("the repeated warning is accepted", func() bool {
-		brief = p.write(survivors[0], repeated)
-		return brief.accepted()
-	})
+	brief := p.write(survivors[0], repeated)
 	p.awaitOnAir(brief, shared, survivors[0].site, survivors[1].site)
 	p.resume("a replica was frozen", frozen, survivors...)
 	p.stop(survivors[1], brief)
@@ -98,7 +94,7 @@ func TestReplicaFrozen(t *testing.T) {
 	if !answered { // a slow machine drew the freeze out until the CBC dropped its association
 		cause, victim.cbc = sbcap.CauseWarningBroadcastNotOperational, dialCBC(t, victim.gateway)
 	}
-	if p.noteWrite(victim, repeated.Reference, cause).accepted() {
+	if p.noteWrite(victim, repeated.Reference, cause, frozen).accepted() {
 		t.Fatal("the thawed replica accepted a warning that had been stopped while it waited in the socket")
 	}
 	p.awaitOffAir(standing, victim.site)

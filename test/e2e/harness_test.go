@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -177,7 +178,8 @@ func (p *process) awaitOutput(text string) {
 // gatewayOptions change a gateway from the default: PLMN 001-01, SCTP over UDP,
 // embedded NATS and no history.
 type gatewayOptions struct {
-	kernel bool // listen on kernel SCTP
+	kernel bool   // listen on kernel SCTP
+	binary string // another release
 	// env holds NAME=value pairs, and flags arguments for serve. The defaults
 	// are set in the environment, so either overrides them.
 	env, flags []string
@@ -222,6 +224,7 @@ func launchGateway(t testing.TB, options gatewayOptions) *gateway {
 func (g *gateway) launch(t testing.TB) {
 	t.Helper()
 	cmd := command(t, append([]string{"serve"}, g.options.flags...)...)
+	cmd.Path = cmp.Or(g.options.binary, cmd.Path)
 	cmd.Env = slices.Concat(cmd.Env, []string{
 		"CBGW_PLMN=001-01",
 		"CBGW_MME_GROUP=2",

@@ -25,9 +25,9 @@ import (
 	"cbgw/internal/testenv/natstest"
 )
 
-// natsPublishes is all that a gateway publishes to. It subscribes to _INBOX.> alone.
+// natsPublishes is all that a gateway publishes to. It subscribes to _INBOX.> and cbgw.peers.
 var natsPublishes = []string{
-	"cbgw.jobs", "cbgw.events",
+	"cbgw.jobs", "cbgw.events", "cbgw.peers",
 	"$JS.API.STREAM.INFO.*", "$JS.API.STREAM.CREATE.*", "$JS.API.STREAM.UPDATE.*", "$JS.API.STREAM.MSG.GET.*",
 	"$JS.API.CONSUMER.CREATE.*.*", "$JS.API.CONSUMER.MSG.NEXT.*.*", "$JS.API.CONSUMER.DELETE.*.*",
 }
@@ -80,10 +80,10 @@ func TestNATSPassword(t *testing.T) {
 	const word = "marzipan"
 	const password = word + "@/#"
 	user := func(name string, publishes []string) string {
-		return fmt.Sprintf(`{user: %s, password: %q, permissions {publish: ["%s"], subscribe: "_INBOX.>"}}`, name, password, strings.Join(publishes, `", "`))
+		return fmt.Sprintf(`{user: %s, password: %q, permissions {publish: ["%s"], subscribe: ["_INBOX.>", cbgw.peers]}}`, name, password, strings.Join(publishes, `", "`))
 	}
 	server := natstest.Start(t, fmt.Sprintf("authorization {timeout: 30, users: [%s, %s, %s]}",
-		user("gateway", natsPublishes), user("reader", natsPublishes[2:]), user("writer", natsPublishes[:2])))
+		user("gateway", natsPublishes), user("reader", natsPublishes[2:]), user("writer", natsPublishes[:3])))
 	as := func(credentials string) string { return "CBGW_NATS_URL=nats://" + credentials + server.Address }
 	escaped := url.QueryEscape(password)
 

@@ -222,7 +222,7 @@ func TestStreamReplicationIsAsConfigured(t *testing.T) {
 	wantFailure(t, []string{"CBGW_NATS_URL=" + alone.URL(), "CBGW_NATS_REPLICAS=3"}, "needs a NATS cluster")
 }
 
-func wantCopies(t *testing.T, js jetstream.JetStream, want int) {
+func wantCopies(t testing.TB, js jetstream.JetStream, want int) {
 	t.Helper()
 	for _, name := range []string{jobsStream, eventsStream} {
 		awaitEqual(t, "the servers that keep "+name, want, func() (int, error) {
@@ -289,11 +289,11 @@ func TestReplicasShutDownCleanly(t *testing.T) {
 	p.postgres.Stop()
 	p.nats.Each((*natstest.Server).Freeze)
 	waiting := p.launchReplica(p.nats.URL())
-	p.refuse(staying)
+	p.awaitOnAir(p.warn(staying), staying.site)
 	waiting.awaitOutput("waiting for NATS")
 	for _, r := range []*replica{staying, waiting} {
 		r.signal(syscall.SIGTERM)
 		r.succeeds()
 	}
-	wantText(t, staying.log(), "could not withdraw a refused warning")
+	wantText(t, staying.log(), "stopping with jobs that the stream does not have")
 }

@@ -1,0 +1,249 @@
+//go:build unix
+
+package e2e
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"cbgw/internal/config"
+	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/natstest"
+	"cbgw/internal/testenv/otlptest"
+	"cbgw/internal/testenv/pgtest"
+	"cbgw/persistence"
+	"cbgw/sbcap"
+)
+
+func TestOutagesOverUDP(t *testing.T) {
+	t.Parallel()
+	testOutages(t, false)
+}
+
+func TestOutagesOverKernelSCTP(t *testing.T) {
+	t.Parallel()
+	if testenv.KernelSCTP(t) {
+		testOutages(t, true)
+	}
+}
+
+// An outage is a pool that warns and stops through one fault, with a history and traces.
+type outage struct {
+	*pool
+	traces *otlptest.Receiver
+}
+
+func testOutages(t *testing.T, kernel bool) {
+	for name, test := range map[string]func(outage){
+		"the NATS leader is killed":     outage.leaderKilled,
+		"NATS is down":                  outage.natsDown,
+		"a replica starts without NATS": outage.startWithoutNATS,
+		"the disk is full":              outage.diskFull,
+		"the last job is damaged":       func(o outage) { o.damaged(true) },
+		"an earlier Stop is damaged":    func(o outage) { o.damaged(false) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			traces := otlptest.Start(t, otlptest.HTTP)
+			test(outage{&pool{t: t, postgres: pgtest.Start(t), options: gatewayOptions{kernel: kernel, env: traces.Env()}}, traces})
+		})
+	}
+}
+
+// pair starts two replicas, with a warning on air and in the history.
+func (o outage) pair(servers ...*natstest.Server) (here, there *replica, standing *warning) {
+	o.t.Helper()
+	o.nats = servers
+	o.addReplica(o.nats.URL())
+	o.addReplica(o.nats.URL())
+	standing = o.broadcast(o.replicas[0])
+	o.auditHistory(o.replicas[1])
+	return o.replicas[0], o.replicas[1], standing
+}
+
+// show sends a warning, and waits until handsets at the sites show it.
+func (o outage) show(r *replica, sites ...*site) *warning {
+	o.t.Helper()
+	w := o.warn(r)
+	for _, s := range sites {
+		if got, want := s.awaitAlert(w.Reference).Text.Body, fmt.Sprintf("This is drill %d.", o.serial); got != want {
+			o.t.Errorf("a handset shows %q, want %q", got, want)
+		}
+	}
+	return w
+}
+
+// awaitTold waits until a CBC has been told that every site started one warning and stopped another.
+func (o outage) awaitTold(r *replica, started, stopped *warning) {
+	o.t.Helper()
+	want, got := transcript{}, transcript{}
+	want.add("started", started, o.sites...)
+	want.add("stopped", stopped, o.sites...)
+	for line := range want {
+		for got[line] == 0 {
+			got.read(awaitIndication[sbcap.Message](o.t, r.cbc))
+		}
+	}
+	for line, times := range got {
+		if times > 1 {
+			o.t.Errorf("the CBC was told %d times: %s", times, line)
+		}
+	}
+}
+
+// awaitTrace waits until the trace that the history names leads from the request to its fan-out.
+func (o outage) awaitTrace(r *replica, w *warning) {
+	o.t.Helper()
+	id := r.recorded(w).TraceID
+	r.await("the warning's trace is exported", func() bool {
+		return slices.Contains(outline(o.traces.Trace(id)), r.name+": sbcap.write > s1ap.fan-out")
+	})
+}
+
+// awaitMetrics waits until the replica shows these lines together.
+func (r *replica) awaitMetrics(lines ...string) {
+	r.t.Helper()
+	r.await(fmt.Sprint(r.name, " shows ", lines), func() bool {
+		metrics, _ := get(r.url + "/metrics")
+		return !slices.ContainsFunc(lines, func(line string) bool { return !strings.Contains(string(metrics), "\n"+line+"\n") })
+	})
+}
+
+// relaunch kills a replica and starts it again, while it cannot become ready.
+func (r *replica) relaunch() {
+	r.t.Helper()
+	r.kill()
+	r.launch(r.t)
+	r.awaitOutput("site connected")
+	r.cbc = dialCBC(r.t, r.gateway)
+}
+
+func (o outage) leaderKilled() {
+	here, there, standing := o.pair(natstest.StartCluster(o.t)...)
+	o.nats.Leader(jobsStream).Kill()
+	w := o.show(here, o.sites...)
+	o.stop(there, standing)
+	o.awaitOffAir(standing, o.sites...)
+
+	o.awaitTold(here, w, standing)
+	o.awaitTrace(here, w)
+	o.audit()
+}
+
+func (o outage) natsDown() {
+	server := natstest.Start(o.t, "")
+	here, there, falseAlarm := o.pair(server)
+	server.Kill()
+	w := o.show(here, here.site)
+	o.stopWith(tellTheOthers, here, falseAlarm)
+	o.awaitOffAir(falseAlarm, here.site)
+	o.awaitUnready()
+	here.awaitMetrics("cbgw_stream_writable 0", "cbgw_journal_writable 1", "cbgw_journal_jobs 2", "cbgw_jobs_journalled_total 2")
+
+	server.Start()
+	o.awaitOnAir(w, there.site)
+	o.awaitOffAir(falseAlarm, there.site)
+	here.awaitMetrics("cbgw_stream_writable 1", "cbgw_journal_jobs 0")
+	o.awaitTold(here, w, falseAlarm)
+	o.awaitTrace(here, w)
+	o.audit()
+}
+
+// The CBC stops, through the other replica, a warning that only the restarted one has.
+func (o outage) startWithoutNATS() {
+	server := natstest.Start(o.t, "")
+	here, there, standing := o.pair(server)
+	server.Kill()
+	here.relaunch()
+	lasting, brief := o.show(here, here.site), o.show(here, here.site)
+	o.stopWith(tellTheOthers, there, brief)
+
+	// The journal alone now holds what this replica accepted, and this site misses a Kill.
+	here.site.Disconnect()
+	o.stopWith(tellTheOthers, here, standing)
+	here.kill()
+	here.site.Reconnect()
+	o.requests[len(o.requests)-1].Cause = sbcap.CauseMessageAccepted.String() // the job says no more, and the event died with the process
+	here.relaunch()
+	o.awaitOffAir(standing, here.site)
+
+	server.Start()
+	o.awaitOffAir(brief, here.site)
+	o.awaitOnAir(lasting, there.site)
+	o.audit()
+}
+
+func (o outage) diskFull() {
+	disk := natstest.NewDisk(o.t, 48)
+	o.addReplica(config.Embedded, "CBGW_DATA_DIR="+disk.Dir)
+	r := o.replicas[0]
+	falseAlarm := o.broadcast(r)
+	o.auditHistory(r)
+
+	disk.Fill()
+	r.await("the stream's last page is full", func() bool {
+		o.show(r, r.site)
+		return strings.Contains(r.log(), "so they wait in the journal")
+	})
+	w := o.show(r, r.site)
+	o.stopWith(sbcap.CauseMessageAccepted, r, falseAlarm)
+	o.awaitOffAir(falseAlarm, r.site)
+	r.await("/readyz blames the disk", func() bool {
+		_, err := get(r.url + "/readyz")
+		return err != nil && strings.Contains(err.Error(), "no space left on device")
+	})
+	r.awaitMetrics("cbgw_stream_writable 0", "cbgw_journal_writable 1")
+
+	disk.Free()
+	r.awaitMetrics("cbgw_stream_writable 1", "cbgw_journal_jobs 0", "cbgw_records_lost_total 0")
+	o.awaitTold(r, w, falseAlarm)
+	o.awaitTrace(r, w)
+	o.audit()
+}
+
+// damaged flips a bit of a stored Stop, after a clean stop and again after a kill.
+func (o outage) damaged(last bool) {
+	o.addReplica(config.Embedded)
+	r := o.replicas[0]
+	for _, end := range []syscall.Signal{syscall.SIGTERM, syscall.SIGKILL} {
+		stopped := o.broadcast(r)
+		o.stop(r, stopped)
+		o.awaitOffAir(stopped, o.sites...)
+		if !last {
+			o.broadcast(r)
+		}
+		var page persistence.RequestPage
+		r.await("the history has every request", func() bool {
+			page, _ = getJSON[persistence.RequestPage](r.url + "/api/v1/requests")
+			return len(page.Requests) == len(o.requests)
+		})
+		r.signal(end)
+		r.wait()
+		stop := page.Requests[slices.IndexFunc(page.Requests, func(r persistence.Request) bool { return r.Procedure == "stop" })]
+		natstest.FlipBit(o.t, r.dataDir, []byte(stop.ID))
+
+		r.restart()
+		r.await("the loss is logged and counted", func() bool {
+			metrics, _ := get(r.url + "/metrics")
+			return strings.Contains(r.log(), "level=ERROR") && !strings.Contains(string(metrics), "cbgw_records_lost_total 0")
+		})
+		newcomer := o.addSite(r.gateway)
+		r.await("a catch-up withholds what came before the loss", func() bool {
+			return strings.Contains(r.log(), "withheld=")
+		})
+		w := o.show(r, o.sites...)
+		if newcomer.starts(stopped.Reference) > 0 || r.site.onAir(stopped.Reference) {
+			o.t.Error("the stopped warning was sent again")
+		}
+		o.stopWith(sbcap.CauseMessageAccepted, r, w)
+		o.awaitOffAir(w, o.sites...)
+		o.awaitTrace(r, w)
+	}
+	awaitEqual(o.t, "the history's requests", o.requests, func() ([]requestRecord, error) {
+		history, err := o.readHistory(r)
+		return history.Requests, err
+	}, inAnyOrder)
+}
