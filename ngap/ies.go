@@ -32,7 +32,7 @@ var (
 	ranUEID                = ie.Define(85, "RAN-UE-NGAP-ID", ranUEIDType)
 	relativeAMFCapacity    = ie.Define(86, "RelativeAMFCapacity", ie.Integer[uint8](0, 255))
 	repetitionPeriod       = ie.Define(87, "RepetitionPeriod", ie.Integer[cbs.Seconds](0, 131071))
-	resetType              = ie.Define(88, "ResetType", resetTypeType)
+	resetType              = ie.Define(88, "ResetType", ie.ResetType(ie.Unmarked, connectionListType))
 	serialNumber           = ie.Define(95, "SerialNumber", ie.SerialNumber)
 	servedGUAMIList        = ie.Define(96, "ServedGUAMIList", ie.List(servedGUAMIType, 256))
 	sourceAMFUEID          = ie.Define(100, "SourceAMF-UE-NGAP-ID", amfUEIDType)

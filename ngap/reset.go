@@ -1,9 +1,6 @@
 package ngap
 
-import (
-	"cbgw/internal/wire/ie"
-	"cbgw/internal/wire/per"
-)
+import "cbgw/internal/wire/ie"
 
 var (
 	reset            = ie.Request(ProcedureNGReset, "NGReset")
@@ -38,31 +35,4 @@ func (m *NGResetAcknowledge) ies(t *ie.Table) {
 	criticalityDiagnostics.Optional(t, Ignore, &m.Diagnostics)
 }
 
-// The alternatives of ResetType.
-const (
-	wholeInterface = iota
-	partOfInterface
-	resetTypes
-)
-
-var (
-	connectionListType = ie.LongList(connectionType, 65536)
-	resetTypeType      = ie.Type[[]UEConnection]{
-		Read: func(r *ie.Reader) []UEConnection {
-			if ie.Unmarked.Read(r, resetTypes) == partOfInterface {
-				return connectionListType.Read(r)
-			}
-			flag.Read(r) // reset-all
-			return nil
-		},
-		Write: func(w *per.Writer, connections []UEConnection) {
-			if len(connections) == 0 {
-				ie.Unmarked.Write(w, wholeInterface, resetTypes)
-				flag.Write(w, true)
-				return
-			}
-			ie.Unmarked.Write(w, partOfInterface, resetTypes)
-			connectionListType.Write(w, connections)
-		},
-	}
-)
+var connectionListType = ie.LongList(connectionType, 65536)

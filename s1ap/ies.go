@@ -21,7 +21,7 @@ var (
 	relativeMMECapacity      = ie.Define(87, "RelativeMMECapacity", ie.Integer[uint8](0, 255))
 	sourceMMEUEID            = ie.Define(88, "SourceMME-UE-S1AP-ID", mmeUEIDType)
 	connectionItem           = ie.Define(91, "UE-associatedLogicalS1-ConnectionItem", connectionType)
-	resetType                = ie.Define(92, "ResetType", resetTypeType)
+	resetType                = ie.Define(92, "ResetType", ie.ResetType(ie.Marked, connectionList(Reject)))
 	connectionListResAck     = ie.Define(93, "UE-associatedLogicalS1-ConnectionListResAck", connectionList(Ignore))
 	servedGUMMEIs            = ie.Define(105, "ServedGUMMEIs", ie.List(servedGUMMEIType, 8))
 	messageIdentifier        = ie.Define(111, "MessageIdentifier", ie.MessageIdentifier)

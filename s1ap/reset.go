@@ -1,9 +1,6 @@
 package s1ap
 
-import (
-	"cbgw/internal/wire/ie"
-	"cbgw/internal/wire/per"
-)
+import "cbgw/internal/wire/ie"
 
 var (
 	reset            = ie.Request(ProcedureReset, "Reset")
@@ -37,36 +34,6 @@ func (m *ResetAcknowledge) ies(t *ie.Table) {
 	connectionListResAck.Optional(t, Ignore, &m.Connections)
 	criticalityDiagnostics.Optional(t, Ignore, &m.Diagnostics)
 }
-
-// The alternatives of ResetType.
-const (
-	wholeInterface = iota
-	partOfInterface
-	resetTypes
-)
-
-var (
-	resetAll          = ie.Enumerated[uint8](1)
-	connectionListRes = connectionList(Reject)
-	resetTypeType     = ie.Type[[]UEConnection]{
-		Read: func(r *ie.Reader) []UEConnection {
-			if r.Index(resetTypes, resetTypes) == partOfInterface {
-				return connectionListRes.Read(r)
-			}
-			resetAll.Read(r)
-			return nil
-		},
-		Write: func(w *per.Writer, connections []UEConnection) {
-			if len(connections) == 0 {
-				w.Index(wholeInterface, resetTypes)
-				resetAll.Write(w, 0)
-				return
-			}
-			w.Index(partOfInterface, resetTypes)
-			connectionListRes.Write(w, connections)
-		},
-	}
-)
 
 func connectionList(c Criticality) ie.Type[[]UEConnection] {
 	return ie.List(ie.Single(connectionItem, c), 256)

@@ -31,11 +31,10 @@ func ReportChoice5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] {
 	return Type[ran.CellReport]{
 		Read: func(r *Reader) ran.CellReport {
 			index := Unmarked.Read(r, forms)
-			form := index % areaForms
-			return radios[index/areaForms].read(r, form == byCell, form == byTAI, form == byEAI)
+			return radios[index/areaForms].readOne(r, index%areaForms)
 		},
 		Write: func(w *per.Writer, report ran.CellReport) {
-			index := formOf(w, len(report.Cells), len(report.TAIs), len(report.EAIs))
+			index := radios[0].form(w, report)
 			for first := range report.All() {
 				if first.Cell.NR {
 					index += areaForms
@@ -56,27 +55,10 @@ func ReportSequence5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] 
 	lists := newCellReportLists(tai, item(NRCell))
 	lists.cells = LongList(item(NRCell), maxCellsIn5GS)
 	lists.eais = newCellReportLists(tai, item(LTECell)).eais
-	return Type[ran.CellReport]{
-		Read: func(r *Reader) ran.CellReport {
-			var hasCells, hasTAIs, hasEAIs bool
-			tail := r.BeginWith(&hasCells, &hasTAIs, &hasEAIs)
-			report := lists.read(r, hasCells, hasTAIs, hasEAIs)
-			r.Finish(tail)
-			return report
-		},
-		Write: func(w *per.Writer, report ran.CellReport) {
-			Begin(w, len(report.Cells) > 0, len(report.TAIs) > 0, len(report.EAIs) > 0)
-			lists.write(w, report)
-		},
-		Absent: ran.CellReport.IsZero,
-	}
+	return lists.sequence()
 }
 
-type cellReportLists struct {
-	cells Type[[]ran.CellCount]
-	tais  Type[[]ran.TrackingAreaCells]
-	eais  Type[[]ran.EAICells]
-}
+type cellReportLists = reportLists[ran.CellReport, ran.CellCount, ran.TrackingAreaCells, ran.EAICells]
 
 func newCellReportLists(tai Type[ran.TAI5G], cell Type[ran.CellCount]) *cellReportLists {
 	cells := List(cell, MaxAreas)
@@ -88,19 +70,13 @@ func newCellReportLists(tai Type[ran.TAI5G], cell Type[ran.CellCount]) *cellRepo
 	inEAI := Pair(EAI, cells,
 		func(eai ran.EAI, cells []ran.CellCount) ran.EAICells { return ran.EAICells{EAI: eai, Cells: cells} },
 		func(area ran.EAICells) (ran.EAI, []ran.CellCount) { return area.EAI, area.Cells })
-	return &cellReportLists{cells, List(inTAI, MaxAreas), List(inEAI, MaxAreas)}
-}
-
-func (l *cellReportLists) read(r *Reader, hasCells, hasTAIs, hasEAIs bool) ran.CellReport {
-	return ran.CellReport{
-		Cells: l.cells.ReadIf(r, hasCells),
-		TAIs:  l.tais.ReadIf(r, hasTAIs),
-		EAIs:  l.eais.ReadIf(r, hasEAIs),
+	return &cellReportLists{
+		cells: cells, tais: List(inTAI, MaxAreas), eais: List(inEAI, MaxAreas),
+		join: func(c []ran.CellCount, t []ran.TrackingAreaCells, e []ran.EAICells) ran.CellReport {
+			return ran.CellReport{Cells: c, TAIs: t, EAIs: e}
+		},
+		split: func(r ran.CellReport) ([]ran.CellCount, []ran.TrackingAreaCells, []ran.EAICells) {
+			return r.Cells, r.TAIs, r.EAIs
+		},
 	}
-}
-
-func (l *cellReportLists) write(w *per.Writer, report ran.CellReport) {
-	l.cells.WriteIf(w, report.Cells)
-	l.tais.WriteIf(w, report.TAIs)
-	l.eais.WriteIf(w, report.EAIs)
 }
