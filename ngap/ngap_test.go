@@ -115,6 +115,11 @@ func TestALongReset(t *testing.T) {
 	codec.Refuses(t, &ngap.NGReset{Connections: connections}, "ngap: NGReset.ResetType: count 65537 is out of range 1..65536")
 }
 
+func TestAResetFullOfEmptyItemsCostsInProportion(t *testing.T) {
+	items := ietest.IE(88, reject, "40 c4"+strings.Repeat("00", 65536/2)+"00")
+	codec.Survives(t, ietest.Request(20, ietest.IE(15, ignore, "86"), items, ietest.IE(999, ignore, "00")), nil)
+}
+
 func TestAppendRefusesWhatCannotBeSent(t *testing.T) {
 	lte, nr := ran.CGI{PLMN: plmn}, ran.CGI{PLMN: plmn, NR: true}
 	area := func(r ran.Region) ngap.Message { return &ngap.PWSCancelRequest{Area: r} }

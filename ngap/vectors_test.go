@@ -15,7 +15,8 @@ import (
 	"cbgw/ran"
 )
 
-var codec = ietest.Codec[ngap.Message]{Unmarshal: ngap.Unmarshal, Append: ngap.Append}
+// An empty item of an NG Reset takes 4 bits on the wire and 24 bytes in memory, and a faulty PDU is read twice.
+var codec = ietest.Codec[ngap.Message]{Unmarshal: ngap.Unmarshal, Append: ngap.Append, Bulk: 4}
 
 // fault decodes a PDU that must have a fault.
 func fault(t *testing.T, b []byte) (ngap.Message, *ngap.Error) {

@@ -28,6 +28,8 @@ func Same[T any](t *testing.T, what string, got, want T) {
 type Codec[M comparable] struct {
 	Unmarshal func([]byte) (M, error)
 	Append    func([]byte, M) ([]byte, error)
+	// Bulk, if set, multiplies what [Frugal] lets Unmarshal allocate.
+	Bulk int
 }
 
 // Encode returns the encoding of a valid message.
@@ -105,7 +107,7 @@ func (c Codec[M]) Survives(t *testing.T, b []byte, excused func(M, error) bool) 
 		err     error
 	)
 	before := bytes.Clone(b)
-	Frugal(t, len(b), func() { m, err = c.Unmarshal(b) })
+	Frugal(t, len(b)*max(c.Bulk, 1), func() { m, err = c.Unmarshal(b) })
 	if !bytes.Equal(b, before) {
 		t.Fatalf("decoding changed its input %x", before)
 	}
