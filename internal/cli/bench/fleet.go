@@ -58,6 +58,8 @@ func siteID(kind ran.SiteKind, number int) ran.SiteID {
 	return ran.SiteID{PLMN: plmn, Kind: kind, Bits: uint8(kind.CellBits() - 8), Number: uint32(number)}
 }
 
+func nameOf(id ran.SiteID) string { return fmt.Sprintf("bench-site-%06d", id.Number) }
+
 func tacOf(id ran.SiteID) ran.TAC { return ran.TAC(id.Number/sitesPerTA + 1) }
 
 func cellsOf(id ran.SiteID) []ran.CGI {

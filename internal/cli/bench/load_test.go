@@ -3,7 +3,6 @@ package bench
 import (
 	"bufio"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -15,7 +14,6 @@ import (
 	"testing"
 	"time"
 
-	"cbgw/internal/api"
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/testenv"
 	"cbgw/internal/wire/transport"
@@ -179,12 +177,7 @@ func BenchmarkAnswersReadable(b *testing.B) {
 	underLoad(b, 0, 0, func(l loaded) {
 		<-l.finished
 		last := time.Now()
-		testenv.Eventually(b, "the API to count every answer", func() bool {
-			var page api.WarningPage
-			err := json.Unmarshal(must(get(b.Context(), l.http+api.Prefix+"/warnings?limit=1"))(b), &page)
-			return err == nil && len(page.Warnings) == 1 && page.Warnings[0].Reference == l.warning.request.Reference &&
-				page.Warnings[0].ENodeBs.Confirmed == national
-		})
+		testenv.Eventually(b, "the API to count every answer", func() bool { return confirmed(b, l.http, l.warning) == national })
 		times = append(times, time.Since(last))
 	})
 	b.ReportMetric(milliseconds(sorted(times).Percentile(50)), "median-ms")

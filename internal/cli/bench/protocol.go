@@ -37,7 +37,7 @@ func (s1) options() transport.Options { return transport.Options{PPID: transport
 
 func (s1) setup(id ran.SiteID, tac ran.TAC) ([]byte, error) {
 	enb, _ := id.ENB()
-	return s1ap.Append(nil, &s1ap.S1SetupRequest{ENB: enb, SupportedTAs: []s1ap.SupportedTA{{TAC: tac, PLMNs: []ran.PLMN{plmn}}}})
+	return s1ap.Append(nil, &s1ap.S1SetupRequest{ENB: enb, Name: nameOf(id), SupportedTAs: []s1ap.SupportedTA{{TAC: tac, PLMNs: []ran.PLMN{plmn}}}})
 }
 
 func (s1) welcome() ([]byte, error) {
@@ -81,7 +81,9 @@ var served = []ngap.PLMNSlices{{PLMN: plmn, Slices: []ngap.Slice{{SST: 1}}}}
 func (ng) options() transport.Options { return transport.Options{PPID: transport.NGAP} }
 
 func (ng) setup(id ran.SiteID, tac ran.TAC) ([]byte, error) {
-	return ngap.Append(nil, &ngap.NGSetupRequest{Node: ngap.NodeOf(id), SupportedTAs: []ngap.SupportedTA{{TAC: ran.TAC5G(tac), PLMNs: served}}})
+	return ngap.Append(nil, &ngap.NGSetupRequest{
+		Node: ngap.NodeOf(id), Name: nameOf(id), SupportedTAs: []ngap.SupportedTA{{TAC: ran.TAC5G(tac), PLMNs: served}},
+	})
 }
 
 func (ng) welcome() ([]byte, error) {

@@ -20,7 +20,9 @@ const (
 	// markEvery is about a quarter of a second's reading, in events and the sites that they name.
 	markEvery = 25_000
 	// recordCost is what fetching a record adds to that.
-	recordCost = 4
+	recordCost = 3
+	// IdleRecords is the fewest heartbeats between two checkpoints.
+	IdleRecords = markEvery / recordCost
 
 	// A checkpoint waits for a second or two in which less than calm was read, but no longer than maxDelay.
 	calm, maxDelay = 1000, 30 * time.Second
