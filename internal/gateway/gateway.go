@@ -88,7 +88,8 @@ func Listen(o Options) (*Gateway, error) {
 		Logger: o.Logger, Tracer: o.Tracer, Metrics: m.CBCs, Peers: m.Peers[metrics.SBcAP],
 	})
 	g.events = events.NewReader(events.Options{
-		Replica: o.Replica, Started: started, Queue: o.Log.Queue, Directory: g.directory, CBCs: g.cbcs, Sites: g.sites, Logger: o.Logger,
+		Replica: o.Replica, Started: started, Queue: o.Log.Queue, Prove: o.Log.Prove,
+		Directory: g.directory, CBCs: g.cbcs, Sites: g.sites, Logger: o.Logger,
 	})
 
 	for _, i := range []struct {

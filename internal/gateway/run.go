@@ -26,6 +26,9 @@ func (g *Gateway) Run(ctx context.Context) error {
 	log.start(func(ctx context.Context) {
 		defer log.cancel()
 		fail(g.jobs.Run(ctx, func(d queue.Delivery) {
+			if !d.Level.IsZero() && g.events.Starting() {
+				return // a catch-up needs a Level, and should know first what its site has answered and where it was
+			}
 			g.progress.note(d)
 			g.sites.Deliver(parts.ctx, d)
 		}))

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/internal/each"
 	"cbgw/internal/embedded"
@@ -29,6 +30,7 @@ const day = 24 * time.Hour
 type past struct {
 	testing.TB
 	q     *queue.Queue
+	js    jetstream.JetStream
 	batch queue.Batch
 	sites []ran.SiteID
 	now   time.Time
@@ -65,9 +67,8 @@ func (p *past) request(at time.Time, message sbcap.Message, sites []ran.SiteID) 
 		job.Kind, subject.Procedure, subject.Warning = queue.JobStop, queue.ProcedureKill, message.Reference
 	}
 	job.Reference = optional.Of(subject.Warning)
-	if err := p.q.Submit(p.Context(), job); err != nil {
-		p.Fatal(err)
-	}
+	job.Deadline = at.Add(time.Second)
+	subject.JobSequence = queue.Sequence(must(p.js.Publish(p.Context(), "cbgw.jobs", must(job.MarshalBinary())(p)))(p).Sequence)
 	if p.now.Sub(at) > 7*day {
 		return
 	}
@@ -120,8 +121,8 @@ func BenchmarkStart(b *testing.B) {
 			sites := scaled(10 * national)
 			c := settings(Options{Sites: sites, Network: transport.Memory})
 			c.DataDir = b.TempDir()
-			inNATS(b, c.DataDir, func(q *queue.Queue) {
-				p := &past{TB: b, q: q, batch: queue.Batch{Replica: queue.Replica{Node: c.NodeID, Run: queue.NewID()}}, now: time.Now()}
+			inNATS(b, c.DataDir, func(q *queue.Queue, js jetstream.JetStream) {
+				p := &past{TB: b, q: q, js: js, batch: queue.Batch{Replica: queue.Replica{Node: c.NodeID, Run: queue.NewID()}}, now: time.Now()}
 				for n := range sites {
 					p.sites = append(p.sites, siteID(ran.ENodeB, n+1))
 				}
@@ -146,7 +147,7 @@ func BenchmarkStart(b *testing.B) {
 			b.ReportMetric(times[0].Seconds(), "first-s")
 			b.ReportMetric(median(times[1:]).Seconds(), "median-s")
 			b.ReportMetric(slices.Max(times[1:]).Seconds(), "slowest-s")
-			inNATS(b, c.DataDir, func(q *queue.Queue) {
+			inNATS(b, c.DataDir, func(q *queue.Queue, _ jetstream.JetStream) {
 				b.ReportMetric(float64(must(q.Jobs.Head(b.Context()))(b).Last), "jobs")
 				b.ReportMetric(float64(len(must(q.LoadCheckpoint(b.Context()))(b).State))/1e6, "checkpoint-MB")
 			})
@@ -154,10 +155,12 @@ func BenchmarkStart(b *testing.B) {
 	}
 }
 
-func inNATS(t testing.TB, dataDir string, work func(*queue.Queue)) {
+func inNATS(t testing.TB, dataDir string, work func(*queue.Queue, jetstream.JetStream)) {
 	server := must(embedded.StartNATS(filepath.Join(dataDir, "nats"), slog.New(slog.DiscardHandler)))(t)
 	defer server.Close()
 	q := must(queue.Open(t.Context(), queue.Options{Connect: []nats.Option{server.Connect()}}))(t)
 	defer q.Close()
-	work(q)
+	conn := must(nats.Connect("", server.Connect()))(t)
+	defer conn.Close()
+	work(q, must(jetstream.New(conn))(t))
 }

@@ -28,6 +28,9 @@ const (
 	// overlap is how much is read again from a stream that took another's place, whose server's clock may differ.
 	overlap = 10 * time.Minute
 
+	// startPatience is how long catch-ups wait for the events from before this run.
+	startPatience = 3 * time.Second
+
 	retryPause = 250 * time.Millisecond
 )
 
@@ -55,9 +58,11 @@ type Sites interface {
 
 // Options are what a Reader uses.
 type Options struct {
-	Replica   queue.Replica
-	Started   time.Time
-	Queue     func(context.Context) (*queue.Queue, error)
+	Replica queue.Replica
+	Started time.Time
+	Queue   func(context.Context) (*queue.Queue, error)
+	// Prove asks the log for a Level. It does not block.
+	Prove     func()
 	Directory *directory.Directory
 	CBCs      CBCs
 	Sites     Sites
@@ -69,6 +74,7 @@ type Reader struct {
 	Options
 	stream   atomic.Pointer[queue.Stream[queue.Batch]]
 	position atomic.Uint64
+	recalled atomic.Bool
 	roll     *roll
 	twin     sync.Once
 
@@ -85,6 +91,9 @@ func NewReader(options Options) *Reader {
 		runs: map[queue.ID]checkpoint.LastBatch{}, kills: map[string]*siteset.Table[checkpoint.Kill]{},
 	}
 }
+
+// Starting reports whether the sides have yet to be told of the past, for as long as that is worth waiting for.
+func (r *Reader) Starting() bool { return !r.recalled.Load() && time.Since(r.Started) < startPatience }
 
 // Lag returns how many records are yet to be read.
 func (r *Reader) Lag() uint64 {
@@ -164,6 +173,8 @@ func (r *Reader) complete(ctx context.Context) {
 	}
 	r.Directory.Expire(time.Now())
 	r.Sites.Redescribe(r.Directory.SetComplete())
+	r.recalled.Store(true)
+	r.Prove()
 	r.CBCs.Replayed(ctx)
 }
 
