@@ -87,10 +87,16 @@ func (j *Job) mayFollow(write *Job) bool {
 		write.Order.Sub(j.Order) <= ClockSkew && write.Follows[j.Node].Before(j.Order)
 }
 
-// outdoes reports whether a Stop ends all that an earlier one does, whatever writes there may be.
-func (j *Job) outdoes(stop *Job) bool {
-	later := j.Order.Sub(stop.Order) > ClockSkew || j.Node == stop.Node && stop.Compare(j) < 0
-	return later && j.Scope.Covers(stop.Scope)
+// outdoes reports whether j ends and kills all that an earlier job for its warning does, whatever writes there may be.
+func (j *Job) outdoes(earlier *Job) bool {
+	switch {
+	case earlier.Compare(j) >= 0:
+		return false
+	case earlier.Action == Stop && j.Action == Stop:
+		return (j.Order.Sub(earlier.Order) > ClockSkew || j.Node == earlier.Node) && j.Scope.Covers(earlier.Scope)
+	default:
+		return earlier.Action == withdraw && (j.Action == Stop || j.Action == withdraw) && j.Scope.Covers(earlier.Scope)
+	}
 }
 
 func (j *Job) endsAll(write *Job) bool { return j.Ends(write) && j.Scope.Covers(write.Scope) }

@@ -134,7 +134,9 @@ func (s *Scope) InArea(cell ran.CGI, tai ran.TrackingArea, eais []ran.EAI) bool 
 	return s.Area().IsZero() || s.areaTAIs.has(tai) || slices.ContainsFunc(eais, s.areaEAIs.has) || s.names(cell)
 }
 
-func (s *Scope) names(cell ran.CGI) bool { return slices.Contains(s.cellsBetween(cell.Cell, cell.Cell), cell) }
+func (s *Scope) names(cell ran.CGI) bool {
+	return slices.Contains(s.cellsBetween(cell.Cell, cell.Cell), cell)
+}
 
 // Covers reports whether s holds all of other, at any site of a kind that both are for.
 func (s *Scope) Covers(other *Scope) bool {

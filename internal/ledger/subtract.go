@@ -55,7 +55,7 @@ func (s *Scope) subtractTAIs(area ran.Region, site *Site) (ran.Region, Rest) {
 	// A shared cell has a code for each PLMN, so only TAIs of one PLMN are sure to share no cell.
 	for _, stopped := range only(site.TAIs, s.areaTAIs.has) {
 		if slices.ContainsFunc(left, func(tai ran.TrackingArea) bool { return tai.PLMN != stopped.PLMN && site.serves(tai) }) {
-			return ran.Region{TAIs: left}, Inexact
+			return area, Inexact
 		}
 	}
 	return ran.Region{TAIs: left}, rest

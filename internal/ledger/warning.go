@@ -216,14 +216,13 @@ func (g *warning) end(cut *Job, effect *Effect) {
 	g.review()
 }
 
-// addCut keeps a job for what it ends and for its Kill. A Stop stands in for the earlier ones that it outdoes.
+// addCut keeps a job for what it ends and for its Kill. It stands in for the earlier ones that it outdoes.
 func (g *warning) addCut(cut *Job) {
 	s := g.shelfOf(cut)
-	stands := func(a, b *Job) bool { return a == b || a.Action == Stop && b.Action == Stop && a.outdoes(b) }
-	if slices.ContainsFunc(s.cuts, func(other *Job) bool { return stands(other, cut) }) {
+	if slices.ContainsFunc(s.cuts, func(other *Job) bool { return other == cut || other.outdoes(cut) }) {
 		return
 	}
-	s.cuts = slices.DeleteFunc(s.cuts, func(other *Job) bool { return stands(cut, other) })
+	s.cuts = slices.DeleteFunc(s.cuts, cut.outdoes)
 	i, _ := slices.BinarySearchFunc(s.cuts, cut, (*Job).Compare)
 	s.cuts = slices.Insert(s.cuts, i, cut)
 	g.touched, g.owedUntil = later(g.touched, cut.At), later(g.owedUntil, cut.At.Add(KillsOwed))
