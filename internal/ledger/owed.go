@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"time"
@@ -50,6 +51,7 @@ type Debt struct {
 	Reference cbs.Reference
 	Area      ran.Region
 	Tailored  bool // the area is particular to this site, not the job's
+	place     *Job // among the other debts
 
 	// Of a Write:
 	Broadcasts  uint16 // that remain
@@ -75,7 +77,9 @@ func (l *Ledger) Owed(q Question) []Debt {
 	}
 	debts := slices.DeleteFunc(a.kills, a.replacedAnyway)
 	for _, part := range [][]Debt{debts, a.writes} {
-		slices.SortFunc(part, func(a, b Debt) int { return cmp.Or(a.Job.Compare(b.Job), compareReferences(a.Reference, b.Reference)) })
+		slices.SortFunc(part, func(a, b Debt) int {
+			return cmp.Or(a.place.Compare(b.place), compareReferences(a.Reference, b.Reference))
+		})
 	}
 	return append(debts, a.writes...)
 }
@@ -112,8 +116,14 @@ func (a *account) add(g *warning) {
 func (a *account) addWarning(g *warning, has func(*Job) bool) (blocked bool) {
 	s := g.at(a.Site)
 	var holdings []holding
+	repeated := only(s.writes, func(w *write) bool { return w.repeated && w.endedBy == nil && a.Now.Before(w.liveUntil(Remembered)) })
 	for _, w := range s.writes {
-		if h, ok := a.addWrite(g, w, s.cuts, has(w.Job)); ok {
+		// A cell keeps the first write of a warning that it gets, so a repeat takes the place of what it repeats.
+		place := w
+		if i := slices.IndexFunc(repeated, func(first *write) bool { return bytes.Equal(first.PDU, w.PDU) }); i >= 0 {
+			place = repeated[i]
+		}
+		if h, ok := a.addWrite(g, w, place.Job, s.cuts, has(w.Job)); ok {
 			holdings = append(holdings, h)
 		}
 	}
@@ -127,7 +137,7 @@ func (a *account) addWarning(g *warning, has func(*Job) bool) (blocked bool) {
 	return blocked && slices.ContainsFunc(holdings, func(h holding) bool { return h.live && !h.resent })
 }
 
-func (a *account) addWrite(g *warning, w *write, cuts []*Job, has bool) (holding, bool) {
+func (a *account) addWrite(g *warning, w *write, place *Job, cuts []*Job, has bool) (holding, bool) {
 	whole, routed := areaAt(w.Job, a.Site)
 	if !routed || w.repeated || w.endedBy != nil || !a.Now.Before(w.onAirUntil()) {
 		return holding{}, false
@@ -151,7 +161,7 @@ func (a *account) addWrite(g *warning, w *write, cuts []*Job, has bool) (holding
 			return h, true
 		}
 	}
-	debt := Debt{Kind: Write, Job: w.Job, Reference: g.reference, Area: area, Tailored: rest != Untouched || w.Scope.Tailored(a.Site)}
+	debt := Debt{Kind: Write, Job: w.Job, place: place, Reference: g.reference, Area: area, Tailored: rest != Untouched || w.Scope.Tailored(a.Site)}
 	debt.Broadcasts, debt.PrimaryOnly = w.Schedule.remaining(a.Now.Sub(w.At))
 	switch {
 	case doubted:
@@ -183,7 +193,7 @@ func (a *account) addKill(g *warning, cut *Job, writes []*write, holdings []hold
 		return true
 	}
 
-	debt := Debt{Kind: Kill, Job: cut, Reference: g.reference}
+	debt := Debt{Kind: Kill, Job: cut, place: cut, Reference: g.reference}
 	debt.Rewritten = slices.ContainsFunc(writes, func(w *write) bool { return !cut.Ends(w.Job) && w.Scope.Concerns(a.Site) })
 	kept := only(holdings, func(h holding) bool { return !h.resent })
 	if moved && len(area.Cells) == 0 && len(area.EAIs) == 0 {

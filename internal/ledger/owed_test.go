@@ -146,6 +146,10 @@ func TestOwed(t *testing.T) {
 			},
 			want: "write 2",
 		},
+		"a repeat keeps the place of what it repeats": {
+			play: func(b *desk) { b.write(1); b.write(1, times(3)); b.write(1) },
+			want: "write 1, write 1 x3",
+		},
 		"a withdrawal kills its write and restores what that replaced": {
 			play: func(b *desk) { b.write(1, replacing); b.withdraw(b.write(2, replacing)) },
 			want: "kill 2, write 1 x1000",

@@ -61,6 +61,11 @@ func (r Request) Action() ledger.Action {
 	}
 }
 
+// IsReload reports whether the request is a write for one site.
+func (r Request) IsReload() bool {
+	return r.Write != nil && (r.Write.ENB.Present() || r.Write.Site5GS.Present())
+}
+
 // Target returns where the request asks to apply.
 func (r Request) Target() ledger.Target {
 	if s := r.Stop; s != nil {

@@ -47,10 +47,10 @@ func newAdmission(o Options) *admission {
 	}
 }
 
-func (a *admission) decide(job *ledger.Job, received time.Time) (v verdict) {
-	route := a.routeStop
+func (a *admission) decide(job *ledger.Job, in *incoming) (v verdict) {
+	route, received := a.routeStop, in.Received
 	if !job.Action.Stops() {
-		if v = a.checkLoad(job, received); !v.accepts() {
+		if v = a.checkLoad(job, in); !v.accepts() {
 			return v
 		}
 		route = a.routeWrite
@@ -62,15 +62,17 @@ func (a *admission) decide(job *ledger.Job, received time.Time) (v verdict) {
 	return v
 }
 
-func (a *admission) checkLoad(job *ledger.Job, received time.Time) verdict {
-	load := a.warnings.Load()
+func (a *admission) checkLoad(job *ledger.Job, in *incoming) verdict {
+	load, received := a.warnings.Load(), in.Received
 	_, live := load.Warnings[job.Reference]
 	// An outage brings a reload for each site and warning. They are paced by their association, and not refused.
-	_, reload := job.Scope.Site()
-	switch waited := time.Since(received); {
+	reload, waited := in.decoded.IsReload(), time.Since(received)
+	switch {
 	case a.health.Thawing(received):
 		return verdict{cause: notOperational, reason: health.ErrThawing.Error()}
-	case !reload && waited > maxWait:
+	case reload && in.wasLive && !live && in.queued > maxWait: // its Stop may have gone through another replica
+		return verdict{cause: notOperational, reason: "the warning ended while this reload waited behind others"}
+	case waited > maxWait:
 		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("it waited %v behind this CBC's earlier requests", waited.Round(time.Millisecond))}
 	case !(reload && live) && !a.limiter.AllowN(received, 1):
 		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("more than %d requests a second (max-request-rate)", a.maxRate)}

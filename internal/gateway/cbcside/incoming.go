@@ -1,6 +1,8 @@
 package cbcside
 
 import (
+	"time"
+
 	"cbgw/internal/request"
 	"cbgw/optional"
 	"cbgw/queue"
@@ -14,6 +16,8 @@ type incoming struct {
 	decoded  request.Request
 	readable bool // decoded is set, although there may be a fault
 	fault    *sbcap.Error
+	queued   time.Duration // behind reloads, before it counted as received
+	wasLive  bool          // its warning, when it was read
 }
 
 // incomingOf recognises a request, even one too faulty to decode.

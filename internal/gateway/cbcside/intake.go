@@ -76,7 +76,7 @@ func (t *intake) take(ctx context.Context, l *link, in *incoming) {
 		v = verdict{cause: notOperational, reason: "the gateway is shutting down"}
 	default:
 		job = in.decoded.Job(stored, 0, in.Received, t.trimCellLists)
-		if v = t.admission.decide(job, in.Received); v.accepts() {
+		if v = t.admission.decide(job, in); v.accepts() {
 			v = t.store(ctx, stored, v)
 		}
 	}
@@ -146,7 +146,7 @@ func (t *intake) recordAcceptance(ctx context.Context, in *incoming, job *ledger
 		t.metrics.Unshowable.Inc()
 		t.log.LogAttrs(ctx, slog.LevelWarn, "no handset can show this warning; it is relayed as it came", append(facts, slog.Any("reason", why))...)
 	}
-	if _, reload := job.Scope.Site(); job.Action.Writes() && !reload && !t.directory.Reaches(job.Scope, time.Now()) {
+	if job.Action.Writes() && !in.decoded.IsReload() && !t.directory.Reaches(job.Scope, time.Now()) {
 		t.metrics.WithoutSites.Inc()
 		t.log.LogAttrs(ctx, slog.LevelWarn, "no site of this warning's area is connected; it waits for them", facts...)
 	}

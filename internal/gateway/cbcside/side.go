@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"go.opentelemetry.io/otel/trace"
-	"golang.org/x/sync/semaphore"
 
+	"cbgw/cbs"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/gateway/health"
 	"cbgw/internal/gateway/listener"
@@ -26,12 +26,8 @@ import (
 	"cbgw/sbcap"
 )
 
-const (
-	// SendQueue holds the Indications of 100,000 sites several times over.
-	SendQueue = 16 << 20
-	// Past either of these, a CBC's messages wait in its association.
-	readAhead, readAheadOctets = 64, 4 << 20
-)
+// SendQueue holds the Indications of 100,000 sites several times over.
+const SendQueue = 16 << 20
 
 // Log is where accepted requests go.
 type Log interface {
@@ -71,6 +67,7 @@ type Options struct {
 // Side is safe for concurrent use.
 type Side struct {
 	unmarshal   func([]byte) (sbcap.Message, error)
+	warnings    Warnings
 	links       *links
 	intake      *intake
 	indications *indications
@@ -79,7 +76,7 @@ type Side struct {
 
 func New(o Options) *Side {
 	links, intake := newLinks(o), newIntake(o)
-	return &Side{unmarshal: o.Unmarshal, links: links, intake: intake, indications: newIndications(o, links, intake.answering), reports: newReports(o, links)}
+	return &Side{unmarshal: o.Unmarshal, warnings: o.Warnings, links: links, intake: intake, indications: newIndications(o, links, intake.answering), reports: newReports(o, links)}
 }
 
 // Run sends Indications until ctx ends.
@@ -110,61 +107,59 @@ func (s *Side) Forwarded(report queue.ID) { s.reports.forwarded(report) }
 // Replayed notes that every earlier report and its fate have been taken in.
 func (s *Side) Replayed(ctx context.Context) { s.reports.replayed(ctx) }
 
-// arrival is a message, or why it was discarded.
-type arrival struct {
-	pdu []byte
-	err error
-	at  time.Time
-}
-
 // Serve handles a CBC's messages one at a time, which keeps their order in the log.
 // It reads ahead, so that a request's age counts while it waits for those before it.
 func (s *Side) Serve(ctx context.Context, a *listener.Association) {
-	l := s.links.add(ctx, a.Conn)
+	l, inbox := s.links.add(ctx, a.Conn), newInbox()
 	s.reports.release(ctx)
-	arrivals, room := make(chan arrival, readAhead), semaphore.NewWeighted(readAheadOctets)
 	go func() {
-		defer close(arrivals)
+		defer inbox.close()
 		for {
 			pdu, err := a.Receive()
-			next := arrival{pdu, err, time.Now()}
-			if err != nil && !listener.Discarded(err) {
+			switch {
+			case err == nil:
+				inbox.put(s.read(pdu, a.RemoteAddr()))
+			case listener.Discarded(err):
+				inbox.put(arrival{err: err})
+			default:
 				s.links.remove(ctx, l, a.Ended(err))
 				return
 			}
-			if room.Acquire(ctx, int64(len(pdu))) == nil {
-				arrivals <- next
-			}
 		}
 	}()
-	for next := range arrivals {
-		s.handle(ctx, l, next)
-		room.Release(int64(len(next.pdu)))
+	for next, ok := inbox.take(); ok; next, ok = inbox.take() {
+		if next.request != nil {
+			s.intake.take(ctx, l, next.request)
+		} else {
+			reject(ctx, l, next)
+		}
 	}
 }
 
-func (s *Side) handle(ctx context.Context, l *link, next arrival) {
-	if next.err != nil {
-		cause := sbcap.CauseUnrecognisedMessage
-		if errors.Is(next.err, transport.ErrTooLarge) {
-			cause = sbcap.CauseMMEMemoryExceeded
-		}
-		l.fault(ctx, next.err, &sbcap.ErrorIndication{Cause: optional.Of(cause)})
-		return
+func (s *Side) read(pdu []byte, from netip.AddrPort) arrival {
+	a, received := arrival{octets: len(pdu)}, time.Now()
+	a.message, a.err = s.unmarshal(pdu)
+	fault, _ := errors.AsType[*sbcap.Error](a.err)
+	if in, ok := incomingOf(a.message, fault); ok {
+		in.ID, in.CBC, in.Received, in.PDU, a.request = queue.NewID(), from, received, pdu, in
+		_, in.wasLive = s.warnings.Load().Warnings[in.Reference.Or(cbs.Reference{})]
 	}
-	message, err := s.unmarshal(next.pdu)
-	fault, _ := errors.AsType[*sbcap.Error](err)
-	if in, ok := incomingOf(message, fault); ok {
-		in.ID, in.CBC, in.Received, in.PDU = queue.NewID(), l.conn.RemoteAddr(), next.at, next.pdu
-		s.intake.take(ctx, l, in)
-		return
-	}
-	switch indication, isError := message.(*sbcap.ErrorIndication); {
-	case message == nil:
-		l.fault(ctx, fault, fault.Reply())
+	return a
+}
+
+// reject answers what is no request.
+func reject(ctx context.Context, l *link, a arrival) {
+	fault, unreadable := errors.AsType[*sbcap.Error](a.err)
+	switch indication, isError := a.message.(*sbcap.ErrorIndication); {
 	case isError:
 		l.fault(ctx, errors.New("it sent an Error Indication, cause "+indication.Cause.Or(sbcap.CauseUnspecifiedError).String()), nil)
+	case a.message != nil:
+		l.fault(ctx, errors.New("it sent a message that only an MME sends"), sbcap.Refuse(a.message, sbcap.CauseMessageNotCompatibleWithReceiverState))
+	case unreadable:
+		l.fault(ctx, fault, fault.Reply())
+	case errors.Is(a.err, transport.ErrTooLarge):
+		l.fault(ctx, a.err, &sbcap.ErrorIndication{Cause: optional.Of(sbcap.CauseMMEMemoryExceeded)})
 	default:
-		l.fault(ctx, errors.New("it sent a message that only an MME sends"), sbcap.Refuse(message, sbcap.CauseMessageNotCompatibleWithReceiverState))
+		l.fault(ctx, a.err, &sbcap.ErrorIndication{Cause: optional.Of(sbcap.CauseUnrecognisedMessage)})
 	}
 }

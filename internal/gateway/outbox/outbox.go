@@ -41,6 +41,7 @@ type batch struct {
 	octets int
 	// outcomes are those that more sites can join without passing another kind of event.
 	outcomes map[outcomeKey]*queue.SiteOutcome
+	dated    time.Time // of the first of those
 }
 
 type outcomeKey struct {
@@ -87,10 +88,15 @@ func (o *Outbox) AddOutcome(subject queue.Subject, result queue.Result, reason s
 }
 
 func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.SiteOutcome {
+	now := time.Now()
+	if now.Sub(b.dated) > Linger { // a batch stays open while NATS is away, and its answers must keep their times
+		b.dated = now
+		clear(b.outcomes)
+	}
 	outcome := b.outcomes[key]
 	if outcome == nil {
 		outcome = &queue.SiteOutcome{Subject: key.subject, Result: key.result, Reason: key.reason}
-		event := queue.Event{At: time.Now(), SiteOutcome: outcome}
+		event := queue.Event{At: now, SiteOutcome: outcome}
 		octets := eventOctets(&event)
 		b.outcomes[key], b.events = outcome, append(b.events, event)
 		b.octets, o.octets = b.octets+octets, o.octets+octets

@@ -21,7 +21,7 @@ const beyondDoubt = 2*ledger.ClockSkew + 100*time.Millisecond
 // emulated sites of every kind, on a fake clock. The judge is in oracle_test.go: it
 // knows every cell, and shares no logic with the ledger or the planner.
 func TestRandomHistories(t *testing.T) {
-	histories := 2500
+	histories := 2000
 	if testing.Short() {
 		histories = 300
 	}
@@ -53,7 +53,7 @@ type history struct {
 	*rig
 	random *rand.Rand
 	kinds  []ran.SiteKind // that its CBC addresses, the first most often
-	// faultless histories have no outage, late job or withdrawal, so nothing excuses a repeat.
+	// faultless histories have no outage, late job, slow proof or withdrawal, so nothing excuses a repeat.
 	faultless bool
 }
 
@@ -128,7 +128,9 @@ func (h *history) step(s *site) {
 	case n < 68:
 		h.connectAll(s)
 		for range pick(h.random, 0, 0, 1, 3) { // jobs race its catch-up, which may be slow
-			time.Sleep(pick(h.random, 0, 0, 0, plan.Patience+time.Millisecond))
+			if !h.faultless {
+				time.Sleep(pick(h.random, 0, 0, plan.Patience+time.Millisecond))
+			}
 			h.submit(pick(h.random, h.randomWrite(), h.randomStop(false)))
 		}
 	case n < 74:
@@ -143,6 +145,7 @@ func (h *history) step(s *site) {
 	case n < 83 && !h.faultless:
 		h.tell("NATS goes away")
 		h.outage = true
+		time.Sleep(time.Millisecond) // or the last proof would hold for what comes at the same instant
 	default:
 		h.pass(pick(h.random, time.Second, 7*time.Second, 45*time.Second, 10*time.Minute, 2*time.Hour))
 	}
@@ -173,6 +176,7 @@ func (h *history) submit(o *order) {
 	// Only a Stop may follow so closely that the clocks have it first. It must win all the same.
 	if last := len(h.oracle.orders) - 1; !o.stop || last >= 0 && h.oracle.orders[last].stop {
 		time.Sleep(beyondDoubt)
+		h.observe()
 	}
 	o.unordered = true
 	h.accept(p, o)

@@ -67,7 +67,8 @@ func (o *order) life() (life, overrun time.Duration) {
 // wanted returns the writes of a warning that a cell was given and that nothing has ended, as far as some orders tell.
 func (m *oracle) wanted(s *site, cell station.Cell, warning cbs.Reference, known []*order) (writes []*order) {
 	for _, o := range m.orders {
-		if !o.reaches(s, cell) || !slices.Contains(known, o) || withdrawn(o, known) {
+		unrelated := o.Reference != warning && !o.all && (o.stop || o.concurrent)
+		if unrelated || !o.reaches(s, cell) || !slices.Contains(known, o) || withdrawn(o, known) {
 			continue
 		}
 		writes = slices.DeleteFunc(writes, o.ends)
@@ -96,7 +97,8 @@ func (m *oracle) mayHave(s *site, cell station.Cell, warning cbs.Reference, now 
 // mustHave reports whether a connected cell must be broadcasting the warning.
 // Past the catch-up window that holds only for one that had it a moment ago.
 func (m *oracle) mustHave(s *site, cell station.Cell, warning cbs.Reference, had bool, now time.Time) bool {
-	for _, w := range m.wanted(s, cell, warning, m.orders) {
+	wanted := m.wanted(s, cell, warning, m.orders)
+	for _, w := range wanted {
 		life, _ := w.life()
 		index := slices.Index(m.orders, w)
 		same := func(o *order) bool { return o.writes() && o.Reference == warning && o.reaches(s, cell) }
@@ -104,7 +106,7 @@ func (m *oracle) mustHave(s *site, cell station.Cell, warning cbs.Reference, had
 		// is still wanted, or any that a replica sent while it lacked the jobs of another.
 		shadowed := slices.ContainsFunc(m.orders, func(other *order) bool {
 			otherLife, overrun := other.life()
-			earlier := slices.Index(m.orders, other) < index && slices.Contains(m.wanted(s, cell, warning, m.orders), other)
+			earlier := slices.Index(m.orders, other) < index && slices.Contains(wanted, other)
 			return other != w && same(other) && (earlier || other.unordered || w.unordered) && w.at.Sub(other.at) <= otherLife+overrun+slack
 		})
 		// What the cell had is this write only if no other came after it.

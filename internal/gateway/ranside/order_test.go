@@ -65,7 +65,10 @@ func showArea(area ran.Region) string {
 }
 
 func (o *order) String() string {
-	where := fmt.Sprintf("%d/%d for %v %v %v in [%s]", o.MessageID, o.SerialNumber, o.kind, o.site, o.tais, showArea(o.area))
+	where := fmt.Sprintf("%d/%d for %v %v in [%s]", o.MessageID, o.SerialNumber, o.kind, o.tais, showArea(o.area))
+	if id, one := o.site.Get(); one {
+		where += " at " + id.String()
+	}
 	if o.stop {
 		return fmt.Sprintf("stop %s, all %v", where, o.all)
 	}

@@ -129,6 +129,14 @@ func (p *Planner[Peer]) catchUp(a *arrears[Peer], latest *ledger.Job, now time.T
 	return p.withHeld(a.link, p.ledger.Owed(question), held)
 }
 
+// release lets the held jobs go: with the rest of the catch-up if that can be, since it costs no more.
+func (p *Planner[Peer]) release(a *arrears[Peer], now time.Time) CatchUp[Peer] {
+	if p.proven(a, now) {
+		return p.catchUp(a, nil, now)
+	}
+	return p.open(a, now)
+}
+
 // open gives a link what needs no proof: the fresh jobs that waited for it, and the
 // Kills of the Stops that came from a journal or while it was connected.
 func (p *Planner[Peer]) open(a *arrears[Peer], now time.Time) CatchUp[Peer] {

@@ -44,7 +44,7 @@ func (p *Planner[Peer]) Job(job *ledger.Job, now time.Time) FanOut[Peer] {
 			out.CatchUps = append(out.CatchUps, p.catchUp(a, job, now))
 		case a != nil && !a.open && (!rush || effect.Repeats): // it waits
 		case a != nil && !a.open && (effect.Overtaken || moved || len(p.held(a, now)) > 1):
-			out.CatchUps = append(out.CatchUps, p.open(a, now))
+			out.CatchUps = append(out.CatchUps, p.release(a, now))
 		case effect.Overtaken || moved:
 			p.difference(&out, job, l, selected && !effect.Overtaken, now)
 		default:
