@@ -10,8 +10,10 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/emulator/station"
+	"cbgw/internal/gateway/checkpoint"
 	"cbgw/internal/gateway/ranside"
 	"cbgw/internal/gateway/ranside/plan"
+	"cbgw/internal/gateway/siteset"
 	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -107,11 +109,14 @@ func TestAnAnsweredKillIsNotSentAgain(t *testing.T) {
 func TestAnEarlierRunsAnswersCount(t *testing.T) {
 	stage(t, func(s *scene) {
 		s.accept(s.a, stop(1, everywhere))
-		outcomes := s.hears("kill 1")
-		s.crash(s.a)
-		for _, outcome := range outcomes {
-			s.a.Recall(outcome, time.Now())
+		var answered siteset.Table[checkpoint.Kill]
+		for _, outcome := range s.hears("kill 1") {
+			if kill, done := checkpoint.KillOf(outcome.Subject, outcome.Result); done {
+				answered.Add(kill, s.site.ID(), time.Now())
+			}
 		}
+		s.crash(s.a)
+		s.a.Recall(answered.Snapshot())
 		s.reconnect()
 		s.hears("")
 	})
