@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"cbgw/internal/wait"
 	"cbgw/persistence"
 )
 
@@ -45,12 +46,14 @@ func newBudget(perSecond int) budget {
 // waits out the pause and reports false. A client that sends one request at a
 // time is thus slowed, and not refused.
 func (b budget) admit(ctx context.Context, turns int) bool {
-	ctx, cancel := context.WithTimeout(ctx, pause)
-	defer cancel()
-	if b.limiter.WaitN(ctx, turns) == nil {
-		return true
+	// One reading of the clock decides, so that a stalled process refuses nothing that is within the budget.
+	now := time.Now()
+	turn := b.limiter.ReserveN(now, turns)
+	if delay := turn.DelayFrom(now); delay <= pause {
+		return delay == 0 || wait.For(ctx, delay)
 	}
-	<-ctx.Done()
+	turn.CancelAt(now)
+	wait.For(ctx, pause)
 	return false
 }
 

@@ -35,7 +35,9 @@ type want struct {
 	sites int
 	// revision is the latest that was asked about. A count that was under way may have reached it.
 	revision int64
-	done     chan struct{}
+	// alone reports that it was asked about by itself, so that its cells may be asked for next.
+	alone bool
+	done  chan struct{}
 }
 
 // Glance is a warning's figures for a list.
@@ -59,7 +61,7 @@ func (m *Meter) Glances(ctx, patience context.Context, store *persistence.Store,
 	var waits []<-chan struct{}
 	for i := range warnings {
 		if _, _, ok := fresh(&warnings[i]); !ok {
-			waits = append(waits, m.summaries.ask(&warnings[i], revisions[string(warnings[i].ID)]))
+			waits = append(waits, m.summaries.ask(&warnings[i], revisions[string(warnings[i].ID)], len(warnings) == 1))
 		}
 	}
 	for _, done := range waits {
@@ -111,7 +113,10 @@ func (m *Meter) countWanted(ctx context.Context) {
 			cells, _ := m.inventory.Current()
 			last, counted := m.summaries.get(next.id)
 			if store, err := m.history(); err == nil && !(counted && last.holds(next.revision, cells)) {
-				_, _ = m.count(ctx, store, next.id) // It stays provisional, and the history reports its own faults.
+				// After a fault, which the history reports, it stays provisional.
+				if c, err := m.count(ctx, store, next.id); err == nil && next.alone {
+					m.keep(c)
+				}
 			}
 			close(next.done)
 		}
@@ -140,14 +145,14 @@ func (s *summaries) put(id persistence.ID, counted summary) {
 }
 
 // ask returns a channel that is closed once the revision has been counted or the count has failed, or at once if too many wait.
-func (s *summaries) ask(w *persistence.Warning, revision int64) <-chan struct{} {
+func (s *summaries) ask(w *persistence.Warning, revision int64, alone bool) <-chan struct{} {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if waiting := s.wanted[w.ID]; waiting != nil {
 		waiting.revision = max(waiting.revision, revision)
 		return waiting.done
 	}
-	asked := &want{id: w.ID, sites: w.Sites.Targeted, revision: revision, done: make(chan struct{})}
+	asked := &want{id: w.ID, sites: w.Sites.Targeted, revision: revision, alone: alone, done: make(chan struct{})}
 	if len(s.wanted) >= keptSummaries {
 		close(asked.done)
 		return asked.done

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"time"
+	"weak"
 
 	"cbgw/internal/coverage"
 	"cbgw/internal/history/query"
@@ -31,14 +32,15 @@ type Gauges struct {
 // InventoryStatus is the state of the inventory's file, and its sites against those that have connected.
 type InventoryStatus struct {
 	inventory.State
-	// Sites is nil while the history is unavailable.
+	// Sites is nil while the history is unavailable, and for a moment after the file has changed.
 	Sites *coverage.Census `json:"sites,omitempty"`
 }
 
 type survey struct {
 	mu sync.Mutex
 	Gauges
-	census *coverage.Census
+	census   *coverage.Census
+	censusOf weak.Pointer[inventory.Inventory]
 }
 
 func (s *survey) update(change func()) {
@@ -59,9 +61,12 @@ func (m *Meter) Inventory() *InventoryStatus {
 	if m.inventory == nil {
 		return nil
 	}
-	_, state := m.inventory.Current()
+	cells, state := m.inventory.Current()
 	m.survey.mu.Lock()
 	defer m.survey.mu.Unlock()
+	if m.survey.censusOf != weak.Make(cells) {
+		return &InventoryStatus{State: state}
+	}
 	return &InventoryStatus{state, m.survey.census}
 }
 
@@ -110,14 +115,14 @@ func (m *Meter) readRatio(ctx context.Context) {
 
 // TakeCensus brings the sites in [Meter.Inventory] up to date.
 func (m *Meter) TakeCensus(ctx context.Context) {
-	census := m.census(ctx)
+	cells, _ := m.inventory.Current()
+	census := m.census(ctx, cells)
 	if ctx.Err() == nil {
-		m.survey.update(func() { m.survey.census = census })
+		m.survey.update(func() { m.survey.census, m.survey.censusOf = census, weak.Make(cells) })
 	}
 }
 
-func (m *Meter) census(ctx context.Context) *coverage.Census {
-	cells, _ := m.inventory.Current()
+func (m *Meter) census(ctx context.Context, cells *inventory.Inventory) *coverage.Census {
 	if cells == nil {
 		return nil
 	}
