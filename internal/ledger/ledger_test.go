@@ -23,6 +23,10 @@ func TestAMissedJobIsOwedWithCatchUpOff(t *testing.T) {
 	if got := show(b.Owed(Question{Site: site, Now: b.now.Add(Brief), Connected: missed.At})); got != "" {
 		t.Errorf("owed %q a minute later", got)
 	}
+	restarted := Question{Site: site, Now: b.now, Connected: missed.At, Has: func(*Job) bool { return true }, Restarted: &Restart{Cells: cells(0x100).Cells}}
+	if got := show(b.Owed(restarted)); got != "" {
+		t.Errorf("owed %q after a restart, having had it", got)
+	}
 }
 
 func TestALongCellListIsTrimmed(t *testing.T) {

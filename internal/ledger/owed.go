@@ -147,7 +147,7 @@ func (a *account) addWrite(g *warning, w *write, place *Job, cuts []*Job, has bo
 		return holding{}, false
 	}
 	window := a.window
-	if a.missed(w.Job) {
+	if a.missed(w.Job) && !has {
 		window = max(window, Brief)
 	}
 	if !a.Now.Before(w.liveUntil(window)) {
