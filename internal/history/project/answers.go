@@ -86,7 +86,7 @@ func (b *batch) applyKills(ctx context.Context, a answers, r *request, tied []*w
 	if !known {
 		return nil
 	}
-	killAll := r.Procedure == schema.ProcedureStopAll && !a.CatchUp && a.Warning == r.Reference
+	killAll := r.Procedure == schema.ProcedureStopAll && !a.CatchUp
 	killed := slices.DeleteFunc(tied, func(w *warning) bool {
 		return r.roleIn(w) == schema.RoleRefused && w.ID != r.ID || !killAll && w.Reference != a.Warning
 	})

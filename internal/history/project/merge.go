@@ -155,7 +155,9 @@ func merge(ctx context.Context, jobs, events *feed) (merged []record, more bool,
 			return nil, false, err
 		}
 	}
-	for weight := 0; weight < mergeWeight; weight += merged[len(merged)-1].weight() {
+	// Records are decoded as they are taken, which must not outlast the lease.
+	until := time.Now().Add(renewalInterval)
+	for weight := 0; weight < mergeWeight && time.Now().Before(until); weight += merged[len(merged)-1].weight() {
 		job, err := jobs.peek(ctx, heads[2])
 		if err != nil {
 			return nil, false, err

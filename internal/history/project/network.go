@@ -137,7 +137,7 @@ func (n *network) linkedSince(s *site, now time.Time) (since time.Time) {
 
 func (n *network) known(s *site, now time.Time) bool {
 	for _, l := range s.Links {
-		if since, down := l.DownSince(n.runs[l.Run], now); !down || now.Sub(since) <= schema.KnownFor {
+		if since, down := l.DownSince(n.runs[l.Run], now); !down || now.Sub(since) <= ledger.KnownFor {
 			return true
 		}
 	}

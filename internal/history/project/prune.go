@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"cbgw/internal/history/postgres"
-	"cbgw/internal/history/schema"
 	"cbgw/internal/ledger"
 )
 
@@ -34,7 +33,7 @@ func (w *writer) prune(ctx context.Context, tx postgres.Tx) error {
 		return err
 	}
 	cutoff := now.Add(-retention)
-	forgotten := earlier(cutoff, now.Add(-schema.KnownFor)) // a known site is still targeted
+	forgotten := earlier(cutoff, now.Add(-ledger.KnownFor)) // a known site is still targeted
 	w.nextPrune = time.Now().Add(min(max(retention/10, time.Second), time.Hour))
 	for _, step := range []struct {
 		before   time.Time

@@ -17,7 +17,7 @@ import (
 // no CPU from the fan-out, and writes each outcome once, not as awaited and again as answered.
 const (
 	pausePerSite = 20 * time.Microsecond
-	maxPause     = 1500 * time.Millisecond // well within the lease
+	maxPause     = 1500 * time.Millisecond
 )
 
 // writer is one unbroken spell of holding the lease. Any error ends it, and with it all that it holds in memory.
@@ -77,10 +77,10 @@ func (c *candidate) write(ctx context.Context) error {
 // advance does the next piece of work, or waits for one.
 func (w *writer) advance(ctx context.Context) error {
 	if len(w.backlog) == 0 {
-		if !w.behind && (!wait.For(ctx, w.options.Gather) || !wait.For(ctx, w.fanOutPause())) {
-			return ctx.Err()
+		err := w.gather(ctx)
+		if err != nil {
+			return err
 		}
-		var err error
 		if w.backlog, w.behind, err = merge(ctx, w.jobs, w.events); err != nil {
 			return fmt.Errorf("%w: %w", errStream, err)
 		}
@@ -90,21 +90,37 @@ func (w *writer) advance(ctx context.Context) error {
 			return err
 		}
 	}
-	switch {
 	// Behind the log, a warning that looks finished may have been reloaded.
-	case len(w.backlog) == 0 && !w.behind && time.Now().After(w.nextPrune):
+	if len(w.backlog) == 0 && !w.behind && time.Now().After(w.nextPrune) {
 		return w.commit(ctx, func(tx postgres.Tx) error { return w.prune(ctx, tx) })
-	case time.Since(w.lease.renewed) > renewalInterval:
-		return w.commit(ctx, func(postgres.Tx) error { return nil })
 	}
 	return nil
 }
 
-func (w *writer) fanOutPause() time.Duration {
-	if w.state == nil || !w.jobs.waiting() {
-		return 0
+// gather waits for records to gather, and for a fan-out to pass.
+func (w *writer) gather(ctx context.Context) error {
+	if w.behind {
+		return nil
 	}
-	return min(time.Duration(len(w.state.sites))*pausePerSite, maxPause)
+	if err := w.rest(ctx, w.options.Gather); err != nil || w.state == nil || !w.jobs.waiting() {
+		return err
+	}
+	return w.rest(ctx, min(time.Duration(len(w.state.sites))*pausePerSite, maxPause))
+}
+
+// rest waits, and keeps the lease meanwhile.
+func (w *writer) rest(ctx context.Context, length time.Duration) error {
+	for ; length > 0; length -= GatherInterval {
+		if !wait.For(ctx, min(length, GatherInterval)) {
+			return ctx.Err()
+		}
+		if time.Since(w.lease.renewed) > renewalInterval {
+			if err := w.commit(ctx, func(postgres.Tx) error { return nil }); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // commit runs do under the lease.

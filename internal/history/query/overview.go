@@ -6,6 +6,7 @@ import (
 
 	"cbgw/internal/history/postgres"
 	"cbgw/internal/history/schema"
+	"cbgw/internal/ledger"
 	"cbgw/ran"
 )
 
@@ -43,7 +44,7 @@ type Overview struct {
 // Overview returns the counts, replicas and gaps.
 func (r *Reader) Overview(ctx context.Context) (Overview, error) {
 	now := r.now()
-	heard, known := now.Add(-schema.HeartbeatPatience), now.Add(-schema.KnownFor)
+	heard, known := now.Add(-schema.HeartbeatPatience), now.Add(-ledger.KnownFor)
 	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (o Overview, err error) {
 		o.At = now
 		if o.Alarms, err = countAlarms(ctx, tx, now); err != nil {

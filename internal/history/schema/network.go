@@ -11,12 +11,8 @@ import (
 	"cbgw/ran"
 )
 
-const (
-	// HeartbeatPatience is how long a replica may go unheard before its links count as down.
-	HeartbeatPatience = 3 * queue.HeartbeatInterval
-	// KnownFor is how long after its last link a site is still expected to broadcast.
-	KnownFor = 24 * time.Hour
-)
+// HeartbeatPatience is how long a replica may go unheard before its links count as down.
+const HeartbeatPatience = 3 * queue.HeartbeatInterval
 
 // RunEnding says how a run is known to have ended.
 type RunEnding string
