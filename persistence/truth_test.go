@@ -192,6 +192,21 @@ func TestSitesOutsideAnEmergencyAreaAreNoFailures(t *testing.T) {
 	equal(t, "results", h.results(write, OutcomeFilter{}), map[uint32]Result{1: ResultConfirmed, 3: ResultSilent, 4: ResultSilent})
 }
 
+func TestCellsBehindAConcentrator(t *testing.T) {
+	a, h := start(t)
+	a.report(joined(1, 1), joined(2, 1))
+	write := a.accept(alert(1, "Flood"))
+	forOthers, restart := write.confirmed(7), pws(queue.PWSRestart, 7, cell(7, 1))
+	forOthers.Outcome.ENodeBs[0].ENB, restart.PWS.Via = enb(1), enb(1)
+	a.report(forOthers, write.confirmed(2), restart)
+	equal(t, "lost", h.outcomes(write, OutcomeFilter{})[1].LostCells, []ran.ECGI{cell(7, 1)})
+
+	request := stop(1)
+	request.Area.Cells = []ran.ECGI{cell(7, 2)}
+	a.report(a.accept(request).outcome(queue.ResultSilent, 1, 2))
+	equal(t, "unstopped", h.results(write, OutcomeFilter{Unstopped: true}), map[uint32]Result{1: ResultConfirmed})
+}
+
 func TestMistypedStopHintsAtTheLiveWarning(t *testing.T) {
 	a, h := start(t)
 	a.report(joined(1, 1))

@@ -14,18 +14,18 @@ import (
 
 const readOnlyTransaction = "25006"
 
-// Fault is an error in words that any client may be shown. Its Cause is for the log.
-type Fault struct {
+// PlainError is an error in words that any client may be shown. Its Cause is for the log.
+type PlainError struct {
 	Words string
 	Cause error
 }
 
-func (f *Fault) Error() string { return f.Words }
+func (e *PlainError) Error() string { return e.Words }
 
-func (f *Fault) Unwrap() error { return f.Cause }
+func (e *PlainError) Unwrap() error { return e.Cause }
 
 // Detail returns the most that the log can say.
-func (f *Fault) Detail() error { return cmp.Or[error](f.Cause, f) }
+func (e *PlainError) Detail() error { return cmp.Or[error](e.Cause, e) }
 
 // stateWords is keyed by an SQLSTATE or its class (Postgres manual, appendix A).
 var stateWords = map[string]string{
@@ -44,8 +44,8 @@ var stateWords = map[string]string{
 }
 
 // Explain puts an error from this package or from pgx into plain words.
-func Explain(err error) *Fault {
-	if fault, ok := errors.AsType[*Fault](err); ok {
+func Explain(err error) *PlainError {
+	if fault, ok := errors.AsType[*PlainError](err); ok {
 		return fault
 	}
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
@@ -68,7 +68,7 @@ func Explain(err error) *Fault {
 	default:
 		words = "the exchange with Postgres failed, and the gateway's log says how"
 	}
-	return &Fault{words, err}
+	return &PlainError{words, err}
 }
 
 // RejectsData reports whether Postgres refused what was written, so that trying again is of no use:

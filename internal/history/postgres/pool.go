@@ -109,5 +109,5 @@ func checkEncoding(encoding string) error {
 	if slices.Contains([]string{"UTF8", "SQL_ASCII", ""}, encoding) {
 		return nil
 	}
-	return &Fault{Words: fmt.Sprintf("the database's encoding is %s, which cannot hold every warning's text: create it with ENCODING 'UTF8'", encoding)}
+	return &PlainError{Words: fmt.Sprintf("the database's encoding is %s, which cannot hold every warning's text: create it with ENCODING 'UTF8'", encoding)}
 }

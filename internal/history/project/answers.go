@@ -9,6 +9,7 @@ import (
 	"cbgw/internal/history/schema"
 	"cbgw/internal/ledger"
 	"cbgw/queue"
+	"cbgw/ran"
 )
 
 // answers is one result that some sites share, as a replica reported it.
@@ -116,9 +117,13 @@ func (b *batch) applyKills(ctx context.Context, a answers, r *request, tied []*w
 		shared.late, shared.node, shared.killAll = a.CatchUp, a.node, killAll
 		for _, answer := range a.Sites {
 			key := schema.KeyOf(answer.Site)
-			if s := b.sites[key]; result.Answered() || s == nil || owed(s) {
+			switch s := b.sites[key]; {
+			case result.Answered() || s == nil || owed(s):
 				cells := slices.Collect(answer.Report.All())
 				b.edit(w, key, func(o *schema.Outcome) bool { return shared.apply(o, cells) })
+			case len(r.job.Scope.Area().Cells) > 0 && !r.job.Scope.Concerns(&s.routing):
+				// A concentrator's ID does not tell its cells, but its answer to the write did.
+				b.edit(w, key, func(o *schema.Outcome) bool { return slices.ContainsFunc(o.Cells, r.names) && shared.applyEmpty(o) })
 			}
 		}
 		if err := b.spill(ctx); err != nil {
@@ -127,6 +132,8 @@ func (b *batch) applyKills(ctx context.Context, a answers, r *request, tied []*w
 	}
 	return nil
 }
+
+func (r *request) names(cell ran.CGI) bool { return r.job.Scope.InArea(cell, ran.TrackingArea{}, nil) }
 
 func (r *request) endedSomeOf(w *warning) bool {
 	role := r.roleIn(w)

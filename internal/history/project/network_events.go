@@ -139,7 +139,7 @@ func (n *network) notePWS(event *queue.SitePWS, from *schema.Run, at time.Time) 
 	// By their number and not their age: a replica that was cut off reports its copy late.
 	for i, r := range s.RecentReports {
 		if r.Kind == event.Kind && at.Sub(r.At).Abs() <= duplicateWindow && slices.Equal(r.Cells, cells) && !slices.Contains(r.Nodes, from.Node) {
-			s.RecentReports[i].Nodes = append(r.Nodes, from.Node)
+			s.RecentReports[i].Nodes = append(s.RecentReports[i].Nodes, from.Node)
 			return schema.Loss{}, false
 		}
 	}

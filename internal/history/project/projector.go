@@ -31,7 +31,7 @@ const (
 )
 
 var (
-	errNotStarted = &postgres.Fault{Words: "the history is starting"}
+	errNotStarted = &postgres.PlainError{Words: "the history is starting"}
 	// errStream marks a fault that is not Postgres's: queries still work.
 	errStream = errors.New("cannot read the streams")
 )
@@ -93,14 +93,14 @@ func (p *Projector) Applied() (jobs, events queue.Sequence) {
 	return p.progress.jobs, p.progress.events
 }
 
-func explain(problem error) *postgres.Fault {
+func explain(problem error) *postgres.PlainError {
 	switch {
 	case !errors.Is(problem, errStream):
 		return postgres.Explain(problem)
 	case errors.Is(problem, context.DeadlineExceeded):
-		return &postgres.Fault{Words: errStream.Error() + ": NATS does not answer", Cause: problem}
+		return &postgres.PlainError{Words: errStream.Error() + ": NATS does not answer", Cause: problem}
 	default:
-		return &postgres.Fault{Words: problem.Error()}
+		return &postgres.PlainError{Words: problem.Error()}
 	}
 }
 

@@ -95,8 +95,8 @@ func (r *request) tookEffect() bool { return !r.StoredAt.IsZero() }
 // inOrder sorts one warning's requests. A Stop goes after every write that it ends, though its clock was behind.
 func inOrder(requests []*request) []*request {
 	slices.SortFunc(requests, func(a, b *request) int { return a.job.Compare(b.job) })
-	for i := len(requests) - 1; i >= 0; i-- {
-		stop, last := requests[i], i
+	for i, stop := range slices.Backward(requests) {
+		last := i
 		for j := i + 1; stop.job.Action.Stops() && j < len(requests) && !predates(stop.job.Order, requests[j].job.Order); j++ {
 			if write := requests[j].job; write.Action.Writes() && stop.job.Ends(write) {
 				last = j

@@ -87,7 +87,7 @@ func ReadWithin[T any](ctx context.Context, r *Reader, timeout time.Duration, do
 	return none, fmt.Errorf("%w: %w", ErrUnavailable, fault)
 }
 
-func (r *Reader) isNews(fault *postgres.Fault) bool {
+func (r *Reader) isNews(fault *postgres.PlainError) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if fault.Words == r.logged && time.Since(r.loggedAt) < repeatFaultAfter {

@@ -19,7 +19,7 @@ var migrationFiles embed.FS
 var migrations, _ = fs.Glob(migrationFiles, "migrations/*.sql") // fails only on a malformed pattern
 
 // ErrNotMigrated means that the database is empty, or has an earlier schema.
-var ErrNotMigrated error = &postgres.Fault{Words: "the schema has not been migrated yet"}
+var ErrNotMigrated error = &postgres.PlainError{Words: "the schema has not been migrated yet"}
 
 // Version returns the version of the schema that this release reads and writes.
 func Version() int { return len(migrations) }
@@ -49,7 +49,7 @@ func compare(version int) error {
 	case version < Version():
 		return ErrNotMigrated
 	case version > Version():
-		return &postgres.Fault{Words: fmt.Sprintf(
+		return &postgres.PlainError{Words: fmt.Sprintf(
 			"the database has schema version %d, and this release knows only up to %d: upgrade cbgw", version, Version())}
 	}
 	return nil
