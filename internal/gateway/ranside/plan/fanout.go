@@ -76,6 +76,9 @@ func (p *Planner[Peer]) remember(job *ledger.Job, effect ledger.Effect, now time
 // late puts the sites that a job may bear on into arrears, from some arrival on.
 func (p *Planner[Peer]) late(job *ledger.Job, from uint64, now time.Time) {
 	p.lateSeen, p.standsFrom = now, job.Arrival+1
+	if p.Starting() && job.Sequence != 0 && job.At.Before(p.options.Started) {
+		return // every link is waiting for all of the stream's past already
+	}
 	for _, l := range p.candidates(job.Scope) {
 		if job.Scope.Routes(l.Site) || !l.Site.Moved.IsZero() {
 			p.enqueue(p.fallBehind(l, from), now)
