@@ -31,7 +31,7 @@ func TestAWarningIsFoundBehindAnyOtherBlock(t *testing.T) {
 		if got, err := rrc.Unmarshal(rrc.BCCH, message); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s %s: got %+v, %v", block, digits, got, err)
 		}
-		for size := range len(message) {
+		for size := range message {
 			if _, err := rrc.Unmarshal(rrc.BCCH, message[:size]); err == nil {
 				t.Errorf("%s: %x is cut short, and was read", block, message[:size])
 			}

@@ -19,7 +19,7 @@ func (m *fakeMME) aims(line string) (out string, aims []string) {
 		m.t.Fatalf("%s: %v", line, err)
 	}
 	aim := func(kinds ran.SiteKinds, picks ...any) {
-		words := strings.FieldsFunc(fmt.Sprint(slices.Collect(kinds.All()), picks), func(r rune) bool { return strings.ContainsRune("[]{} ", r) })
+		words := strings.FieldsFunc(fmt.Sprintf("%v %v", slices.Collect(kinds.All()), picks), func(r rune) bool { return strings.ContainsRune("[]{} ", r) })
 		aims = append(aims, strings.Join(words, " "))
 	}
 	for ; ; request = <-m.requests {

@@ -59,7 +59,7 @@ func TestWhatWouldNotBeBroadcastAsAsked(t *testing.T) {
 		"the most is 131071":   {Reference: ours, Text: "x", Period: 131072},
 		"carry no coordinates": {Reference: quake, Coordinates: fence},
 		"not both":             {Reference: quake, Place: Place{Cells: cells, EAIs: []ran.EAI{1}}},
-		"or the site":        {Reference: quake, Place: Place{TAIs: tais, Cells: cells}, ENB: optional.Of(ran.ENBID{})},
+		"or the site":          {Reference: quake, Place: Place{TAIs: tais, Cells: cells}, ENB: optional.Of(ran.ENBID{})},
 		"trigger":              {Reference: cbs.Reference{MessageID: 4400}, Text: "x", Count: 1},
 		"too long":             {Reference: ours, Text: strings.Repeat("x", 15*93+1), Count: 1},
 	} {
