@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -40,6 +41,9 @@ func column(t *testing.T, c *checked, target, field string) (values []string) {
 		}
 	}
 }
+
+// plainWords has none of the addresses, codes and chained causes of a driver's error.
+var plainWords = regexp.MustCompile(`^history is unavailable: [A-Za-z ,']+$`)
 
 func TestRoutes(t *testing.T) {
 	gateway := apitest.Start(t)
@@ -158,7 +162,7 @@ func TestRoutes(t *testing.T) {
 
 	t.Run("Postgres stops", func(t *testing.T) {
 		gateway.StopPostgres()
-		if got := get[api.Error](t, c, "/warnings", http.StatusServiceUnavailable); !strings.Contains(got.Message, "history is unavailable") {
+		if got := get[api.Error](t, c, "/warnings", http.StatusServiceUnavailable); !plainWords.MatchString(got.Message) {
 			t.Errorf("got %+v", got)
 		}
 		testenv.Eventually(t, "the status to say why", func() bool {

@@ -112,7 +112,7 @@ func (m *Meter) countWanted(ctx context.Context) {
 		for next := m.summaries.next(); next != nil; next = m.summaries.next() {
 			cells, _ := m.inventory.Current()
 			last, counted := m.summaries.get(next.id)
-			if store, err := m.history(); err == nil && !(counted && last.holds(next.revision, cells)) {
+			if store, err := m.history(); err == nil && (!counted || !last.holds(next.revision, cells)) {
 				// After a fault, which the history reports, it stays provisional.
 				if c, err := m.count(ctx, store, next.id); err == nil && next.alone {
 					m.keep(c)

@@ -71,11 +71,11 @@ func (m *Meter) Inventory() *InventoryStatus {
 }
 
 // every repeats a step until ctx ends, resting for at least so many times as long as it took.
-func (m *Meter) every(ctx context.Context, rest time.Duration, step func(context.Context)) {
+func (m *Meter) every(ctx context.Context, rest int, step func(context.Context)) {
 	for pause := time.Duration(0); wait.For(ctx, pause); {
 		began := time.Now()
 		step(ctx)
-		pause = max(surveyInterval, min(rest*time.Since(began), 30*surveyInterval))
+		pause = max(surveyInterval, min(time.Duration(rest)*time.Since(began), 30*surveyInterval))
 		m.keep(nil)
 	}
 }
