@@ -88,12 +88,13 @@ export function gauges({ status, overview }) {
       tone: sites === 0 ? "bad" : sites < expected ? "warn" : "good",
       value: all ? `${count(sites)} of ${count(expected)}` : `${count(sites)} up`,
     },
-    { label: "History", ...historyGauge(history) },
+    { label: "History", ...historyGauge(history, health) },
   ];
 }
 
-function historyGauge({ up, problem, lag }) {
+function historyGauge({ up, problem, lag }, { journalled }) {
   if (!up) return { tone: "bad", value: "Unavailable" };
   if (problem) return { tone: "bad", value: "Stuck" };
-  return lag > 0 ? { tone: "warn", value: `${count(lag)} behind` } : { tone: "good", value: "Current" };
+  const behind = lag + journalled;
+  return behind > 0 ? { tone: "warn", value: `${count(behind)} behind` } : { tone: "good", value: "Current" };
 }

@@ -19,13 +19,12 @@ import { timeline } from "./timeline.js";
 export function warningDetail(id) {
   return show(watch(`warning ${id}`, `warnings/${encodeURIComponent(id)}`), (warning) => {
     const { cards, cellMap } = delivery(warning);
-    const where = map(warning, cellMap);
     return h("article.warning", { class: look(warning) },
       headline(warning),
       concerns(warning),
       h("div.columns",
-        h("div.wide", cards, timeline(warning), where && request(warning)),
-        h("div.narrow", !warning.foreign && handset(warning), where ?? request(warning))));
+        h("div.wide", cards, timeline(warning)),
+        h("div.narrow", !warning.foreign && handset(warning), map(warning, cellMap), request(warning))));
   });
 }
 
