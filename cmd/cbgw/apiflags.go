@@ -15,7 +15,9 @@ import (
 
 	"cbgw/internal/api"
 	"cbgw/internal/cli/apiclient"
+	"cbgw/internal/printable"
 	"cbgw/internal/textfile"
+	"cbgw/persistence"
 )
 
 const defaultAPIURL = "http://127.0.0.1:8080"
@@ -90,7 +92,21 @@ func (f *apiFlags) withClient(ctx context.Context, use func(*apiclient.Client, a
 	if err != nil {
 		return err
 	}
-	return use(client, status)
+	return inFlagTerms(use(client, status))
+}
+
+// inFlagTerms names the flag where the gateway names its parameter.
+func inFlagTerms(err error) error {
+	problem, ok := errors.AsType[*api.Error](err)
+	if !ok || problem.Parameter == "" {
+		return err
+	}
+	reason := strings.TrimPrefix(problem.Message, fmt.Sprintf("parameter %q: ", problem.Parameter))
+	reason = strings.TrimPrefix(reason, persistence.ErrInvalid.Error()+": ")
+	if problem.Parameter == "id" {
+		return errors.New(reason)
+	}
+	return fmt.Errorf("--%s: %s", printable.Line(strings.ReplaceAll(problem.Parameter, "_", "-")), reason)
 }
 
 // showFromAPI prints what fetch returns, and then any reason to doubt that it is complete.

@@ -88,12 +88,13 @@ func TestWarningsAndENBs(t *testing.T) {
 	t.Run("mistakes are named", func(t *testing.T) {
 		for line, want := range map[string]string{
 			"warnings --token wrong": "the token is wrong",
-			"warnings --state onair": `"state"`,
+			"warnings --state onair": `--state: state "onair"`,
+			"warnings 0":             "the IDs of several warnings",
 			"warnings no/such":       "not found",
 			"warnings .":             "not a warning's ID",
 			"warnings --all":         "give its ID",
 			flood + " --live":        "leave out the ID",
-			"enbs --tai 7":           `"tai"`,
+			"enbs --tai 7":           "--tai: ",
 		} {
 			if _, err := runAPICommand(t, line); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s: %v, want %q", line, err, want)

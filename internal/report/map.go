@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"math"
@@ -69,7 +70,16 @@ func drawMap(r *Report) *chart {
 		c.Layers = append(c.Layers, drawn)
 		c.Unplaced -= l.Cells
 	}
+	slices.SortStableFunc(c.Layers, func(a, b layer) int { return cmp.Compare(b.depth(), a.depth()) })
 	return c
+}
+
+// depth puts misses over confirmations, and rare ones over common ones.
+func (l layer) depth() int {
+	if l.Result == coverage.Confirmed {
+		return math.MaxInt
+	}
+	return l.Cells
 }
 
 func shapesOf(c *cbs.Coordinates) (shapes [][]cbs.Point) {

@@ -23,7 +23,9 @@ export function projectCells(layers, origin) {
   const known = projected.get(layers);
   if (known?.origin.lat === origin.lat && known.origin.lon === origin.lon) return known;
   const [low, high] = [{ east: Infinity, north: Infinity }, { east: -Infinity, north: -Infinity }];
-  const flat = layers.map(({ result, points }) => {
+  // Misses are drawn over confirmations, and rare ones over common ones.
+  const depth = ({ result, points }) => (result === "confirmed" ? Number.MAX_VALUE : points.length);
+  const flat = layers.toSorted((a, b) => depth(b) - depth(a)).map(({ result, points }) => {
     const places = new Float32Array(points.length);
     for (let i = 0; i < points.length; i += 2) {
       const { east, north } = project(origin, { lat: points[i], lon: points[i + 1] });

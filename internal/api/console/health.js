@@ -88,13 +88,13 @@ export function gauges({ status, overview }) {
       tone: sites === 0 ? "bad" : sites < expected ? "warn" : "good",
       value: all ? `${count(sites)} of ${count(expected)}` : `${count(sites)} up`,
     },
-    { label: "History", ...historyGauge(history, health) },
+    { label: "History", ...historyGauge(history, health, status.at - levelAt > LAG_PATIENCE) },
   ];
 }
 
-function historyGauge({ up, problem, lag }, { journalled }) {
+function historyGauge({ up, problem, lag }, { journalled }, lagging) {
   if (!up) return { tone: "bad", value: "Unavailable" };
   if (problem) return { tone: "bad", value: "Stuck" };
-  const behind = lag + journalled;
+  const behind = (lagging ? lag : 0) + journalled;
   return behind > 0 ? { tone: "warn", value: `${count(behind)} behind` } : { tone: "good", value: "Current" };
 }

@@ -38,7 +38,7 @@ export function map({ id, coordinates = {}, coverage }, cellMap) {
       h("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}` }, h("path.grid", { d: grid(step * view.scale) })),
       cells && h("canvas", { drawn: (canvas) => paint(canvas, cells, view, (result) => keyColour(canvas, result)) }),
       h("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}` },
-        flat.map((shape) => h("polygon.shape", { points: shape.map(place).join(" ") })),
+        ["halo", "shape"].map((part) => flat.map((shape) => h(`polygon.${part}`, { points: shape.map(place).join(" ") }))),
         h("path.scale", { d: `M10 ${HEIGHT - 15}v5h${step * view.scale}v-5` }),
         h("text.distance", { x: 16 + step * view.scale, y: HEIGHT - 9 }, length(step)),
         h("path.north", { d: `M${WIDTH - 14} 38v-16m-4 5l4-5l4 5` }),
