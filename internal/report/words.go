@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"cbgw/internal/coverage"
+	"cbgw/internal/each"
 	"cbgw/persistence"
 	"cbgw/ran"
 )
@@ -87,10 +88,7 @@ func RadioName(r coverage.Radio) string {
 // Doubts says what the figures leave out.
 func Doubts(f coverage.Figures) (doubts []string) {
 	if f.UnknownTAICount > 0 {
-		names := make([]string, len(f.UnknownTAIs))
-		for i, tai := range f.UnknownTAIs {
-			names[i] = tai.String()
-		}
+		names := each.Of(f.UnknownTAIs, ran.TrackingArea.String)
 		if rest := f.UnknownTAICount - len(names); rest > 0 {
 			names = append(names, Count(rest)+" more")
 		}

@@ -18,7 +18,7 @@ import (
 	"cbgw/internal/testenv"
 )
 
-func startBrowser(t *testing.T) *rod.Browser {
+func startBrowser(t testing.TB) *rod.Browser {
 	t.Helper()
 	var path string
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
@@ -52,14 +52,14 @@ func startBrowser(t *testing.T) *rod.Browser {
 // A tab is the console in a desktop-sized window. It fails its test if a script
 // throws, the content security policy is broken or another origin is asked.
 type tab struct {
-	t    *testing.T
+	t    testing.TB
 	page *rod.Page
 
 	mu        sync.Mutex
 	requested []string
 }
 
-func open(t *testing.T, browser *rod.Browser, base, route string) *tab {
+func open(t testing.TB, browser *rod.Browser, base, route string) *tab {
 	t.Helper()
 	page, err := browser.Page(proto.TargetCreateTarget{})
 	b := &tab{t: t, page: page}

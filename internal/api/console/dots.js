@@ -68,12 +68,13 @@ export function paint(canvas, cells, view, colourOf) {
 /** The index of the pixel under each place that is in sight, and far enough from the edge for its dot not to wrap. */
 function spotsInSight(places, view, width, height) {
   const [ratio, edge] = [width / WIDTH, 4 * density()];
+  const [left, top, scale] = [view.x(0) * ratio, view.y(0) * ratio, view.scale * ratio];
   const spots = new Int32Array(places.length / 2);
   let n = 0;
   for (let i = 0; i < places.length; i += 2) {
-    const x = Math.round(view.x(places[i]) * ratio);
-    const y = Math.round(view.y(places[i + 1]) * ratio);
-    if (x >= edge && x < width - edge && y >= 0 && y < height) spots[n++] = y * width + x;
+    const x = left + places[i] * scale;
+    const y = top - places[i + 1] * scale;
+    if (x >= edge && x < width - edge && y >= 0 && y < height) spots[n++] = (y | 0) * width + (x | 0);
   }
   return spots.subarray(0, n);
 }
@@ -86,12 +87,12 @@ function disc(radius, width) {
       if (Math.hypot(x, y) <= radius + 0.2) offsets.push(y * width + x);
     }
   }
-  return offsets;
+  return Int32Array.from(offsets);
 }
 
 function stamp(pixels, spots, offsets, pixel) {
-  for (const offset of offsets) {
-    for (let i = 0; i < spots.length; i++) pixels[spots[i] + offset] = pixel;
+  for (let i = 0; i < spots.length; i++) {
+    for (let j = 0; j < offsets.length; j++) pixels[spots[i] + offsets[j]] = pixel;
   }
 }
 
