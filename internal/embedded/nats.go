@@ -43,7 +43,7 @@ type NATS struct {
 	tried chan struct{} // closed after the first start
 	done  chan struct{}
 
-	complained atomic.Bool // the server has logged an error, or is not running
+	complaints atomic.Int64 // errors that a server has logged
 
 	mu     sync.Mutex
 	server *server.Server // nil while it is down
@@ -81,16 +81,19 @@ func (n *NATS) supervise(ctx context.Context) {
 	n.restart()
 	close(n.tried)
 
-	var failed int // checks in a row
+	var failed int    // checks in a row
+	var excused int64 // complaints that a good check has followed
 	var restarted time.Time
 	for pause := time.Second; wait.For(ctx, natsCheckInterval); {
-		err := n.check()
+		complaints, err := n.complaints.Load(), n.check()
 		if failed++; err == nil {
-			failed = 0
+			failed, excused = 0, complaints
 			n.setFault(nil)
+			continue
 		}
-		// Checks also fail while a stream is being made, but then the server logs no error.
-		if err == nil || !n.complained.Load() && time.Duration(failed)*natsCheckInterval < natsLongestPause {
+		// Checks also fail while the server is slow or makes a stream, but then it logs no error.
+		ailing := n.Fault() != nil || complaints > excused || time.Duration(failed)*natsCheckInterval > natsLongestPause
+		if !ailing || failed < 2 {
 			continue
 		}
 		n.setFault(err)
@@ -98,7 +101,7 @@ func (n *NATS) supervise(ctx context.Context) {
 			pause = time.Second
 		}
 		if time.Since(restarted) > pause && n.restart() {
-			restarted, pause, failed = time.Now(), min(2*pause, natsLongestPause), 0
+			restarted, pause, failed, excused = time.Now(), min(2*pause, natsLongestPause), 0, n.complaints.Load()
 		}
 	}
 }
@@ -129,8 +132,7 @@ func (n *NATS) restart() bool {
 		return false
 	}
 	n.shutDown()
-	n.complained.Store(false)
-	s, err := startServer(n.dir, &natsLogger{log: n.log.With("component", "nats"), complained: &n.complained})
+	s, err := startServer(n.dir, &natsLogger{log: n.log.With("component", "nats"), complaints: &n.complaints})
 	n.setFault(err)
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -169,9 +171,6 @@ func (n *NATS) state() (*server.Server, error) {
 func (n *NATS) setFault(err error) {
 	n.mu.Lock()
 	was := n.fault
-	if err != nil {
-		n.complained.Store(true)
-	}
 	n.fault = err
 	n.mu.Unlock()
 	if was == nil && err != nil {

@@ -43,7 +43,7 @@ func startServer(dir string, logger *natsLogger) (*server.Server, error) {
 type natsLogger struct {
 	log        *slog.Logger
 	fatal      atomic.Pointer[string]
-	complained *atomic.Bool
+	complaints *atomic.Int64
 }
 
 func (l *natsLogger) Fatalf(format string, args ...any) {
@@ -52,7 +52,7 @@ func (l *natsLogger) Fatalf(format string, args ...any) {
 }
 
 func (l *natsLogger) Errorf(format string, args ...any) {
-	l.complained.Store(true)
+	l.complaints.Add(1)
 	l.log.Error(fmt.Sprintf(format, args...))
 }
 

@@ -5,6 +5,10 @@ import (
 	"testing"
 
 	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/pgtest"
 )
 
-func TestMain(m *testing.M) { testenv.Main(m) }
+func TestMain(m *testing.M) {
+	defer pgtest.Share()()
+	testenv.Main(m)
+}

@@ -48,7 +48,8 @@ func testOutages(t *testing.T, kernel bool) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			traces := otlptest.Start(t, otlptest.HTTP)
-			test(outage{&pool{t: t, postgres: pgtest.Start(t), options: gatewayOptions{kernel: kernel, env: traces.Env()}}, traces})
+			env := append(traces.Env(), "CBGW_DATABASE_URL="+pgtest.URL(t))
+			test(outage{&pool{t: t, options: gatewayOptions{kernel: kernel, env: env}}, traces})
 		})
 	}
 }
