@@ -104,7 +104,7 @@ func BenchmarkPool(b *testing.B) {
 	for round := -1; round < rounds; round++ { // the first also waits for the history of the sites' arrival
 		p.rest()
 		w, stored, began := p.nextWarning(), p.events().Bytes, time.Now()
-		fanOut := p.lab.race(w, true)
+		fanOut := p.race(w, true)
 		p.answer(w.request.Reference)
 		await(b, "the history to be whole", func() bool { return confirmed(b, p.replicas[1].HTTP(), w) == sites })
 		if round >= 0 {

@@ -31,7 +31,7 @@ const (
 
 	loadPatience, savePatience = 5 * time.Second, 30 * time.Second
 	// stopPatience is how long a checkpoint may hold up a shutdown.
-	stopPatience = 2 * time.Second
+	stopPatience = 5 * time.Second
 )
 
 // backlog measures what a start would have to read. It marks the stream at even steps of that
@@ -103,10 +103,13 @@ func (r *Reader) keepCheckpoint(ctx context.Context, q *queue.Queue) {
 	defer stop()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopPatience, stop) })()
 
+	for !r.Directory.Complete() && wait.For(ctx, retryPause/5) {
+	}
 	saved, last := queue.Sequence(0), r.sweep()
 	warned, pause := last.spoilt, firstPause
-	for settled, running := time.Now(), true; running; {
-		running = wait.For(ctx, time.Second+rand.N(time.Second))
+	// The first look is at once, so that a slow start is not repeated.
+	for settled, running, idle := time.Now(), true, time.Duration(0); running; idle = time.Second + rand.N(time.Second) {
+		running = wait.For(ctx, idle) && ctx.Err() == nil
 		now := r.sweep()
 		busy := now.work-last.work > calm
 		if last = now; now.wants() == saved || now.work == 0 || !r.Directory.Complete() {
