@@ -68,10 +68,12 @@ func await(t testing.TB, what string, holds func() bool) {
 	}
 }
 
+func gaugeIs(t testing.TB, n *node.Node, name string, value int) bool {
+	return strings.Contains(string(must(get(t.Context(), n.HTTP()+"/metrics"))(t)), fmt.Sprintln("\n"+name, float64(value)))
+}
+
 func awaitKnown(t testing.TB, n *node.Node, sites int) {
-	await(t, "every site to be known", func() bool {
-		return strings.Contains(string(must(get(t.Context(), n.HTTP()+"/metrics"))(t)), fmt.Sprintln("\ncbgw_enodebs_known", float64(sites)))
-	})
+	await(t, "every site to be known", func() bool { return gaugeIs(t, n, "cbgw_enodebs_known", sites) })
 }
 
 // confirmed returns how many sites the history has a confirmation from, if w is its latest warning.
@@ -106,7 +108,9 @@ func BenchmarkPool(b *testing.B) {
 		w, stored, began := p.nextWarning(), p.events().Bytes, time.Now()
 		fanOut := p.race(w, true)
 		p.answer(w.request.Reference)
-		await(b, "the history to be whole", func() bool { return confirmed(b, p.replicas[1].HTTP(), w) == sites })
+		await(b, "the history to be whole", func() bool { // the gauge spares it most of the counting
+			return gaugeIs(b, p.replicas[1].Node, "cbgw_history_lag_records", 0) && confirmed(b, p.replicas[1].HTTP(), w) == sites
+		})
 		if round >= 0 {
 			fanOuts, histories, octets = append(fanOuts, fanOut), append(histories, time.Since(began)), octets+p.events().Bytes-stored
 		}
