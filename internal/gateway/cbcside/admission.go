@@ -74,7 +74,7 @@ func (a *admission) checkLoad(job *ledger.Job, in *incoming) verdict {
 		return verdict{cause: notOperational, reason: "the warning ended while this reload waited behind others"}
 	case waited > maxWait:
 		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("it waited %v behind this CBC's earlier requests", waited.Round(time.Millisecond))}
-	case !(reload && live) && !a.limiter.AllowN(received, 1):
+	case (!reload || !live) && !a.limiter.AllowN(received, 1):
 		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("more than %d requests a second (max-request-rate)", a.maxRate)}
 	case len(load.Warnings) >= a.maxLive && !live:
 		return verdict{cause: sbcap.CauseMMEMemoryExceeded, reason: fmt.Sprintf("%d warnings are live (max-live-warnings)", len(load.Warnings))}
