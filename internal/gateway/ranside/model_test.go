@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/emulator/station"
 	"cbgw/internal/gateway/ranside/plan"
 	"cbgw/internal/ledger"
 	"cbgw/optional"
@@ -134,8 +135,7 @@ func (h *history) step(s *site) {
 			h.submit(pick(h.random, h.randomWrite(), h.randomStop(false)))
 		}
 	case n < 74:
-		time.Sleep(time.Second) // it may ask for a catch-up that often
-		h.restart(s, some(h.random, s.cells)...)
+		h.restartSome(s)
 	case n < 76:
 		h.reconfigure(s)
 	case n < 78:
@@ -228,6 +228,24 @@ func (h *history) repeat(s *site) {
 		}
 		h.submit(&again)
 		return
+	}
+}
+
+// restartSome restarts some of a site's cells, which asks for nothing in the others.
+func (h *history) restartSome(s *site) {
+	time.Sleep(time.Second) // it may ask for a catch-up that often
+	for _, l := range s.linked() {
+		l.heard()
+	}
+	cells := some(h.random, s.cells)
+	h.restart(s, cells...)
+	h.settle()
+	for _, l := range s.linked() {
+		for _, m := range l.got {
+			if m.Kind != station.Write || m.Area.IsZero() || slices.ContainsFunc(m.Area.Cells, func(cell ran.CGI) bool { return !slices.Contains(cells, cell) }) {
+				h.t.Errorf("the restart brought %s", show(m))
+			}
+		}
 	}
 }
 
