@@ -54,17 +54,17 @@ linters:
           files: [$all, "!$test", *helpers, *testenv, *cli, &node "!${config-path}/internal/node/**"]
           deny: [{pkg: cbgw/internal/node}]
         down-to-api:
-          files: [$all, "!$test", *helpers, *testenv, *cli, *node, &api "!${config-path}/{internal/api,internal/report,internal/emulator}/**"]
-          deny: [{pkg: cbgw/internal/api}, {pkg: cbgw/internal/report}, {pkg: cbgw/internal/emulator}]
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, &api "!${config-path}/{internal/api,internal/emulator}/**"]
+          deny: [{pkg: cbgw/internal/api}, {pkg: cbgw/internal/emulator}]
         down-to-gateway:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, &gateway "!${config-path}/internal/gateway/**"]
           deny: [{pkg: cbgw/internal/gateway}]
         down-to-history:
-          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, &history "!${config-path}/{persistence,internal/history,internal/coverage,internal/inventory}/**"]
-          deny: [{pkg: cbgw/persistence}, {pkg: cbgw/internal/history}, {pkg: cbgw/internal/coverage}, {pkg: cbgw/internal/inventory}]
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, &history "!${config-path}/{persistence,internal/history,internal/coverage}/**"]
+          deny: [{pkg: cbgw/persistence}, {pkg: cbgw/internal/history}, {pkg: cbgw/internal/coverage}]
         down-to-queue:
-          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, &queue "!${config-path}/{queue,internal/request,internal/journal}/**"]
-          deny: [{pkg: cbgw/queue}, {pkg: cbgw/internal/request}, {pkg: cbgw/internal/journal}]
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, &queue "!${config-path}/{queue,internal/request}/**"]
+          deny: [{pkg: cbgw/queue}, {pkg: cbgw/internal/request}]
         down-to-ledger:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, &ledger "!${config-path}/internal/ledger/**"]
           deny: [{pkg: cbgw/internal/ledger}]

@@ -17,7 +17,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/each"
-	"cbgw/internal/embedded"
+	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"

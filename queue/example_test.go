@@ -10,7 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"cbgw/internal/embedded"
+	"cbgw/internal/node/embedded"
 	"cbgw/queue"
 	"cbgw/sbcap"
 )

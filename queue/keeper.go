@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"cbgw/internal/journal"
+	"cbgw/queue/internal/journal"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"cbgw/internal/embedded"
+	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"cbgw/cbs"
-	"cbgw/internal/embedded"
+	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/optional"

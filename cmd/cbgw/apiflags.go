@@ -15,8 +15,8 @@ import (
 
 	"cbgw/internal/api"
 	"cbgw/internal/cli/apiclient"
-	"cbgw/internal/printable"
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/printable"
+	"cbgw/internal/text/textfile"
 	"cbgw/persistence"
 )
 

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/internal/config"
-	"cbgw/internal/inventory"
-	"cbgw/internal/telemetry"
+	"cbgw/internal/coverage/inventory"
+	"cbgw/internal/node/telemetry"
 )
 
 func newConfigCommand() *cobra.Command {

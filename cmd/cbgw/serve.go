@@ -5,7 +5,7 @@ import (
 
 	"cbgw/internal/config"
 	"cbgw/internal/node"
-	"cbgw/internal/telemetry"
+	"cbgw/internal/node/telemetry"
 )
 
 func newServeCommand() *cobra.Command {

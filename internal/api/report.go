@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"cbgw/internal/api/report"
 	"cbgw/internal/coverage"
-	"cbgw/internal/report"
 	"cbgw/persistence"
 )
 

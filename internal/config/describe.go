@@ -7,7 +7,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"cbgw/internal/printable"
+	"cbgw/internal/text/printable"
 )
 
 // Explain loads the configuration and writes each setting that has a value,

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/textfile"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/textfile"
 )
 
 // readFile walks the YAML's nodes and never lets the parser choose a type, so

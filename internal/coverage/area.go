@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"cbgw/internal/inventory"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/ledger"
 	"cbgw/ran"
 )

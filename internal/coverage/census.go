@@ -3,7 +3,7 @@ package coverage
 import (
 	"slices"
 
-	"cbgw/internal/inventory"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/ran"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"cbgw/internal/printable"
+	"cbgw/internal/text/printable"
 	"cbgw/optional"
 )
 

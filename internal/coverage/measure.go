@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"cbgw/internal/inventory"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/ledger"
 	"cbgw/ran"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync"
 
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/each"
-	"cbgw/internal/inventory"
 	"cbgw/internal/ledger"
 	"cbgw/ran"
 )

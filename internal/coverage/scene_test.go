@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"cbgw/internal/inventory"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/ledger"
 	"cbgw/ran"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"cbgw/internal/inventory"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/optional"
 	"cbgw/ran"
 )

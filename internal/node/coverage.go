@@ -6,8 +6,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"cbgw/internal/config"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/coverage/meter"
-	"cbgw/internal/inventory"
 )
 
 // newMeter reads nothing yet, so no inventory can delay a start.

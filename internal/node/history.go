@@ -13,7 +13,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"cbgw/internal/config"
-	"cbgw/internal/embedded"
+	"cbgw/internal/node/embedded"
 	"cbgw/internal/wait"
 	"cbgw/persistence"
 	"cbgw/queue"

@@ -24,7 +24,7 @@ import (
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway"
 	"cbgw/internal/gateway/metrics"
-	"cbgw/internal/telemetry"
+	"cbgw/internal/node/telemetry"
 	"cbgw/internal/version"
 	"cbgw/internal/wire/transport"
 	"cbgw/persistence"

@@ -7,7 +7,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"cbgw/internal/config"
-	"cbgw/internal/embedded"
+	"cbgw/internal/node/embedded"
 	"cbgw/queue"
 )
 

@@ -8,7 +8,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/internal/ledger"
-	"cbgw/internal/showable"
+	"cbgw/internal/request/showable"
 	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"

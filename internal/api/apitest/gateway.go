@@ -20,10 +20,10 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"cbgw/internal/api"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/coverage/meter"
-	"cbgw/internal/embedded"
 	"cbgw/internal/gateway/health"
-	"cbgw/internal/inventory"
+	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 	"cbgw/persistence"
 	"cbgw/queue"

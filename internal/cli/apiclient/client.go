@@ -18,8 +18,8 @@ import (
 	"time"
 
 	"cbgw/internal/api"
-	"cbgw/internal/printable"
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/printable"
+	"cbgw/internal/text/textfile"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"cbgw/internal/api"
-	"cbgw/internal/report"
+	"cbgw/internal/api/report"
 	"cbgw/persistence"
 	"cbgw/ran"
 )

@@ -8,8 +8,8 @@ import (
 
 	"cbgw/internal/api"
 	"cbgw/internal/coverage"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/gateway/health"
-	"cbgw/internal/inventory"
 	"cbgw/persistence"
 	"cbgw/ran"
 )

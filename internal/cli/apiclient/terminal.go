@@ -9,7 +9,7 @@ import (
 
 	"github.com/rivo/uniseg"
 
-	"cbgw/internal/printable"
+	"cbgw/internal/text/printable"
 )
 
 // A document gathers output. Every string enters through printable.Line.

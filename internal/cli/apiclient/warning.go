@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"cbgw/internal/api"
+	"cbgw/internal/api/report"
 	"cbgw/internal/coverage"
-	"cbgw/internal/report"
 	"cbgw/persistence"
 )
 

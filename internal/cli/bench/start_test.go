@@ -14,8 +14,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/internal/each"
-	"cbgw/internal/embedded"
 	"cbgw/internal/node"
+	"cbgw/internal/node/embedded"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
 	"cbgw/queue"

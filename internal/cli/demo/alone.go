@@ -11,7 +11,7 @@ import (
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/emulator/station"
 	"cbgw/internal/emulator/ue"
-	"cbgw/internal/printable"
+	"cbgw/internal/text/printable"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
 	"cbgw/rrc"

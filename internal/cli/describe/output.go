@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"cbgw/internal/printable"
+	"cbgw/internal/text/printable"
 )
 
 const (

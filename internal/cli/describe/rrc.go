@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"cbgw/cbs"
-	"cbgw/internal/showable"
+	"cbgw/internal/request/showable"
 	"cbgw/optional"
 	"cbgw/rrc"
 )

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"cbgw/cbs"
-	"cbgw/internal/showable"
+	"cbgw/internal/request/showable"
 	"cbgw/optional"
 	"cbgw/ran"
 )

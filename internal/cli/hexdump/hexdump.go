@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/textfile"
 )
 
 // A Paste is the octets in a text.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/textfile"
 )
 
 // Standard is the path that names standard input.

@@ -10,7 +10,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/internal/emulator/cbc"
-	"cbgw/internal/showable"
+	"cbgw/internal/request/showable"
 	"cbgw/ran"
 	"cbgw/sbcap"
 )

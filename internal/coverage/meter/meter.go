@@ -12,8 +12,8 @@ import (
 	"weak"
 
 	"cbgw/internal/coverage"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/history/query"
-	"cbgw/internal/inventory"
 	"cbgw/persistence"
 )
 

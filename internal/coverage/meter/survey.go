@@ -9,8 +9,8 @@ import (
 	"weak"
 
 	"cbgw/internal/coverage"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/history/query"
-	"cbgw/internal/inventory"
 	"cbgw/internal/wait"
 	"cbgw/persistence"
 	"cbgw/queue"

@@ -14,7 +14,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"cbgw/internal/embedded"
+	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 )
 

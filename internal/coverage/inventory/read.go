@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/textfile"
 	"cbgw/ran"
 )
 

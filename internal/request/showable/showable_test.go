@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/showable"
+	"cbgw/internal/request/showable"
 	"cbgw/optional"
 )
 

@@ -11,7 +11,7 @@ import (
 	"go.uber.org/goleak"
 
 	"cbgw/internal/config"
-	"cbgw/internal/telemetry"
+	"cbgw/internal/node/telemetry"
 	"cbgw/internal/testenv"
 )
 

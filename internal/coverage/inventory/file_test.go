@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"cbgw/internal/inventory"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/testenv"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"cbgw/internal/printable"
+	"cbgw/internal/text/printable"
 	"cbgw/ran"
 )
 

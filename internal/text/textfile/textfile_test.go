@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/textfile"
 )
 
 var (

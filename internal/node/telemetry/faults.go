@@ -11,7 +11,7 @@ import (
 	"go.opentelemetry.io/otel"
 	"go.opentelemetry.io/otel/sdk/resource"
 
-	"cbgw/internal/printable"
+	"cbgw/internal/text/printable"
 )
 
 // faults gathers what is wrong with the OTEL_* variables, a line each. It is

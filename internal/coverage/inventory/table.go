@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"cbgw/internal/textfile"
+	"cbgw/internal/text/textfile"
 )
 
 // separators are tried in this order. A space stands for any run of them.

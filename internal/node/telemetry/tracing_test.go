@@ -18,7 +18,7 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
-	"cbgw/internal/telemetry"
+	"cbgw/internal/node/telemetry"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/otlptest"
 )

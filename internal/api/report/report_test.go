@@ -13,7 +13,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/coverage"
-	"cbgw/internal/inventory"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/optional"
 	"cbgw/persistence"
 	"cbgw/ran"

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"cbgw/internal/coverage"
-	"cbgw/internal/inventory"
-	"cbgw/internal/printable"
+	"cbgw/internal/coverage/inventory"
+	"cbgw/internal/text/printable"
 	"cbgw/optional"
 	"cbgw/persistence"
 	"cbgw/ran"
