@@ -17,7 +17,7 @@ import (
 // nation returns a replica with many eNodeBs, their numbers in batches, and a history paced as in production.
 func nation(b *testing.B, sites int) (*replica, [][]uint32, *history) {
 	a := newStreams(b).replica("a")
-	h := openPaced(b, pgtest.URL(b), Options{}, project.GatherInterval)
+	h := openPaced(b, pgtest.URL(b), Options{}, project.UsualPace)
 	numbers := make([]uint32, sites)
 	for i := range numbers {
 		numbers[i] = uint32(i)

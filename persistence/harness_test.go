@@ -17,6 +17,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/each"
+	"cbgw/internal/history/project"
 	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
@@ -249,13 +250,13 @@ func (h *history) now() time.Time { return h.opened.Add(time.Duration(h.elapsed.
 
 func openHistory(t testing.TB, url string, options Options) *history {
 	t.Helper()
-	return openPaced(t, url, options, 5*time.Millisecond)
+	return openPaced(t, url, options, project.Pace{Gather: 5 * time.Millisecond})
 }
 
-func openPaced(t testing.TB, url string, options Options, gather time.Duration) *history {
+func openPaced(t testing.TB, url string, options Options, pace project.Pace) *history {
 	t.Helper()
 	h := &history{t: t, opened: time.Now(), halt: func() {}}
-	h.Store = must(open(t.Context(), url, options, h.now, gather))(t)
+	h.Store = must(open(t.Context(), url, options, h.now, pace))(t)
 	t.Cleanup(func() {
 		h.halt()
 		h.Close()
@@ -288,8 +289,16 @@ func start(t *testing.T) (*replica, *history) {
 	return s.replica("a"), openHistory(t, pgtest.URL(t), Options{}).follow(s)
 }
 
-// level waits until everything published so far is applied.
+// level waits until everything published so far is applied, and the history has heard up to its clock.
 func (h *history) level() *history {
+	h.t.Helper()
+	h.applied()
+	testenv.Eventually(h.t, "the history to hear up to now", func() bool { return !h.Status().HeardUntil.Before(h.now().Truncate(time.Microsecond)) })
+	return h
+}
+
+// applied waits until everything published so far is applied.
+func (h *history) applied() *history {
 	h.t.Helper()
 	jobs := must(h.streams.queue.Jobs.Head(h.t.Context()))(h.t)
 	events := must(h.streams.queue.Events.Head(h.t.Context()))(h.t)

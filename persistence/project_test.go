@@ -58,7 +58,7 @@ func TestOutageOfPostgres(t *testing.T) {
 		return !status.Up && status.Lag == 2 && status.Problem != ""
 	})
 	server.Start()
-	equal(t, "status", h.level().Status(), Status{Up: true})
+	equal(t, "status", h.level().Status(), Status{Up: true, HeardUntil: h.now().Truncate(time.Microsecond)})
 	equal(t, "counts", each.Of(h.warnings(WarningFilter{}), func(w Warning) Counts { return w.ENodeBs }),
 		[]Counts{{Targeted: 1, Pending: 1}, {Targeted: 1, Confirmed: 1, Lost: 1}})
 	equal(t, "incidents", h.count("incidents"), 2)
@@ -187,7 +187,7 @@ func TestUnreadableRecordsLeaveGaps(t *testing.T) {
 		{Kind: GapUnreadable, Stream: "jobs", First: 4, Last: 4}, {Kind: GapUnreadable, Stream: "jobs", First: 2, Last: 2},
 		{Kind: GapUnreadable, Stream: "events", First: 1, Last: 1}, {Kind: GapUnreadable, Stream: "jobs", First: 1, Last: 1},
 	})
-	equal(t, "status", h.Status(), Status{Up: true, Gaps: 4})
+	equal(t, "status", h.Status(), Status{Up: true, Gaps: 4, HeardUntil: h.now().Truncate(time.Microsecond)})
 }
 
 func (s *streams) configure(name string, change func(*jetstream.StreamConfig)) jetstream.StreamConfig {

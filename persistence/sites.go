@@ -97,7 +97,7 @@ func (s *Store) Overview(ctx context.Context) (Overview, error) {
 		LiveWarnings: row.LiveWarnings, UnreachedWarnings: row.UnreachedWarnings, UnstoppedSites: row.UnstoppedSites,
 		KnownENodeBs: row.Known[ran.ENodeB], ConnectedENodeBs: row.Connected[ran.ENodeB], ConnectedCBCs: row.ConnectedCBCs,
 		Kinds:    []KindCount{},
-		Replicas: listed(row.Runs, func(r *schema.Run) Replica { return Replica{Node: r.Node, Up: r.Up(row.At), LastSeen: r.LastSeen} }),
+		Replicas: listed(row.Runs, func(r *schema.Run) Replica { return Replica{Node: r.Node, Up: r.Up(row.Heard), LastSeen: r.LastSeen} }),
 		Gaps: listed(row.Gaps, func(g *schema.Gap) Gap {
 			return Gap{Kind: GapKind(g.Kind), Stream: g.Stream, First: uint64(g.First), Last: uint64(g.Last), At: g.At, Detail: g.Detail}
 		}),

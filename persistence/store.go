@@ -55,6 +55,11 @@ type Status struct {
 	Problem string `json:"problem,omitempty"`
 	// Gaps counts the runs of records that the history lacks; see [Gap].
 	Gaps int `json:"gaps"`
+	// Behind reports that HeardUntil is over 10 s ago.
+	Behind bool `json:"behind"`
+	// HeardUntil is the time up to which the history holds all that replicas have said.
+	// A site is silent, or a replica down, only by that time.
+	HeardUntil time.Time `json:"heard_until,omitzero"`
 }
 
 // Store is the history in one Postgres database. It is safe for concurrent use.
@@ -70,10 +75,10 @@ type handle = query.Handle
 
 // Open returns a Store for the database at url, which need not be up. It fails only on a malformed URL.
 func Open(ctx context.Context, url string, options Options) (*Store, error) {
-	return open(ctx, url, options, time.Now, project.GatherInterval)
+	return open(ctx, url, options, time.Now, project.UsualPace)
 }
 
-func open(ctx context.Context, url string, options Options, now func() time.Time, gather time.Duration) (*Store, error) {
+func open(ctx context.Context, url string, options Options, now func() time.Time, pace project.Pace) (*Store, error) {
 	db, err := postgres.Open(ctx, url)
 	if err != nil {
 		return nil, err
@@ -86,7 +91,7 @@ func open(ctx context.Context, url string, options Options, now func() time.Time
 	reader := query.NewReader(db, log, now)
 	return &Store{handle: reader.Handle(), db: db, reader: reader, projector: project.New(db, project.Options{
 		Log: log, Tracer: provider.Tracer("cbgw/persistence"),
-		Retention: options.Retention, Prefixed: !options.WholeCellLists, Now: now, Gather: gather,
+		Retention: options.Retention, Prefixed: !options.WholeCellLists, Now: now, Pace: pace,
 	})}, nil
 }
 

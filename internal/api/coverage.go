@@ -45,7 +45,11 @@ func scan[T any](s *server, id persistence.ID, view func(*coverage.Measurement) 
 }
 
 func (s *server) getCoverage(p *params) query[coverage.Detail] {
-	return scan(s, warningID(p), func(m *coverage.Measurement) coverage.Detail { return m.Detail(time.Now()) })
+	id := warningID(p)
+	return func(ctx context.Context, store *persistence.Store) (coverage.Detail, error) {
+		heard := store.Status().HeardUntil // taken first, so that the count has all up to then
+		return scan(s, id, func(m *coverage.Measurement) coverage.Detail { return m.Detail(heard) })(ctx, store)
+	}
 }
 
 func (s *server) getMap(p *params) query[coverage.Map] {

@@ -481,6 +481,8 @@ components:
             lag: { type: integer, description: Stream records that are not in the history yet. }
             problem: { type: string, description: Why it is down or held up. }
             gaps: { type: integer, description: Runs of records that it lacks for good. }
+            behind: { type: boolean, description: heard_until is over 10 s ago. }
+            heard_until: { type: string, format: date-time, description: "It holds all that replicas had said by then. A site is silent, or a replica down, only by this time." }
         health: { $ref: "#/components/schemas/Health" }
         inventory: { $ref: "#/components/schemas/Inventory" }
 

@@ -17,7 +17,7 @@ import (
 type document func(io.Writer) error
 
 // A drafter gathers what a document needs, while an error can still be the answer.
-type drafter func(context.Context, *persistence.Store, WarningDetail, *coverage.Measurement) (document, error)
+type drafter func(context.Context, *persistence.Store, persistence.Status, WarningDetail, *coverage.Measurement) (document, error)
 
 // download serves a warning's report as a file. route reads the parameters that its form takes.
 func (s *server) download(extension, mediaType string, route func(*params) drafter) http.Handler {
@@ -30,11 +30,12 @@ func (s *server) download(extension, mediaType string, route func(*params) draft
 					return done, err
 				}
 				defer s.downloads.release()
+				history := store.Status() // taken first, so that it claims no more than the count has
 				warning, m, err := s.measured(ctx, store, id)
 				if err != nil {
 					return done, err
 				}
-				write, err := draft(ctx, store, warning, m)
+				write, err := draft(ctx, store, history, warning, m)
 				if err != nil {
 					return done, err
 				}
@@ -55,24 +56,24 @@ func (s *server) download(extension, mediaType string, route func(*params) draft
 
 func reportTable(p *params) drafter {
 	filter := cellFilter(p)
-	return func(_ context.Context, _ *persistence.Store, _ WarningDetail, m *coverage.Measurement) (document, error) {
+	return func(_ context.Context, _ *persistence.Store, _ persistence.Status, _ WarningDetail, m *coverage.Measurement) (document, error) {
 		return func(w io.Writer) error { return m.WriteCSV(w, filter) }, nil
 	}
 }
 
 func (s *server) reportPage(*params) drafter {
-	return func(ctx context.Context, store *persistence.Store, warning WarningDetail, m *coverage.Measurement) (document, error) {
+	return func(ctx context.Context, store *persistence.Store, history persistence.Status, warning WarningDetail, m *coverage.Measurement) (document, error) {
 		unstopped, err := store.SiteOutcomes(ctx, warning.ID, persistence.SiteOutcomeFilter{Unstopped: true, Page: persistence.Page{Limit: persistence.MaxLimit}})
 		if err != nil {
 			return nil, err
 		}
-		source := report.Source{Node: s.Node, Version: s.Version, At: time.Now(), History: store.Status()}
+		source := report.Source{Node: s.Node, Version: s.Version, At: time.Now(), History: history}
 		if inventory := s.Coverage.Inventory(); inventory != nil {
 			source.Inventory = &inventory.State
 		}
 		unconfirmed := coverage.Filter{Results: slices.DeleteFunc(coverage.Results(), func(r coverage.Result) bool { return r == coverage.Confirmed })}
 		page := &report.Report{
-			Warning: warning.WarningDetail, Test: warning.Test, Coverage: m.Detail(source.At), Map: m.Map(), Unstopped: unstopped.Sites, Source: source,
+			Warning: warning.WarningDetail, Test: warning.Test, Coverage: m.Detail(history.HeardUntil), Map: m.Map(), Unstopped: unstopped.Sites, Source: source,
 			Unconfirmed: func(yield func(coverage.Target) bool) {
 				m.Targets(unconfirmed, 0)(func(_ int, target coverage.Target) bool { return yield(target) })
 			},

@@ -13,13 +13,13 @@ import (
 
 var shareTimes = []time.Duration{time.Second, 4 * time.Second, 10 * time.Second, time.Minute}
 
-// Detail returns the coverage in time and by tracking area, as it is known at now.
-func (m *Measurement) Detail(now time.Time) Detail {
+// Detail returns the coverage in time and by tracking area, with the shares that were due by heard.
+func (m *Measurement) Detail(heard time.Time) Detail {
 	d := Detail{Summary: m.summary, Shares: []Point{}}
 	delays := m.delays()
 	d.Curve = m.curve(delays)
 	for _, mark := range shareTimes {
-		if len(m.units) > 0 && now.Sub(m.receivedAt) >= mark {
+		if len(m.units) > 0 && heard.Sub(m.receivedAt) >= mark {
 			d.Shares = append(d.Shares, m.point(mark, sort.Search(len(delays), func(i int) bool { return delays[i] > mark })))
 		}
 	}

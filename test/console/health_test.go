@@ -175,6 +175,11 @@ func amiss(b *tab, proxy *meddler) {
 	b.see(`[data-notice="stuck"]`, "History is not advancing.")
 	b.see(`[data-notice="stuck"]`, "the streams cannot be read")
 
+	proxy.replace(`"behind":false`, `"behind":true`)
+	b.see(`[data-notice="lag"]`, "History is behind. Warnings, Stops and answers after ")
+	b.see(".gauges", "HistoryBehind")
+	b.expect(`document.title`, "Not current · cbgw")
+
 	proxy.replace(`{"warnings":`, `<html>`, `"connected_cbcs":1`, `"connected_cbcs":0`, `["`+apitest.CBC.String()+`"]`, `[]`)
 	b.see(`[data-notice="late"]`, "Part of this page is not current.")
 	b.see(`[data-notice="no-cbc"]`, "No CBC is connected.")

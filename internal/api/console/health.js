@@ -36,6 +36,9 @@ export function assess({ status, overview }, feeds) {
     say("stuck", "warn", "History is not advancing.", missing, history.problem);
   } else if (behind.length > 0) {
     say("late", "warn", "Part of this page is not current.", frozen, behind[0].error?.message ?? "an answer is overdue");
+  } else if (history.behind) {
+    const after = history.heard_until ? ` after ${clock(history.heard_until)} UTC` : "";
+    say("lag", "warn", "History is behind.", `Warnings, Stops and answers${after} may be missing.`);
   } else if (status.at - levelAt > LAG_PATIENCE) {
     say("lag", "warn", `History is ${plural(history.lag, "record")} behind.`, missing);
   }
@@ -48,7 +51,7 @@ export function assess({ status, overview }, feeds) {
   if (!overview.stale && overview.data?.connected_cbcs === 0 && health.cbcs.length === 0) {
     say("no-cbc", "plain", "No CBC is connected.", "No warning can arrive, or be stopped, until one is.");
   }
-  const trailing = !history.up || Boolean(history.problem) || status.at - levelAt > LAG_PATIENCE;
+  const trailing = !history.up || Boolean(history.problem) || history.behind || status.at - levelAt > LAG_PATIENCE;
   const stale = behind.length > 0 || !ready || Boolean(health.stream_fault) || health.journalled > 0 || trailing;
   return { stale, asOf, notices };
 }
@@ -74,7 +77,7 @@ function deliveryFaults({ stream_fault: stream, journal_fault: journal, journall
 export function gauges({ status, overview }) {
   if (status.stale) return [{ label: "Gateway", tone: "bad", value: "Unreachable" }];
   const { node, ready, health, history } = status.data;
-  const all = history.up && !overview.stale && !health.stream_fault && overview.data;
+  const all = history.up && !history.behind && !overview.stale && !health.stream_fault && overview.data;
   const cbcs = all ? all.connected_cbcs : health.cbcs.length;
   const sites = all ? all.connected_sites : Object.values(health.sites).reduce((sum, n) => sum + n, 0);
   // A site of the inventory that never connected is as absent as one that left.
@@ -92,9 +95,10 @@ export function gauges({ status, overview }) {
   ];
 }
 
-function historyGauge({ up, problem, lag }, { journalled }, lagging) {
+function historyGauge({ up, problem, lag, behind }, { journalled }, lagging) {
   if (!up) return { tone: "bad", value: "Unavailable" };
   if (problem) return { tone: "bad", value: "Stuck" };
-  const behind = (lagging ? lag : 0) + journalled;
-  return behind > 0 ? { tone: "warn", value: `${count(behind)} behind` } : { tone: "good", value: "Current" };
+  if (behind) return { tone: "warn", value: "Behind" };
+  const unread = (lagging ? lag : 0) + journalled;
+  return unread > 0 ? { tone: "warn", value: `${count(unread)} behind` } : { tone: "good", value: "Current" };
 }

@@ -78,6 +78,7 @@ var page = template.Must(template.New("report").Funcs(template.FuncMap{
 	"basis":      Basis,
 	"unit":       Unit,
 	"concerns":   Concerns,
+	"behind":     Behind,
 	"doubts":     Doubts,
 	"radio":      RadioName,
 	"result":     resultOf,

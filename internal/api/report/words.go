@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"cbgw/internal/coverage"
 	"cbgw/internal/each"
@@ -122,6 +123,18 @@ func Concerns(w persistence.Warning) (concerns []string) {
 		say(true, fmt.Sprintf("It may have been meant for serial number 0x%04x, which it did not stop: warning %s.", w.Meant.SerialNumber, w.Meant.ID))
 	}
 	return concerns
+}
+
+// Behind says how far the history trails, or returns "" if that is no news.
+func Behind(history persistence.Status) string {
+	switch {
+	case !history.Behind:
+		return ""
+	case history.HeardUntil.IsZero():
+		return "behind: warnings, Stops and answers may be missing"
+	default:
+		return "behind: warnings, Stops and answers after " + history.HeardUntil.UTC().Format(time.DateTime) + " UTC may be missing"
+	}
 }
 
 // Areas says where a warning was first sent for each kind of site. The timeline has its other requests.

@@ -166,10 +166,12 @@ func (v *Verdict) history(pool persistence.Overview) {
 		v.find("History", Caution, "unavailable, so coverage cannot be seen: %s", history.Problem)
 	case history.Problem != "":
 		v.find("History", Caution, "not advancing: %s", history.Problem)
+	case history.Behind:
+		v.find("History", Caution, "%s", report.Behind(history))
 	case history.Gaps > 0:
 		v.find("History", Caution, "has %s", report.Plural(history.Gaps, "gap"))
 	case history.Lag > 0:
-		v.find("History", OK, "%d behind", history.Lag)
+		v.find("History", OK, "current, but for %s", report.Plural(int(history.Lag), "record"))
 	default:
 		v.find("History", OK, "current")
 	}

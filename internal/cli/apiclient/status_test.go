@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"cbgw/internal/api"
 	"cbgw/internal/coverage"
@@ -24,6 +25,7 @@ func TestOnlyAMissingCBCOrSiteKeepsAWarningIn(t *testing.T) {
 	}{
 		"all is well":      {func(*api.Status, *pool) {}, yes + `(?s:.*)Sites +ok +2 eNodeBs, 1 gNodeB connected`},
 		"a moment's lag":   {func(s *api.Status, _ *pool) { s.History.Lag = 3 }, yes},
+		"a long lag":       {func(s *api.Status, _ *pool) { s.History.Behind, s.History.HeardUntil = true, time.Unix(60, 0) }, but + `History +CAUTION +behind: .* after 1970-01-01 00:01:00 UTC`},
 		"no CBC":           {func(s *api.Status, _ *pool) { s.Health.CBCs = nil }, no + `CBCs +FAULT`},
 		"no site":          {func(s *api.Status, _ *pool) { clear(s.Health.Sites) }, no + `Sites +FAULT`},
 		"another's CBC":    {func(s *api.Status, p *pool) { s.Health.CBCs = nil; withOthers(p) }, but + `CBCs +CAUTION`},

@@ -96,7 +96,9 @@ func Caveat(status api.Status) string {
 	if status.History.Problem != "" {
 		d.line("Note: the history is not advancing: " + status.History.Problem)
 	}
-	if status.History.Lag > 0 {
+	if status.History.Behind {
+		d.line("Note: the history is " + report.Behind(status.History) + ".")
+	} else if status.History.Lag > 0 {
 		d.line(fmt.Sprintf("Note: the history is %d records behind.", status.History.Lag))
 	}
 	if status.History.Gaps > 0 {

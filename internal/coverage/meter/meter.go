@@ -68,12 +68,12 @@ func (m *Meter) Run(ctx context.Context) {
 type basis struct {
 	revision int64
 	cells    weak.Pointer[inventory.Inventory]
-	// until is when an awaited answer becomes silence, if one is awaited.
+	// until is the Heard at which an awaited answer becomes silence, if one is awaited.
 	until time.Time
 }
 
-func (b basis) holds(revision int64, cells *inventory.Inventory) bool {
-	return b.revision >= revision && b.cells == weak.Make(cells) && (b.until.IsZero() || time.Now().Before(b.until))
+func (b basis) holds(version query.Version, cells *inventory.Inventory) bool {
+	return b.revision >= version.Revision && b.cells == weak.Make(cells) && (b.until.IsZero() || version.Heard.Before(b.until))
 }
 
 type count struct {
@@ -85,11 +85,11 @@ type count struct {
 
 // Measure returns a warning's coverage as it is now. It takes a whole ID.
 func (m *Meter) Measure(ctx context.Context, store *persistence.Store, id persistence.ID) (*coverage.Measurement, error) {
-	revisions, err := query.ReaderOf(store).Revisions(ctx, []string{string(id)})
+	versions, err := query.ReaderOf(store).Versions(ctx, []string{string(id)})
 	if err != nil {
 		return nil, err
 	}
-	if c := m.kept(id, revisions[string(id)]); c != nil {
+	if c := m.kept(id, versions[string(id)]); c != nil {
 		return c.Measurement, nil
 	}
 	select {
@@ -98,7 +98,7 @@ func (m *Meter) Measure(ctx context.Context, store *persistence.Store, id persis
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
-	c := m.kept(id, revisions[string(id)]) // by whoever had the turn before
+	c := m.kept(id, versions[string(id)]) // by whoever had the turn before
 	if c == nil {
 		if c, err = m.count(ctx, store, id); err != nil {
 			return nil, err
@@ -125,12 +125,12 @@ func (m *Meter) count(ctx context.Context, store *persistence.Store, id persiste
 	return c, nil
 }
 
-func (m *Meter) kept(id persistence.ID, revision int64) *count {
+func (m *Meter) kept(id persistence.ID, version query.Version) *count {
 	cells, _ := m.inventory.Current()
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for _, c := range m.recent {
-		if c.id == id && c.holds(revision, cells) {
+		if c.id == id && c.holds(version, cells) {
 			return c
 		}
 	}

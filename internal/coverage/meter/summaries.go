@@ -33,8 +33,8 @@ type summaries struct {
 type want struct {
 	id    persistence.ID
 	sites int
-	// revision is the latest that was asked about. A count that was under way may have reached it.
-	revision int64
+	// version is the latest that was asked about. A count that was under way may have reached it.
+	version query.Version
 	// alone reports that it was asked about by itself, so that its cells may be asked for next.
 	alone bool
 	done  chan struct{}
@@ -49,19 +49,19 @@ type Glance struct {
 
 // Glances returns each warning's figures. Those that are not counted by the time that patience ends are provisional.
 func (m *Meter) Glances(ctx, patience context.Context, store *persistence.Store, warnings []persistence.Warning) ([]Glance, error) {
-	revisions, err := query.ReaderOf(store).Revisions(ctx, each.Of(warnings, func(w persistence.Warning) string { return string(w.ID) }))
+	versions, err := query.ReaderOf(store).Versions(ctx, each.Of(warnings, func(w persistence.Warning) string { return string(w.ID) }))
 	if err != nil {
 		return nil, err
 	}
 	cells, _ := m.inventory.Current()
 	fresh := func(w *persistence.Warning) (s summary, counted, fresh bool) {
 		s, counted = m.summaries.get(w.ID)
-		return s, counted, counted && s.holds(revisions[string(w.ID)], cells)
+		return s, counted, counted && s.holds(versions[string(w.ID)], cells)
 	}
 	var waits []<-chan struct{}
 	for i := range warnings {
 		if _, _, ok := fresh(&warnings[i]); !ok {
-			waits = append(waits, m.summaries.ask(&warnings[i], revisions[string(warnings[i].ID)], len(warnings) == 1))
+			waits = append(waits, m.summaries.ask(&warnings[i], versions[string(warnings[i].ID)], len(warnings) == 1))
 		}
 	}
 	for _, done := range waits {
@@ -112,7 +112,7 @@ func (m *Meter) countWanted(ctx context.Context) {
 		for next := m.summaries.next(); next != nil; next = m.summaries.next() {
 			cells, _ := m.inventory.Current()
 			last, counted := m.summaries.get(next.id)
-			if store, err := m.history(); err == nil && (!counted || !last.holds(next.revision, cells)) {
+			if store, err := m.history(); err == nil && (!counted || !last.holds(next.version, cells)) {
 				// After a fault, which the history reports, it stays provisional.
 				if c, err := m.count(ctx, store, next.id); err == nil && next.alone {
 					m.keep(c)
@@ -144,15 +144,17 @@ func (s *summaries) put(id persistence.ID, counted summary) {
 	s.current[id] = counted
 }
 
-// ask returns a channel that is closed once the revision has been counted or the count has failed, or at once if too many wait.
-func (s *summaries) ask(w *persistence.Warning, revision int64, alone bool) <-chan struct{} {
+// ask returns a channel that is closed once the version has been counted or the count has failed, or at once if too many wait.
+func (s *summaries) ask(w *persistence.Warning, version query.Version, alone bool) <-chan struct{} {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if waiting := s.wanted[w.ID]; waiting != nil {
-		waiting.revision = max(waiting.revision, revision)
+		if version.Revision > waiting.version.Revision || version.Heard.After(waiting.version.Heard) {
+			waiting.version = version
+		}
 		return waiting.done
 	}
-	asked := &want{id: w.ID, sites: w.Sites.Targeted, revision: revision, alone: alone, done: make(chan struct{})}
+	asked := &want{id: w.ID, sites: w.Sites.Targeted, version: version, alone: alone, done: make(chan struct{})}
 	if len(s.wanted) >= keptSummaries {
 		close(asked.done)
 		return asked.done

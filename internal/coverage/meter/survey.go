@@ -91,9 +91,14 @@ func (m *Meter) readAlarms(ctx context.Context) {
 	}
 }
 
+// readRatio keeps the last figure while the history is behind too, as answers that it has yet to read would count as misses.
 func (m *Meter) readRatio(ctx context.Context) {
 	store, err := m.history()
 	if err != nil {
+		return
+	}
+	clock, err := query.ReaderOf(store).Clock(ctx)
+	if err != nil || clock.Behind() {
 		return
 	}
 	page, err := store.Warnings(ctx, persistence.WarningFilter{Live: true, Real: true, Page: persistence.Page{Limit: persistence.MaxLimit}})
@@ -101,7 +106,7 @@ func (m *Meter) readRatio(ctx context.Context) {
 		return
 	}
 	glances, err := m.Glances(ctx, ctx, store, slices.DeleteFunc(page.Warnings, func(w persistence.Warning) bool {
-		return w.Sites.Pending > 0 && time.Since(w.ReceivedAt) < 2*queue.AnswerTimeout
+		return w.Sites.Pending > 0 && clock.Heard.Sub(w.ReceivedAt) < 2*queue.AnswerTimeout
 	}))
 	if err != nil {
 		return

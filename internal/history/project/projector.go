@@ -6,6 +6,7 @@
 package project
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,8 +24,7 @@ import (
 )
 
 const (
-	// GatherInterval lets records gather into one write.
-	GatherInterval = 200 * time.Millisecond
+	gatherInterval = 200 * time.Millisecond
 	// standbyInterval is how often a replica that is not writing looks whether it should.
 	standbyInterval = 500 * time.Millisecond
 	observeTimeout  = 5 * time.Second
@@ -36,6 +36,17 @@ var (
 	errStream = errors.New("cannot read the streams")
 )
 
+// Pace is how long the writer waits.
+type Pace struct {
+	// Gather lets records gather into one write.
+	Gather time.Duration
+	// Settle lets replicas store the events that they held while NATS was away.
+	Settle time.Duration
+}
+
+// UsualPace is a gateway's.
+var UsualPace = Pace{Gather: gatherInterval, Settle: 5 * time.Second}
+
 // Options must all be set.
 type Options struct {
 	Log    *slog.Logger
@@ -45,13 +56,14 @@ type Options struct {
 	// Prefixed is whether a cell's identity begins with its site's ID.
 	Prefixed bool
 	Now      func() time.Time
-	Gather   time.Duration
+	Pace
 }
 
 // Projector is one replica's part in writing the history. It is safe for concurrent use.
 type Projector struct {
 	db      *postgres.DB
 	options Options
+	began   time.Time
 
 	mu       sync.Mutex
 	queue    *queue.Queue
@@ -61,22 +73,26 @@ type Projector struct {
 
 // New returns a Projector that has yet to run.
 func New(db *postgres.DB, options Options) *Projector {
-	return &Projector{db: db, options: options, problem: errNotStarted}
+	return &Projector{db: db, options: options, began: options.Now(), problem: errNotStarted}
 }
 
 // Status is as package persistence explains it.
 type Status struct {
-	Up      bool
-	Lag     uint64
-	Problem string
-	Gaps    int
+	Up         bool
+	Lag        uint64
+	Problem    string
+	Gaps       int
+	Behind     bool
+	HeardUntil time.Time
 }
 
 // Status asks neither Postgres nor NATS.
 func (p *Projector) Status() Status {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	status := Status{Up: p.problem == nil || errors.Is(p.problem, errStream), Gaps: p.progress.gaps}
+	status := Status{Up: p.problem == nil || errors.Is(p.problem, errStream), Gaps: p.progress.gaps, HeardUntil: p.progress.heard}
+	// A new history has as long as any to come level.
+	status.Behind = schema.Clock{Now: p.options.Now(), Heard: cmp.Or(p.progress.heard, p.began)}.Behind()
 	if p.problem != nil {
 		status.Problem = explain(p.problem).Words
 	}
@@ -164,6 +180,7 @@ type candidate struct {
 // progress is how far the history has come, whichever replica wrote it.
 type progress struct {
 	jobs, events queue.Sequence
+	heard        time.Time
 	gaps         int
 	vacant       bool // no other replica holds the lease
 }
@@ -205,10 +222,11 @@ func (c *candidate) observe(ctx context.Context) (seen progress, err error) {
 }
 
 func (c *candidate) readProgress(ctx context.Context, tx postgres.Tx) (seen progress, err error) {
-	err = tx.Scan(ctx, []any{&seen.jobs, &seen.events, &seen.gaps, &seen.vacant}, `SELECT
+	err = tx.Scan(ctx, []any{&seen.jobs, &seen.events, postgres.OrNull(&seen.heard), &seen.gaps, &seen.vacant}, `SELECT
 		coalesce((SELECT sequence FROM cursors WHERE stream = $1 AND epoch = $2), 0),
 		coalesce((SELECT sequence FROM cursors WHERE stream = $3 AND epoch = $4), 0),
-		(SELECT count(*) FROM gaps), lease_until < clock_timestamp() OR holder = $5 FROM projection`,
+		heard_until, (SELECT count(*) FROM gaps), lease_until < clock_timestamp() OR holder = $5 FROM projection`,
 		jobsStream, c.queue.Jobs.Epoch(), eventsStream, c.queue.Events.Epoch(), c.lease.holder)
+	seen.heard = seen.heard.UTC()
 	return seen, err
 }

@@ -29,6 +29,8 @@ type writer struct {
 	backlog      []record      // merged, and not yet applied
 	behind       bool          // the streams hold more than the backlog
 	gaps         []*schema.Gap // found, and not yet written
+	mergedAt     time.Time     // the backlog has all that the streams held then, unless behind
+	horizon      horizon
 	nextPrune    time.Time
 }
 
@@ -43,8 +45,12 @@ type rejection struct {
 func (c *candidate) write(ctx context.Context) error {
 	w := &writer{candidate: c, options: c.projector.options, jobs: newFeed(jobsStream, c.queue.Jobs), events: newFeed(eventsStream, c.queue.Events)}
 	var cursors []*cursor
+	var seen progress
 	err := c.db.Write(ctx, func(tx postgres.Tx) (err error) {
 		if err := c.lease.claim(ctx, tx); err != nil {
+			return err
+		}
+		if seen, err = c.readProgress(ctx, tx); err != nil {
 			return err
 		}
 		cursors, err = postgres.Select[cursor](ctx, tx, `cursors ORDER BY stamp DESC`)
@@ -57,6 +63,8 @@ func (c *candidate) write(ctx context.Context) error {
 	if err := w.resume(ctx, cursors); err != nil {
 		return fmt.Errorf("%w: %w", errStream, err)
 	}
+
+	w.horizon = resumeHorizon(seen.heard, w.options.Now(), w.options.Settle)
 
 	var following sync.WaitGroup
 	defer following.Wait()
@@ -81,6 +89,7 @@ func (w *writer) advance(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		w.mergedAt = w.options.Now()
 		if w.backlog, w.behind, err = merge(ctx, w.jobs, w.events); err != nil {
 			return fmt.Errorf("%w: %w", errStream, err)
 		}
@@ -90,8 +99,12 @@ func (w *writer) advance(ctx context.Context) error {
 			return err
 		}
 	}
+	if len(w.backlog) > 0 || w.behind {
+		return nil
+	}
+	w.horizon.reach(w.mergedAt)
 	// Behind the log, a warning that looks finished may have been reloaded.
-	if len(w.backlog) == 0 && !w.behind && time.Now().After(w.nextPrune) {
+	if time.Now().After(w.nextPrune) {
 		return w.commit(ctx, func(tx postgres.Tx) error { return w.prune(ctx, tx) })
 	}
 	return nil
@@ -110,8 +123,8 @@ func (w *writer) gather(ctx context.Context) error {
 
 // rest waits, and keeps the lease meanwhile.
 func (w *writer) rest(ctx context.Context, length time.Duration) error {
-	for ; length > 0; length -= GatherInterval {
-		if !wait.For(ctx, min(length, GatherInterval)) {
+	for ; length > 0; length -= gatherInterval {
+		if !wait.For(ctx, min(length, gatherInterval)) {
 			return ctx.Err()
 		}
 		if time.Since(w.lease.renewed) > renewalInterval {
@@ -134,6 +147,9 @@ func (w *writer) commit(ctx context.Context, do func(postgres.Tx) error) error {
 			return err
 		}
 		if err := do(tx); err != nil {
+			return err
+		}
+		if err := w.horizon.save(ctx, tx); err != nil {
 			return err
 		}
 		if seen, err = w.readProgress(ctx, tx); err != nil || time.Since(w.lease.renewed) < renewalInterval {
@@ -203,6 +219,7 @@ func (w *writer) apply(ctx context.Context, b *batch, records []record) ([]recor
 			}
 		}
 		w.pass(r)
+		w.horizon.see(r, w.options.Now())
 		if b.full() {
 			records = records[:i+1]
 			break

@@ -3,9 +3,11 @@ package query
 import (
 	"strconv"
 	"strings"
-	"time"
+
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"cbgw/internal/history/postgres"
+	"cbgw/internal/history/schema"
 	"cbgw/internal/ledger"
 	"cbgw/ran"
 )
@@ -46,13 +48,25 @@ func (c *conditions) ofKinds(column string, kinds ran.SiteKinds) {
 }
 
 // at fills in the times that SQL names.
-func (c *conditions) at(now time.Time, sql string) string {
+func (c *conditions) at(clock schema.Clock, sql string) string {
+	unread := pgtype.Timestamptz{InfinityModifier: pgtype.Infinity, Valid: true}
+	if clock.Behind() {
+		unread = pgtype.Timestamptz{Time: clock.Heard, Valid: true}
+	}
 	for _, t := range []struct {
 		name string
-		ago  time.Duration
-	}{{":now", 0}, {":overdue", AnswerPatience}, {":kills_owed_since", ledger.KillsOwed}} {
+		time any
+	}{
+		{":now", clock.Now},
+		{":heard", clock.Heard},
+		{":overdue", clock.Heard.Add(-AnswerPatience)},
+		{":alive_since", clock.Heard.Add(-schema.HeartbeatPatience)},
+		{":kills_owed_since", clock.Now.Add(-ledger.KillsOwed)},
+		// A site that seems away for a later request may only have had its replica cut off from NATS.
+		{":unread", unread},
+	} {
 		if strings.Contains(sql, t.name) {
-			sql = strings.ReplaceAll(sql, t.name, c.arg(now.Add(-t.ago))+"::timestamptz")
+			sql = strings.ReplaceAll(sql, t.name, c.arg(t.time)+"::timestamptz")
 		}
 	}
 	return sql

@@ -15,17 +15,23 @@ import (
 // bulkTimeout is for the queries that read a row for each site in the network.
 const bulkTimeout = 20 * time.Second
 
-// Revisions returns the revision of each of the warnings that the history holds. It takes whole IDs.
-func (r *Reader) Revisions(ctx context.Context, ids []string) (map[string]int64, error) {
-	revisions := make(map[string]int64, len(ids))
+// Version is how far the history has come with a warning.
+type Version struct {
+	Revision int64
+	Heard    time.Time // as in [schema.Clock]
+}
+
+// Versions returns the version of each of the warnings that the history holds. It takes whole IDs.
+func (r *Reader) Versions(ctx context.Context, ids []string) (map[string]Version, error) {
+	versions := make(map[string]Version, len(ids))
 	if len(ids) == 0 {
-		return revisions, nil
+		return versions, nil
 	}
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (map[string]int64, error) {
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (map[string]Version, error) {
 		var id string
 		var revision int64
-		return revisions, tx.Each(ctx, []any{&id, &revision}, func() error {
-			revisions[id] = revision
+		return versions, tx.Each(ctx, []any{&id, &revision}, func() error {
+			versions[id] = Version{revision, clock.Heard}
 			return nil
 		}, `SELECT id::text, revision FROM warnings WHERE id = ANY($1::uuid[])`, ids)
 	})
@@ -35,7 +41,7 @@ func (r *Reader) Revisions(ctx context.Context, ids []string) (map[string]int64,
 type Record struct {
 	coverage.Facts
 	Revision int64
-	// Until is when the first awaited answer will read as silence, and zero if none is awaited.
+	// Until is the Heard at which the first awaited answer reads as silence, and zero if none is awaited.
 	Until time.Time
 }
 
@@ -64,15 +70,19 @@ func (r *Reader) Facts(ctx context.Context, id string, prefixed bool) (*Record, 
 				record.Scopes = append(record.Scopes, job.Scope)
 			}
 		}
-		return &record, record.readAnswers(ctx, tx, key, r.now())
+		clock, err := r.clock(ctx, tx)
+		if err != nil {
+			return nil, err
+		}
+		return &record, record.readAnswers(ctx, tx, key, clock)
 	})
 }
 
-func (r *Record) readAnswers(ctx context.Context, tx postgres.Tx, key schema.WarningKey, now time.Time) error {
+func (r *Record) readAnswers(ctx context.Context, tx postgres.Tx, key schema.WarningKey, clock schema.Clock) error {
 	rows, err := postgres.Select[schema.Outcome](ctx, tx, `site_outcomes WHERE warning = $1 AND result <> '' ORDER BY site`, key)
 	r.Answers = make([]coverage.Answer, len(rows))
 	for i, o := range rows {
-		if See(o, now); o.Result == schema.ResultPending {
+		if see(o, clock); o.Result == schema.ResultPending {
 			r.awaits(o.At)
 		}
 		if o.StopResult == schema.StopPending {

@@ -32,13 +32,13 @@ func (r *Reader) Directory(ctx context.Context, held Edition) (sites []*coverage
 
 // ConnectedSites returns those that have a link to some replica.
 func (r *Reader) ConnectedSites(ctx context.Context) (map[ran.SiteID]bool, error) {
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (map[ran.SiteID]bool, error) {
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (map[ran.SiteID]bool, error) {
 		connected := map[ran.SiteID]bool{}
 		var key schema.SiteKey
 		return connected, tx.Each(ctx, []any{&key}, func() error {
 			connected[key.ID()] = true
 			return nil
 		}, `SELECT site FROM site_links JOIN runs ON run = id WHERE disconnected_at IS NULL AND ending = '' AND last_seen > $1`,
-			r.now().Add(-schema.HeartbeatPatience))
+			clock.Heard.Add(-schema.HeartbeatPatience))
 	})
 }

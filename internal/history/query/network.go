@@ -14,8 +14,8 @@ import (
 	"cbgw/ran"
 )
 
-// linkIsUp is [schema.Link.DownSince] in SQL. Its parameter is the earliest heartbeat that counts.
-const linkIsUp = `(disconnected_at IS NULL AND run IN (SELECT id FROM runs WHERE ending = '' AND last_seen > ?))`
+// linkIsUp is [schema.Link.DownSince] in SQL.
+const linkIsUp = `(disconnected_at IS NULL AND run IN (SELECT id FROM runs WHERE ending = '' AND last_seen > :alive_since))`
 
 // silentSites is the sites that have answered no warning since the last one that they met with silence.
 const silentSites = `
@@ -32,7 +32,7 @@ var runEndingReasons = map[schema.RunEnding]string{
 }
 
 // seeLinks gives an end and a reason to the links that went down with their replica.
-func seeLinks(ctx context.Context, tx postgres.Tx, links []*schema.Link, now time.Time) error {
+func seeLinks(ctx context.Context, tx postgres.Tx, links []*schema.Link, heard time.Time) error {
 	byID := map[uuid.UUID]*schema.Run{}
 	for _, l := range links {
 		byID[l.Run] = nil
@@ -43,7 +43,7 @@ func seeLinks(ctx context.Context, tx postgres.Tx, links []*schema.Link, now tim
 	}
 	for _, l := range links {
 		via := byID[l.Run]
-		if since, down := l.DownSince(via, now); down && l.DisconnectedAt.IsZero() {
+		if since, down := l.DownSince(via, heard); down && l.DisconnectedAt.IsZero() {
 			if l.DisconnectedAt = since; via != nil {
 				l.Reason = runEndingReasons[via.Ending]
 			}
@@ -65,12 +65,10 @@ type SiteFilter struct {
 
 // Sites returns a page of sites, in order of key. A link is up if it has no end.
 func (r *Reader) Sites(ctx context.Context, f SiteFilter) (List[*schema.Site], error) {
-	now := r.now()
 	var c conditions
 	c.ofKinds("key", f.Kinds)
 	c.addIf(f.ID.Present(), "key = ?", schema.KeyOf(f.ID.Or(ran.SiteID{})))
-	c.addIf(f.Connected.Present(), "EXISTS (SELECT FROM site_links WHERE site = key AND "+linkIsUp+") = ?",
-		now.Add(-schema.HeartbeatPatience), f.Connected.Or(false))
+	c.addIf(f.Connected.Present(), "EXISTS (SELECT FROM site_links WHERE site = key AND "+linkIsUp+") = ?", f.Connected.Or(false))
 	c.addIf(f.Failing, "failed_cells IS NOT NULL")
 	c.addIf(f.Silent, "key IN ("+silentSites+")")
 	c.addIf(f.TAI.Present(), "tais @> to_jsonb(?::text)", f.TAI.Or(ran.TrackingArea{}).String())
@@ -79,8 +77,9 @@ func (r *Reader) Sites(ctx context.Context, f SiteFilter) (List[*schema.Site], e
 	if err != nil {
 		return List[*schema.Site]{}, err
 	}
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (list List[*schema.Site], err error) {
-		sites, err := schema.SelectSites(ctx, tx, "sites"+clauses, c.args...)
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (list List[*schema.Site], err error) {
+		from := c.at(clock, "sites"+clauses)
+		sites, err := schema.SelectSites(ctx, tx, from, c.args...)
 		if err != nil {
 			return list, err
 		}
@@ -90,21 +89,21 @@ func (r *Reader) Sites(ctx context.Context, f SiteFilter) (List[*schema.Site], e
 				links = append(links, &l.Link)
 			}
 		}
-		return listOf(f.Page, sites, func(s *schema.Site) schema.SiteKey { return s.Key }), seeLinks(ctx, tx, links, now)
+		return listOf(f.Page, sites, func(s *schema.Site) schema.SiteKey { return s.Key }), seeLinks(ctx, tx, links, clock.Heard)
 	})
 }
 
 // CBCs returns a page of associations with CBCs, newest first. A link is up if it has no end.
 func (r *Reader) CBCs(ctx context.Context, p Page, connected optional.Value[bool]) (List[*schema.CBCLink], error) {
-	now := r.now()
 	var c conditions
-	c.addIf(connected.Present(), linkIsUp+" = ?", now.Add(-schema.HeartbeatPatience), connected.Or(false))
+	c.addIf(connected.Present(), linkIsUp+" = ?", connected.Or(false))
 	clauses, err := c.paged(p, descending("key"))
 	if err != nil {
 		return List[*schema.CBCLink]{}, err
 	}
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (list List[*schema.CBCLink], err error) {
-		cbcs, err := postgres.Select[schema.CBCLink](ctx, tx, "cbc_links"+clauses, c.args...)
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (list List[*schema.CBCLink], err error) {
+		from := c.at(clock, "cbc_links"+clauses)
+		cbcs, err := postgres.Select[schema.CBCLink](ctx, tx, from, c.args...)
 		if err != nil {
 			return list, err
 		}
@@ -112,7 +111,7 @@ func (r *Reader) CBCs(ctx context.Context, p Page, connected optional.Value[bool
 		for _, l := range cbcs {
 			links = append(links, &l.Link)
 		}
-		return listOf(p, cbcs, func(l *schema.CBCLink) int64 { return l.Key }), seeLinks(ctx, tx, links, now)
+		return listOf(p, cbcs, func(l *schema.CBCLink) int64 { return l.Key }), seeLinks(ctx, tx, links, clock.Heard)
 	})
 }
 

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"cbgw/internal/history/postgres"
 	"cbgw/internal/history/schema"
@@ -20,7 +19,7 @@ const (
 	outcomesAt = `(SELECT o.*, w.key, w.received_at, ` + unstopped + ` AS unstopped FROM ` + outcomes + ` WHERE ` + targeted + `) o`
 )
 
-// Outcome is an outcome as [See] leaves it.
+// Outcome is an outcome as [see] leaves it.
 type Outcome struct {
 	schema.Outcome
 	Name      string
@@ -59,11 +58,11 @@ func (r *Reader) Outcomes(ctx context.Context, warning string, f OutcomeFilter) 
 	if err != nil {
 		return List[*Outcome]{}, err
 	}
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (list List[*Outcome], err error) {
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (list List[*Outcome], err error) {
 		if key, err = FindWarning(ctx, tx, warning); err != nil {
 			return list, err
 		}
-		rows, err := selectOutcomes(ctx, tx, r.now(), &c, clauses)
+		rows, err := selectOutcomes(ctx, tx, clock, &c, clauses)
 		return listOf(f.Page, rows, func(o *Outcome) schema.SiteKey { return o.Site }), err
 	})
 }
@@ -82,9 +81,8 @@ func (r *Reader) SiteWarnings(ctx context.Context, site ran.SiteID, p Page) (Lis
 	if err != nil {
 		return List[SiteWarning]{}, err
 	}
-	now := r.now()
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (list List[SiteWarning], err error) {
-		rows, err := selectOutcomes(ctx, tx, now, &c, clauses)
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (list List[SiteWarning], err error) {
+		rows, err := selectOutcomes(ctx, tx, clock, &c, clauses)
 		if err != nil {
 			return list, err
 		}
@@ -93,7 +91,7 @@ func (r *Reader) SiteWarnings(ctx context.Context, site ran.SiteID, p Page) (Lis
 		for i, o := range rows {
 			keys[i], pairs[i].Outcome = o.Warning, o
 		}
-		warnings, err := WarningsByKey(ctx, tx, now, keys...)
+		warnings, err := warningsByKey(ctx, tx, clock, keys...)
 		for _, w := range warnings {
 			pairs[slices.Index(keys, w.Key)].Warning = w
 		}
@@ -101,21 +99,21 @@ func (r *Reader) SiteWarnings(ctx context.Context, site ran.SiteID, p Page) (Lis
 	})
 }
 
-func selectOutcomes(ctx context.Context, tx postgres.Tx, now time.Time, c *conditions, clauses string) ([]*Outcome, error) {
-	from := c.at(now, outcomesAt+clauses)
+func selectOutcomes(ctx context.Context, tx postgres.Tx, clock schema.Clock, c *conditions, clauses string) ([]*Outcome, error) {
+	from := c.at(clock, outcomesAt+clauses)
 	rows, err := postgres.Select[Outcome](ctx, tx, from, c.args...)
 	for _, o := range rows {
 		if o.Unstopped {
 			o.Reason = unstoppedReasons[o.StopResult] + ", and may still be broadcasting"
 		}
-		See(&o.Outcome, now)
+		see(&o.Outcome, clock)
 	}
 	return rows, err
 }
 
-// See changes a stored outcome into what it reads as: an overdue answer is silence, and a miss has a reason.
-func See(o *schema.Outcome, now time.Time) {
-	overdue := now.Add(-AnswerPatience)
+// see changes a stored outcome into what it reads as: an overdue answer is silence, and a miss has a reason.
+func see(o *schema.Outcome, clock schema.Clock) {
+	overdue := clock.Heard.Add(-AnswerPatience)
 	if o.Result == schema.ResultPending && !o.At.After(overdue) {
 		o.Result, o.At = schema.ResultSilent, o.At.Add(AnswerPatience)
 		o.Reason = cmp.Or(o.Reason, "its replica reported no answer, and may have died")

@@ -2,7 +2,6 @@ package query
 
 import (
 	"context"
-	"time"
 
 	"cbgw/internal/history/postgres"
 	"cbgw/internal/history/schema"
@@ -20,12 +19,12 @@ type Alarms struct {
 
 // Alarms costs the same however many sites there are, so it can be polled.
 func (r *Reader) Alarms(ctx context.Context) (Alarms, error) {
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (Alarms, error) { return countAlarms(ctx, tx, r.now()) })
+	return readAt(ctx, r, countAlarms)
 }
 
-func countAlarms(ctx context.Context, tx postgres.Tx, now time.Time) (a Alarms, err error) {
+func countAlarms(ctx context.Context, tx postgres.Tx, clock schema.Clock) (a Alarms, err error) {
 	var c conditions
-	sql := c.at(now, `SELECT (SELECT count(DISTINCT site) FROM `+unstoppedOutcomes+`), (SELECT count(*) FROM `+warningsAt+`
+	sql := c.at(clock, `SELECT (SELECT count(DISTINCT site) FROM `+unstoppedOutcomes+`), (SELECT count(*) FROM `+warningsAt+`
 		WHERE (tracked AND expires_at IS NULL OR coalesce(ended_at, expires_at) > :now - interval '1 h') AND ending = '' AND unreached)`)
 	err = tx.Scan(ctx, []any{&a.UnstoppedSites, &a.UnreachedWarnings}, sql, c.args...)
 	return a, err
@@ -33,7 +32,7 @@ func countAlarms(ctx context.Context, tx postgres.Tx, now time.Time) (a Alarms, 
 
 // Overview is the state of the network and of the history at a time.
 type Overview struct {
-	At time.Time
+	schema.Clock
 	Alarms
 	LiveWarnings, ConnectedCBCs int
 	Known, Connected            [ran.GNodeB + 1]int // sites of each kind
@@ -43,17 +42,16 @@ type Overview struct {
 
 // Overview returns the counts, replicas and gaps.
 func (r *Reader) Overview(ctx context.Context) (Overview, error) {
-	now := r.now()
-	heard, known := now.Add(-schema.HeartbeatPatience), now.Add(-ledger.KnownFor)
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (o Overview, err error) {
-		o.At = now
-		if o.Alarms, err = countAlarms(ctx, tx, now); err != nil {
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (o Overview, err error) {
+		o.Clock = clock
+		alive, known := clock.Heard.Add(-schema.HeartbeatPatience), clock.Now.Add(-ledger.KnownFor)
+		if o.Alarms, err = countAlarms(ctx, tx, clock); err != nil {
 			return o, err
 		}
 		if err := tx.Scan(ctx, []any{&o.LiveWarnings, &o.ConnectedCBCs}, `SELECT
 			(SELECT count(*) FROM warnings WHERE tracked AND ending = '' AND coalesce(expires_at > $1, true)),
 			(SELECT count(*) FROM cbc_links JOIN runs ON run = id WHERE disconnected_at IS NULL AND ending = '' AND last_seen > $2)`,
-			now, heard); err != nil {
+			clock.Now, alive); err != nil {
 			return o, err
 		}
 		var kind, sites, connected int
@@ -63,7 +61,7 @@ func (r *Reader) Overview(ctx context.Context) (Overview, error) {
 		}, `SELECT site >> 60, count(*), count(*) FILTER (WHERE up) FROM (
 			SELECT site, bool_or(disconnected_at IS NULL AND ending = '' AND last_seen > $1) AS up
 			FROM site_links JOIN runs ON run = id WHERE coalesce(disconnected_at, last_seen) >= $2 GROUP BY site
-		) known GROUP BY 1`, heard, known); err != nil {
+		) known GROUP BY 1`, alive, known); err != nil {
 			return o, err
 		}
 		if o.Runs, err = postgres.Select[schema.Run](ctx, tx, `(SELECT DISTINCT ON (node) * FROM runs WHERE last_seen >= $1

@@ -1,5 +1,5 @@
 // Package query reads the history. It returns rows as they stand at a time: what comes
-// with time alone, such as an answer that is overdue, is worked out here and never stored.
+// with time alone, such as an answer that is overdue, is worked out here by a [schema.Clock] and never stored.
 package query
 
 import (
@@ -45,9 +45,6 @@ type Reader struct {
 func NewReader(db *postgres.DB, log *slog.Logger, now func() time.Time) *Reader {
 	return &Reader{db: db, log: log, now: now}
 }
-
-// Now returns the time at which the Reader sees the history.
-func (r *Reader) Now() time.Time { return r.now() }
 
 // Handle lets a public type hold a Reader that only [ReaderOf] can get at.
 type Handle struct{ held *Reader }

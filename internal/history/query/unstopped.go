@@ -18,7 +18,7 @@ const (
 		WHERE (again.message_id, again.serial_number) = (w.message_id, w.serial_number) AND again.received_at > w.received_at
 			AND (said.result = 'confirmed' OR said.stop_result IN ('stopped', 'idle')))`
 
-	killAwaited = `(o.stop_result = 'pending' AND o.stop_at > :overdue)`
+	killAwaited = `(o.stop_result = 'pending' AND o.stop_at > :overdue OR o.stop_result = 'away' AND o.stop_at > :unread)`
 
 	// unstopped holds where a site may still broadcast a warning that was stopped there.
 	unstopped = `(` + killUnanswered + ` AND NOT ` + killAwaited + `)`

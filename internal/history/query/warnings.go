@@ -22,14 +22,14 @@ var col = postgres.Col
 const warningsAt = `(
 	SELECT w.*, r.cbc, r.omc_id, r.trace_id, r.cause, r.reason, a.awaited_by_kind, u.unstopped, u.stops_awaited,
 		ending = '' AND coalesce(expires_at > :now, true) AS live,
-		ending <> 'refused' AND NOT is_foreign AND NOT is_test AND n.confirmed = 0 AND a.awaited = 0 AS unreached,
+		ending <> 'refused' AND NOT is_foreign AND NOT is_test AND n.confirmed = 0 AND a.awaited = 0 AND w.received_at <= :unread AS unreached,
 		CASE
 			WHEN ending = 'stopped' AND n.stop_pending > 0 AND ended_at > :overdue THEN 'stopping'
 			WHEN ending <> '' THEN ending
 			WHEN first_confirmed_at IS NOT NULL AND expires_at <= :now THEN 'finished'
 			WHEN n.confirmed > 0 THEN 'broadcasting'
 			WHEN a.awaited > 0 THEN 'accepted'
-			WHEN n.unconfirmed > 0 OR first_confirmed_at IS NOT NULL OR expires_at <= :now THEN 'failed'
+			WHEN n.unconfirmed > 0 OR first_confirmed_at IS NOT NULL OR expires_at <= :heard THEN 'failed'
 			ELSE 'accepted'
 		END AS state,
 		CASE WHEN ending = 'replaced' THEN (
@@ -122,18 +122,18 @@ func (r *Reader) Warnings(ctx context.Context, f WarningFilter) (List[*Warning],
 	if err != nil {
 		return List[*Warning]{}, err
 	}
-	from := c.at(r.now(), warningsAt+clauses)
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (List[*Warning], error) {
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (List[*Warning], error) {
+		from := c.at(clock, warningsAt+clauses)
 		rows, err := postgres.Select[Warning](ctx, tx, from, c.args...)
 		return listOf(f.Page, rows, func(w *Warning) schema.WarningKey { return w.Key }), err
 	})
 }
 
-// WarningsByKey returns those of the warnings that exist, in no order.
-func WarningsByKey(ctx context.Context, tx postgres.Tx, now time.Time, keys ...schema.WarningKey) ([]*Warning, error) {
+// warningsByKey returns those of the warnings that exist, in no order.
+func warningsByKey(ctx context.Context, tx postgres.Tx, clock schema.Clock, keys ...schema.WarningKey) ([]*Warning, error) {
 	var c conditions
 	c.add("key = ANY(?)", keys)
-	from := c.at(now, warningsAt+c.where())
+	from := c.at(clock, warningsAt+c.where())
 	return postgres.Select[Warning](ctx, tx, from, c.args...)
 }
 
@@ -146,12 +146,12 @@ type WarningDetail struct {
 
 // Warning returns one warning, found as by [FindWarning].
 func (r *Reader) Warning(ctx context.Context, id string) (WarningDetail, error) {
-	return Read(ctx, r, func(ctx context.Context, tx postgres.Tx) (d WarningDetail, err error) {
+	return readAt(ctx, r, func(ctx context.Context, tx postgres.Tx, clock schema.Clock) (d WarningDetail, err error) {
 		key, err := FindWarning(ctx, tx, id)
 		if err != nil {
 			return d, err
 		}
-		rows, err := WarningsByKey(ctx, tx, r.now(), key)
+		rows, err := warningsByKey(ctx, tx, clock, key)
 		if err != nil {
 			return d, err
 		} else if len(rows) == 0 {

@@ -18,6 +18,10 @@ CREATE TRIGGER refuse_earlier_writer BEFORE UPDATE ON projection FOR EACH ROW
     WHEN (NEW.revision > OLD.revision AND NEW.countersigned IS DISTINCT FROM NEW.revision)
     EXECUTE FUNCTION refuse_earlier_writer();
 
+-- The history holds all that replicas had said by then.
+ALTER TABLE projection ADD heard_until timestamptz;
+UPDATE projection SET heard_until = (SELECT max(last_seen) FROM runs);
+
 -- stored_at is now the job's place among all jobs: its order if it has one, or else its stamp.
 ALTER TABLE requests
     ADD job_order bigint NOT NULL DEFAULT 0, -- the order in nanoseconds since 1970, or 0
