@@ -220,6 +220,15 @@ func TestMistypedStopHintsAtTheLiveWarning(t *testing.T) {
 	equal(t, "hint once that is stopped", h.warning(mistyped).Meant, nil)
 }
 
+func TestMistypedStopHintsAtTheSerialMostLikeItsOwn(t *testing.T) {
+	a, h := start(t)
+	a.report(joined(1, 1))
+	a.accept(alert(0x4000, "Oldest"))
+	meant := a.accept(alert(0x4a70, "Meant"))
+	a.accept(alert(0x4b80, "Latest"))
+	equal(t, "hint", h.warning(a.accept(stop(0x4a71))).Meant, &Meant{meant.id(), reference(0x4a70)})
+}
+
 func TestASitesOutcomesAndItsSilence(t *testing.T) {
 	a, h := start(t)
 	a.report(joined(1, 1), joined(2, 1), joined(3, 1), joined(4, 2))

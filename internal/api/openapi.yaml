@@ -625,7 +625,7 @@ components:
         unknown_tai_count: { type: integer }
         meant:
           type: object
-          description: For a Stop that matched nothing, the live warning with the same identifier.
+          description: For a Stop that matched nothing, the live warning with the same identifier and the most similar serial number.
           required: [id, message_id, serial_number]
           properties:
             id: { $ref: "#/components/schemas/ID" }

@@ -40,7 +40,7 @@ const warningsAt = `(
 			SELECT jsonb_build_object('id', m.id, 'serial_number', m.serial_number) FROM warnings m
 			WHERE m.tracked AND m.ending = '' AND coalesce(m.expires_at > :now, true)
 				AND m.message_id = w.message_id AND m.received_at < w.received_at
-			ORDER BY m.received_at DESC LIMIT 1
+			ORDER BY bit_count((m.serial_number # w.serial_number)::bit(16)), m.received_at DESC LIMIT 1
 		) END AS meant
 	FROM warnings w JOIN requests r USING (id), LATERAL (
 		SELECT sum(confirmed) AS confirmed, sum(failed + silent + pending) AS unconfirmed, sum(pending) AS pending,
@@ -68,7 +68,7 @@ type Warning struct {
 	Awaited                 [ran.GNodeB + 1]int
 	Unstopped, StopsAwaited int
 	ReplacedBy              string
-	// Meant is, for a Stop that matched nothing, the live warning with its identifier.
+	// Meant is, for a Stop that matched nothing, the live warning with its identifier and the most similar serial number.
 	Meant *struct {
 		ID           uuid.UUID        `json:"id"`
 		SerialNumber cbs.SerialNumber `json:"serial_number"`
