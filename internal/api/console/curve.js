@@ -9,7 +9,7 @@ const START = 0.01;
 const MARKS = [1, 4, 10, 60];
 const TICKS = new Map([[0.1, "0.1 s"], [1, "1 s"], [4, "4 s"], [10, "10 s"], [60, "60 s"], [600, "10 min"], [3600, "1 h"], [86400, "1 d"]]);
 
-/** `age` is the seconds since the warning was received. The line goes no further than that. */
+/** `age` is how many of the warning's seconds the history has. The line goes no further than that. */
 export function curve(detail, age) {
   const last = detail.curve.at(-1)?.seconds ?? 0;
   const end = 1.5 * Math.max(MARKS.at(-1), last);

@@ -4,9 +4,11 @@ import { h } from "./dom.js";
 
 const numbers = new Intl.NumberFormat("en");
 let clockOffset = 0;
+let heardUntil = 0;
 
-/** Notes that the gateway's clock read `time` when this browser's read `local`. */
-export function setClock(time, local) {
+/** Takes the gateway's status, which came when this browser's clock read `local`. */
+export function setClock({ time, history }, local) {
+  heardUntil = Date.parse(history.heard_until) || 0;
   const offset = Date.parse(time) - local;
   // Less than this is the network's delay, which would make ages jump about.
   if (Math.abs(offset - clockOffset) > 1500) clockOffset = offset;
@@ -15,6 +17,11 @@ export function setClock(time, local) {
 /** Turns a reading of this browser's clock into the gateway's. */
 export function gatewayTime(local = Date.now()) {
   return local + clockOffset;
+}
+
+/** The time up to which the history holds all that sites have said. */
+export function heardTime() {
+  return heardUntil;
 }
 
 export function count(n) {

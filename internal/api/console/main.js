@@ -23,7 +23,7 @@ function page() {
   const status = watch("status", "status");
   if (status.error?.status === 401) return { title: "Sign in", content: signIn(status) };
   if (!status.data && !status.stale) return { title: "Loading", content: h("p.empty", "Loading…") };
-  if (status.data) setClock(status.data.time, status.at);
+  if (status.data) setClock(status.data, status.at);
 
   const route = currentRoute();
   const view = VIEWS.has(route.view) ? route.view : "warnings";

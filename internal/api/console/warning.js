@@ -7,7 +7,7 @@ import { curve } from "./curve.js";
 import { h } from "./dom.js";
 import { firstExtents } from "./extent.js";
 import { FAST, SLOW, watch, watchRevision } from "./feed.js";
-import { ago, count, duration, gatewayTime, plural, serial, when } from "./format.js";
+import { ago, count, duration, heardTime, plural, serial, when } from "./format.js";
 import { handset } from "./handset.js";
 import { kindTag, look, stateBadge, title } from "./kind.js";
 import { map } from "./map.js";
@@ -34,7 +34,7 @@ function delivery(warning) {
   if (warning.coverage.basis === "none") return {};
 
   const route = `warnings/${encodeURIComponent(warning.id)}`;
-  const age = (gatewayTime() - Date.parse(warning.received_at)) / 1000;
+  const age = (heardTime() - Date.parse(warning.received_at)) / 1000;
   // Misses can swap places and leave the counts as they were, so nothing is trusted beyond a minute.
   const revision = [warning.coverage, warning.sites, Math.floor(age / 60)];
   const detail = watchRevision(`coverage ${warning.id}`, `${route}/coverage`, [revision, age < 65 && Math.floor(age)], FAST);

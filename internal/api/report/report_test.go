@@ -121,15 +121,36 @@ func TestTheFiguresClaimNoMoreThanIsKnown(t *testing.T) {
 	}
 	r.Coverage.Curve = []coverage.Point{{Seconds: 0.5, Confirmed: 3, Percent: 100}}
 	r.Coverage.Shares = []coverage.Point{{Seconds: 1, Confirmed: 3, Percent: 100}}
-	r.Warning.Unstopped, r.Source.History.Gaps = 2, 1
+	r.Warning.Unstopped, r.Warning.StopsAwaited, r.Source.History.Gaps = 2, 1, 1
 	page := written(t, r)
-	for _, want := range []string{"3 of 3 sites confirmed", "Counted in sites", "2 tracking areas that it names: 001-01:8, 1 more", "2 sites may still broadcast", "history has gaps"} {
+	for _, want := range []string{
+		"3 of 3 sites confirmed", "Counted in sites", "2 tracking areas that it names: 001-01:8, 1 more",
+		"2 sites may still broadcast", "yet to be answered by 1 site", "history has gaps",
+	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
 	}
 	if strings.Contains(page, "<strong>100%") {
 		t.Error("the page claims 100%")
+	}
+}
+
+func TestThePageEndsWhereTheHistoryDoes(t *testing.T) {
+	r := allMissed(3)
+	r.Coverage.Curve = []coverage.Point{{Seconds: 0.5, Confirmed: 1, Percent: 33.33}}
+	r.Source.History.Lag, r.Source.History.HeardUntil = 1, received.Add(4*time.Second)
+	if page := written(t, r); strings.Contains(page, "behind") || !strings.Contains(page, "had said by 2030-03-04 05:06:11") {
+		t.Errorf("with a record unread:\n%s", page)
+	}
+	r.Source.History.Behind = true
+	if top, _, _ := strings.Cut(written(t, r), "<section>"); !strings.Contains(top, "answers after 2030-03-04 05:06:11 UTC may be missing") {
+		t.Errorf("when far behind, it begins:\n%s", top)
+	}
+	c := drawCurve(r)
+	var end float64
+	if _, err := fmt.Sscanf(c.Line[strings.LastIndex(c.Line, "H"):], "H%f", &end); err != nil || !slices.Contains(c.Ticks, tick{int(math.Round(end)), "4 s"}) {
+		t.Errorf("the curve %q does not end at 4 s of %v: %v", c.Line, c.Ticks, err)
 	}
 }
 

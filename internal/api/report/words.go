@@ -115,6 +115,7 @@ func Concerns(w persistence.Warning) (concerns []string) {
 		say(true, fmt.Sprintf("It was refused with %s, and sent to no site: %s.", w.Refusal.Cause, w.Refusal.Reason))
 	}
 	say(w.Unstopped > 0, Plural(w.Unstopped, "site")+" may still broadcast it after its Stop.")
+	say(w.StopsAwaited > 0, "Its Stop has yet to be answered by "+Plural(w.StopsAwaited, "site")+".")
 	say(w.Unreached, "It reached nobody: no site confirms it.")
 	say(w.Unshowable != "", "No handset can show it: "+w.Unshowable+".")
 	say(w.TestFlag, "It had the Test Flag, so nothing went on air.")

@@ -99,10 +99,10 @@ func Caveat(status api.Status) string {
 	if status.History.Behind {
 		d.line("Note: the history is " + report.Behind(status.History) + ".")
 	} else if status.History.Lag > 0 {
-		d.line(fmt.Sprintf("Note: the history is %d records behind.", status.History.Lag))
+		d.line("Note: the history is " + report.Plural(int(status.History.Lag), "record") + " behind.")
 	}
 	if status.History.Gaps > 0 {
-		d.line(fmt.Sprintf("Note: the history has %d gaps; %s/overview lists them.", status.History.Gaps, api.Prefix))
+		d.line(fmt.Sprintf("Note: the history has %s; see %s/overview.", report.Plural(status.History.Gaps, "gap"), api.Prefix))
 	}
 	return d.text.String()
 }

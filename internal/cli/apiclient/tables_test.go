@@ -77,4 +77,17 @@ func TestCaveat(t *testing.T) {
 	if got := Caveat(status); !strings.Contains(got, "12 records behind") {
 		t.Errorf("when lagging: %q", got)
 	}
+	status.History = persistence.Status{Behind: true}
+	if got := Caveat(status); !strings.Contains(got, "may be missing") {
+		t.Errorf("when level with streams that have only just returned: %q", got)
+	}
+}
+
+func TestAStopThatMatchedNothingMissedNoSite(t *testing.T) {
+	var view WarningView
+	view.Foreign = true
+	var out strings.Builder
+	if err := PrintWarning(&out, view, "Sites that missed it"); err != nil || strings.Contains(out.String(), "missed") {
+		t.Errorf("%v:\n%s", err, &out)
+	}
 }

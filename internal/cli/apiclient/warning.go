@@ -49,7 +49,7 @@ func PrintWarning(w io.Writer, v WarningView, heading string) error {
 		d.heading("Sites that may still broadcast it")
 		d.list(outcomeRows(v.UnstoppedSites), "", len(v.UnstoppedSites) < v.Unstopped)
 	}
-	if v.Refusal == nil {
+	if len(v.Outcomes) > 0 || v.Refusal == nil && !v.Foreign {
 		d.heading(heading)
 		d.list(outcomeRows(v.Outcomes), noOutcomes(v), v.Next != "")
 	}
