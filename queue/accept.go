@@ -37,7 +37,7 @@ type Receipt struct {
 // delivers it. It fails only for a job that is invalid or [ErrTooLarge], whatever
 // becomes of NATS and of ctx, and takes a quarter of a second and one sync at most.
 func (l *Log) Accept(ctx context.Context, job *Job) (Receipt, error) {
-	job.Replica, job.Deadline = l.options.Replica, job.Received.Add(jobLife)
+	job.Replica, job.Deadline = l.options.Replica, job.Born().Add(jobLife)
 	if err := job.validate(); err != nil {
 		return Receipt{}, fmt.Errorf("accepting a job: %w", err)
 	} else if job.Kind == JobWithdraw || job.Received.IsZero() {
@@ -58,7 +58,7 @@ func (l *Log) Accept(ctx context.Context, job *Job) (Receipt, error) {
 		// A Stop that another replica answered before this came must be among those that it follows.
 		l.proofs.await(ctx, job.Received, readPatience)
 	}
-	p, err := l.backlog.add(job, l.known.order)
+	p, err := l.backlog.add(job, l.known.order.place)
 	if err != nil {
 		return Receipt{}, err
 	}
@@ -113,7 +113,7 @@ func (l *Log) storeOne(ctx context.Context, q *Queue, p *pending) (Sequence, err
 		if !l.proofs.await(ctx, time.Now().Add(-watchInterval), attemptTimeout) {
 			return 0, cmp.Or(q.Jobs.fault.lasted(0), errors.New("the stream has not been read to its end"))
 		}
-		if !l.known.overtaken(p.job) {
+		if !l.known.order.rewritten(p.job) {
 			renewed := *p.job
 			renewed.Deadline = time.Now().Add(jobLife)
 			data, _ = renewed.MarshalBinary() // as it did before

@@ -2,6 +2,7 @@ package queue
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -49,9 +50,12 @@ type Job struct {
 	// not know Order drops any job that was stored after it.
 	Deadline time.Time `json:"deadline,omitzero"`
 
-	// Order is the job's place among all jobs: its time of receipt, moved past that
-	// of every job that its replica knew of. A job that has one was accepted, however
-	// late it is stored. Without one, the stream's stamp is its place.
+	// Turn is set on a write that gave way to later requests, as a reload does, and
+	// is when its turn came. It keeps the place of its receipt.
+	Turn time.Time `json:"turn,omitzero"`
+	// Order is the job's place among all jobs: its time of receipt, moved past that of
+	// every job that its replica knew to have come first. A job that has one was accepted,
+	// however late it is stored. Without one, the stream's stamp is its place.
 	Order time.Time `json:"order,omitzero"`
 	// Follows gives, for each other node, the Order of its latest Stop that this job's
 	// replica knew of, if that is within [ClockSkew] of this job's. Any later Stop
@@ -61,6 +65,9 @@ type Job struct {
 
 // ClockSkew is how far replicas' clocks may differ.
 const ClockSkew = time.Second
+
+// Born returns the time from which the job's age counts: its Turn, or else its receipt.
+func (j *Job) Born() time.Time { return cmp.Or(j.Turn, j.Received) }
 
 // Late reports whether the job was stored after its deadline. Its CBC was
 // refused, so every reader must drop it.

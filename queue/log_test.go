@@ -17,6 +17,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
+	"cbgw/sbcap"
 )
 
 func pair(t *testing.T, url string) (here, there *replica) {
@@ -223,5 +224,40 @@ func TestAMistakeEndsOnlyAReplicaThatHasNotServed(t *testing.T) {
 	testenv.Eventually(t, "the mistake is a fault", func() bool { return errors.Is(r.Health().Stream, nats.ErrAuthorization) })
 	if _, receipt := r.accept(JobStop, 1); !receipt.Journalled || len(r.ended) > 0 {
 		t.Errorf("got %+v, or Run has ended", receipt)
+	}
+}
+
+func TestAWriteStaysBeforeWhatOvertookIt(t *testing.T) {
+	here, there := pair(t, natstest.Start(t, "").URL())
+	stopAll := func() *Job {
+		job := request(JobStop, 9)
+		job.PDU = must(sbcap.Append(nil, &sbcap.StopWarningRequest{StopAll: true}))(t)
+		return job
+	}
+	for name, test := range map[string]struct {
+		newer          func() *Job
+		reload, before bool
+	}{
+		"its Stop":                   {newer: func() *Job { return request(JobStop, 1) }, before: true},
+		"a Stop-All":                 {newer: stopAll, before: true},
+		"another Stop":               {newer: func() *Job { return request(JobStop, 2) }},
+		"another write":              {newer: func() *Job { return request(JobWrite, 2) }},
+		"another write, of a reload": {newer: func() *Job { return request(JobWrite, 2) }, reload: true, before: true},
+	} {
+		for _, through := range []*replica{here, there} {
+			write := request(JobWrite, 1)
+			newer := test.newer()
+			must(through.Accept(t.Context(), newer))(t)
+			if here.await(newer); test.reload {
+				write.Turn = time.Now()
+			}
+			must(here.Accept(t.Context(), write))(t)
+			dropped := write.Deadline.Before(newer.Received) // by the last release, which goes by the stream's order
+			if write.Order.Before(newer.Order) != test.before || dropped != test.before || test.before && write.Follows != nil {
+				t.Errorf("after %s through %s at %v comes %+v", name, through.options.Replica.Node, newer.Order, write)
+			}
+			here.settle()
+			there.settle()
+		}
 	}
 }

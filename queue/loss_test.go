@@ -201,3 +201,19 @@ func TestADamagedJournalRecordIsALoss(t *testing.T) {
 	r.settle()
 	r.wantLoss(write, next)
 }
+
+func TestALossMayHaveEndedAWriteThatWasStoredAfterItButLate(t *testing.T) {
+	url := natstest.Start(t, "").URL()
+	q, r := deletable(t, url), startReplica(t, "writer", t.TempDir(), url)
+	r.store(JobWrite, 1)
+	write := request(JobWrite, 2)
+	r.store(JobStop, 2)
+	must(r.Accept(t.Context(), write))(t)
+	r.settle()
+	if err := q.Jobs.handle.DeleteMsg(t.Context(), 2); err != nil {
+		t.Fatal(err)
+	}
+	r = startReplica(t, "reader", t.TempDir(), url)
+	r.settle()
+	r.wantLoss(write, &Job{Order: time.Now()})
+}

@@ -24,7 +24,7 @@ func (k *keeper) recall(data []byte) {
 	if json.Unmarshal(data, &old) != nil || old.Version != formatVersion {
 		return
 	}
-	k.known.pass(old.Read.Stamp)
+	k.known.order.pass(old.Read.Stamp)
 	if k.bookmark().Sequence == 0 {
 		k.edit(func(n *note) { n.Read, n.Void = old.Read, old.Void })
 	}

@@ -138,3 +138,20 @@ func TestALevelWaitsForAReplicaThatIsBehindButNotForEver(t *testing.T) {
 		vouchesAfter(time.Second, saysBehind, true)
 	})
 }
+
+func TestALevelWaitsForWhatFollowsAJobThatWasStoredLate(t *testing.T) {
+	url := natstest.Start(t, "").URL()
+	q, r, write := open(t, Options{URL: url}), startReplica(t, "gw", t.TempDir(), url), request(JobWrite, 1)
+	r.settle()
+	write.Received = write.Received.Add(-time.Minute)
+	write.Order, write.Deadline = write.Received, write.Received.Add(jobLife)
+	must(q.js.Publish(t.Context(), jobsSubject, must(write.MarshalBinary())(t)))(t)
+	r.await(write)
+	r.settle()
+	stored, after := r.stream()[0].Stamp, false
+	for _, d := range r.having(func(Delivery) bool { return true }) {
+		if after = after || d.Job != nil; after && d.Level.After(stored) && d.Level.Sub(stored) < regroupTime/2 {
+			t.Errorf("a level came %v after it", d.Level.Sub(stored))
+		}
+	}
+}

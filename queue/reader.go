@@ -75,6 +75,12 @@ func (r *reader) read(entry Entry[Job]) {
 
 	place := entry.Record.place(entry.Stamp)
 	before := later(r.latest, place.Add(-1))
+	if entry.Err == nil && entry.Stamp.After(entry.Record.Deadline) { // what was stored before it may have come after it
+		before = later(before, entry.Stamp)
+	}
+	if entry.Err == nil && entry.Stamp.Sub(entry.Record.Born()) > jobLife && time.Since(entry.Stamp) < peerPatience {
+		r.roll.interrupt() // a journal is being emptied, and its Stop may be next
+	}
 	r.closeGap(before)
 	if r.bound.IsZero() && entry.Stamp.After(r.sought.Stamp) {
 		r.bound = later(before, r.sought.Stamp)

@@ -100,7 +100,7 @@ func (r Request) Unshowable() error {
 func (r Request) Job(stored *queue.Job, sequence queue.Sequence, stamp time.Time, prefixed bool) *ledger.Job {
 	job := &ledger.Job{
 		ID: stored.ID, Action: r.Action(), Reference: r.Reference(), Scope: ledger.NewScope(r.Target(), prefixed),
-		At: stored.Received.Round(0), PDU: stored.PDU, Sequence: uint64(sequence), TraceParent: stored.TraceParent,
+		At: stored.Born().Round(0), PDU: stored.PDU, Sequence: uint64(sequence), TraceParent: stored.TraceParent,
 		Place: ledger.Place{Order: stored.Order.Round(0), Node: stored.Replica.Node, Follows: stored.Follows},
 	}
 	if stored.Order.IsZero() {

@@ -4,16 +4,14 @@ import (
 	"sync"
 	"time"
 
-	"cbgw/cbs"
-	"cbgw/internal/ledger"
 	"cbgw/sbcap"
 )
 
 // Past these, a CBC's messages wait in its association. Reloads have more
 // room, so that a warning is read although a storm of them came before it.
 const (
-	maxFirst, maxFirstOctets   = 64, 4 << 20
-	maxBehind, maxBehindOctets = 1 << 16, 32 << 20
+	maxFirst, maxFirstOctets     = 64, 4 << 20
+	maxReloads, maxReloadsOctets = 1 << 16, 32 << 20
 )
 
 // arrival is a message, or why it was discarded.
@@ -24,18 +22,13 @@ type arrival struct {
 	request *incoming // if it is one
 }
 
-// inbox is what a CBC has sent and has yet to be answered, for one reader and one taker. Messages
-// keep their order, but that one may pass reloads if their order makes no difference on air.
+// inbox is what a CBC has sent and has yet to be answered, for one reader and one taker. Messages keep
+// their order, but reloads give way to the rest. The log puts them back in their place.
 type inbox struct {
-	mu      sync.Mutex
-	changed sync.Cond
-	closed  bool
-
-	first, behind line
-	// Of those behind: the reloads of each warning, those that replace, and what had to wait for them.
-	reloads   map[cbs.Reference]int
-	replacing int
-	waiting   int
+	mu             sync.Mutex
+	changed        sync.Cond
+	closed         bool
+	first, reloads line
 }
 
 type line struct {
@@ -51,8 +44,10 @@ func (l *line) pop() (a arrival) {
 	return a
 }
 
+func (l *line) reaches(count, octets int) bool { return len(l.arrivals) >= count || l.octets >= octets }
+
 func newInbox() *inbox {
-	b := &inbox{reloads: map[cbs.Reference]int{}}
+	b := &inbox{}
 	b.changed.L = &b.mu
 	return b
 }
@@ -61,40 +56,14 @@ func newInbox() *inbox {
 func (b *inbox) put(a arrival) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if in := a.request; in != nil && in.readable && (in.decoded.IsReload() || b.mustWait(in)) {
-		b.behind.push(a)
-		b.count(in, 1)
+	if in := a.request; in != nil && in.readable && in.decoded.IsReload() {
+		b.reloads.push(a)
 	} else {
 		b.first.push(a)
 	}
 	b.changed.Broadcast()
-	for len(b.first.arrivals)+b.waiting >= maxFirst || b.first.octets >= maxFirstOctets || len(b.behind.arrivals) >= maxBehind || b.behind.octets >= maxBehindOctets {
+	for b.first.reaches(maxFirst, maxFirstOctets) || b.reloads.reaches(maxReloads, maxReloadsOctets) {
 		b.changed.Wait()
-	}
-}
-
-func (b *inbox) mustWait(in *incoming) bool {
-	switch action := in.decoded.Action(); {
-	case b.waiting > 0 || b.reloads[in.decoded.Reference()] > 0:
-		return true
-	case action == ledger.StopAll:
-		return len(b.reloads) > 0
-	default:
-		return action == ledger.Replace && b.replacing > 0
-	}
-}
-
-func (b *inbox) count(in *incoming, n int) {
-	if !in.decoded.IsReload() {
-		b.waiting += n
-		return
-	}
-	reference := in.decoded.Reference()
-	if b.reloads[reference] += n; b.reloads[reference] == 0 {
-		delete(b.reloads, reference)
-	}
-	if in.decoded.Action() == ledger.Replace {
-		b.replacing += n
 	}
 }
 
@@ -103,7 +72,7 @@ func (b *inbox) take() (arrival, bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	defer b.changed.Broadcast()
-	for ; len(b.first.arrivals)+len(b.behind.arrivals) == 0; b.changed.Wait() {
+	for ; len(b.first.arrivals)+len(b.reloads.arrivals) == 0; b.changed.Wait() {
 		if b.closed {
 			return arrival{}, false
 		}
@@ -111,10 +80,8 @@ func (b *inbox) take() (arrival, bool) {
 	if len(b.first.arrivals) > 0 {
 		return b.first.pop(), true
 	}
-	// It counts as received now, as it would if it had waited in its association.
-	a, now := b.behind.pop(), time.Now()
-	a.request.Received, a.request.queued = now, now.Sub(a.request.Received)
-	b.count(a.request, -1)
+	a := b.reloads.pop()
+	a.request.Turn = time.Now()
 	return a, true
 }
 

@@ -10,15 +10,15 @@ import (
 	"cbgw/sbcap"
 )
 
-func TestARequestPassesReloadsUnlessTheirOrderMatters(t *testing.T) {
+func TestEveryRequestPassesReloads(t *testing.T) {
 	// A step is a (w)rite, a (r)eload, a (s)top or a stop of (a)ll, with a serial. In capitals it is not concurrent.
 	for sent, want := range map[string]string{
 		"r1 r2 w3 s4 W5": "w3 s4 W5 r1 r2",
 		"w1 r1 r1 w2":    "w1 w2 r1 r1",
-		"r1 s1 w2":       "r1 s1 w2",
-		"r1 w1":          "r1 w1",
-		"r1 a9":          "r1 a9",
-		"R1 w2 W3":       "w2 R1 W3",
+		"r1 s1 w2":       "s1 w2 r1",
+		"r1 w1":          "w1 r1",
+		"r1 a9":          "a9 r1",
+		"R1 w2 W3":       "w2 W3 R1",
 	} {
 		b, steps := newInbox(), strings.Fields(sent)
 		for i, step := range steps {

@@ -1,8 +1,6 @@
 package cbcside
 
 import (
-	"time"
-
 	"cbgw/internal/request"
 	"cbgw/optional"
 	"cbgw/queue"
@@ -12,12 +10,11 @@ import (
 
 // incoming is a Write-Replace or a Stop on its way to an answer.
 type incoming struct {
-	queue.Request
+	queue.Job
 	decoded  request.Request
 	readable bool // decoded is set, although there may be a fault
 	fault    *sbcap.Error
-	queued   time.Duration // behind reloads, before it counted as received
-	wasLive  bool          // its warning, when it was read
+	wasLive  bool // its warning, when it was read
 }
 
 // incomingOf recognises a request, even one too faulty to decode.

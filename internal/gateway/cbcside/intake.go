@@ -69,15 +69,15 @@ func (t *intake) take(ctx context.Context, l *link, in *incoming) {
 
 	var job *ledger.Job
 	var v verdict
-	switch stored := (&queue.Job{Request: in.Request, Replica: t.replica}); {
+	switch in.Replica = t.replica; {
 	case !in.readable:
 		v = verdict{cause: in.fault.Cause, reason: in.fault.Error()}
 	case t.draining:
 		v = verdict{cause: notOperational, reason: "the gateway is shutting down"}
 	default:
-		job = in.decoded.Job(stored, 0, in.Received, t.trimCellLists)
+		job = in.decoded.Job(&in.Job, 0, in.Received, t.trimCellLists)
 		if v = t.admission.decide(job, in); v.accepts() {
-			v = t.store(ctx, stored, v)
+			v = t.store(ctx, new(in.Job), v)
 		}
 	}
 	l.send(ctx, in.response(v))
@@ -129,7 +129,7 @@ func describe(span trace.Span, in *incoming) []slog.Attr {
 }
 
 func (t *intake) recordAcceptance(ctx context.Context, in *incoming, job *ledger.Job, v verdict, facts []slog.Attr) {
-	t.metrics.AcceptDuration.Observe(time.Since(in.Received).Seconds())
+	t.metrics.AcceptDuration.Observe(time.Since(in.Born()).Seconds())
 	t.metrics.Requests.WithLabelValues(string(in.Kind), "accepted").Inc()
 	if in.fault != nil {
 		facts = append(facts, slog.Any("ignored", in.fault))
