@@ -74,7 +74,7 @@ func Listen(o Options) (*Gateway, error) {
 		directory: directory.New(), outbox: outbox.New(o.Logger, m.Outbox), endpoints: map[metrics.Interface]endpoint{},
 	}
 	g.sites = ranside.New(ranside.Options{
-		PLMNs: c.PLMNs, MaxSites: c.MaxENodeBs, CatchUpWindow: c.CatchUpWindow, TrimCellLists: c.TrimCellLists, Started: started,
+		Node: o.Replica.Node, PLMNs: c.PLMNs, MaxSites: c.MaxENodeBs, CatchUpWindow: c.CatchUpWindow, TrimCellLists: c.TrimCellLists, Started: started,
 		Prove: o.Log.Prove, Directory: g.directory, Outbox: g.outbox, Health: g.health, Logger: o.Logger, Tracer: o.Tracer, Metrics: m.Sites,
 	})
 	unmarshal := sbcap.Unmarshal

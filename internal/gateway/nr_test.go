@@ -113,3 +113,35 @@ func TestANodeWithoutCellsFailsItsSetup(t *testing.T) {
 	node := ngap.Node{PLMN: home, Kind: ngap.N3IWF, Bits: 16, Number: 1}
 	is[*ngap.NGSetupFailure](t, newLab(t, withNG).ngAssociation(ran.SiteID{}).ask(&ngap.NGSetupRequest{Node: node, SupportedTAs: serving5G(1)}))
 }
+
+func TestAFurtherAssociationTakesOverFromALostOne(t *testing.T) {
+	l := newLab(t, withNG)
+	join := func() ngPeer {
+		p := l.ngAssociation(gnb(1))
+		is[*ngap.RANConfigurationUpdateAcknowledge](t, p.ask(&ngap.RANConfigurationUpdate{Site: optional.Of(gnb(1))}))
+		return p
+	}
+	first, request := l.ngSite(gnb(1), 1), warning(1)
+	second, third := join(), join()
+	first.Abort()
+	request.NR = true
+	l.cbc5G().write(request, accepted)
+	second.getsAndAnswers(request)
+	same(t, l.metric(`cbgw_sites_connected{kind="gnb"}`), 1)
+
+	l.ngSite(gnb(1), 1).getsAndAnswers(request)
+	second.isDropped()
+	third.isDropped()
+}
+
+func TestARadioWithoutSitesIsRefusedForWhatItNames(t *testing.T) {
+	l := newLab(t, withNG)
+	cbc, everywhere, byTAI, bySite := l.cbc5G(), warning(1), warning(2), warning(3)
+	everywhere.NR, byTAI.NR, bySite.NR = true, true, true
+	byTAI.TAIs5GS, bySite.Site5GS = []ran.TAI5G{{PLMN: home, TAC: 1}}, optional.Of(gnb(1))
+	cbc.write(byTAI, sbcap.CauseWarningBroadcastNotOperational)
+	l.enb(1, 1)
+	cbc.write(everywhere, sbcap.CauseWarningBroadcastNotOperational)
+	cbc.write(byTAI, sbcap.CauseTrackingAreaNotValid)
+	cbc.write(bySite, sbcap.CauseParameterValueInvalid)
+}

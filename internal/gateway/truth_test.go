@@ -111,3 +111,63 @@ func TestReloadsAreNotRefusedForTheirRate(t *testing.T) {
 		cbc.write(request, accepted)
 	}
 }
+
+func TestALateKillsAnswerIsNotToldOnceItsWarningIsWrittenAgain(t *testing.T) {
+	l := newLab(t)
+	l.enb(1, 1).Abort()
+	l.awaitMetric("cbgw_enodebs_connected", 0)
+	cbc, again := l.cbc(), warning(1)
+	cbc.write(warning(1), accepted)
+	cbc.stop(&sbcap.StopWarningRequest{Reference: reference(1), SendIndication: true})
+	e := l.enb(1, 1)
+	is[*s1ap.KillRequest](t, e.receive())
+	again.SendIndication = true
+	cbc.write(again, accepted)
+	e.gets(1)
+	e.send(&s1ap.KillResponse{Reference: reference(1)})
+	e.confirm(1)
+	is[*sbcap.WriteReplaceWarningIndication](t, cbc.receive())
+}
+
+func TestWhatEndsAWarningPassesItsReloadsAndIsNotUndoneByThem(t *testing.T) {
+	const reloads = 500
+	replacement := warning(2)
+	replacement.Concurrent = false
+	for name, end := range map[string]sbcap.Message{
+		"a Stop":        &sbcap.StopWarningRequest{Reference: reference(1)},
+		"a Stop-All":    &sbcap.StopWarningRequest{Reference: reference(9), StopAll: true},
+		"a replacement": replacement,
+	} {
+		t.Run(name, func(t *testing.T) {
+			l := newLab(t, func(c *config.Config) { c.MaxRequestRate = 1 })
+			e, cbc, reload := l.enb(1, 1), l.cbc(), warning(1)
+			reload.Concurrent, reload.Broadcasts = false, 1000
+			cbc.write(reload, accepted)
+			l.awaitMetric("cbgw_live_warnings", 1)
+			reload.ENB = optional.Of(e.id)
+			for range reloads {
+				cbc.send(reload)
+			}
+			cbc.send(end)
+			var last sbcap.Message
+			for range reloads + 1 {
+				last = cbc.receive()
+			}
+			same(t, last, sbcap.Message(&sbcap.WriteReplaceWarningResponse{Reference: reference(1)}))
+
+			cbc.write(warning(3), accepted)
+			for ended := false; ; {
+				write, ok := e.receive().(*s1ap.WriteReplaceWarningRequest)
+				switch {
+				case !ok || write.Reference == reference(2):
+					ended = true
+				case write.Reference == reference(3):
+					same(t, ended, true)
+					return
+				case ended:
+					t.Fatal("a reload put the warning back on air")
+				}
+			}
+		})
+	}
+}

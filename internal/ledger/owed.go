@@ -129,12 +129,17 @@ func (a *account) addWarning(g *warning, has func(*Job) bool) (blocked bool) {
 	}
 	for _, cut := range s.cuts {
 		due := a.Now.Before(g.aired.killOwedUntil(cut)) || a.missed(cut) && a.Now.Sub(cut.At) < keptAtLeast
-		settled := a.has(cut) && a.Was == nil || a.Killed != nil && a.Killed(cut, g.reference)
+		settled := a.has(cut) && a.Was == nil && !a.unnamed(cut, s.writes) || a.Killed != nil && a.Killed(cut, g.reference)
 		if due && !settled && needs(slices.Values(s.writes), cut) && !a.addKill(g, cut, s.writes, holdings) {
 			blocked = true
 		}
 	}
 	return blocked && slices.ContainsFunc(holdings, func(h holding) bool { return h.live && !h.resent })
+}
+
+// unnamed reports whether a Stop-All or a replacement ends a write that came after it, which its single Kills could not name.
+func (a *account) unnamed(cut *Job, writes []*write) bool {
+	return cut.Action != Stop && slices.ContainsFunc(writes, func(w *write) bool { return w.yieldsTo(cut) && !a.has(w.Job) })
 }
 
 func (a *account) addWrite(g *warning, w *write, place *Job, cuts []*Job, has bool) (holding, bool) {

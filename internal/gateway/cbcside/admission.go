@@ -11,6 +11,7 @@ import (
 	"cbgw/internal/gateway/outbox"
 	"cbgw/internal/ledger"
 	"cbgw/internal/wait"
+	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
@@ -28,7 +29,10 @@ const (
 	peerNewsDelay = 4 * outbox.Linger
 )
 
-const notOperational = sbcap.CauseWarningBroadcastNotOperational
+const (
+	notOperational = sbcap.CauseWarningBroadcastNotOperational
+	everyKind      = ^ran.SiteKinds(0)
+)
 
 // admission decides whether a request is accepted. A Stop is never refused for load or for a fault.
 type admission struct {
@@ -48,7 +52,7 @@ func newAdmission(o Options) *admission {
 }
 
 func (a *admission) decide(job *ledger.Job, in *incoming) (v verdict) {
-	route, received := a.routeStop, in.Received
+	route, received := a.routeStop, in.Born()
 	if !job.Action.Stops() {
 		if v = a.checkLoad(job, in); !v.accepts() {
 			return v
@@ -63,18 +67,16 @@ func (a *admission) decide(job *ledger.Job, in *incoming) (v verdict) {
 }
 
 func (a *admission) checkLoad(job *ledger.Job, in *incoming) verdict {
-	load, received := a.warnings.Load(), in.Received
+	load, received := a.warnings.Load(), in.Born()
 	_, live := load.Warnings[job.Reference]
 	// An outage brings a reload for each site and warning. They are paced by their association, and not refused.
-	reload, waited := in.decoded.IsReload(), time.Since(received)
+	paced, waited := in.decoded.IsReload() && (live || in.wasLive), time.Since(received)
 	switch {
 	case a.health.Thawing(received):
 		return verdict{cause: notOperational, reason: health.ErrThawing.Error()}
-	case reload && in.wasLive && !live && in.queued > maxWait: // its Stop may have gone through another replica
-		return verdict{cause: notOperational, reason: "the warning ended while this reload waited behind others"}
 	case waited > maxWait:
 		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("it waited %v behind this CBC's earlier requests", waited.Round(time.Millisecond))}
-	case (!reload || !live) && !a.limiter.AllowN(received, 1):
+	case !paced && !a.limiter.AllowN(received, 1):
 		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("more than %d requests a second (max-request-rate)", a.maxRate)}
 	case len(load.Warnings) >= a.maxLive && !live:
 		return verdict{cause: sbcap.CauseMMEMemoryExceeded, reason: fmt.Sprintf("%d warnings are live (max-live-warnings)", len(load.Warnings))}
@@ -94,10 +96,12 @@ func (a *admission) routeWrite(job *ledger.Job) verdict {
 		return verdict{cause: notOperational, reason: "the other replicas' sites are not known yet, and the request is for none of this one's"}
 	case !complete:
 		return verdict{}
-	case a.directory.Count(scope.Kinds()) == 0:
-		return verdict{cause: notOperational, reason: "no site of the request's radio is known"}
+	case a.directory.Count(everyKind) == 0:
+		return verdict{cause: notOperational, reason: "no site is known"}
 	case one && !a.directory.Knows(site):
 		return verdict{cause: sbcap.CauseParameterValueInvalid, reason: fmt.Sprintf("site %v is not known", site)}
+	case len(scope.TAIs()) == 0 && a.directory.Count(scope.Kinds()) == 0:
+		return verdict{cause: notOperational, reason: "no site of the request's radio is known"}
 	}
 	return byTAIs(scope, verdict{unknown: a.directory.Unknown(scope.Kinds(), scope.TAIs())})
 }

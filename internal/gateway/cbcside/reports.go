@@ -38,7 +38,7 @@ type reports struct {
 
 type heldReport struct {
 	*queue.SitePWS
-	at time.Time
+	at time.Time // when the stream took it: no CBC could have had it before
 }
 
 func (h heldReport) items() int { return 8 + len(h.Cells) + len(h.TAIs) + len(h.EAIs) }
@@ -47,9 +47,9 @@ func newReports(o Options, links *links) *reports {
 	return &reports{size: o.IndicationSize, links: links, outbox: o.Outbox, unclaimed: map[queue.ID]bool{}}
 }
 
-func (r *reports) add(ctx context.Context, report *queue.SitePWS, at time.Time, node string) {
+func (r *reports) add(ctx context.Context, report *queue.SitePWS, at, stored time.Time, node string) {
 	r.mu.Lock()
-	if held := (heldReport{report, at}); r.copies.isNew(report, at, node) {
+	if held := (heldReport{report, stored}); r.copies.isNew(report, at, node) {
 		r.held, r.items, r.unclaimed[report.ID] = append(r.held, held), r.items+held.items(), true
 	}
 	r.mu.Unlock()

@@ -96,9 +96,9 @@ func (s *Side) Outcome(outcome *queue.SiteOutcome, at time.Time) {
 	s.indications.add(outcome, at, time.Now())
 }
 
-// Report takes in a PWS Restart or Failure that came through some node.
-func (s *Side) Report(ctx context.Context, report *queue.SitePWS, at time.Time, node string) {
-	s.reports.add(ctx, report, at, node)
+// Report takes in a PWS Restart or Failure that came through some node, with when it came and when it was stored.
+func (s *Side) Report(ctx context.Context, report *queue.SitePWS, at, stored time.Time, node string) {
+	s.reports.add(ctx, report, at, stored, node)
 }
 
 // Forwarded notes that some replica gave a report to a CBC.

@@ -37,7 +37,7 @@ const (
 // CBCs is the side that tells CBCs what sites have said.
 type CBCs interface {
 	Outcome(outcome *queue.SiteOutcome, at time.Time)
-	Report(ctx context.Context, report *queue.SitePWS, at time.Time, node string)
+	Report(ctx context.Context, report *queue.SitePWS, at, stored time.Time, node string)
 	Forwarded(report queue.ID)
 	// Replayed says that the events from before this run have been read.
 	Replayed(ctx context.Context)
@@ -219,7 +219,7 @@ func (r *Reader) read(ctx context.Context, batch *queue.Batch, stamp time.Time) 
 		case event.SiteLink != nil:
 			r.Directory.Learn(event.SiteLink, event.At, batch.Replica.Run)
 		case event.SitePWS != nil:
-			if r.CBCs.Report(ctx, event.SitePWS, event.At, batch.Replica.Node); !own && event.SitePWS.Via.Bits != 0 {
+			if r.CBCs.Report(ctx, event.SitePWS, event.At, stamp, batch.Replica.Node); !own && event.SitePWS.Via.Bits != 0 {
 				r.Directory.LearnBehind(event.SitePWS)
 			}
 		case event.Forwarded != queue.ID{}:

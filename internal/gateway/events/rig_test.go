@@ -155,12 +155,12 @@ func (r *replica) warnings() (lines []string) {
 	return lines
 }
 
-func (r *replica) Outcome(*queue.SiteOutcome, time.Time)                     { r.outcomes.Add(1) }
-func (r *replica) Report(context.Context, *queue.SitePWS, time.Time, string) {}
-func (r *replica) Forwarded(queue.ID)                                        {}
-func (r *replica) Replayed(context.Context)                                  { r.replayed.Store(true) }
-func (r *replica) Snapshot(time.Time) checkpoint.CBCs                        { return checkpoint.CBCs{} }
-func (r *replica) Restore(checkpoint.CBCs)                                   { r.restored.Store(true) }
-func (r *replica) Recall(kills siteset.Snapshot[checkpoint.Kill])            { r.recalled.Restore(kills) }
-func (r *replica) Redescribe([]ran.SiteID)                                   {}
-func (r *replica) RollCall(context.Context)                                  { r.rollCalls.Add(1) }
+func (r *replica) Outcome(*queue.SiteOutcome, time.Time)                                { r.outcomes.Add(1) }
+func (r *replica) Report(context.Context, *queue.SitePWS, time.Time, time.Time, string) {}
+func (r *replica) Forwarded(queue.ID)                                                   {}
+func (r *replica) Replayed(context.Context)                                             { r.replayed.Store(true) }
+func (r *replica) Snapshot(time.Time) checkpoint.CBCs                                   { return checkpoint.CBCs{} }
+func (r *replica) Restore(checkpoint.CBCs)                                              { r.restored.Store(true) }
+func (r *replica) Recall(kills siteset.Snapshot[checkpoint.Kill])                       { r.recalled.Restore(kills) }
+func (r *replica) Redescribe([]ran.SiteID)                                              {}
+func (r *replica) RollCall(context.Context)                                             { r.rollCalls.Add(1) }

@@ -20,6 +20,9 @@ func (s *session) answer(ctx context.Context, answer *Answer) bool {
 		}
 		return false
 	}
+	a.rewritten = answer.Procedure == queue.ProcedureKill && (a.round.subject.CatchUp || a.givenUp) && s.link.awaits(func(r *round) bool {
+		return r.subject.Procedure == queue.ProcedureWrite && r.subject.Warning == answer.Warning && !a.round.job.Ends(r.job)
+	})
 	result, reason := judge(a, answer)
 	a.resolve(ctx, result, reason, answer.Report)
 

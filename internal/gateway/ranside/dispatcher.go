@@ -32,6 +32,7 @@ type dispatcher struct {
 	outbox    *outbox.Outbox
 	health    *health.State
 	kills     *answeredKills
+	further   furtherLinks
 	log       *slog.Logger
 	logLimit  *rate.Limiter
 	metrics   metrics.Sites
@@ -39,8 +40,8 @@ type dispatcher struct {
 
 func newDispatcher(o Options, r *recorder) *dispatcher {
 	d := &dispatcher{
-		planner: plan.New[*link](plan.Options{Window: o.CatchUpWindow, Started: o.Started, Killed: r.kills.has}),
-		sender:  newSender(r), kills: &r.kills,
+		planner: plan.New[*link](plan.Options{Node: o.Node, Window: o.CatchUpWindow, Started: o.Started, Killed: r.kills.has}),
+		sender:  newSender(r), kills: &r.kills, further: furtherLinks{},
 		window: o.CatchUpWindow, maxSites: o.MaxSites, prove: o.Prove, directory: o.Directory, outbox: o.Outbox,
 		health: o.Health, log: o.Logger, logLimit: listener.NewLogLimit(), metrics: o.Metrics,
 	}

@@ -30,7 +30,8 @@ type link struct {
 	// Only the dispatcher's methods use these.
 	route      plan.Link[*link]
 	name       string
-	superseded bool // a newer association has taken its ID
+	furthers   ran.SiteID // the site that it last added itself to
+	superseded bool       // a newer association has taken its ID
 }
 
 func newLink(conn transport.Conn, radio Radio) *link {
@@ -47,9 +48,10 @@ type unanswered struct {
 }
 
 type awaited struct {
-	round   *round
-	site    *ledger.Site
-	givenUp bool // its round has counted it already
+	round     *round
+	site      *ledger.Site
+	givenUp   bool // its round has counted it already
+	rewritten bool // it is a late Kill, and the site has been sent the warning since
 }
 
 // expect notes a request, and returns how many are unanswered.
@@ -103,6 +105,13 @@ func (u *unanswered) giveUp(matches func(*round) bool) (awaited, bool) {
 
 func (u *unanswered) find(matches func(*round) bool, givenUp bool) int {
 	return slices.IndexFunc(u.awaiting, func(a awaited) bool { return a.givenUp == givenUp && matches(a.round) })
+}
+
+// awaits reports whether a matching request is unanswered.
+func (u *unanswered) awaits(matches func(*round) bool) bool {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	return slices.ContainsFunc(u.awaiting, func(a awaited) bool { return matches(a.round) })
 }
 
 // abandon records every request that is still waited for as silent.

@@ -139,7 +139,7 @@ func (r *rig) boot(p *replica) {
 	log := slog.New(slog.DiscardHandler)
 	p.outbox, p.position, p.known, p.kills = outbox.New(log, rigMetrics.Outbox), 0, nil, map[answeredKill]int{}
 	p.Side = ranside.New(ranside.Options{
-		PLMNs: []ran.PLMN{home}, MaxSites: 100, CatchUpWindow: window, TrimCellLists: true, Started: time.Now(), Prove: func() {},
+		Node: p.name, PLMNs: []ran.PLMN{home}, MaxSites: 100, CatchUpWindow: window, TrimCellLists: true, Started: time.Now(), Prove: func() {},
 		Directory: directory.New(), Outbox: p.outbox, Health: &health.State{}, Logger: log, Tracer: noop.Tracer{}, Metrics: rigMetrics.Sites,
 	})
 	for _, o := range p.journal {

@@ -23,30 +23,39 @@ func (d *dispatcher) describe(ctx context.Context, l *link, setup *Setup, reply 
 	if site == nil {
 		return Overloaded
 	}
-	if l.route.Site != nil && l.route.Site.ID != site.ID {
+	if d.further.remove(l); l.route.Site != nil && l.route.Site.ID != site.ID {
 		d.leave(l, "it set up again as "+site.ID.String())
 	}
 	if old := d.planner.Find(site.ID); old != nil && old.Peer != l {
 		d.log.WarnContext(ctx, "a site set up on a second association, which replaces the first",
 			"site", site.ID, "peer", l.conn.RemoteAddr(), "old_peer", old.Peer.conn.RemoteAddr())
 		d.unroute(old.Peer, "a newer association took its ID")
-		old.Peer.superseded = true
-		old.Peer.conn.Abort()
+		for former := old.Peer; former != nil; former = d.further.take(site.ID) {
+			former.superseded = true
+			former.conn.Abort()
+		}
 	}
 
-	if l.name = setup.Name; l.route.Site == nil {
+	_ = l.conn.Send(reply) // a failure ends the association, which its session reports
+	d.route(l, site, setup.Name, now)
+	return Accepted
+}
+
+func (d *dispatcher) route(l *link, site *ledger.Site, name string, now time.Time) {
+	if l.name = name; l.route.Site == nil {
 		d.count(site.ID.Kind, 1)
 	}
-	_ = l.conn.Send(reply) // a failure ends the association, which its session reports
 	d.planner.SetUp(&l.route, site, now)
 	d.announce(l, queue.Connected, "")
-	return Accepted
 }
 
 func (d *dispatcher) update(from *link, update *Setup, reply []byte) Verdict {
 	route, now := d.planner.Find(update.ID), time.Now()
 	if route == nil {
 		return NotSetUp
+	}
+	if from != route.Peer {
+		d.further.add(update.ID, from)
 	}
 	if route.Peer.name = cmp.Or(update.Name, route.Peer.name); len(update.TAIs) > 0 {
 		d.planner.Describe(route, d.directory.Enrol(update.ID, update.TAIs, now, d.maxSites), now)
@@ -76,10 +85,16 @@ func (d *dispatcher) report(from ran.SiteID, report *queue.SitePWS) {
 	}
 }
 
-// leave stops routing to a link, if it is routed to.
+// leave stops routing to a link, if it is routed to. Its site goes on with a further association, if it has one.
 func (d *dispatcher) leave(l *link, reason string) {
-	if site := l.route.Site; site != nil {
-		d.unroute(l, reason)
+	site := l.route.Site
+	if d.further.remove(l); site == nil {
+		return
+	}
+	d.unroute(l, reason)
+	if next := d.further.take(site.ID); next != nil {
+		d.route(next, site, l.name, time.Now())
+	} else {
 		d.directory.Leave(site.ID, time.Now())
 	}
 }

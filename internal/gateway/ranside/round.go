@@ -113,7 +113,9 @@ func (a awaited) resolve(ctx context.Context, result queue.Result, reason string
 	if r.subject.Procedure == queue.ProcedureKill || r.job.Action == ledger.Replace && !r.subject.CatchUp {
 		r.recorder.kills.note(r.subject, result, a.site.ID, time.Now())
 	}
-	r.recorder.outbox.AddOutcome(r.subject, result, reason, queue.SiteAnswer{Site: a.site.ID, Report: report})
+	subject := r.subject
+	subject.Indicate = subject.Indicate && !a.rewritten
+	r.recorder.outbox.AddOutcome(subject, result, reason, queue.SiteAnswer{Site: a.site.ID, Report: report})
 	if a.givenUp {
 		return
 	}

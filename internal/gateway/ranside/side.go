@@ -29,6 +29,7 @@ const readAhead, readAheadOctets = 4096, 32 << 20
 
 // Options are what the side uses.
 type Options struct {
+	Node          string
 	PLMNs         []ran.PLMN
 	MaxSites      int
 	CatchUpWindow time.Duration

@@ -23,7 +23,7 @@ type arrears[Peer any] struct {
 	// The fresh jobs from heldFrom on are waiting for it or, once it is open, have been sent.
 	heldFrom uint64
 	open     bool
-	killed   map[kill]bool // sent to it without proof
+	paid     map[payment]bool // without proof
 
 	was       *ledger.Site
 	restarted *ledger.Restart
@@ -32,7 +32,8 @@ type arrears[Peer any] struct {
 	hurried time.Time // when it joined the impatient; zero unless it is among them
 }
 
-type kill struct {
+// payment is a job's write, or its Kill of a warning.
+type payment struct {
 	job     *ledger.Job
 	warning cbs.Reference
 }
@@ -43,7 +44,8 @@ func (a *arrears[Peer]) queued() bool { return !a.since.IsZero() }
 func (a *arrears[Peer]) current() bool { return a.link.arrears == a }
 
 func (a *arrears[Peer]) has(job *ledger.Job) bool {
-	return job.Arrival < a.from || a.open && job.Prompt && job.Arrival >= a.heldFrom
+	return job.Arrival < a.from || a.open && job.Prompt && job.Arrival >= a.heldFrom ||
+		job.Action.Writes() && a.paid[payment{job, job.Reference}]
 }
 
 // fallBehind notes that a link may lack the jobs from some arrival on.
@@ -137,24 +139,18 @@ func (p *Planner[Peer]) release(a *arrears[Peer], now time.Time) CatchUp[Peer] {
 	return p.open(a, now)
 }
 
-// open gives a link what needs no proof: the fresh jobs that waited for it, and the
-// Kills of the Stops that came from a journal or while it was connected.
+// open gives a link what needs no proof: the fresh jobs that waited for it, and those that are urgent.
 func (p *Planner[Peer]) open(a *arrears[Peer], now time.Time) CatchUp[Peer] {
 	held := p.held(a, now)
 	question := p.question(a.link, now)
 	question.NoReplay = true
-	question.Has = func(job *ledger.Job) bool {
-		urgent := job.Action.Stops() && (job.Sequence == 0 || !job.At.Before(a.link.connected))
-		return a.has(job) || !urgent && !isAmong(job, held)
-	}
+	question.Has = func(job *ledger.Job) bool { return a.has(job) || !p.urgent(job, a.link, now) && !isAmong(job, held) }
 	due := p.withHeld(a.link, p.ledger.Owed(question), held)
 	for _, debt := range due.Debts {
-		if debt.Kind == ledger.Kill {
-			if a.killed == nil {
-				a.killed = map[kill]bool{}
-			}
-			a.killed[kill{debt.Job, debt.Reference}] = true
+		if a.paid == nil {
+			a.paid = map[payment]bool{}
 		}
+		a.paid[payment{debt.Job, debt.Reference}] = true
 	}
 	if !a.open {
 		a.open, a.heldFrom = true, p.arrivals+1
@@ -163,6 +159,16 @@ func (p *Planner[Peer]) open(a *arrears[Peer], now time.Time) CatchUp[Peer] {
 		}
 	}
 	return due
+}
+
+// urgent reports whether a job cannot wait for the stream: a Stop that came from a journal or while the
+// link was connected, or a write that this replica has just journalled and that went stale on its way.
+func (p *Planner[Peer]) urgent(job *ledger.Job, l *Link[Peer], now time.Time) bool {
+	journalled, connected := job.Sequence == 0, !job.At.Before(l.connected)
+	if job.Action.Stops() {
+		return journalled || connected
+	}
+	return journalled && connected && job.Node == p.options.Node && now.Sub(job.At) <= grace
 }
 
 // held returns the latest jobs, as far back as they waited for the link and are still fresh.

@@ -78,7 +78,7 @@ func (p *Planner[Peer]) SetUp(l *Link[Peer], site *ledger.Site, now time.Time) {
 	p.describe(l, site)
 	l.connected = now
 	a := p.fallBehind(l, 0)
-	a.was, a.restarted, a.killed = nil, nil, nil
+	a.was, a.restarted, a.paid = nil, nil, nil
 	if a.open {
 		a.heldFrom = p.arrivals + 1
 	}

@@ -9,6 +9,7 @@
 package plan
 
 import (
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -23,6 +24,9 @@ const (
 	Freshness = 2 * time.Second
 	// Patience is how long a fresh job may wait for a link's catch-up.
 	Patience = 150 * time.Millisecond
+	// grace is how long after its receipt a job of this replica's journal may reach a connected site without proof.
+	// It is less than a pause that the replica would notice.
+	grace = 2 * Freshness
 	// proofLife is how long a proof of being level is believed.
 	proofLife = 2 * time.Second
 	// cutOffAfter is how long proofs may fail to come before nothing waits for one.
@@ -33,6 +37,8 @@ const (
 
 // Options are what a Planner uses.
 type Options struct {
+	// Node is this replica's.
+	Node string
 	// Window is the age past which no warning is sent again.
 	Window time.Duration
 	// Started is when the replica did. A job from before may have a Stop behind it in the log, so it is not fresh.
@@ -92,6 +98,9 @@ func (p *Planner[Peer]) Withdraw(reference cbs.Reference, id uuid.UUID, at, now 
 // Tick drops stale jobs, and lets the links that asked for too many catch-ups have their next.
 func (p *Planner[Peer]) Tick(now time.Time) {
 	p.dropStale(now)
+	if len(p.unproven) > 2*len(p.links) { // links come and go, while in an outage the first stays
+		p.unproven = slices.DeleteFunc(p.unproven, func(a *arrears[Peer]) bool { return !a.current() })
+	}
 	for l := range p.deferred {
 		p.ask(l, now)
 	}
@@ -116,7 +125,7 @@ func (p *Planner[Peer]) question(l *Link[Peer], now time.Time) ledger.Question {
 	return ledger.Question{
 		Site: l.Site, Now: now, Connected: l.connected,
 		Killed: func(job *ledger.Job, warning cbs.Reference) bool {
-			return p.options.Killed(job, warning, l.Site.ID) || l.arrears != nil && l.arrears.killed[kill{job, warning}]
+			return p.options.Killed(job, warning, l.Site.ID) || l.arrears != nil && l.arrears.paid[payment{job, warning}]
 		},
 	}
 }

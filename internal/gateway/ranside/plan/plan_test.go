@@ -19,7 +19,7 @@ type script struct {
 
 func newScript() *script {
 	s := &script{now: time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)}
-	s.Planner = New[int](Options{Window: time.Hour, Started: s.now, Killed: func(*ledger.Job, cbs.Reference, ran.SiteID) bool { return false }})
+	s.Planner = New[int](Options{Node: "here", Window: time.Hour, Started: s.now, Killed: func(*ledger.Job, cbs.Reference, ran.SiteID) bool { return false }})
 	return s
 }
 
@@ -128,5 +128,62 @@ func TestAFanOutAllocatesNothingForEachSite(t *testing.T) {
 	}
 	if few, many := allocations(10), allocations(2000); many > few+2 {
 		t.Errorf("%v allocations for 10 sites, and %v for 2,000", few, many)
+	}
+}
+
+func TestAJournalledWriteThatGoesStaleIsSentOnceWithoutProof(t *testing.T) {
+	for why, test := range map[string]struct {
+		node string
+		age  time.Duration
+		want int
+	}{
+		"this replica's": {"here", Freshness + 1, 1},
+		"another's":      {"there", Freshness + 1, 0},
+		"an older one":   {"here", grace + 1, 0},
+	} {
+		s := newScript()
+		s.setUp(1)
+		s.Level(s.now)
+		s.sent()
+		s.pass(time.Minute)
+		job := s.job(ledger.Start, 1, test.age)
+		job.Node, job.Sequence = test.node, 0
+		s.Job(job, s.now)
+		got := s.sent()
+		if s.Level(s.now); got != test.want || got+s.sent() != 1 {
+			t.Errorf("%s: %d requests went without proof, or not one in all", why, got)
+		}
+	}
+}
+
+func TestAStopAllEndsAWriteThatComesAfterIt(t *testing.T) {
+	for _, age := range []time.Duration{time.Second, time.Minute} {
+		s := newScript()
+		s.setUp(1)
+		s.pass(time.Hour)
+		s.Job(s.job(ledger.StopAll, 0, 0), s.now)
+		s.Level(s.now)
+		s.sent()
+		out := s.Job(s.job(ledger.Start, 1, age), s.now)
+		s.Level(s.now)
+		due, _ := s.Next(s.now)
+		if len(out.CatchUps) > 0 {
+			due = out.CatchUps[0]
+		}
+		if len(out.Links) > 0 || len(due.Debts) != 1 || due.Debts[0].Kind != ledger.Kill {
+			t.Errorf("%v late: %d get the write, and the debts are %+v", age, len(out.Links), due.Debts)
+		}
+	}
+}
+
+func TestLinksThatComeAndGoInAnOutageLeaveNothingBehind(t *testing.T) {
+	s := newScript()
+	s.setUp(1)
+	for range 100 {
+		s.setUp(1)
+		s.Leave(s.Links()[1])
+	}
+	if s.Tick(s.now); len(s.unproven) != 1 {
+		t.Errorf("%d wait for proof", len(s.unproven))
 	}
 }
