@@ -31,7 +31,7 @@ func BenchmarkLeaderKilled(b *testing.B) {
 			delay = max(delay, s.startTimes(w.Reference)[0].Sub(sent))
 		}
 		delays = append(delays, delay)
-		if p.stop(r, w) != sbcap.CauseMessageAccepted {
+		if p.stop(r, w)[lte] != sbcap.CauseMessageAccepted {
 			refused++
 		}
 		p.awaitOffAir(w, p.sites...)

@@ -14,6 +14,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/api"
+	"cbgw/internal/each"
 	"cbgw/internal/testenv"
 	"cbgw/persistence"
 	"cbgw/ran"
@@ -30,6 +31,7 @@ type historyRecord struct {
 type requestRecord struct {
 	Procedure   string
 	Serial      cbs.SerialNumber
+	Radio       radio
 	Node, Cause string
 	Received    span
 	Traced      bool
@@ -41,15 +43,19 @@ type span struct{ From, To time.Time }
 func (a span) Equal(b span) bool { return !a.From.After(b.To) && !b.From.After(a.To) }
 
 type warningRecord struct {
-	Serial                       cbs.SerialNumber
-	State                        persistence.State
-	Targeted, Confirmed, Stopped int
-	Outcomes                     map[ran.ENBID]outcomeRecord
+	Serial   cbs.SerialNumber
+	State    persistence.State
+	Counts   [kindCount]countRecord
+	Outcomes map[ran.SiteID]outcomeRecord
 }
+
+const kindCount = ran.GNodeB + 1
+
+type countRecord struct{ Targeted, Confirmed, Stopped int }
 
 type outcomeRecord struct {
 	Result  persistence.Result
-	Cells   []ran.ECGI
+	Cells   []ran.CGI
 	Joined  bool // after the warning was written, and was caught up
 	Stopped bool
 }
@@ -61,7 +67,8 @@ const resultMissed persistence.Result = "missed"
 var inAnyOrder = gocmp.Options{
 	cmpopts.EquateEmpty(),
 	cmpopts.SortSlices(func(a, b requestRecord) int {
-		return cmp.Or(cmp.Compare(a.Serial, b.Serial), cmp.Compare(a.Procedure, b.Procedure), cmp.Compare(a.Node, b.Node), cmp.Compare(a.Cause, b.Cause))
+		return cmp.Or(cmp.Compare(a.Serial, b.Serial), cmp.Compare(a.Procedure, b.Procedure), cmp.Compare(a.Radio, b.Radio),
+			cmp.Compare(a.Node, b.Node), cmp.Compare(a.Cause, b.Cause))
 	}),
 	cmpopts.SortSlices(func(a, b warningRecord) int {
 		return cmp.Or(cmp.Compare(a.Serial, b.Serial), cmp.Compare(a.State, b.State))
@@ -73,34 +80,35 @@ func (p *pool) auditHistory(r *replica) {
 	p.t.Helper()
 	want := historyRecord{Requests: p.requests}
 	for _, w := range p.warnings {
-		want.Warnings = append(want.Warnings, p.expect(w))
+		want.Warnings = append(want.Warnings, p.expect(w)...)
 	}
 	awaitEqual(p.t, "the history", want, func() (historyRecord, error) { return p.readHistory(r) }, inAnyOrder)
 }
 
-func (p *pool) expect(w *warning) warningRecord {
-	record := warningRecord{Serial: w.SerialNumber, State: persistence.StateBroadcasting, Outcomes: map[ran.ENBID]outcomeRecord{}}
+// expect returns one record for both radios, but one for each request that was refused.
+func (p *pool) expect(w *warning) []warningRecord {
 	if !w.accepted() {
-		record.State = persistence.StateRefused
-		return record
+		return slices.Repeat([]warningRecord{{Serial: w.SerialNumber, State: persistence.StateRefused}}, len(w.radios))
 	}
+	record := warningRecord{Serial: w.SerialNumber, State: persistence.StateBroadcasting, Outcomes: map[ran.SiteID]outcomeRecord{}}
 	if !w.live() {
 		record.State = persistence.StateStopped
 	}
-	for _, s := range p.sites {
-		present := slices.Contains(w.present, s)
-		if w.live() || w.reached[s] {
-			record.Outcomes[s.id] = outcomeRecord{persistence.ResultConfirmed, []ran.ECGI{s.cell}, !present, !w.live()}
-			record.Confirmed++
+	for _, s := range w.among(p.sites) {
+		present, counts := slices.Contains(w.present, s), &record.Counts[s.id.Kind]
+		if w.dueAt(s) {
+			record.Outcomes[s.id] = outcomeRecord{persistence.ResultConfirmed, []ran.CGI{s.cell}, !present, !w.live()}
+			counts.Targeted++
+			counts.Confirmed++
 		} else if present {
 			record.Outcomes[s.id] = outcomeRecord{Result: resultMissed}
+			counts.Targeted++
 		}
 		if w.reached[s] {
-			record.Stopped++
+			counts.Stopped++
 		}
 	}
-	record.Targeted = len(record.Outcomes)
-	return record
+	return []warningRecord{record}
 }
 
 func (p *pool) readHistory(r *replica) (historyRecord, error) {
@@ -119,8 +127,12 @@ func (p *pool) readHistory(r *replica) (historyRecord, error) {
 		if request.Refusal != nil {
 			cause = request.Refusal.Cause
 		}
+		radio := lte
+		if slices.Contains(request.Extent.Kinds, ran.GNodeB) {
+			radio = nr
+		}
 		history.Requests = append(history.Requests, requestRecord{
-			string(request.Procedure), request.SerialNumber, request.Node, cause,
+			string(request.Procedure), request.SerialNumber, radio, request.Node, cause,
 			span{request.ReceivedAt, request.ReceivedAt.Add(time.Microsecond)}, request.TraceID != "",
 		})
 	}
@@ -130,30 +142,56 @@ func (p *pool) readHistory(r *replica) (historyRecord, error) {
 		return history, err
 	}
 	for _, w := range warnings.Warnings {
-		outcomes, err := getJSON[persistence.OutcomePage](fmt.Sprintf("%s/api/v1/warnings/%s/enodebs", r.url, w.ID))
+		record, err := p.readWarning(r, w)
 		if err != nil {
 			return history, err
-		}
-		record := warningRecord{w.SerialNumber, w.State, w.ENodeBs.Targeted, w.ENodeBs.Confirmed, w.ENodeBs.Stopped, map[ran.ENBID]outcomeRecord{}}
-		for _, o := range outcomes.ENodeBs {
-			if _, double := record.Outcomes[o.ENB]; double {
-				p.t.Fatalf("the history lists %v twice under warning %s", o.ENB, w.ID)
-			}
-			record.Outcomes[o.ENB] = p.summarise(w.Reference, o)
 		}
 		history.Warnings = append(history.Warnings, record)
 	}
 	return history, nil
 }
 
+func (p *pool) readWarning(r *replica, w api.Warning) (warningRecord, error) {
+	record := warningRecord{Serial: w.SerialNumber, State: w.State, Outcomes: map[ran.SiteID]outcomeRecord{}}
+	for kind, counts := range [kindCount]persistence.Counts{ran.ENodeB: w.ENodeBs, ran.NgENB: w.NgENBs, ran.GNodeB: w.GNodeBs} {
+		record.Counts[kind] = countRecord{counts.Targeted, counts.Confirmed, counts.Stopped}
+	}
+	outcomes, err := r.outcomes(w.ID, "")
+	for _, o := range outcomes {
+		if _, double := record.Outcomes[o.Site]; double {
+			p.t.Fatalf("the history lists %v twice under warning %s", o.Site, w.ID)
+		}
+		record.Outcomes[o.Site] = p.summarise(w.Reference, o)
+	}
+	return record, err
+}
+
+// outcomes reads those of eNodeBs by the route that every release has.
+func (r *replica) outcomes(warning persistence.ID, query string) ([]persistence.SiteOutcome, error) {
+	url := fmt.Sprint(r.url, "/api/v1/warnings/", warning)
+	enbs, err := getJSON[persistence.OutcomePage](url + "/enodebs?" + query)
+	outcomes := each.Of(enbs.ENodeBs, func(o persistence.Outcome) persistence.SiteOutcome {
+		outcome := persistence.SiteOutcome{Site: o.ENB.Site(), Result: o.Result, Late: o.Late, Cells: each.Of(o.Cells, ran.ECGI.CGI)}
+		if o.Stop != nil {
+			outcome.Stop = &persistence.SiteStopOutcome{Result: o.Stop.Result}
+		}
+		return outcome
+	})
+	if err != nil || !r.options.ng {
+		return outcomes, err
+	}
+	all, err := getJSON[persistence.SiteOutcomePage](url + "/sites?" + query)
+	return append(outcomes, slices.DeleteFunc(all.Sites, func(o persistence.SiteOutcome) bool { return o.Kind == ran.ENodeB })...), err
+}
+
 // summarise leaves out whether a site that was present got the warning late, since any delay of 2 s makes it so.
-func (p *pool) summarise(ref cbs.Reference, o persistence.Outcome) outcomeRecord {
+func (p *pool) summarise(ref cbs.Reference, o persistence.SiteOutcome) outcomeRecord {
 	record := outcomeRecord{Result: o.Result, Cells: o.Cells, Stopped: o.Stop != nil && o.Stop.Result == persistence.StopStopped}
 	if o.Result == persistence.ResultAway || o.Result == persistence.ResultSilent {
 		record.Result = resultMissed
 	}
 	record.Joined = o.Late && !slices.ContainsFunc(p.warnings, func(w *warning) bool {
-		return w.Reference == ref && slices.ContainsFunc(w.present, func(s *site) bool { return s.id == o.ENB })
+		return w.Reference == ref && slices.ContainsFunc(w.present, func(s *site) bool { return s.id == o.Site })
 	})
 	return record
 }

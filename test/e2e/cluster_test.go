@@ -5,11 +5,10 @@ package e2e
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -18,13 +17,13 @@ import (
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/internal/testenv/pgtest"
-	"cbgw/sbcap"
+	"cbgw/ran"
 )
 
 const jobsStream, eventsStream = "CBGW_JOBS", "CBGW_EVENTS"
 
-// A pool is replicas that share NATS and Postgres. It keeps its own account of
-// what their CBCs were told, to hold the air and the history against.
+// A pool is replicas that share NATS and Postgres. It keeps its own account of what
+// their CBCs asked for, to hold the air, the Indications and the history against.
 type pool struct {
 	t        testing.TB
 	nats     natstest.Cluster
@@ -33,49 +32,38 @@ type pool struct {
 	replicas []*replica
 	sites    []*site
 
+	nrFirst  bool // of a warning's two requests
 	serial   cbs.SerialNumber
 	requests []requestRecord
 	warnings []*warning
 }
 
-// A replica is a gateway with a CBC and an eNodeB of its own.
+// A replica is a gateway with a CBC of its own, and a site of each kind that it serves.
 type replica struct {
 	*gateway
-	name string
-	cbc  *cbc.Client
-	site *site
+	name  string
+	cbc   *cbc.Client
+	told  transcript // all that has been read from that CBC's association
+	sites []*site
 }
-
-// A warning is a Write-Replace request for the whole network, and what became of it.
-type warning struct {
-	cbs.Reference
-	cause sbcap.Cause
-	// present are the sites that had joined when it was written.
-	present []*site
-	// reached is nil until it is stopped, and then holds the sites that had started it.
-	reached map[*site]bool
-}
-
-func (w *warning) accepted() bool { return w.cause == sbcap.CauseMessageAccepted }
-func (w *warning) live() bool     { return w.accepted() && w.reached == nil }
 
 // startPool returns a replica on each of three clustered NATS servers, so that
 // whichever server fails has a client. Each learns of the others from its own.
 func startPool(t testing.TB) *pool {
 	t.Helper()
-	p := &pool{t: t, nats: natstest.StartCluster(t), postgres: pgtest.Start(t)}
+	p := &pool{t: t, nats: natstest.StartCluster(t), postgres: pgtest.Start(t), options: gatewayOptions{ng: true}}
 	for _, server := range p.nats {
 		p.addReplica(server.URL())
 	}
 	return p
 }
 
-// startPair returns two replicas on one NATS server, with further NAME=value settings.
-func startPair(t testing.TB, env ...string) *pool {
+// startPair returns two replicas on one NATS server.
+func startPair(t testing.TB, options gatewayOptions) *pool {
 	t.Helper()
-	p := &pool{t: t, nats: natstest.Cluster{natstest.Start(t, "")}, postgres: pgtest.Start(t)}
-	p.addReplica(p.nats.URL(), env...)
-	p.addReplica(p.nats.URL(), env...)
+	p := &pool{t: t, nats: natstest.Cluster{natstest.Start(t, "")}, postgres: pgtest.Start(t), options: options}
+	p.addReplica(p.nats.URL())
+	p.addReplica(p.nats.URL())
 	return p
 }
 
@@ -100,175 +88,83 @@ func (p *pool) launchReplica(natsURL string, env ...string) *replica {
 func (p *pool) connect(r *replica) {
 	p.t.Helper()
 	r.awaitReady()
-	r.cbc, r.site = dialCBC(p.t, r.gateway), p.addSite(r.gateway)
+	r.dial()
+	r.sites = p.addSites(r.gateway)
+}
+
+// dial gives the replica a new CBC, and waits until Indications would reach it.
+func (r *replica) dial() {
+	r.t.Helper()
+	before := strings.Count(r.log(), "CBC connected")
+	r.cbc, r.told = dialCBC(r.t, r.gateway), transcript{}
+	r.await("the CBC is connected", func() bool { return strings.Count(r.log(), "CBC connected") > before })
 }
 
 // restart starts a new run of the replica, and connects its CBC again.
 func (r *replica) restart() {
 	r.t.Helper()
 	r.gateway.restart()
-	r.cbc = dialCBC(r.t, r.gateway)
+	r.dial()
 }
 
-// addSite connects a new eNodeB, in a tracking area of its own.
-func (p *pool) addSite(gateways ...*gateway) *site {
-	p.t.Helper()
-	number := uint32(len(p.sites) + 1)
-	p.sites = append(p.sites, startSite(p.t, number, fmt.Sprint("001-01:", number), gateways...))
-	return p.sites[number-1]
-}
-
-// compose returns a new warning that stays on air until it is stopped.
-func (p *pool) compose() cbc.Warning {
-	p.serial++
-	return cbc.Warning{
-		Reference: cbs.Reference{MessageID: 4380, SerialNumber: p.serial << 4},
-		Text:      fmt.Sprintf("This is drill %d.", p.serial),
-		Period:    30,
+// awaitSites waits until the replica's own sites have set up with its present run.
+func (r *replica) awaitSites() {
+	r.t.Helper()
+	for _, s := range r.sites {
+		r.awaitOutput(fmt.Sprintf(`msg="site connected" site=%v `, s.id))
 	}
 }
 
-// write sends a warning once.
-func (p *pool) write(r *replica, w cbc.Warning) *warning {
-	p.t.Helper()
-	sent := time.Now()
-	return p.noteWrite(r, w.Reference, writeWarning(p.t, r.cbc, w), sent)
+// awaitMetrics waits until the replica shows these lines together.
+func (r *replica) awaitMetrics(lines ...string) {
+	r.t.Helper()
+	r.await(fmt.Sprint(r.name, " shows ", lines), func() bool {
+		metrics, _ := get(r.url + "/metrics")
+		return !slices.ContainsFunc(lines, func(line string) bool { return !strings.Contains(string(metrics), "\n"+line+"\n") })
+	})
 }
 
-// send does not wait for the response. Its channel is closed if none comes.
-func (r *replica) send(w cbc.Warning) <-chan sbcap.Cause {
-	answer := make(chan sbcap.Cause, 1)
-	ctx, client := patient(r.t), r.cbc
-	go func() {
-		defer close(answer)
-		if response, err := client.Write(ctx, must(w.Request())); err == nil {
-			answer <- response.Cause
-		}
-	}()
-	return answer
-}
-
-func (p *pool) noteWrite(r *replica, ref cbs.Reference, cause sbcap.Cause, sent time.Time) *warning {
+// addSites connects a new site of each kind that the gateways serve, the eNodeB
+// first. They share a new tracking area code, but not a cell identity, since an
+// Indication names an ng-eNB's cell as it does an eNodeB's.
+func (p *pool) addSites(gateways ...*gateway) []*site {
 	p.t.Helper()
-	p.noteRequest(r, "write", ref, cause, sent)
-	w := &warning{Reference: ref, cause: cause, present: slices.Clone(p.sites)}
-	p.warnings = append(p.warnings, w)
-	return w
-}
-
-func (p *pool) noteRequest(r *replica, procedure string, ref cbs.Reference, cause sbcap.Cause, sent time.Time) {
-	p.t.Helper()
-	if cause != sbcap.CauseMessageAccepted && cause != sbcap.CauseWarningBroadcastNotOperational {
-		p.t.Fatalf("%s answered the %s of %s with %v", r.name, procedure, cbc.Name(ref), cause)
+	kinds := []ran.SiteKind{ran.ENodeB}
+	if gateways[0].options.ng {
+		kinds = append(kinds, ran.NgENB, ran.GNodeB)
 	}
-	p.requests = append(p.requests, requestRecord{procedure, ref.SerialNumber, r.name, cause.String(), span{sent, time.Now()}, true})
-}
-
-// warn sends a new warning, which must be accepted.
-func (p *pool) warn(r *replica) *warning {
-	p.t.Helper()
-	w := p.write(r, p.compose())
-	if !w.accepted() {
-		p.t.Fatalf("%s refused a warning: %v", r.name, w.cause)
+	before := len(p.sites)
+	tai := must(ran.ParseTAI(fmt.Sprint("001-01:", before+1)))
+	for _, kind := range kinds {
+		p.sites = append(p.sites, startSite(p.t, kind, uint32(len(p.sites)+1), tai, gateways...))
 	}
-	return w
+	return slices.Clone(p.sites[before:])
 }
 
-// broadcast returns a new warning once it is on air at every site.
-func (p *pool) broadcast(r *replica) *warning {
-	p.t.Helper()
-	w := p.warn(r)
-	p.awaitOnAir(w, p.sites...)
-	return w
-}
-
-// tellTheOthers answers a Stop that took effect, but that some replica may not have heard of.
-const tellTheOthers = sbcap.CauseWarningBroadcastNotOperational
-
-// stop sends one Stop, and returns its cause. From then on, no site may start the warning.
-func (p *pool) stop(r *replica, w *warning) sbcap.Cause {
-	p.t.Helper()
-	w.reached = map[*site]bool{}
-	for _, s := range p.sites {
-		w.reached[s] = s.starts(w.Reference) > 0
+func sitesOf(replicas ...*replica) (sites []*site) {
+	for _, r := range replicas {
+		sites = append(sites, r.sites...)
 	}
-	sent := time.Now()
-	response, err := r.cbc.Stop(patient(p.t), must(cbc.Place{}.Stop(w.Reference)))
-	if err != nil {
-		p.t.Fatal(err)
-	}
-	p.noteRequest(r, "stop", w.Reference, response.Cause, sent)
-	return response.Cause
+	return sites
 }
 
-// stopWith is a stop whose cause is known.
-func (p *pool) stopWith(want sbcap.Cause, r *replica, w *warning) {
-	p.t.Helper()
-	if cause := p.stop(r, w); cause != want {
-		p.t.Errorf("%s answered the Stop with %v, want %v", r.name, cause, want)
-	}
-}
-
-func (p *pool) awaitOnAir(w *warning, sites ...*site) {
-	p.t.Helper()
+func forEach(sites []*site, do func(*site)) {
 	for _, s := range sites {
-		testenv.Eventually(p.t, fmt.Sprintf("%v broadcasts %s", s.id, cbc.Name(w.Reference)), func() bool { return s.onAir(w.Reference) })
+		do(s)
 	}
 }
 
-func (p *pool) awaitOffAir(w *warning, sites ...*site) {
-	p.t.Helper()
-	for _, s := range sites {
-		testenv.Eventually(p.t, fmt.Sprintf("%v stops %s", s.id, cbc.Name(w.Reference)), func() bool { return !s.onAir(w.Reference) })
-	}
-}
-
-// audit checks a pool that is whole again, after a new eNodeB has joined each replica.
+// audit checks a pool that is whole again, after new sites have joined each replica.
 func (p *pool) audit() {
 	p.t.Helper()
 	for _, r := range p.replicas {
 		r.awaitReady()
-		p.addSite(r.gateway)
+		p.addSites(r.gateway)
 	}
 	p.auditAir(p.replicas[0])
 	p.auditHistory(p.replicas[0])
-}
-
-// auditAir checks that each site broadcasts the live warnings and no others,
-// and has never started one twice, one that was refused, or one after its Stop.
-func (p *pool) auditAir(r *replica) {
-	p.t.Helper()
-	// A new warning may overtake a catch-up that waits, but not one that has begun.
-	for _, w := range p.warnings {
-		if w.live() {
-			p.awaitOnAir(w, p.sites...)
-		} else if w.accepted() {
-			p.awaitOffAir(w, p.sites...)
-		}
-	}
-	p.broadcast(r)
-
-	bySerial := cmpopts.SortSlices(func(a, b cbs.Reference) bool { return a.SerialNumber < b.SerialNumber })
-	for _, s := range p.sites {
-		var live []cbs.Reference
-		want, got := map[cbs.Reference]int{}, map[cbs.Reference]int{}
-		for _, w := range p.warnings {
-			if w.live() {
-				live = append(live, w.Reference)
-			}
-			if w.live() || w.reached[s] {
-				want[w.Reference] = 1
-			}
-			if starts := s.starts(w.Reference); starts > 0 {
-				got[w.Reference] = starts
-			}
-		}
-		if diff := cmp.Diff(want, got); diff != "" {
-			p.t.Errorf("how often %v started each warning (-want +got):\n%s", s.id, diff)
-		}
-		if diff := cmp.Diff(live, s.broadcasts(), bySerial); diff != "" {
-			p.t.Errorf("on air at %v (-want +got):\n%s", s.id, diff)
-		}
+	for _, r := range p.replicas {
+		p.auditIndications(r)
 	}
 }
 

@@ -11,7 +11,6 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
-	"cbgw/sbcap"
 )
 
 func TestNATSLeaderKilled(t *testing.T) {
@@ -60,7 +59,7 @@ func TestNATSLeaderCutOff(t *testing.T) {
 	p.stopWith(tellTheOthers, elsewhere, standing)
 	time.Sleep(time.Until(parted.Add(4 * time.Second))) // a leader is believed for 3 s
 	stranded.awaitUnready()
-	p.addSite(stranded.gateway)
+	p.addSites(stranded.gateway)
 	p.resume("the stream's leader was cut off", parted, elsewhere)
 	p.resume("its own server was cut off", parted, stranded)
 
@@ -102,22 +101,24 @@ func testNATSOutage(t *testing.T, fail, mend func(*natstest.Server)) {
 
 	p.nats.Each(fail)
 	for _, r := range p.replicas {
-		p.awaitOnAir(p.warn(r), r.site)
+		p.awaitOnAir(p.warn(r), r.sites...)
 	}
 	p.awaitUnready()
-	newcomer := p.addSite(p.replicas[1].gateway)
+	newcomers := p.addSites(p.replicas[1].gateway)
 	for _, w := range p.warnings[len(p.warnings)-len(p.replicas):] {
-		w.present = append(w.present, newcomer) // so it may get them late or, within 2 s, as they stand
+		w.present = append(w.present, newcomers...) // so they may get them late or, within 2 s, as they stand
 	}
 	fresh := p.warn(p.replicas[1])
-	p.awaitOnAir(fresh, newcomer)
-	if newcomer.onAir(standing.Reference) {
-		t.Error("a replica that was cut off from NATS replayed a warning")
+	p.awaitOnAir(fresh, newcomers...)
+	for _, s := range newcomers {
+		if s.onAir(standing.Reference) {
+			t.Errorf("a replica that was cut off from NATS replayed a warning to %v", s.id)
+		}
 	}
 
 	p.nats.Each(mend)
 	p.resume("NATS came back", time.Now(), p.replicas...)
-	p.awaitOnAir(standing, newcomer)
+	p.awaitOnAir(standing, newcomers...)
 	p.stop(p.replicas[2], standing)
 	p.audit()
 }
@@ -132,7 +133,7 @@ func TestNATSQuorumFrozen(t *testing.T) {
 	beside := p.replicas[slices.Index(p.nats, leader)]
 
 	followers.Each((*natstest.Server).Freeze)
-	p.awaitOnAir(p.warn(beside), beside.site)
+	p.awaitOnAir(p.warn(beside), beside.sites...)
 	p.awaitUnready()
 
 	followers[0].Thaw() // the two together could elect a leader that lacks the job
@@ -153,7 +154,7 @@ func TestNATSKilledWithAJobUnconfirmed(t *testing.T) {
 
 	followers.Each((*natstest.Server).Freeze)
 	w := p.compose()
-	p.awaitOnAir(p.write(beside, w), beside.site)
+	p.awaitOnAir(p.write(beside, w), beside.sites...)
 	testenv.Eventually(t, "the leader has the job on disk", func() bool { return leader.Holds(must(w.Request()).Content) })
 	p.nats.Each((*natstest.Server).Kill)
 
@@ -201,17 +202,17 @@ func (r *replica) awaitUnready() {
 // Were each to wait for NATS, the last would be too old to accept.
 func TestABurstWaitsForAHungNATSOnlyOnce(t *testing.T) {
 	t.Parallel()
-	p := startPair(t)
+	p := startPair(t, gatewayOptions{ng: true})
 	r := p.replicas[0]
 	p.nats.Each((*natstest.Server).Freeze)
 	sent := time.Now()
-	burst := map[cbs.Reference]<-chan sbcap.Cause{}
+	burst := map[cbs.Reference]func() responses{}
 	for range 12 {
 		w := p.compose()
-		burst[w.Reference] = r.send(w)
+		burst[w.Reference] = p.send(r, w)
 	}
 	for ref, answer := range burst {
-		if w := p.noteWrite(r, ref, <-answer, sent); !w.accepted() {
+		if w := p.noteWrite(r, ref, answer(), sent); !w.accepted() {
 			t.Errorf("%v was refused", ref)
 		}
 	}

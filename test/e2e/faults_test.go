@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"fmt"
 	"strings"
 	"syscall"
 	"testing"
@@ -12,6 +11,7 @@ import (
 	"cbgw/internal/api"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/persistence"
+	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
@@ -34,7 +34,7 @@ func (p *pool) resume(event string, at time.Time, replicas ...*replica) {
 		w := p.warn(r)
 		accepted := time.Since(at)
 		for _, other := range replicas {
-			p.awaitOnAir(w, other.site)
+			p.awaitOnAir(w, other.sites...)
 		}
 		p.t.Logf("after %s: %s accepted at %.2f s, on air at %.2f s", event, r.name, accepted.Seconds(), time.Since(at).Seconds())
 	}
@@ -49,19 +49,19 @@ func TestReplicaKilled(t *testing.T) {
 	last := p.warn(victim)
 	victim.kill()
 	killed := time.Now()
-	p.awaitOnAir(last, survivors[0].site, survivors[1].site)
+	p.awaitOnAir(last, sitesOf(survivors...)...)
 	p.resume("a replica was killed", killed, survivors...)
 
 	brief := p.warn(survivors[0])
-	p.awaitOnAir(brief, survivors[0].site, survivors[1].site)
+	p.awaitOnAir(brief, sitesOf(survivors...)...)
 	p.stop(survivors[1], brief)
 	p.stop(survivors[1], standing)
 	survivors[0].recorded(brief)
 
 	restarted := time.Now()
 	victim.restart()
-	p.awaitOffAir(standing, victim.site)
-	t.Logf("after the replica was started again: its site caught up at %.2f s", time.Since(restarted).Seconds())
+	p.awaitOffAir(standing, victim.sites...)
+	t.Logf("after the replica was started again: its sites caught up at %.2f s", time.Since(restarted).Seconds())
 	p.audit()
 }
 
@@ -70,7 +70,7 @@ func TestReplicaFrozen(t *testing.T) {
 	const freeze = 6 * time.Second // long enough for a CBC to give up on a replica
 	p, standing := startBusyPool(t)
 	victim, survivors := p.replicas[0], p.replicas[1:]
-	shared := p.addSite(victim.gateway, survivors[0].gateway)
+	shared := p.addSites(victim.gateway, survivors[0].gateway)
 	p.broadcast(victim)
 	p.auditHistory(victim)
 
@@ -79,26 +79,31 @@ func TestReplicaFrozen(t *testing.T) {
 
 	// A CBC gets no response, turns to another replica, and later stops the warning there.
 	repeated := p.compose()
-	stale := victim.send(repeated)
+	stale := p.send(victim, repeated)
 	brief := p.write(survivors[0], repeated)
-	p.awaitOnAir(brief, shared, survivors[0].site, survivors[1].site)
+	p.awaitOnAir(brief, append(sitesOf(survivors...), shared...)...)
 	p.resume("a replica was frozen", frozen, survivors...)
 	p.stop(survivors[1], brief)
 	p.stop(survivors[1], standing)
-	p.awaitOffAir(brief, shared)
+	p.awaitOffAir(brief, shared...)
 
 	time.Sleep(time.Until(frozen.Add(freeze)))
 	victim.signal(syscall.SIGCONT)
 	thawed := time.Now()
-	cause, answered := <-stale
-	if !answered { // a slow machine drew the freeze out until the CBC dropped its association
-		cause, victim.cbc = sbcap.CauseWarningBroadcastNotOperational, dialCBC(t, victim.gateway)
+	causes := stale()
+	if len(causes) < len(brief.radios) { // a slow machine drew the freeze out until the CBC dropped its association
+		for _, radio := range brief.radios {
+			if _, answered := causes[radio]; !answered {
+				causes[radio] = sbcap.CauseWarningBroadcastNotOperational
+			}
+		}
+		victim.dial()
 	}
-	if p.noteWrite(victim, repeated.Reference, cause, frozen).accepted() {
+	if p.noteWrite(victim, repeated.Reference, causes, frozen).accepted() {
 		t.Fatal("the thawed replica accepted a warning that had been stopped while it waited in the socket")
 	}
-	p.awaitOffAir(standing, victim.site)
-	t.Logf("after the replica thawed: its site caught up at %.2f s", time.Since(thawed).Seconds())
+	p.awaitOffAir(standing, victim.sites...)
+	t.Logf("after the replica thawed: its sites caught up at %.2f s", time.Since(thawed).Seconds())
 	p.audit()
 }
 
@@ -129,26 +134,31 @@ func TestPostgresStopped(t *testing.T) {
 	p.audit()
 }
 
-func TestENodeBStalled(t *testing.T) {
+func TestSitesStalled(t *testing.T) {
 	t.Parallel()
 	p, standing := startBusyPool(t)
 	home := p.replicas[0]
-	stalled := p.addSite(home.gateway)
+	stalled := p.addSites(home.gateway)
 	p.broadcast(home)
 
-	stalled.Pause()
-	p.resume("an eNodeB stalled", time.Now(), p.replicas...)
+	forEach(stalled, (*site).Pause)
+	p.resume("sites stalled", time.Now(), p.replicas...)
 	p.stop(home, standing)
-	p.awaitOffAir(standing, home.site)
+	p.awaitOffAir(standing, home.sites...)
 	missed := p.warn(home)
-	awaitEqual(t, "the sites that miss the warning", []string{stalled.id.String() + " silent"}, func() (names []string, _ error) {
-		page, err := getJSON[persistence.OutcomePage](fmt.Sprintf("%s/api/v1/warnings/%s/enodebs?missed=true", home.url, home.recorded(missed).ID))
-		for _, outcome := range page.ENodeBs {
-			names = append(names, fmt.Sprint(outcome.ENB, " ", outcome.Result))
+	silent := map[ran.SiteID]persistence.Result{}
+	for _, s := range stalled {
+		silent[s.id] = persistence.ResultSilent
+	}
+	awaitEqual(t, "the sites that miss the warning", silent, func() (map[ran.SiteID]persistence.Result, error) {
+		outcomes, err := home.outcomes(home.recorded(missed).ID, "missed=true")
+		results := map[ran.SiteID]persistence.Result{}
+		for _, outcome := range outcomes {
+			results[outcome.Site] += outcome.Result // a double shows
 		}
-		return names, err
+		return results, err
 	})
 
-	stalled.Resume()
+	forEach(stalled, (*site).Resume)
 	p.audit()
 }

@@ -11,43 +11,62 @@ import (
 	"cbgw/internal/emulator/station"
 	"cbgw/internal/emulator/ue"
 	"cbgw/internal/testenv"
+	"cbgw/internal/wire/transport"
 	"cbgw/ran"
 	"cbgw/rrc"
 	"cbgw/sbcap"
 )
 
-// A site is an emulated eNodeB with one cell, and a tester's handset in it.
+// A site is an emulated base station with one cell, and a tester's handset in it.
 type site struct {
 	*station.Runner
 	t       testing.TB
-	id      ran.ENBID
-	cell    ran.ECGI
-	tais    []ran.TAI
+	id      ran.SiteID
+	cell    ran.CGI
+	area    ran.TrackingArea
 	station *station.Station
 	handset *ue.Handset
 
-	mu      sync.Mutex
-	started map[cbs.Reference][]time.Time
+	mu       sync.Mutex
+	started  map[cbs.Reference][]time.Time
+	received []order
 }
 
-// startSite returns a macro eNodeB that every one of the gateways has accepted.
-// It reconnects by itself until the test ends.
-func startSite(t testing.TB, number uint32, tai string, gateways ...*gateway) *site {
+// An order is a message that a site got after its Setup.
+type order struct {
+	Kind      station.Kind
+	Reference cbs.Reference
+}
+
+// startENodeB is startSite for a macro eNodeB.
+func startENodeB(t testing.TB, number uint32, tai string, gateways ...*gateway) *site {
 	t.Helper()
-	area := must(ran.ParseTAI(tai))
-	id := ran.ENBID{PLMN: area.PLMN, Kind: ran.MacroENB, Number: number}
-	cells := must(station.Sectors(id.Site(), 1, []ran.TrackingArea{area.TrackingArea()}, nil))
+	return startSite(t, ran.ENodeB, number, must(ran.ParseTAI(tai)), gateways...)
+}
+
+// startSite returns a site that every one of the gateways has accepted. It
+// reconnects by itself until the test ends. Whatever its kind, one number gives
+// the same cell identity, and one TAI the same tracking area code.
+func startSite(t testing.TB, kind ran.SiteKind, number uint32, tai ran.TAI, gateways ...*gateway) *site {
+	t.Helper()
+	id := ran.SiteID{PLMN: tai.PLMN, Kind: kind, Bits: uint8(kind.CellBits() - 8), Number: number}
+	area := ran.TrackingArea{PLMN: tai.PLMN, FiveG: kind != ran.ENodeB, TAC: ran.TAC5G(tai.TAC)}
+	cells := must(station.Sectors(id, 1, []ran.TrackingArea{area}, nil))
 
 	s := &site{
-		t: t, id: id, cell: cells[0].ID.ECGI(), tais: []ran.TAI{area},
+		t: t, id: id, cell: cells[0].ID, area: area,
 		handset: ue.New(ue.Config{ShowTests: true}), started: map[cbs.Reference][]time.Time{},
 	}
-	s.handset.Camp(cells[0].ID, area.TrackingArea())
-	s.station = station.New(station.Config{ID: id.Site(), Cells: cells, OnAir: s.hear, OnStart: s.noteStart})
+	s.handset.Camp(s.cell, area)
+	s.station = station.New(station.Config{ID: id, Cells: cells, OnAir: s.hear, OnStart: s.noteStart})
 
-	options := station.Options{Retry: 100 * time.Millisecond}
+	options := station.Options{Retry: 100 * time.Millisecond, OnMessage: s.noteOrder}
 	for _, g := range gateways {
-		options.Gateways = append(options.Gateways, g.s1ap)
+		address := g.ngap
+		if kind == ran.ENodeB {
+			address = g.s1ap
+		}
+		options.Gateways = append(options.Gateways, address)
 	}
 	s.Runner = station.NewRunner(s.station, options)
 	done := make(chan struct{})
@@ -58,7 +77,7 @@ func startSite(t testing.TB, number uint32, tai string, gateways ...*gateway) *s
 	t.Cleanup(func() { <-done })
 
 	if err := s.WaitConnected(patient(t)); err != nil {
-		t.Fatalf("eNodeB %v did not connect: %v", id, err)
+		t.Fatalf("%v did not connect: %v", id, err)
 	}
 	return s
 }
@@ -75,6 +94,18 @@ func (s *site) noteStart(_ ran.CGI, ref cbs.Reference) {
 	s.started[ref] = append(s.started[ref], time.Now())
 }
 
+func (s *site) noteOrder(_ transport.Address, m station.Message) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.received = append(s.received, order{m.Kind, m.Reference})
+}
+
+func (s *site) orders() []order {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Clone(s.received)
+}
+
 // startTimes tells each time that the cell has started a warning.
 func (s *site) startTimes(ref cbs.Reference) []time.Time {
 	s.mu.Lock()
@@ -84,7 +115,7 @@ func (s *site) startTimes(ref cbs.Reference) []time.Time {
 
 func (s *site) starts(ref cbs.Reference) int { return len(s.startTimes(ref)) }
 
-func (s *site) broadcasts() []cbs.Reference { return s.station.OnAir(time.Now(), s.cell.CGI()) }
+func (s *site) broadcasts() []cbs.Reference { return s.station.OnAir(time.Now(), s.cell) }
 
 func (s *site) onAir(ref cbs.Reference) bool { return slices.Contains(s.broadcasts(), ref) }
 

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -176,23 +177,26 @@ func (p *process) awaitOutput(text string) {
 }
 
 // gatewayOptions change a gateway from the default: PLMN 001-01, SCTP over UDP,
-// embedded NATS and no history.
+// S1 alone, embedded NATS and no history.
 type gatewayOptions struct {
 	kernel bool   // listen on kernel SCTP
+	ng     bool   // serve ng-eNBs and gNodeBs too
 	binary string // another release
 	// env holds NAME=value pairs, and flags arguments for serve. The defaults
 	// are set in the environment, so either overrides them.
 	env, flags []string
 }
 
+var allOnKernel = flag.Bool("kernel-sctp", false, "have every gateway that a test starts listen on kernel SCTP, which this kernel must have")
+
 // A gateway is `cbgw serve` on loopback. Its addresses and its data directory
 // outlast its process.
 type gateway struct {
-	*process    // the present run
-	sbcap, s1ap transport.Address
-	url         string // the console's, with no final slash
-	dataDir     string
-	options     gatewayOptions // read at each launch
+	*process          // the present run
+	sbcap, s1ap, ngap transport.Address
+	url               string // the console's, with no final slash
+	dataDir           string
+	options           gatewayOptions // read at each launch
 }
 
 // startGateway returns a gateway that is ready.
@@ -207,12 +211,13 @@ func startGateway(t testing.TB, options gatewayOptions) *gateway {
 func launchGateway(t testing.TB, options gatewayOptions) *gateway {
 	t.Helper()
 	scheme := "udp://"
-	if options.kernel {
+	if options.kernel || *allOnKernel {
 		scheme = ""
 	}
 	g := &gateway{
 		sbcap:   must(transport.ParseAddress(scheme + freeAddress(t))),
 		s1ap:    must(transport.ParseAddress(scheme + freeAddress(t))),
+		ngap:    must(transport.ParseAddress(scheme + freeAddress(t))),
 		url:     "http://" + freeAddress(t),
 		dataDir: t.TempDir(),
 		options: options,
@@ -225,6 +230,9 @@ func (g *gateway) launch(t testing.TB) {
 	t.Helper()
 	cmd := command(t, append([]string{"serve"}, g.options.flags...)...)
 	cmd.Path = cmp.Or(g.options.binary, cmd.Path)
+	if g.options.ng {
+		cmd.Env = append(cmd.Env, "CBGW_AMF_SET=1000", "CBGW_NGAP_LISTEN="+g.ngap.String())
+	}
 	cmd.Env = slices.Concat(cmd.Env, []string{
 		"CBGW_PLMN=001-01",
 		"CBGW_MME_GROUP=2",

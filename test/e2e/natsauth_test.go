@@ -48,7 +48,7 @@ func wantRelay(t *testing.T, server *natstest.Server, env ...string) string {
 	r.restart()
 	server.Kill()
 	server.Start()
-	p.addSite(r.gateway)
+	p.addSites(r.gateway)
 	p.auditAir(r)
 	r.interrupt()
 	if strings.Contains(server.Log(), "Violation") {

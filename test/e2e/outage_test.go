@@ -49,7 +49,7 @@ func testOutages(t *testing.T, kernel bool) {
 			t.Parallel()
 			traces := otlptest.Start(t, otlptest.HTTP)
 			env := append(traces.Env(), "CBGW_DATABASE_URL="+pgtest.URL(t))
-			test(outage{&pool{t: t, options: gatewayOptions{kernel: kernel, env: env}}, traces})
+			test(outage{&pool{t: t, options: gatewayOptions{kernel: kernel, ng: true, env: env}}, traces})
 		})
 	}
 }
@@ -77,18 +77,13 @@ func (o outage) show(r *replica, sites ...*site) *warning {
 	return w
 }
 
-// awaitTold waits until a CBC has been told that every site started one warning and stopped another.
-func (o outage) awaitTold(r *replica, started, stopped *warning) {
+// awaitTold waits until a CBC has been told, once, that every site started one warning and stopped another.
+func (o outage) awaitTold(r *replica, written, ended *warning) {
 	o.t.Helper()
-	want, got := transcript{}, transcript{}
-	want.add("started", started, o.sites...)
-	want.add("stopped", stopped, o.sites...)
-	for line := range want {
-		for got[line] == 0 {
-			got.read(awaitIndication[sbcap.Message](o.t, r.cbc))
-		}
-	}
-	for line, times := range got {
+	want := transcript{}
+	want.add(started, written.Reference, o.sites...)
+	want.add(stopped, ended.Reference, o.sites...)
+	for line, times := range r.awaitLines(want) {
 		if times > 1 {
 			o.t.Errorf("the CBC was told %d times: %s", times, line)
 		}
@@ -104,22 +99,13 @@ func (o outage) awaitTrace(r *replica, w *warning) {
 	})
 }
 
-// awaitMetrics waits until the replica shows these lines together.
-func (r *replica) awaitMetrics(lines ...string) {
-	r.t.Helper()
-	r.await(fmt.Sprint(r.name, " shows ", lines), func() bool {
-		metrics, _ := get(r.url + "/metrics")
-		return !slices.ContainsFunc(lines, func(line string) bool { return !strings.Contains(string(metrics), "\n"+line+"\n") })
-	})
-}
-
 // relaunch kills a replica and starts it again, while it cannot become ready.
 func (r *replica) relaunch() {
 	r.t.Helper()
 	r.kill()
 	r.launch(r.t)
-	r.awaitOutput("site connected")
-	r.cbc = dialCBC(r.t, r.gateway)
+	r.awaitSites()
+	r.dial()
 }
 
 func (o outage) leaderKilled() {
@@ -138,15 +124,15 @@ func (o outage) natsDown() {
 	server := natstest.Start(o.t, "")
 	here, there, falseAlarm := o.pair(server)
 	server.Kill()
-	w := o.show(here, here.site)
+	w := o.show(here, here.sites...)
 	o.stopWith(tellTheOthers, here, falseAlarm)
-	o.awaitOffAir(falseAlarm, here.site)
+	o.awaitOffAir(falseAlarm, here.sites...)
 	o.awaitUnready()
-	here.awaitMetrics("cbgw_stream_writable 0", "cbgw_journal_writable 1", "cbgw_journal_jobs 2", "cbgw_jobs_journalled_total 2")
+	here.awaitMetrics("cbgw_stream_writable 0", "cbgw_journal_writable 1", "cbgw_journal_jobs 4", "cbgw_jobs_journalled_total 4") // two for each radio
 
 	server.Start()
-	o.awaitOnAir(w, there.site)
-	o.awaitOffAir(falseAlarm, there.site)
+	o.awaitOnAir(w, there.sites...)
+	o.awaitOffAir(falseAlarm, there.sites...)
 	here.awaitMetrics("cbgw_stream_writable 1", "cbgw_journal_jobs 0")
 	o.awaitTold(here, w, falseAlarm)
 	o.awaitTrace(here, w)
@@ -159,21 +145,24 @@ func (o outage) startWithoutNATS() {
 	here, there, standing := o.pair(server)
 	server.Kill()
 	here.relaunch()
-	lasting, brief := o.show(here, here.site), o.show(here, here.site)
+	lasting, brief := o.show(here, here.sites...), o.show(here, here.sites...)
 	o.stopWith(tellTheOthers, there, brief)
 
-	// The journal alone now holds what this replica accepted, and this site misses a Kill.
-	here.site.Disconnect()
+	// The journal alone now holds what this replica accepted, and its sites miss a Kill.
+	forEach(here.sites, (*site).Disconnect)
 	o.stopWith(tellTheOthers, here, standing)
 	here.kill()
-	here.site.Reconnect()
-	o.requests[len(o.requests)-1].Cause = sbcap.CauseMessageAccepted.String() // the job says no more, and the event died with the process
+	forEach(here.sites, (*site).Reconnect)
+	for i := range standing.radios {
+		o.requests[len(o.requests)-1-i].Cause = sbcap.CauseMessageAccepted.String() // the job says no more, and the event died with the process
+	}
+	brief.atWrite = nil // so did the answers to this write, which is never sent again
 	here.relaunch()
-	o.awaitOffAir(standing, here.site)
+	o.awaitOffAir(standing, here.sites...)
 
 	server.Start()
-	o.awaitOffAir(brief, here.site)
-	o.awaitOnAir(lasting, there.site)
+	o.awaitOffAir(brief, here.sites...)
+	o.awaitOnAir(lasting, there.sites...)
 	o.audit()
 }
 
@@ -186,12 +175,12 @@ func (o outage) diskFull() {
 
 	disk.Fill()
 	r.await("the stream's last page is full", func() bool {
-		o.show(r, r.site)
+		o.show(r, r.sites...)
 		return strings.Contains(r.log(), "so they wait in the journal")
 	})
-	w := o.show(r, r.site)
+	w := o.show(r, r.sites...)
 	o.stopWith(sbcap.CauseMessageAccepted, r, falseAlarm)
-	o.awaitOffAir(falseAlarm, r.site)
+	o.awaitOffAir(falseAlarm, r.sites...)
 	r.await("/readyz blames the disk", func() bool {
 		_, err := get(r.url + "/readyz")
 		return err != nil && strings.Contains(err.Error(), "no space left on device")
@@ -205,14 +194,15 @@ func (o outage) diskFull() {
 	o.audit()
 }
 
-// damaged flips a bit of a stored Stop, after a clean stop and again after a kill.
+// damaged flips a bit of a stored Stop: one radio's after a clean stop, and the other's after a kill.
 func (o outage) damaged(last bool) {
 	o.addReplica(config.Embedded)
 	r := o.replicas[0]
 	for _, end := range []syscall.Signal{syscall.SIGTERM, syscall.SIGKILL} {
-		stopped := o.broadcast(r)
-		o.stop(r, stopped)
-		o.awaitOffAir(stopped, o.sites...)
+		o.nrFirst = last == (end == syscall.SIGTERM) // the later of the two Stops is damaged
+		ended := o.broadcast(r)
+		o.stop(r, ended)
+		o.awaitOffAir(ended, o.sites...)
 		if !last {
 			o.broadcast(r)
 		}
@@ -231,17 +221,24 @@ func (o outage) damaged(last bool) {
 			metrics, _ := get(r.url + "/metrics")
 			return strings.Contains(r.log(), "level=ERROR") && !strings.Contains(string(metrics), "cbgw_records_lost_total 0")
 		})
-		newcomer := o.addSite(r.gateway)
+		newcomers := o.addSites(r.gateway)
 		r.await("a catch-up withholds what came before the loss", func() bool {
 			return strings.Contains(r.log(), "withheld=")
 		})
 		w := o.show(r, o.sites...)
-		if newcomer.starts(stopped.Reference) > 0 || r.site.onAir(stopped.Reference) {
-			o.t.Error("the stopped warning was sent again")
+		for _, s := range o.sites {
+			if slices.Contains(newcomers, s) && s.starts(ended.Reference) > 0 || s.onAir(ended.Reference) {
+				o.t.Errorf("the stopped warning was sent again to %v", s.id)
+			}
 		}
 		o.stopWith(sbcap.CauseMessageAccepted, r, w)
 		o.awaitOffAir(w, o.sites...)
+		o.awaitTold(r, w, w)
 		o.awaitTrace(r, w)
+		awaitEqual(o.t, "the history of the warning after the loss", o.expect(w), func() ([]warningRecord, error) {
+			record, err := o.readWarning(r, r.recorded(w))
+			return []warningRecord{record}, err
+		}, inAnyOrder)
 	}
 	awaitEqual(o.t, "the history's requests", o.requests, func() ([]requestRecord, error) {
 		history, err := o.readHistory(r)

@@ -16,13 +16,6 @@ import (
 	"cbgw/sbcap"
 )
 
-// startAMF returns a gateway that serves NG too, and where.
-func startAMF(t *testing.T, flags ...string) (*gateway, transport.Address) {
-	t.Helper()
-	addr := must(transport.ParseAddress("udp://" + freeAddress(t)))
-	return startGateway(t, gatewayOptions{flags: append(flags, "--amf-set", "1000", "--ngap-listen", addr.String())}), addr
-}
-
 // Each site is accepted, and then gets a warning for its last tracking area.
 func TestRealNGSetupRequestsAreServed(t *testing.T) {
 	t.Parallel()
@@ -37,12 +30,12 @@ func TestRealNGSetupRequestsAreServed(t *testing.T) {
 	if len(records) == 0 {
 		t.Fatal("there is no NG Setup Request")
 	}
-	g, addr := startAMF(t, "--plmn", strings.Join(slices.Sorted(maps.Keys(plmns)), ","))
+	g := startGateway(t, gatewayOptions{ng: true, flags: []string{"--plmn", strings.Join(slices.Sorted(maps.Keys(plmns)), ",")}})
 	client := dialCBC(t, g)
 
 	for i, v := range records {
 		t.Run(v.Name, func(t *testing.T) {
-			conn := must(transport.Dial(patient(t), addr, transport.Options{PPID: transport.NGAP}))
+			conn := must(transport.Dial(patient(t), g.ngap, transport.Options{PPID: transport.NGAP}))
 			defer conn.Close()
 			defer context.AfterFunc(patient(t), conn.Abort)()
 			receive := func() ngap.Message {
@@ -80,10 +73,10 @@ func TestRealNGSetupRequestsAreServed(t *testing.T) {
 
 func TestEmulated5GSitesShowAWarning(t *testing.T) {
 	t.Parallel()
-	g, addr := startAMF(t)
+	g := startGateway(t, gatewayOptions{ng: true})
 	client := dialCBC(t, g)
 	for kind, flags := range map[ran.SiteKind][]string{ran.GNodeB: nil, ran.NgENB: {"--ng-enb"}} {
-		site := start(t, command(t, append([]string{"emulate", "gnb", "--gateway", addr.String()}, flags...)...))
+		site := start(t, command(t, append([]string{"emulate", "gnb", "--gateway", g.ngap.String()}, flags...)...))
 		site.awaitOutput("msg=connected")
 		audience := cbc.Audience{Kind: kind, TAIs: []ran.TrackingArea{must(ran.ParseTrackingArea("001-01:5gs:1"))}}
 		w := cbc.Warning{Reference: cbs.Reference{MessageID: 4380}, Text: "For each " + kind.String(), Period: 60}

@@ -90,7 +90,7 @@ func replay(t *testing.T, g *gateway, r record) cbs.Reference {
 func testRealRequests(t *testing.T, records map[string]record, options gatewayOptions) {
 	options.flags = []string{"--plmn", "311-435"}
 	g := startGateway(t, options)
-	inside, outside := startSite(t, 0x01388, "311-435:100", g), startSite(t, 0x01389, "311-435:300", g)
+	inside, outside := startENodeB(t, 0x01388, "311-435:100", g), startENodeB(t, 0x01389, "311-435:300", g)
 	send := func(name string) cbs.Reference {
 		t.Helper()
 		if _, ok := records[name]; !ok {

@@ -130,24 +130,24 @@ func wantText(t *testing.T, got string, parts ...string) {
 func TestRelayOfFailureAndRestart(t *testing.T) {
 	t.Parallel()
 	g := startGateway(t, gatewayOptions{})
-	s, client := startSite(t, 1, "001-01:1", g), dialCBC(t, g)
+	s, client := startENodeB(t, 1, "001-01:1", g), dialCBC(t, g)
 	w := cbc.Warning{Reference: cbs.Reference{MessageID: 4380, SerialNumber: 0x4010}, Text: "Test", Period: 10}
 	if cause := writeWarning(t, client, w); cause != sbcap.CauseMessageAccepted {
 		t.Fatal(cause)
 	}
 	s.awaitAlert(w.Reference)
-	cells := []ran.ECGI{s.cell}
+	cells := []ran.ECGI{s.cell.ECGI()}
 
 	if err := s.Fail(); err != nil {
 		t.Fatal(err)
 	}
-	if got := awaitIndication[*sbcap.PWSFailureIndication](t, client); got.ENB != s.id || !slices.Equal(got.Cells, cells) {
+	if got := awaitIndication[*sbcap.PWSFailureIndication](t, client); got.ENB.Site() != s.id || !slices.Equal(got.Cells, cells) {
 		t.Errorf("the CBC got %+v", got)
 	}
 	if err := s.Restart(); err != nil {
 		t.Fatal(err)
 	}
-	if got := awaitIndication[*sbcap.PWSRestartIndication](t, client); !slices.Equal(got.Cells, cells) || !slices.Equal(got.TAIs, s.tais) {
+	if got := awaitIndication[*sbcap.PWSRestartIndication](t, client); !slices.Equal(got.Cells, cells) || !slices.Equal(got.TAIs, []ran.TAI{s.area.TAI()}) {
 		t.Errorf("the CBC got %+v", got)
 	}
 	testenv.Eventually(t, "the restarted cell is reloaded", func() bool { return s.onAir(w.Reference) })
@@ -156,7 +156,7 @@ func TestRelayOfFailureAndRestart(t *testing.T) {
 func TestRelayAfterTheGatewayIsKilled(t *testing.T) {
 	t.Parallel()
 	g := startGateway(t, gatewayOptions{})
-	s := startSite(t, 1, "001-01:1", g)
+	s := startENodeB(t, 1, "001-01:1", g)
 	s.Disconnect()
 	w := cbc.Warning{Reference: cbs.Reference{MessageID: 4380, SerialNumber: 0x4010}, Text: "Kept", Period: 10}
 	if cause := writeWarning(t, dialCBC(t, g), w); cause != sbcap.CauseMessageAccepted {

@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,103 +11,61 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/persistence"
-	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
-// A transcript counts the Indications that a CBC got, a line for each cell or eNodeB that they name.
-type transcript map[string]int
-
-func (tr transcript) add(what string, w *warning, sites ...*site) {
-	for _, s := range sites {
-		tr[fmt.Sprint(what, " ", w.SerialNumber, " ", s.cell)]++
-	}
-}
-
-func (tr transcript) read(message sbcap.Message) {
-	report := func(what string, serial cbs.SerialNumber, cells ran.Report, empty []ran.ENBID) {
-		for cell := range cells.All() {
-			tr[fmt.Sprint(what, " ", serial, " ", cell.Cell)]++
-		}
-		for _, enb := range empty {
-			tr[fmt.Sprint(what, " ", serial, " nowhere in ", enb)]++
-		}
-	}
-	switch m := message.(type) {
-	case *sbcap.WriteReplaceWarningIndication:
-		report("started", m.SerialNumber, m.Scheduled, m.Empty)
-	case *sbcap.StopWarningIndication:
-		report("stopped", m.SerialNumber, m.Cancelled, m.Empty)
-	case *sbcap.PWSRestartIndication:
-		tr[fmt.Sprint("restart ", m.ENB)]++
-	case *sbcap.PWSFailureIndication:
-		tr[fmt.Sprint("failure ", m.ENB)]++
-	default:
-		tr[fmt.Sprintf("%T", m)]++
-	}
-}
-
-// await reads until the CBC has had every line that is wanted, and fails if it has had any other, or one twice.
-func (tr transcript) await(t *testing.T, client *cbc.Client) {
-	t.Helper()
-	got := transcript{}
-	for line := range tr {
-		for got[line] == 0 {
-			got.read(awaitIndication[sbcap.Message](t, client))
-		}
-	}
-	if diff := cmp.Diff(tr, got); diff != "" {
-		t.Fatalf("the CBC's Indications (-want +got):\n%s", diff)
-	}
-}
-
-func TestReplicasShareENodeBsAndIndications(t *testing.T) {
+func TestReplicasShareSitesAndIndications(t *testing.T) {
 	t.Parallel()
-	p := startPair(t)
+	p := startPair(t, gatewayOptions{ng: true})
 	a, b := p.replicas[0], p.replicas[1]
-	p.addSite(a.gateway, b.gateway)
+	shared := p.addSites(a.gateway, b.gateway)
 
-	// Each step would show a repeat of the one before. The eNodeB on both answers
-	// both, and has done so once each replica counts its two eNodeBs.
+	// Each step would show a repeat of the one before. The sites on both answer
+	// both, and have done so once each replica counts them beside its own.
 	for _, sender := range p.replicas {
 		w := p.broadcast(sender)
 		want := transcript{}
-		want.add("started", w, p.sites...)
+		want.add(started, w.Reference, p.sites...)
 		for _, r := range p.replicas {
-			want.await(t, r.cbc)
-			r.await("both of "+r.name+"'s eNodeBs have answered", func() bool { return r.answers() >= 2*len(p.warnings) })
+			r.awaitOnly(want)
+			r.await("all of "+r.name+"'s sites have answered", func() bool { return r.answers() >= (len(r.sites)+len(shared))*len(p.warnings) })
 		}
 	}
 	p.auditHistory(b)
 
-	// Of that eNodeB's two answers to a Kill one is empty, and the CBC must not hear of that one.
+	// Of such a site's two answers to a Kill one is empty, and the CBC must not hear of that one.
 	first := p.warnings[0]
 	p.stop(b, first)
 	p.awaitOffAir(first, p.sites...)
 	last := p.broadcast(a)
 	want := transcript{}
-	want.add("stopped", first, p.sites...)
-	want.add("started", last, p.sites...)
+	want.add(stopped, first.Reference, p.sites...)
+	want.add(started, last.Reference, p.sites...)
 	for _, r := range p.replicas {
-		want.await(t, r.cbc)
+		r.awaitOnly(want)
 	}
 	p.audit()
 
-	enbs := must(getJSON[persistence.ENodeBPage](a.url + "/api/v1/enodebs")).ENodeBs
-	if len(enbs) != len(p.sites) {
-		t.Errorf("the history lists %d eNodeBs, want %d", len(enbs), len(p.sites))
+	if sites := must(getJSON[persistence.SitePage](a.url + "/api/v1/sites")).Sites; len(sites) != len(p.sites) {
+		t.Errorf("the history lists %d sites, want %d", len(sites), len(p.sites))
 	}
-	shared := must(getJSON[persistence.ENodeB](a.url + "/api/v1/enodebs/" + p.sites[2].id.String()))
-	if len(shared.Links) != 2 || !shared.Links[0].Up || !shared.Links[1].Up {
-		t.Errorf("the eNodeB on both replicas has the links %+v", shared.Links)
+	if enbs, want := must(getJSON[persistence.ENodeBPage](a.url+"/api/v1/enodebs")).ENodeBs, len(p.sites)/len(shared); len(enbs) != want {
+		t.Errorf("the history lists %d eNodeBs, want %d", len(enbs), want)
+	}
+	links := map[string][]persistence.Link{"the eNodeB": must(getJSON[persistence.ENodeB](a.url + "/api/v1/enodebs/" + shared[0].id.String())).Links}
+	for _, s := range shared {
+		links[s.id.String()] = must(getJSON[persistence.Site](a.url + "/api/v1/sites/" + s.id.String())).Links
+	}
+	for name, links := range links {
+		if len(links) != 2 || !links[0].Up || !links[1].Up {
+			t.Errorf("%s is on both replicas, and has the links %+v", name, links)
+		}
 	}
 }
 
@@ -120,78 +79,72 @@ func (r *replica) answers() (n int) {
 
 func TestReplicasRouteToEachOthersTrackingAreas(t *testing.T) {
 	t.Parallel()
-	p := startPair(t)
+	p := startPair(t, gatewayOptions{ng: true})
 	a, b := p.replicas[0], p.replicas[1]
 	p.auditHistory(a)
 
-	local := p.compose()
-	local.TAIs = b.site.tais
-	a.await("a replica accepts a tracking area that only the other serves", func() bool {
-		return writeWarning(t, a.cbc, local) == sbcap.CauseMessageAccepted
-	})
-	w := &warning{Reference: local.Reference}
-	want := transcript{}
-	want.add("started", w, b.site)
-	want.await(t, a.cbc)
+	targets := map[cbs.Reference]*site{}
+	for _, s := range b.sites {
+		local := p.compose()
+		request := must(areaOf(s).Writes(local))[0]
+		a.await("a replica accepts a tracking area that only the other serves", func() bool {
+			return must(a.cbc.Write(patient(t), request)).Cause == sbcap.CauseMessageAccepted
+		})
+		want := transcript{}
+		want.add(started, local.Reference, s)
+		a.awaitOnly(want)
+		targets[local.Reference] = s
+	}
 
 	p.broadcast(a)
-	if a.site.starts(w.Reference) > 0 {
-		t.Error("the warning started outside its tracking area")
+	for ref, target := range targets {
+		for _, s := range p.sites {
+			if s != target && s.starts(ref) > 0 {
+				t.Errorf("the warning for the tracking area of %v started at %v", target.id, s.id)
+			}
+		}
 	}
 }
 
 func TestReplicasPassOnRestartsAndHoldThemOnce(t *testing.T) {
 	t.Parallel()
-	p := startPair(t)
+	p := startPair(t, gatewayOptions{ng: true})
 	a, b := p.replicas[0], p.replicas[1]
-	line := func(what string, s *site) transcript { return transcript{fmt.Sprint(what, " ", s.id): 1} }
-	announce := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
 
-	announce(a.site.Restart())
+	restarts := restartCells(a.sites...)
 	for _, r := range p.replicas {
-		line("restart", a.site).await(t, r.cbc)
+		r.awaitOnly(restarts)
 		r.cbc.Close()
 		r.awaitOutput("CBC disconnected")
 	}
 
-	// With no CBC anywhere, both replicas hold it. The first CBC to come gets it, and no later one.
-	announce(b.site.Restart())
-	awaitEqual(t, "the restarts in the history", 2, func() (int, error) {
-		page, err := getJSON[persistence.IncidentPage](a.url + "/api/v1/incidents?kind=restart")
-		return len(page.Incidents), err
+	// With no CBC anywhere, both replicas hold them. The first CBC to come gets them, and no later one.
+	restarts = restartCells(b.sites...)
+	awaitEqual(t, "the restarts in the history, of eNodeBs and of all sites", [2]int{len(p.replicas), len(p.sites)}, func() ([2]int, error) {
+		lte, err := getJSON[persistence.IncidentPage](a.url + "/api/v1/incidents?kind=restart")
+		all, errAll := getJSON[persistence.SiteIncidentPage](a.url + "/api/v1/site-incidents?kind=restart")
+		return [2]int{len(lte.Incidents), len(all.Incidents)}, errors.Join(err, errAll)
 	})
-	a.cbc = dialCBC(t, a.gateway)
-	line("restart", b.site).await(t, a.cbc)
+	a.dial()
+	a.awaitOnly(restarts)
 
-	// A replica's events keep their order, so one that knows of a later eNodeB knows that the Restart was passed on.
-	later := p.addSite(a.gateway)
-	knowsAll := func() bool {
-		metrics, _ := get(b.url + "/metrics")
-		return strings.Contains(string(metrics), "cbgw_enodebs_known 3\n")
-	}
-	b.await("the other replica knows of a later eNodeB", knowsAll)
-	b.cbc = dialCBC(t, b.gateway)
-	b.await("the CBC is connected", func() bool { return strings.Count(b.log(), "CBC connected") == 2 })
-	announce(later.Fail())
+	// A replica's events keep their order, so one that knows of later sites knows that the Restarts were passed on.
+	later := p.addSites(a.gateway)
+	b.awaitMetrics("cbgw_enodebs_known 3", `cbgw_sites_known{kind="ng-enb"} 3`, `cbgw_sites_known{kind="gnb"} 3`)
+	b.dial()
+	failures := failCells(later...)
 	for _, r := range p.replicas {
-		line("failure", later).await(t, r.cbc)
+		r.awaitOnly(failures)
 	}
 
-	// Nor does a replica that reads the events anew hold it again.
+	// Nor does a replica that reads the events anew hold them again.
 	b.restart()
-	b.awaitOutput("CBC connected")
-	announce(later.Restart())
-	line("restart", later).await(t, b.cbc)
+	b.awaitOnly(restartCells(later...))
 }
 
 func TestReplicasStartTogether(t *testing.T) {
 	t.Parallel()
-	p := &pool{t: t, postgres: pgtest.Start(t), nats: natstest.StartCluster(t)}
+	p := &pool{t: t, postgres: pgtest.Start(t), nats: natstest.StartCluster(t), options: gatewayOptions{ng: true}}
 	for range 4 {
 		p.launchReplica(p.nats.URL())
 	}
@@ -263,7 +216,7 @@ func TestUnsafeStreamIsReportedAtStart(t *testing.T) {
 
 func TestReplicasShutDownCleanly(t *testing.T) {
 	t.Parallel()
-	p := startPair(t)
+	p := startPair(t, gatewayOptions{ng: true})
 	leaving, staying := p.replicas[0], p.replicas[1]
 	p.broadcast(leaving)
 
@@ -277,19 +230,19 @@ func TestReplicasShutDownCleanly(t *testing.T) {
 	p.awaitOnAir(last, p.sites...)
 	p.auditHistory(staying)
 	staying.await("the peers know that the associations have ended", func() bool {
-		return leaving.cbc.Err() != nil && leaving.site.Connected() == 0
+		return leaving.cbc.Err() != nil && !slices.ContainsFunc(leaving.sites, func(s *site) bool { return s.Connected() > 0 })
 	})
-	awaitEqual(t, "the replicas, eNodeBs and CBCs that are up", [3]int{1, 1, 1}, func() ([3]int, error) {
+	awaitEqual(t, "the replicas, eNodeBs, sites and CBCs that are up", [4]int{1, 1, len(staying.sites), 1}, func() ([4]int, error) {
 		overview, err := getJSON[persistence.Overview](staying.url + "/api/v1/overview")
 		up := slices.DeleteFunc(overview.Replicas, func(r persistence.Replica) bool { return !r.Up })
-		return [3]int{len(up), overview.ConnectedENodeBs, overview.ConnectedCBCs}, err
+		return [4]int{len(up), overview.ConnectedENodeBs, overview.ConnectedSites, overview.ConnectedCBCs}, err
 	})
 
 	// Neither NATS nor Postgres can keep a replica from stopping, or one that waits to start.
 	p.postgres.Stop()
 	p.nats.Each((*natstest.Server).Freeze)
 	waiting := p.launchReplica(p.nats.URL())
-	p.awaitOnAir(p.warn(staying), staying.site)
+	p.awaitOnAir(p.warn(staying), staying.sites...)
 	waiting.awaitOutput("waiting for NATS")
 	for _, r := range []*replica{staying, waiting} {
 		r.signal(syscall.SIGTERM)

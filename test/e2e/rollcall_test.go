@@ -12,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/internal/api"
+	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/persistence"
@@ -21,10 +22,7 @@ import (
 // The last release and a new history learn of a site from the events alone.
 func TestTheReleasedBinaryLearnsOfASiteWhoseEventsAreGone(t *testing.T) {
 	t.Parallel()
-	if testing.Short() {
-		t.Skip("this test builds another release")
-	}
-	released := releasedBinary(t)
+	released := testenv.ReleasedBinary(t)
 	for name, lose := range map[string]func(t *testing.T, server *natstest.Server, backup string){
 		"dropped for room": func(t *testing.T, server *natstest.Server, _ string) {
 			q := must(queue.Open(patient(t), queue.Options{URL: server.URL(), EventsMaxBytes: 1 << 20}))
@@ -60,7 +58,7 @@ func TestTheReleasedBinaryLearnsOfASiteWhoseEventsAreGone(t *testing.T) {
 			server.Freeze()
 			copyStreams(t, server.Dir(), backup)
 			server.Thaw()
-			startSite(t, 0x101, "001-01:1", ours)
+			startENodeB(t, 0x101, "001-01:1", ours)
 			witness := startGateway(t, gatewayOptions{env: env, binary: released})
 			witness.awaitOneSite()
 			witness.interrupt()

@@ -27,7 +27,7 @@ func TestTraceCoversAWarningAcrossReplicas(t *testing.T) {
 }
 
 func testTracing(t *testing.T, receiver *otlptest.Receiver) {
-	p := startPair(t, receiver.Env()...)
+	p := startPair(t, gatewayOptions{env: receiver.Env()})
 	a, b := p.replicas[0], p.replicas[1]
 	p.broadcast(b) // so that no eNodeB still waits for its first catch-up
 
@@ -60,7 +60,7 @@ func testTracing(t *testing.T, receiver *otlptest.Receiver) {
 		t.Helper()
 		return awaitSpan(t, receiver, name, r, func(s otlptest.Span) bool { return s.TraceID != id && slices.Contains(s.LinkedTraces, id) })
 	}
-	late := p.addSite(b.gateway)
+	late := p.addSites(b.gateway)[0]
 	p.awaitOnAir(w, late)
 	if span := awaitLink("s1ap.catch-up", b); span.Attributes["cbgw.enodebs.confirmed"] != "1" {
 		t.Errorf("the late eNodeB is not counted in %+v", span)
@@ -144,7 +144,7 @@ func testBrokenCollector(t *testing.T, protocol otlptest.Protocol, address strin
 	for range 20 {
 		w := p.broadcast(r)
 		p.stop(r, w)
-		p.awaitOffAir(w, r.site)
+		p.awaitOffAir(w, r.sites...)
 	}
 	p.auditAir(r)
 

@@ -5,7 +5,6 @@ package e2e
 import (
 	"encoding/json"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -23,8 +22,6 @@ import (
 	"cbgw/sbcap"
 )
 
-const lastRelease = "7a47bc7"
-
 // restoreJobs makes the stream that a pool of the last release left. Each record's
 // times are moved up to now, as NATS stamps it anew and its warning must still be live.
 func restoreJobs(t *testing.T, url string) {
@@ -36,7 +33,7 @@ func restoreJobs(t *testing.T, url string) {
 			PDU   []byte
 		}
 	}
-	if err := json.Unmarshal(must(os.ReadFile(filepath.Join("testdata", lastRelease, "jobs.json"))), &stored); err != nil {
+	if err := json.Unmarshal(must(os.ReadFile(filepath.Join("testdata", testenv.LastRelease, "jobs.json"))), &stored); err != nil {
 		t.Fatal(err)
 	}
 	js := dialJetStream(t, url)
@@ -58,12 +55,12 @@ func TestUpgradeFromAStreamWithWithdrawals(t *testing.T) {
 		0x10: persistence.StateBroadcasting, 0x20: persistence.StateStopped, 0x30: persistence.StateRefused,
 		0x40: persistence.StateBroadcasting, 0x50: persistence.StateRefused,
 	}
-	p := &pool{t: t, nats: natstest.Cluster{natstest.Start(t, "")}, postgres: pgtest.Start(t), serial: 5}
+	p := &pool{t: t, nats: natstest.Cluster{natstest.Start(t, "")}, postgres: pgtest.Start(t), options: gatewayOptions{ng: true}, serial: 5}
 	restoreJobs(t, p.nats.URL())
 	p.addReplica(p.nats.URL())
 	p.addReplica(p.nats.URL())
 	for serial, state := range want {
-		w := &warning{Reference: cbs.Reference{MessageID: 4380, SerialNumber: serial}}
+		w := &warning{Reference: cbs.Reference{MessageID: 4380, SerialNumber: serial}, radios: []radio{lte}}
 		if state != persistence.StateBroadcasting {
 			w.reached = map[*site]bool{} // it is to start nowhere
 		}
@@ -86,30 +83,9 @@ func TestUpgradeFromAStreamWithWithdrawals(t *testing.T) {
 	})
 }
 
-// releasedBinary builds the last release from the repository's history, unless CBGW_TEST_RELEASED_BINARY names it.
-func releasedBinary(t *testing.T) string {
-	if path := os.Getenv("CBGW_TEST_RELEASED_BINARY"); path != "" {
-		return path
-	}
-	dir := t.TempDir()
-	archive := exec.Command(testenv.Tool(t, "git"), "-C", testenv.Root(t), "archive", "-o", filepath.Join(dir, "source.tar"), lastRelease)
-	if output, err := archive.CombinedOutput(); err != nil {
-		t.Skipf("this test needs commit %s, which a shallow clone or an archive lacks: %s", lastRelease, output)
-	}
-	build := exec.CommandContext(t.Context(), "sh", "-c", "tar -xf source.tar && go build -o cbgw ./cmd/cbgw")
-	build.Dir = dir
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("building %s: %v\n%s", lastRelease, err, output)
-	}
-	return filepath.Join(dir, "cbgw")
-}
-
 func TestUpgradeFromTheReleasedBinary(t *testing.T) {
 	t.Parallel()
-	if testing.Short() {
-		t.Skip("this test builds another release")
-	}
-	released := gatewayOptions{binary: releasedBinary(t)}
+	released := gatewayOptions{binary: testenv.ReleasedBinary(t)}
 	t.Run("one box", func(t *testing.T) {
 		t.Parallel()
 		p := &pool{t: t, postgres: pgtest.Start(t), options: released}
@@ -123,6 +99,9 @@ func TestUpgradeFromTheReleasedBinary(t *testing.T) {
 		r.upgrade()
 		p.stop(r, standing)
 		p.audit()
+
+		p.turnOnNG()
+		p.audit()
 	})
 	t.Run("a pool, one replica at a time", func(t *testing.T) {
 		t.Parallel()
@@ -130,13 +109,22 @@ func TestUpgradeFromTheReleasedBinary(t *testing.T) {
 	})
 }
 
-// upgrade restarts the replica with this release, and waits for its site.
+// upgrade restarts the replica with this release, and waits for its sites.
 func (r *replica) upgrade() {
 	r.t.Helper()
 	r.interrupt()
 	r.options.binary = ""
 	r.restart()
-	r.awaitOutput("site connected")
+	r.awaitSites()
+}
+
+// turnOnNG is the last step of an upgrade. The 5G sites that then join are owed the earlier warnings for their radio.
+func (p *pool) turnOnNG() {
+	p.t.Helper()
+	for _, r := range p.replicas {
+		r.options.ng = true
+		r.upgrade()
+	}
 }
 
 func testMixedPool(p *pool) {
@@ -151,7 +139,7 @@ func testMixedPool(p *pool) {
 	p.stop(ahead, first)
 	p.stop(behind, p.broadcast(ahead))
 	p.stop(ahead, p.broadcast(behind))
-	p.addSite(behind.gateway)
+	p.addSites(behind.gateway)
 	p.auditAir(behind)
 	p.auditHistory(ahead)
 
@@ -167,5 +155,8 @@ func testMixedPool(p *pool) {
 	p.auditHistory(ahead)
 
 	behind.upgrade()
+	p.audit()
+
+	p.turnOnNG()
 	p.audit()
 }
