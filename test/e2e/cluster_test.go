@@ -124,6 +124,16 @@ func (r *replica) awaitMetrics(lines ...string) {
 	})
 }
 
+// count returns the value of one of the replica's counters.
+func (r *replica) count(series string) (n int) {
+	r.t.Helper()
+	_, value, _ := strings.Cut(string(must(get(r.url+"/metrics"))), "\n"+series+" ")
+	if _, err := fmt.Sscan(value, &n); err != nil {
+		r.t.Fatalf("%s does not show %s: %v", r.name, series, err)
+	}
+	return n
+}
+
 // addSites connects a new site of each kind that the gateways serve, the eNodeB
 // first. They share a new tracking area code, but not a cell identity, since an
 // Indication names an ng-eNB's cell as it does an eNodeB's.

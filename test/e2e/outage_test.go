@@ -123,12 +123,14 @@ func (o outage) leaderKilled() {
 func (o outage) natsDown() {
 	server := natstest.Start(o.t, "")
 	here, there, falseAlarm := o.pair(server)
+	journalled := here.count("cbgw_jobs_journalled_total") // on a slow machine a healthy stream confirms late too
 	server.Kill()
 	w := o.show(here, here.sites...)
 	o.stopWith(tellTheOthers, here, falseAlarm)
 	o.awaitOffAir(falseAlarm, here.sites...)
 	o.awaitUnready()
-	here.awaitMetrics("cbgw_stream_writable 0", "cbgw_journal_writable 1", "cbgw_journal_jobs 4", "cbgw_jobs_journalled_total 4") // two for each radio
+	jobs := len(w.radios) + len(falseAlarm.radios)
+	here.awaitMetrics("cbgw_stream_writable 0", "cbgw_journal_writable 1", fmt.Sprint("cbgw_journal_jobs ", jobs), fmt.Sprint("cbgw_jobs_journalled_total ", journalled+jobs))
 
 	server.Start()
 	o.awaitOnAir(w, there.sites...)

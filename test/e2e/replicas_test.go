@@ -34,7 +34,9 @@ func TestReplicasShareSitesAndIndications(t *testing.T) {
 		want.add(started, w.Reference, p.sites...)
 		for _, r := range p.replicas {
 			r.awaitOnly(want)
-			r.await("all of "+r.name+"'s sites have answered", func() bool { return r.answers() >= (len(r.sites)+len(shared))*len(p.warnings) })
+			r.await("all of "+r.name+"'s sites have answered", func() bool {
+				return r.count(`cbgw_enodeb_outcomes_total{procedure="write",result="confirmed"}`) >= (len(r.sites)+len(shared))*len(p.warnings)
+			})
 		}
 	}
 	p.auditHistory(b)
@@ -67,14 +69,6 @@ func TestReplicasShareSitesAndIndications(t *testing.T) {
 			t.Errorf("%s is on both replicas, and has the links %+v", name, links)
 		}
 	}
-}
-
-// answers returns how many confirmations of warnings the replica has counted.
-func (r *replica) answers() (n int) {
-	metrics, _ := get(r.url + "/metrics")
-	_, value, _ := strings.Cut(string(metrics), `cbgw_enodeb_outcomes_total{procedure="write",result="confirmed"} `)
-	_, _ = fmt.Sscan(value, &n) // zero until there is one
-	return n
 }
 
 func TestReplicasRouteToEachOthersTrackingAreas(t *testing.T) {
