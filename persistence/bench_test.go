@@ -99,3 +99,16 @@ func BenchmarkQueries(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkOvertakenReloads is the time for the history to take in a reload for each of 10,000 sites, which a Stop has passed.
+func BenchmarkOvertakenReloads(b *testing.B) {
+	a, groups, h := nation(b, 10_000)
+	for serial := cbs.SerialNumber(0); b.Loop(); serial++ {
+		a.store(a.journal(time.Minute, alert(serial, "National")))
+		a.store(a.journal(0, stop(serial)))
+		for _, number := range slices.Concat(groups...) {
+			a.store(a.journal(30*time.Second, reloadAt(alert(serial, "National"), number)))
+		}
+		h.level()
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/internal/testenv/pgtest"
+	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -216,5 +217,38 @@ func TestOrderOfStoringDoesNotMatter(t *testing.T) {
 			inOrder[i] = i
 		}
 		equal(t, fmt.Sprint("seed ", seed), play(p.Perm(2*count)), play(inOrder))
+	}
+}
+
+// reloadAt returns a warning for one eNodeB.
+func reloadAt(request *sbcap.WriteReplaceWarningRequest, number uint32) *sbcap.WriteReplaceWarningRequest {
+	request.ENB = optional.Of(enb(number))
+	return request
+}
+
+func TestReloadsThatAStopPassedDoNotUndoIt(t *testing.T) {
+	for name, test := range map[string]struct {
+		stop  *sbcap.StopWarningRequest
+		state State
+		role  Role
+	}{
+		"Stop":         {stop(1), StateStopped, RoleStop},
+		"Stop-All":     {stopAll(), StateStopped, RoleStop},
+		"partial Stop": {stop(1, 1), StateBroadcasting, RolePartialStop},
+	} {
+		t.Run(name, func(t *testing.T) {
+			a, _, h := startEarly(t)
+			write := a.store(a.journal(time.Minute, alert(1, "False alarm")))
+			a.report(write.atOnce(write.confirmed(1, 2)))
+			kill := a.store(a.journal(time.Second, test.stop))
+			a.report(kill.atOnce(kill.confirmed(1, 2)))
+			for _, number := range []uint32{1, 2} {
+				reload := a.journal(20*time.Second, reloadAt(alert(1, "False alarm"), number))
+				reload.Turn = time.Now()
+				a.store(reload)
+			}
+			h.expect(write, test.state, RoleStart, RoleReload, RoleReload, test.role)
+			equal(t, "warnings", ids(h.warnings(WarningFilter{})), []ID{write.id()})
+		})
 	}
 }

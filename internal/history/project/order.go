@@ -27,6 +27,9 @@ func (b *batch) admit(ctx context.Context, r *request) (*warning, []*request, er
 	if err != nil {
 		return nil, nil, err
 	}
+	if w != nil && b.admitOvertakenReload(w, r, cuts) {
+		return w, cuts, nil
+	}
 	if w == nil && len(cuts) == 0 {
 		w = b.newWarning(r, schema.RoleStart)
 		w.extend(r)
@@ -48,6 +51,23 @@ func (b *batch) admit(ctx context.Context, r *request) (*warning, []*request, er
 		return nil, nil, err
 	}
 	return w, cuts, b.rebuild(ctx, w, cuts...)
+}
+
+// admitOvertakenReload spares a rebuild for each of the thousands of reloads that a Stop may
+// pass. It reports false unless the warning has had the cuts, and its state cannot change.
+func (b *batch) admitOvertakenReload(w *warning, r *request, cuts []*request) bool {
+	_, reload := r.job.Scope.Site()
+	if !reload || len(cuts) == 0 || r.job.Order.Before(w.ReceivedAt) || slices.ContainsFunc(cuts, func(cut *request) bool { return cut.roleIn(w) == "" }) {
+		return false
+	}
+	if leftOf(r, cuts).remains(b.routes(b.now)) {
+		if !w.Tracked || w.Ending != "" {
+			return false
+		}
+		w.extend(r)
+	}
+	b.tie(w, r, schema.RoleReload)
+	return true
 }
 
 // cutsAfter returns the requests that have been applied and end some of a write, or name it.

@@ -122,13 +122,13 @@ func (b *batch) cut(w *warning, r *request) {
 	}
 }
 
-// expectKills awaits an answer to the Stop from each of the warning's sites in its area.
-func (b *batch) expectKills(w *warning, r *request) {
+// expectKills awaits an answer to the Stop from each of the warning's sites in its area, and in any other that is given.
+func (b *batch) expectKills(w *warning, r *request, within ...*ledger.Scope) {
 	expect := func(result schema.StopResult) func(*schema.Outcome) bool {
 		return newStopReport(w, r, result, b.now).applyEmpty
 	}
 	away, pending, owed := expect(schema.StopAway), expect(schema.StopPending), w.owesKill(r)
-	for s := range b.candidates(b.now, r.job.Scope) {
+	for s := range b.candidates(b.now, append(within, r.job.Scope)...) {
 		switch {
 		case !owed(s):
 		case b.linkUp(s, b.now) == nil:

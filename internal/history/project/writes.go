@@ -63,7 +63,7 @@ func (b *batch) applyWrite(ctx context.Context, r *request) error {
 	}
 	for _, cut := range cuts {
 		if cut.roleIn(w) != "" && cut.job.Action.Stops() {
-			b.expectKills(w, cut)
+			b.expectKills(w, cut, r.job.Scope)
 		}
 		if err := b.applyHeld(ctx, cut); err != nil {
 			return err
