@@ -2,17 +2,20 @@ package meter_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"testing"
 
 	"cbgw/internal/api/apitest"
 	"cbgw/internal/coverage/meter"
+	"cbgw/internal/history/query"
 	"cbgw/internal/testenv"
 	"cbgw/persistence"
 )
 
 func TestFiguresAreProvisionalUntilCountedAndGaugesOutlastPostgres(t *testing.T) {
+	t.Parallel()
 	gateway := apitest.Start(t)
 	scene := gateway.StageCoverage(10)
 	store, _ := gateway.Store()
@@ -69,4 +72,36 @@ func TestFiguresAreProvisionalUntilCountedAndGaugesOutlastPostgres(t *testing.T)
 	if !alarmed() {
 		t.Errorf("without Postgres the gauges read %+v", m.Gauges())
 	}
+}
+
+func TestTheRatioStandsWhileTheHistoryIsBehind(t *testing.T) {
+	t.Parallel()
+	gateway := apitest.Start(t)
+	gateway.StageCoverage(10)
+	store, _ := gateway.Store()
+	m := meter.New(gateway.Store, nil, true)
+	// Counted beforehand, the ratio needs no Run.
+	page, err := store.Warnings(t.Context(), persistence.WarningFilter{Live: true})
+	for _, w := range page.Warnings {
+		_, failed := m.Measure(t.Context(), store, w.ID)
+		err = errors.Join(err, failed)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	ratio := func() float64 {
+		meter.ReadRatio(m, t.Context())
+		return m.Gauges().Ratio
+	}
+
+	release := gateway.HoldHistory()
+	testenv.Eventually(t, "the history to be behind", func() bool {
+		clock, err := query.ReaderOf(store).Clock(t.Context())
+		return err == nil && clock.Behind()
+	})
+	if got := ratio(); got != 1 {
+		t.Errorf("the ratio moved to %v", got)
+	}
+	release()
+	testenv.Eventually(t, "the ratio to fall", func() bool { return ratio() == 0 })
 }
