@@ -40,8 +40,12 @@ func timelineOf(d *WarningDetail, row query.WarningDetail) []Moment {
 		}
 		add(row.FirstConfirmedAt, MomentFirstConfirmed, entered, "The first "+site+" confirmed it.")
 	}
-	if d.Sites.Confirmed > 1 && !d.Foreign {
-		add(row.LastConfirmedAt, MomentLastConfirmed, "", counted(d.Sites.Confirmed, site)+" had confirmed it.")
+	confirmed := d.Sites.Confirmed
+	for _, tally := range row.Tallies {
+		confirmed += tally.Lapsed
+	}
+	if confirmed > 1 && !d.Foreign {
+		add(row.LastConfirmedAt, MomentLastConfirmed, "", counted(confirmed, site)+" had confirmed it.")
 	}
 	switch {
 	case d.State == StateFailed && row.FirstConfirmedAt.IsZero():

@@ -154,6 +154,7 @@ func TestWithheldCatchUpTakesTheClaimBack(t *testing.T) {
 	equal(t, "results", h.results(write, OutcomeFilter{}), map[uint32]Result{1: ResultWithheld, 2: ResultWithheld, 3: ResultConfirmed, 4: ResultConfirmed})
 	outcomes := h.outcomes(write, OutcomeFilter{})
 	equal(t, "lost", each.Of([]uint32{1, 2, 3, 4}, func(n uint32) int { return len(outcomes[n].LostCells) }), []int{2, 2, 1, 0})
+	equal(t, "the past", h.warning(write).Timeline[2].Summary, "4 eNodeBs had confirmed it.")
 	a.report(a.accept(alert(1, "Flood")).confirmed(1))
 	equal(t, "sent again", h.warning(write).ENodeBs, Counts{Targeted: 4, Confirmed: 3, Withheld: 1, Lost: 2})
 }

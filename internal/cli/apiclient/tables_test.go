@@ -83,6 +83,16 @@ func TestCaveat(t *testing.T) {
 	}
 }
 
+func TestOnlyASiteThatGotTheWarningIsLate(t *testing.T) {
+	rows := outcomeRows([]Outcome{
+		{SiteOutcome: persistence.SiteOutcome{Result: persistence.ResultConfirmed, Late: true}},
+		{SiteOutcome: persistence.SiteOutcome{Result: persistence.ResultWithheld, Late: true}},
+	})
+	if rows[1][2] != "confirmed, late" || rows[2][2] != "withheld" {
+		t.Errorf("%q", rows)
+	}
+}
+
 func TestAStopThatMatchedNothingMissedNoSite(t *testing.T) {
 	var view WarningView
 	view.Foreign = true

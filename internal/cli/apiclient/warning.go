@@ -134,7 +134,7 @@ func outcomeRows(outcomes []Outcome) [][]string {
 	rows := [][]string{{"SITE", "NAME", "RESULT", "STOP", "DETAIL"}}
 	for _, o := range outcomes {
 		result := string(o.Result)
-		if o.Late {
+		if o.Late && o.Result == persistence.ResultConfirmed {
 			result += ", late"
 		}
 		if len(o.LostCells) > 0 {

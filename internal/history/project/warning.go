@@ -131,6 +131,9 @@ func (w *warning) count(o *schema.Outcome, n int) {
 	if o.Result == schema.ResultConfirmed && o.Late {
 		t.Late += n
 	}
+	if o.Result != schema.ResultConfirmed && len(o.Cells) > 0 {
+		t.Lapsed += n
+	}
 	if len(o.LostCells) > 0 {
 		t.Lost += n
 	}

@@ -72,6 +72,8 @@ type Tally struct {
 	Lost        int `json:"lost"`
 	Stopped     int `json:"stopped"`
 	StopPending int `json:"stop_pending"`
+	// Lapsed had confirmed it, and no longer count among Confirmed.
+	Lapsed int `json:"lapsed,omitempty"`
 }
 
 // Columns implements [postgres.Row].
