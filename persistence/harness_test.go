@@ -293,7 +293,13 @@ func start(t *testing.T) (*replica, *history) {
 func (h *history) level() *history {
 	h.t.Helper()
 	h.applied()
-	testenv.Eventually(h.t, "the history to hear up to now", func() bool { return !h.Status().HeardUntil.Before(h.now().Truncate(time.Microsecond)) })
+	testenv.Eventually(h.t, "the history to hear up to now", func() bool {
+		heard := h.Status().HeardUntil
+		if h.elapsed.Load() == 0 { // the writer may be another, whose clock stands a little earlier
+			return !heard.IsZero()
+		}
+		return !heard.Before(h.now().Truncate(time.Microsecond))
+	})
 	return h
 }
 
