@@ -27,11 +27,9 @@ func (p *pool) awaitOffAir(w *warning, sites ...*site) {
 	}
 }
 
-// auditAir checks that each site broadcasts its radio's live warnings and no others,
-// and has never started one twice, one that was refused, or one after its Stop.
-func (p *pool) auditAir(r *replica) {
+// awaitAir waits until every write and Stop has reached every site.
+func (p *pool) awaitAir() {
 	p.t.Helper()
-	// A new warning may overtake a catch-up that waits, but not one that has begun.
 	for _, w := range p.warnings {
 		if w.live() {
 			p.awaitOnAir(w, w.among(p.sites)...)
@@ -39,6 +37,13 @@ func (p *pool) auditAir(r *replica) {
 			p.awaitOffAir(w, p.sites...)
 		}
 	}
+}
+
+// auditAir checks that each site broadcasts its radio's live warnings and no others,
+// and has never started one twice, one that was refused, or one after its Stop.
+func (p *pool) auditAir(r *replica) {
+	p.t.Helper()
+	p.awaitAir() // a new warning may overtake a catch-up that waits, but not one that has begun
 	p.broadcast(r)
 
 	bySerial := cmpopts.SortSlices(func(a, b cbs.Reference) bool { return a.SerialNumber < b.SerialNumber })

@@ -169,6 +169,9 @@ func (p *pool) audit() {
 	p.t.Helper()
 	for _, r := range p.replicas {
 		r.awaitReady()
+	}
+	p.awaitAir() // a job still on its way would reach a new site as it stands, and not by catch-up
+	for _, r := range p.replicas {
 		p.addSites(r.gateway)
 	}
 	p.auditAir(p.replicas[0])
