@@ -33,6 +33,9 @@ type fleet struct {
 	sites   []*site
 	race    atomic.Pointer[race]
 	readers sync.WaitGroup
+
+	whole context.Context // ends, with the reason, when the first association does
+	lose  context.CancelCauseFunc
 }
 
 type site struct {
@@ -74,6 +77,7 @@ func cellsOf(id ran.SiteID) []ran.CGI {
 // dialFleet connects and sets up count sites, numbered from first. It deals them out to the addresses.
 func dialFleet(ctx context.Context, kind ran.SiteKind, first, count int, connected func(int), addresses ...transport.Address) (*fleet, error) {
 	f := &fleet{kind: kind, sites: make([]*site, count)}
+	f.whole, f.lose = context.WithCancelCause(context.WithoutCancel(ctx))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(dialWidth)
 	var done atomic.Int64
@@ -138,6 +142,7 @@ func (f *fleet) read(i int) {
 	for s := f.sites[i]; ; {
 		pdu, err := s.conn.Receive()
 		if err != nil {
+			f.lose(fmt.Errorf("%s %v is gone: %w", noun(f.kind), s.id, err))
 			return
 		}
 		r := f.race.Load()
@@ -182,6 +187,8 @@ func (f *fleet) run(ctx context.Context, r *race, start func() error) ([]time.Du
 		return r.arrivals, nil
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
+	case <-f.whole.Done():
+		return nil, context.Cause(f.whole)
 	case <-time.After(limit):
 		return nil, fmt.Errorf("%d of %d %ss did not get the warning in %v", r.missing.Load(), len(f.sites), noun(f.kind), limit)
 	}
