@@ -6,11 +6,13 @@ import (
 	"net"
 	"net/netip"
 	"syscall"
+	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// controlSize holds both kinds of packet information.
+// controlSize holds both kinds of packet information, and a timestamp.
 const controlSize = 128
 
 // maxListenerSockets reach listenerBuffer, nearly, at the stock net.core.rmem_max.
@@ -27,6 +29,7 @@ func widen(network string, first *net.UDPConn) []*net.UDPConn {
 			// The listener works without any of these.
 			fd := int(socket)
 			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1)
+			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1)
 			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, listenerBuffer)
 			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, listenerBuffer)
 			if granted, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF); err == nil {
@@ -73,6 +76,21 @@ func arrivalAddr(control []byte) (local netip.Addr, source []byte) {
 		}
 	}
 	return local, source
+}
+
+// arrivalTime returns when the kernel received a datagram, or the zero time if it does not say.
+func arrivalTime(control []byte) time.Time {
+	for len(control) >= unix.SizeofCmsghdr {
+		header, data, rest, err := unix.ParseOneSocketControlMessage(control)
+		if err != nil {
+			break
+		}
+		if header.Level == unix.SOL_SOCKET && header.Type == unix.SCM_TIMESTAMP && len(data) >= int(unsafe.Sizeof(unix.Timeval{})) {
+			return time.Unix((*unix.Timeval)(unsafe.Pointer(&data[0])).Unix())
+		}
+		control = rest
+	}
+	return time.Time{}
 }
 
 // sendTo sends a datagram or loses it. It goes round the socket's write lock,

@@ -10,6 +10,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"time"
 
 	pion "github.com/pion/sctp"
 )
@@ -22,6 +23,9 @@ const (
 	// The library keeps state from the INIT on, so handshakes are bounded in
 	// number and time. A peer whose INIT finds no room sends it again.
 	maxHandshakes = 2048
+	// overdue is the wait in the kernel past which packets are not paced. Their senders
+	// will soon repeat them, and the acknowledgements behind them keep peers alive.
+	overdue = 500 * time.Millisecond
 )
 
 var errHandshakeGivenUp = errors.New("the handshake was given up")
@@ -114,7 +118,7 @@ func (l *udpListener) serve(socket *net.UDPConn) {
 		if in := packet(buf[:n]); err == nil && in.valid() {
 			heavy := bringsWork(in)
 			l.route(in, unmapped(from), control[:controlLen])
-			if heavy {
+			if heavy && time.Since(arrivalTime(control[:controlLen])) < overdue {
 				pace.step()
 			}
 		}

@@ -5,6 +5,7 @@ package transport
 import (
 	"net"
 	"net/netip"
+	"time"
 )
 
 const controlSize = 0
@@ -21,6 +22,9 @@ func widen(_ string, socket *net.UDPConn) []*net.UDPConn {
 
 // arrivalAddr leaves the source address of an answer to the routing table.
 func arrivalAddr([]byte) (local netip.Addr, source []byte) { return netip.Addr{}, nil }
+
+// arrivalTime is not known, so no packet is paced.
+func arrivalTime([]byte) time.Time { return time.Time{} }
 
 func sendTo(socket *net.UDPConn, p packet, _ []byte, to netip.AddrPort) {
 	_, _ = socket.WriteToUDPAddrPort(p, to)
