@@ -30,6 +30,7 @@ const (
 func (s *sender) fanOut(ctx context.Context, job *ledger.Job, r request.Request, out plan.FanOut[*link]) (unreached []*plan.Link[*link]) {
 	ctx, span := s.recorder.tracer.Start(tracing.Resume(ctx, job.TraceParent), "s1ap.fan-out", trace.WithSpanKind(trace.SpanKindConsumer))
 	defer span.End()
+	defer s.way.take()()
 	debt := standing(job)
 	_, translation := s.recorder.tracer.Start(ctx, "translate")
 	messages := encodeShared(r, &debt, out.Links)

@@ -26,6 +26,7 @@ var whyWithheld = map[ledger.DebtKind]string{
 type sender struct {
 	recorder   *recorder
 	lateRounds map[queue.Subject]*lateRound
+	way        rightOfWay // which sessions give
 }
 
 // lateRound is a round that links join one at a time.
