@@ -137,7 +137,10 @@ func measure(ctx context.Context, o Options, heat []*contender) (err error) {
 		if c.sender, err = c.start(); err != nil {
 			return err
 		}
-		defer func() { err = errors.Join(err, c.sender.close()) }()
+		defer func() {
+			err = errors.Join(err, c.sender.close())
+			c.sender, c.fleet = nil, nil // or the next heat's collector would work through them
+		}()
 		c.fleet, err = dialFleet(ctx, o.Kind, 1, o.Sites, func(n int) {
 			if n == o.Sites || n%max(o.Sites/4, 1000) == 0 {
 				o.Progress(fmt.Sprintf("%s: %d of %d %ss connected", c.name, n, o.Sites, noun(o.Kind)))

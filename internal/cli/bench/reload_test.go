@@ -106,17 +106,19 @@ func (r *reloader) warn(ctx context.Context, w warning) (sbcap.Cause, error) {
 // BenchmarkReloadStorm has 10,000 eNodeBs restart and a CBC reload three warnings at each, at the default limits.
 // It times new warnings for as long as that lasts, against calm ones before and after.
 func BenchmarkReloadStorm(b *testing.B) {
-	for _, habit := range []string{"waiting", "hasty"} {
-		for _, association := range []string{"same", "other"} {
-			b.Run(fmt.Sprintf("%s CBC/%s association", habit, association), func(b *testing.B) {
-				reloadStorm(b, habit == "waiting", association == "same")
-			})
+	for name, network := range networks {
+		for _, habit := range []string{"waiting", "hasty"} {
+			for _, association := range []string{"same", "other"} {
+				b.Run(fmt.Sprintf("%s/%s CBC/%s association", name, habit, association), func(b *testing.B) {
+					reloadStorm(b, network, habit == "waiting", association == "same")
+				})
+			}
 		}
 	}
 }
 
-func reloadStorm(b *testing.B, waits, sameAssociation bool) {
-	g := must(startGateway(b.Context(), Options{Network: transport.UDP}))(b)
+func reloadStorm(b *testing.B, network transport.Network, waits, sameAssociation bool) {
+	g := must(startGateway(b.Context(), Options{Network: network}))(b)
 	l := newLab(b, g, ran.ENodeB, scaled(national))
 	defer l.close()
 	reloads := reloadedWarnings * len(l.sites)

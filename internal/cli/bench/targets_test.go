@@ -22,6 +22,8 @@ import (
 
 const national = 10_000
 
+var networks = map[string]transport.Network{"memory": transport.Memory, "udp": transport.UDP}
+
 var scale = flag.Float64("scale", 1, "the share of their sites that the largest benchmarks run with, for a quick look")
 
 func scaled(sites int) int { return max(int(float64(sites)**scale), 2) }
@@ -115,7 +117,7 @@ func BenchmarkFanOutOverUDP(b *testing.B) {
 
 // BenchmarkRadios has one gateway warn its gNodeBs and its eNodeBs by turns.
 func BenchmarkRadios(b *testing.B) {
-	for name, network := range map[string]transport.Network{"memory": transport.Memory, "udp": transport.UDP} {
+	for name, network := range networks {
 		b.Run(name, func(b *testing.B) {
 			o := Options{Sites: min(scaled(national), roomForTwo(network)), Network: network}
 			g := must(startGateway(b.Context(), o))(b)
@@ -237,4 +239,27 @@ func BenchmarkFloods(b *testing.B) {
 		}
 	})
 	during("http", 32, func(ctx context.Context) { _, _ = get(ctx, g.HTTP()+api.Prefix+"/enodebs?limit=1000") })
+}
+
+// BenchmarkBusyProcessors keeps every processor busy while 10,000 eNodeBs are warned and answer.
+// It fails if the UDP listener falls so far behind that an association is lost.
+func BenchmarkBusyProcessors(b *testing.B) {
+	l := newLab(b, must(startBareRelay(ran.ENodeB, loopback(transport.UDP)))(b), ran.ENodeB, national)
+	defer l.close()
+	var spinners sync.WaitGroup
+	defer spinners.Wait()
+	ctx, stop := context.WithCancel(b.Context())
+	defer stop()
+	for range runtime.GOMAXPROCS(0) {
+		spinners.Go(func() {
+			for ctx.Err() == nil {
+			}
+		})
+	}
+	var times []time.Duration
+	for range 11 {
+		times = append(times, l.race(l.nextWarning(), false))
+		l.rest()
+	}
+	b.ReportMetric(milliseconds(median(times)), "median-ms")
 }
