@@ -2,11 +2,9 @@
 
 package transport
 
-import "runtime"
-
-// A pacer keeps a listener from taking in a storm faster than the process works it off.
+// A pacer does nothing here, where a listener cannot tell how far behind it is.
 type pacer struct{}
 
 func newPacer() *pacer { return new(pacer) }
-func (*pacer) step()   { runtime.Gosched() }
+func (*pacer) step()   {}
 func (*pacer) close()  {}
