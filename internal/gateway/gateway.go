@@ -97,7 +97,7 @@ func Listen(o Options) (*Gateway, error) {
 		radio ranside.Radio
 	}{
 		{listener.Options{Name: metrics.SBcAP, Addresses: c.SBcAPListen, Allow: c.CBCAllow, Limit: c.MaxCBCs,
-			Transport: transport.Options{PPID: transport.SBcAP, SendQueue: cbcside.SendQueue}}, nil},
+			Transport: transport.Options{PPID: transport.SBcAP, SendQueue: cbcside.SendQueue, Timestamps: true}}, nil},
 		{listener.Options{Name: metrics.S1AP, Addresses: c.S1APListen, Allow: c.ENBAllow, Limit: c.MaxPendingENodeBs,
 			Transport: transport.Options{PPID: transport.S1AP, MaxMessage: s1.MaxMessage}}, mme(c)},
 		{listener.Options{Name: metrics.NGAP, Addresses: c.NGAPListen, Allow: c.ENBAllow, Limit: c.MaxPendingENodeBs,

@@ -22,11 +22,18 @@ var (
 	errShutDown     = fmt.Errorf("the peer shut the association down: %w", io.ErrClosedPipe)
 )
 
+// message is one whole SCTP user message.
+type message struct {
+	data    []byte
+	ppid    PPID
+	arrived time.Time // zero unless the kernel stamped it
+}
+
 // link is the part of an association that differs between networks. A conn
 // holds its lock for fit and write, and calls neither once it has called release.
 type link interface {
 	// read waits for a whole message. One that is over the limit is skipped with ErrTooLarge.
-	read() ([]byte, PPID, error)
+	read() (message, error)
 	// stopReading makes read fail, now and from now on.
 	stopReading()
 	// fit makes sure that a message of this size can ever be written.
@@ -50,6 +57,7 @@ type conn struct {
 	link          link
 	opts          *Options
 	local, remote netip.AddrPort
+	received      time.Time // of the last message, with Options.Timestamps
 
 	// busy tells the watchdog that something may be unacknowledged. Setting it
 	// is all that Send pays for stall detection.
@@ -81,21 +89,26 @@ func (c *conn) RemoteAddr() netip.AddrPort { return c.remote }
 func (c *conn) LocalAddr() netip.AddrPort  { return c.local }
 
 func (c *conn) Receive() ([]byte, error) {
-	msg, ppid, err := c.link.read()
+	m, err := c.link.read()
 	if errors.Is(err, ErrTooLarge) {
 		return nil, err
 	}
 	if err != nil {
 		return nil, c.readFailed(err)
 	}
+	if c.opts.Timestamps {
+		c.received = cmp.Or(m.arrived, time.Now())
+	}
 	if c.opts.Tap != nil {
-		c.opts.Tap(c.remote, c.local, ppid, msg)
+		c.opts.Tap(c.remote, c.local, m.ppid, m.data)
 	}
-	if ppid != c.opts.PPID && ppid != unspecified {
-		return nil, fmt.Errorf("%w: got %d, want %d", ErrWrongPPID, ppid, c.opts.PPID)
+	if m.ppid != c.opts.PPID && m.ppid != unspecified {
+		return nil, fmt.Errorf("%w: got %d, want %d", ErrWrongPPID, m.ppid, c.opts.PPID)
 	}
-	return msg, nil
+	return m.data, nil
 }
+
+func (c *conn) Received() time.Time { return cmp.Or(c.received, time.Now()) }
 
 // readFailed returns the first reason that the association had for ending.
 func (c *conn) readFailed(err error) error {

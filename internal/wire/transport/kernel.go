@@ -32,7 +32,8 @@ type kernelListener struct {
 	closed  chan struct{}
 	closing sync.Once
 
-	accepting sync.Mutex // guards pace
+	accepting sync.Mutex // guards pace and emptyAt
+	emptyAt   time.Time  // with Options.Timestamps: when no association was waiting
 	pace      *pacer
 
 	mu        sync.Mutex
@@ -41,8 +42,9 @@ type kernelListener struct {
 
 // socket is an association that has yet to be admitted.
 type socket struct {
-	fd   int
-	peer netip.AddrPort
+	fd      int
+	peer    netip.AddrPort
+	emptyAt time.Time // nothing in it arrived before this
 }
 
 func onlyIPv4(addr *sctp.SCTPAddr) bool {
@@ -62,17 +64,18 @@ func listenKernel(addr Address, opts *Options) (Listener, error) {
 		network = "sctp4"
 	}
 	var fd int
+	unbound := opts.now()
 	config := sctp.SocketConfig{InitMsg: kernelInit, Control: func(_, _ string, raw syscall.RawConn) error {
 		if err := raw.Control(func(created uintptr) { fd = int(created) }); err != nil {
 			return err
 		}
-		return configure(fd, opts.PPID)
+		return configure(fd, opts)
 	}}
 	// The library's listener is dropped unclosed: from here on the file owns the descriptor.
 	if _, err := config.Listen(network, resolved); err != nil {
 		return nil, err
 	}
-	l := &kernelListener{file: os.NewFile(uintptr(fd), "sctp"), local: localAddrOf(fd), opts: opts, closed: make(chan struct{})}
+	l := &kernelListener{file: os.NewFile(uintptr(fd), "sctp"), local: localAddrOf(fd), opts: opts, emptyAt: unbound, closed: make(chan struct{})}
 	l.addr = addr.withPort(l.local.Port())
 	l.raw, err = l.file.SyscallConn()
 	// Listening again lifts the library's backlog of 128 to net.core.somaxconn.
@@ -108,8 +111,8 @@ func (l *kernelListener) Accept() (Conn, error) {
 		s, err := l.accept()
 		switch {
 		case err == nil && l.opts.admits(s.peer):
-			if link, err := newKernelLink(s.fd, l.opts); err == nil {
-				link.readmit = func(fd int) { l.readmit(socket{fd, s.peer}) }
+			if link, err := newKernelLink(s.fd, s.emptyAt, l.opts); err == nil {
+				link.readmit = func(fd int, emptyAt time.Time) { l.readmit(socket{fd, s.peer, emptyAt}) }
 				return link.open(l.local, s.peer), nil
 			}
 		case err == nil:
@@ -131,12 +134,17 @@ func (l *kernelListener) accept() (s socket, err error) {
 	}
 	var peer unix.Sockaddr
 	if pollErr := l.raw.Read(func(listener uintptr) bool {
+		before := l.opts.now()
 		s.fd, peer, err = unix.Accept4(int(listener), unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
-		return !errors.Is(err, unix.EAGAIN)
+		if errors.Is(err, unix.EAGAIN) {
+			l.emptyAt = before
+			return false
+		}
+		return true
 	}); pollErr != nil {
 		return socket{}, pollErr
 	}
-	s.peer = addrPortOf(peer)
+	s.peer, s.emptyAt = addrPortOf(peer), l.emptyAt
 	return s, err
 }
 
@@ -152,17 +160,18 @@ func dialKernel(ctx context.Context, addr Address, opts *Options) (*conn, error)
 	if onlyIPv4(resolved) {
 		family = unix.AF_INET
 	}
+	unconnected := opts.now()
 	fd, err := newSocket(family)
 	if err != nil {
 		return nil, err
 	}
-	if err = configure(fd, opts.PPID); err == nil {
+	if err = configure(fd, opts); err == nil {
 		_, err = sctp.SCTPConnect(fd, resolved)
 	}
 	if err != nil && !errors.Is(err, unix.EINPROGRESS) {
 		return nil, errors.Join(err, unix.Close(fd))
 	}
-	link, err := newKernelLink(fd, opts)
+	link, err := newKernelLink(fd, unconnected, opts)
 	if err != nil {
 		return nil, err
 	}

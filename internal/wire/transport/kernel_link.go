@@ -39,15 +39,16 @@ type kernelLink struct {
 	got         received
 	bell        *bell // for a CBC's association
 
-	receiving sync.Mutex // held to read the socket, and guards ahead
+	receiving sync.Mutex // held to read the socket, and guards ahead and emptyAt
+	emptyAt   time.Time  // with Options.Timestamps: whatever is unread arrived after this
 	ahead     []received // parts that the reader has yet to take
 	restarted atomic.Bool
-	readmit   func(fd int) // nil if this end dialled
+	readmit   func(fd int, emptyAt time.Time) // nil if this end dialled
 }
 
 // newKernelLink takes over fd, even if it fails.
-func newKernelLink(fd int, opts *Options) (*kernelLink, error) {
-	l := &kernelLink{file: os.NewFile(uintptr(fd), "sctp"), fd: fd, opts: opts, sendBuffer: leastSendBuffer}
+func newKernelLink(fd int, emptyAt time.Time, opts *Options) (*kernelLink, error) {
+	l := &kernelLink{file: os.NewFile(uintptr(fd), "sctp"), fd: fd, emptyAt: emptyAt, opts: opts, sendBuffer: leastSendBuffer}
 	l.receiveOnce = l.receive
 	var err error
 	if l.raw, err = l.file.SyscallConn(); err == nil {

@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 	"sync"
+	"time"
 	"unsafe"
 
 	"github.com/ishidawataru/sctp"
@@ -17,9 +18,8 @@ import (
 
 // received is one part of a message, or its parts so far.
 type received struct {
-	data  []byte
+	message
 	size  int // counts on where data has been given up
-	ppid  PPID
 	whole bool
 	err   error
 }
@@ -33,7 +33,7 @@ func (l *kernelLink) await() error {
 	return l.raw.Read(l.receiveOnce)
 }
 
-func (l *kernelLink) read() ([]byte, PPID, error) {
+func (l *kernelLink) read() (message, error) {
 	for !l.got.whole && l.got.err == nil {
 		if err := l.await(); err != nil {
 			l.got.err = fmt.Errorf("%w: %w", ErrLost, err)
@@ -43,22 +43,36 @@ func (l *kernelLink) read() ([]byte, PPID, error) {
 	l.got = received{}
 	switch {
 	case got.err != nil:
-		return nil, 0, got.err
+		return message{}, got.err
 	case got.size > l.opts.MaxMessage:
-		return nil, 0, l.opts.tooLarge(got.size)
+		return message{}, l.opts.tooLarge(got.size)
 	}
-	return got.data, got.ppid, nil
+	return got.message, nil
 }
 
 // readBuffer is what one recvmsg needs. It is borrowed for that call alone.
 type readBuffer struct {
 	header  unix.Msghdr
 	vector  unix.Iovec
-	control struct {
-		header unix.Cmsghdr
-		info   sctp.SndRcvInfo
+	control [128]byte // a timestamp and a struct sctp_sndrcvinfo, each with its header
+	data    [32 << 10]byte
+}
+
+// ancillary returns what the kernel said about the part that was just read.
+func (b *readBuffer) ancillary() (info sctp.SndRcvInfo, stamp time.Time) {
+	for rest := b.control[:b.header.Controllen]; len(rest) >= unix.SizeofCmsghdr; {
+		header, data, next, err := unix.ParseOneSocketControlMessage(rest)
+		switch {
+		case err != nil:
+			return info, stamp
+		case header.Level == unix.IPPROTO_SCTP && header.Type == sctp.SCTP_CMSG_SNDRCV:
+			info = *(*sctp.SndRcvInfo)(unsafe.Pointer(&data[0]))
+		case header.Level == unix.SOL_SOCKET && header.Type == unix.SCM_TIMESTAMPNS:
+			stamp = time.Unix((*unix.Timespec)(unsafe.Pointer(&data[0])).Unix())
+		}
+		rest = next
 	}
-	data [32 << 10]byte
+	return info, stamp
 }
 
 var readBuffers = sync.Pool{New: func() any {
@@ -66,7 +80,7 @@ var readBuffers = sync.Pool{New: func() any {
 	b.vector.Base = &b.data[0]
 	b.vector.SetLen(len(b.data))
 	b.header.Iov, b.header.Iovlen = &b.vector, 1
-	b.header.Control = (*byte)(unsafe.Pointer(&b.control))
+	b.header.Control = &b.control[0]
 	return b
 }}
 
@@ -84,6 +98,9 @@ func (l *kernelLink) receive(fd uintptr) (ok bool) {
 	l.receiving.Unlock()
 
 	got := &l.got
+	if got.size == 0 {
+		got.arrived = p.arrived
+	}
 	if got.size += len(p.data); got.size <= l.opts.MaxMessage {
 		got.data = append(got.data, p.data...)
 	}
@@ -96,9 +113,11 @@ func (l *kernelLink) takePart(fd uintptr, b *readBuffer) (p received, ok bool) {
 	if l.restarted.Load() {
 		return received{err: ErrRestarted}, true // what follows is the next link's
 	}
-	b.header.SetControllen(int(unsafe.Sizeof(b.control)))
+	b.header.SetControllen(len(b.control))
+	before := l.opts.now()
 	switch n, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&b.header)), 0); {
 	case errno == unix.EAGAIN:
+		l.emptyAt = before
 		return p, false
 	case errno != 0:
 		p.err = fmt.Errorf("%w: %w", ErrLost, errno)
@@ -108,7 +127,11 @@ func (l *kernelLink) takePart(fd uintptr, b *readBuffer) (p received, ok bool) {
 		p.err = associationChange(b.data[:n])
 		l.restarted.Store(errors.Is(p.err, ErrRestarted))
 	default:
-		p.data, p.ppid, p.whole = b.data[:n], PPID(swapToWire(b.control.info.PPID)), b.header.Flags&unix.MSG_EOR != 0
+		info, stamp := b.ancillary()
+		p.data, p.ppid, p.whole = b.data[:n], PPID(swapToWire(info.PPID)), b.header.Flags&unix.MSG_EOR != 0
+		if !stamp.IsZero() {
+			p.arrived = arrival(stamp, l.emptyAt)
+		}
 	}
 	return p, true
 }

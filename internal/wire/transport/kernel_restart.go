@@ -40,7 +40,10 @@ func (l *kernelLink) handBack() {
 		return
 	}
 	if fd, err := unix.FcntlInt(uintptr(l.fd), unix.F_DUPFD_CLOEXEC, 0); err == nil {
-		l.readmit(fd)
+		l.receiving.Lock()
+		emptyAt := l.emptyAt
+		l.receiving.Unlock()
+		l.readmit(fd, emptyAt)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net"
 	"testing"
+	"time"
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
@@ -16,14 +17,14 @@ import (
 // connectFrom dials from a given port, as a site does. Port 0 is any.
 func connectFrom(t *testing.T, port uint16, l Listener) Conn {
 	fd := must(newSocket(unix.AF_INET))(t)
-	check(t, errors.Join(configure(fd, 0), unix.SetNonblock(fd, false)))
+	check(t, errors.Join(configure(fd, new(Options)), unix.SetNonblock(fd, false)))
 	loopback := []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}
 	check(t, sctp.SCTPBind(fd, &sctp.SCTPAddr{IPAddrs: loopback, Port: int(port)}, sctp.SCTP_BINDX_ADD_ADDR))
 	if _, err := sctp.SCTPConnect(fd, &sctp.SCTPAddr{IPAddrs: loopback, Port: int(l.Addr().Port())}); !errors.Is(err, unix.EISCONN) {
 		check(t, err)
 	}
 	check(t, unix.SetNonblock(fd, true))
-	link := must(newKernelLink(fd, Options{StallTimeout: testenv.Patience}.withDefaults()))(t)
+	link := must(newKernelLink(fd, time.Time{}, Options{StallTimeout: testenv.Patience}.withDefaults()))(t)
 	return own(t, link.open(localAddrOf(fd), l.(*kernelListener).local))
 }
 

@@ -84,7 +84,13 @@ func newSocket(family int) (int, error) {
 }
 
 // configure sets every option on a new socket. Accepted sockets inherit them.
-func configure(fd int, ppid PPID) error {
+func configure(fd int, opts *Options) error {
+	if opts.Timestamps {
+		// A message is stamped only if this was set when it arrived, which may be before accept.
+		if err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1); err != nil {
+			return os.NewSyscallError("setsockopt", err)
+		}
+	}
 	return os.NewSyscallError("setsockopt", errors.Join(
 		unix.SetNonblock(fd, true),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1),
@@ -94,7 +100,7 @@ func configure(fd int, ppid PPID) error {
 		setOption(fd, sctp.SCTP_NODELAY, int32(1)),
 		setOption(fd, sctp.SCTP_INITMSG, kernelInit),
 		// With a default PPID, a plain write will do.
-		setOption(fd, sctp.SCTP_DEFAULT_SENT_PARAM, sctp.SndRcvInfo{PPID: swapToWire(uint32(ppid))}),
+		setOption(fd, sctp.SCTP_DEFAULT_SENT_PARAM, sctp.SndRcvInfo{PPID: swapToWire(uint32(opts.PPID))}),
 		setOption(fd, sctp.SCTP_EVENTS, sctp.EventSubscribe{DataIO: 1, Association: 1}),
 		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: milliseconds(rtoInitial), Max: milliseconds(rtoCeiling), Min: milliseconds(rtoFloor)}),
 		setOption(fd, sctp.SCTP_ASSOCINFO, assocParams{MaxRetrans: peerRetransmissions}),

@@ -73,23 +73,24 @@ type memoryLink struct {
 	opts    *Options
 }
 
-func (l *memoryLink) read() ([]byte, PPID, error) {
+func (l *memoryLink) read() (message, error) {
 	m, err := l.in.take()
 	if len(m.data) > l.opts.MaxMessage {
-		return nil, 0, l.opts.tooLarge(len(m.data))
+		return message{}, l.opts.tooLarge(len(m.data))
 	}
-	return bytes.Clone(m.data), m.ppid, err
+	m.data = bytes.Clone(m.data)
+	return m, err
 }
 
 func (l *memoryLink) stopReading()  { l.in.discard() }
 func (l *memoryLink) fit(int) error { return nil }
 
 func (l *memoryLink) write(msg []byte) error {
-	return l.out.put(message{msg, l.opts.PPID}, false)
+	return l.out.put(message{data: msg, ppid: l.opts.PPID}, false)
 }
 
 func (l *memoryLink) writeWhenRoom(msg []byte) error {
-	return l.out.put(message{msg, l.opts.PPID}, true)
+	return l.out.put(message{data: msg, ppid: l.opts.PPID}, true)
 }
 
 func (l *memoryLink) progress() (uint64, bool) { return 0, false }

@@ -16,11 +16,6 @@ type pipe struct {
 	err      error // fails writes at once, and reads when no message is left
 }
 
-type message struct {
-	data []byte
-	ppid PPID
-}
-
 func newPipe(capacity int) *pipe {
 	p := &pipe{capacity: capacity}
 	p.changed.L = &p.mu

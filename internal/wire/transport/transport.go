@@ -75,6 +75,8 @@ type Options struct {
 	// StallTimeout is how long a message may wait in the queue, and how long
 	// the peer may acknowledge nothing while something is outstanding.
 	StallTimeout time.Duration
+	// Timestamps makes [Conn.Received] tell when each message arrived.
+	Timestamps bool
 	// Admit, if set, is asked about a peer's primary address before anything
 	// of that peer's is read or kept. It must not block.
 	Admit func(netip.AddrPort) bool
@@ -122,6 +124,14 @@ type Conn interface {
 	// final: [io.EOF] for the peer's orderly shutdown, [net.ErrClosed] after
 	// Close or Abort, else [ErrStalled], [ErrRestarted] or [ErrLost].
 	Receive() ([]byte, error)
+	// Received is when the message that Receive last returned arrived, dated by
+	// its first part. The time has a monotonic reading and is never in the future.
+	// Only the goroutine that calls Receive may ask.
+	//
+	// Kernel SCTP dates a message even while this process is frozen, as far as the
+	// receive window holds it. The other networks give the time of reading. Without
+	// [Options.Timestamps] no clock is read for a message, and the answer is now.
+	Received() time.Time
 	// Send writes msg at once, or queues it if the socket is full. It never
 	// blocks and is safe for concurrent use. Neither it nor the caller may
 	// change msg afterwards, so many associations can share one.

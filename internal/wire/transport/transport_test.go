@@ -39,6 +39,7 @@ func runSuite(t *testing.T, network Network) {
 		"a stalled peer is dropped":          testStall,
 		"the queue drains and goes":          testQueueDrains,
 		"admit":                              testAdmit,
+		"a message has a time of receipt":    testReceived,
 		"tap":                                testTap,
 		"associations outlive the listener":  testListenerClose,
 		"an address is bound once at a time": testBindTwice,
@@ -345,6 +346,28 @@ func testAdmit(t *testing.T, network Network) {
 	open.Store(true)
 	client := dial(t, l.Addr(), Options{})
 	exchange(t, own(t, <-accepted), client)
+}
+
+func testReceived(t *testing.T, network Network) {
+	server, client := pair(t, network, Options{PPID: SBcAP, Timestamps: true})
+	for range 2 {
+		start := time.Now()
+		check(t, client.Send([]byte("request")))
+		expect(t, server, []byte("request"))
+		wantReceived(t, server, start, time.Now())
+	}
+}
+
+func wantReceived(t *testing.T, c Conn, from, to time.Time) {
+	t.Helper()
+	const slack = time.Millisecond // the wall clock and the monotonic one are not read at one instant
+	got := c.Received()
+	if got.Before(from.Add(-slack)) || got.After(to.Add(slack)) || got.After(time.Now()) {
+		t.Errorf("received %v after the start, want at most %v", got.Sub(from), to.Sub(from))
+	}
+	if got == got.Round(0) { //nolint:staticcheck // only == sees the monotonic reading
+		t.Error("the time has no monotonic reading")
+	}
 }
 
 func testTap(t *testing.T, network Network) {

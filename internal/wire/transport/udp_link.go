@@ -114,7 +114,7 @@ func (l *udpLink) arrived(found contents) {
 	signal(l.readable)
 }
 
-func (l *udpLink) read() ([]byte, PPID, error) {
+func (l *udpLink) read() (message, error) {
 	defer l.waiting.Store(false)
 	for {
 		// The state is taken first, so that no message that came before the end is missed.
@@ -123,7 +123,7 @@ func (l *udpLink) read() ([]byte, PPID, error) {
 		streams, drained, stopped := l.streams, l.drained, l.stopped
 		l.mu.Unlock()
 		if stopped {
-			return nil, 0, net.ErrClosed
+			return message{}, net.ErrClosed
 		}
 		for _, stream := range streams {
 			if size, _, err := stream.ReadSCTP(nil); errors.Is(err, io.ErrShortBuffer) {
@@ -132,9 +132,9 @@ func (l *udpLink) read() ([]byte, PPID, error) {
 		}
 		switch {
 		case drained:
-			return nil, 0, io.EOF
+			return message{}, io.EOF
 		case ended != nil:
-			return nil, 0, ended
+			return message{}, ended
 		}
 		l.waiting.Store(true)
 		select {
@@ -144,7 +144,7 @@ func (l *udpLink) read() ([]byte, PPID, error) {
 	}
 }
 
-func (l *udpLink) take(stream *pion.Stream, size int) ([]byte, PPID, error) {
+func (l *udpLink) take(stream *pion.Stream, size int) (message, error) {
 	defer l.path.taken[stream.StreamIdentifier()].Add(1)
 	defer l.path.windowClosed.Store(false)
 	for {
@@ -154,11 +154,11 @@ func (l *udpLink) take(stream *pion.Stream, size int) ([]byte, PPID, error) {
 		case errors.Is(err, io.ErrShortBuffer): // an unordered message has overtaken it
 			size = n
 		case err != nil:
-			return nil, 0, fmt.Errorf("%w: %w", ErrLost, err)
+			return message{}, fmt.Errorf("%w: %w", ErrLost, err)
 		case n > l.opts.MaxMessage:
-			return nil, 0, l.opts.tooLarge(n)
+			return message{}, l.opts.tooLarge(n)
 		default:
-			return msg[:n], PPID(ppid), nil
+			return message{data: msg[:n], ppid: PPID(ppid)}, nil
 		}
 	}
 }
