@@ -44,8 +44,8 @@ func answersReadable(b *testing.B, sites int) {
 		for _, group := range groups {
 			confirmed := write.confirmed(group...)
 			for i, n := range group {
-				report := &confirmed.Outcome.ENodeBs[i].Report
-				report.Cells = append(report.Cells, ran.ReportedCell{Cell: cell(n, 3)})
+				report := &confirmed.Outcome.Sites[i].Report
+				report.Cells = append(report.Cells, ran.CellCount{Cell: cell(n, 3).CGI()})
 			}
 			a.report(write.outcome(queue.ResultSent, group...), confirmed)
 		}

@@ -188,8 +188,8 @@ func (r *replica) report(events ...queue.Event) {
 }
 
 func linkEvent(change queue.Change, n uint32, in ...ran.TAC) queue.Event {
-	return queue.Event{ENodeB: &queue.ENodeB{
-		Change: change, ID: enb(n), Name: fmt.Sprintf("Site %d", n), TAIs: tais(in...), Address: netip.MustParseAddrPort("192.0.2.2:36412"),
+	return queue.Event{Link: &queue.Link{
+		Change: change, ID: enb(n).Site(), Name: fmt.Sprintf("Site %d", n), TAIs: each.Of(tais(in...), ran.TAI.TrackingArea), Address: netip.MustParseAddrPort("192.0.2.2:36412"),
 	}}
 }
 
@@ -203,7 +203,7 @@ func ago(d time.Duration, event queue.Event) queue.Event {
 }
 
 func pws(kind queue.PWSKind, n uint32, cells ...ran.ECGI) queue.Event {
-	return queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: kind, ENB: enb(n), Cells: cells}}
+	return queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: kind, Site: enb(n).Site(), Cells: each.Of(cells, ran.ECGI.CGI)}}
 }
 
 func (j *job) refused(cause sbcap.Cause, reason string) queue.Event {
@@ -220,11 +220,11 @@ func (j *job) outcome(result queue.Result, enbs ...uint32) queue.Event {
 		o.Procedure, counts = queue.ProcedureKill, [2]uint16{6, 7}
 	}
 	for _, n := range enbs {
-		answer := queue.Answer{ENB: enb(n)}
+		answer := queue.Answer{Site: enb(n).Site()}
 		if result == queue.ResultConfirmed {
-			answer.Report.Cells = []ran.ReportedCell{{Cell: cell(n, 1), Broadcasts: counts[0]}, {Cell: cell(n, 2), Broadcasts: counts[1]}}
+			answer.Report.Cells = []ran.CellCount{{Cell: cell(n, 1).CGI(), Broadcasts: counts[0]}, {Cell: cell(n, 2).CGI(), Broadcasts: counts[1]}}
 		}
-		o.ENodeBs = append(o.ENodeBs, answer)
+		o.Sites = append(o.Sites, answer)
 	}
 	return queue.Event{Outcome: o}
 }

@@ -117,7 +117,7 @@ func TestPagesAndFilters(t *testing.T) {
 func TestPeerTextThatPostgresCannotHold(t *testing.T) {
 	a, h := start(t)
 	odd := joined(1, 1)
-	odd.ENodeB.Name, odd.ENodeB.ID.PLMN = "a\x00b", ran.PLMN{0xab, 0xcd, 0xef}
+	odd.Link.Name, odd.Link.ID.PLMN = "a\x00b", ran.PLMN{0xab, 0xcd, 0xef}
 	a.report(odd)
 	request := alert(1, "replaced below")
 	request.OMCID, request.DCS = []byte("\xff\x00é"), optional.Of[cbs.DCS](0x48)
@@ -131,7 +131,7 @@ func TestPeerTextThatPostgresCannotHold(t *testing.T) {
 	equal(t, "OMC ID", w.OMCID, `\xff\x00é`)
 	equal(t, "text", w.Text, `x\x00y`)
 	equal(t, "PDU", must(h.Request(t.Context(), write.id()))(t).PDU, write.PDU)
-	equal(t, "name", must(h.ENodeB(t.Context(), odd.ENodeB.ID))(t).Name, `a\x00b`)
+	equal(t, "name", must(h.Site(t.Context(), odd.Link.ID))(t).Name, `a\x00b`)
 	refused := must(h.Request(t.Context(), garbage.id()))(t)
 	equal(t, "refused", []any{refused.PDU, refused.Refusal.Reason}, []any{garbage.PDU, `bad\x00`})
 	equal(t, "gaps", h.Status().Gaps, 0)

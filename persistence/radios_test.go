@@ -26,7 +26,7 @@ func tais5G(codes ...ran.TAC5G) []ran.TAI5G {
 }
 
 func joined5G(site ran.SiteID, in ran.TAC5G) queue.Event {
-	return queue.Event{SiteLink: &queue.SiteLink{Change: queue.Connected, ID: site, Name: "5G", TAIs: each.Of(tais5G(in), ran.TAI5G.TrackingArea)}}
+	return queue.Event{Link: &queue.Link{Change: queue.Connected, ID: site, Name: "5G", TAIs: each.Of(tais5G(in), ran.TAI5G.TrackingArea)}}
 }
 
 func alertNR(serial cbs.SerialNumber, text string, in ...ran.TAC5G) *sbcap.WriteReplaceWarningRequest {
@@ -41,10 +41,10 @@ func stopNR(serial cbs.SerialNumber) *sbcap.StopWarningRequest {
 
 // outcome5G reports a result. A site that confirms has one sector.
 func (j *job) outcome5G(result queue.Result, site ran.SiteID) queue.Event {
-	event := j.outcome(result).Neutral()
-	event.SiteOutcome.Sites = []queue.SiteAnswer{{Site: site}}
+	event := j.outcome(result)
+	event.Outcome.Sites = []queue.Answer{{Site: site}}
 	if result == queue.ResultConfirmed {
-		event.SiteOutcome.Sites[0].Report.Cells = []ran.CellCount{{Cell: sector(site)}}
+		event.Outcome.Sites[0].Report.Cells = []ran.CellCount{{Cell: sector(site)}}
 	}
 	return event
 }
@@ -95,7 +95,7 @@ func TestQueriesForENodeBsShowNoOtherSite(t *testing.T) {
 	request.Site5GS, request.Area5GS.Cells = optional.Of(gnb(1)), []ran.CGI{sector(gnb(1))}
 	write := a.accept(request)
 	a.report(write.outcome5G(queue.ResultConfirmed, gnb(1)),
-		queue.Event{SitePWS: &queue.SitePWS{ID: queue.NewID(), Kind: queue.PWSFailure, Site: gnb(1), Cells: []ran.CGI{sector(gnb(1))}}})
+		queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: queue.PWSFailure, Site: gnb(1), Cells: []ran.CGI{sector(gnb(1))}}})
 
 	c := readAll(t, h.level().Store)
 	equal(t, "lists", []int{len(c.ENodeBs), len(c.Incidents), len(c.Outcomes[0]), c.Overview.KnownENodeBs, c.Overview.ConnectedENodeBs}, []int{1, 1, 0, 1, 1})

@@ -16,8 +16,8 @@ import (
 
 // only keeps one sector in each of the event's answers.
 func only(sector int, event queue.Event) queue.Event {
-	for i, answer := range event.Outcome.ENodeBs {
-		event.Outcome.ENodeBs[i].Report.Cells = answer.Report.Cells[sector-1 : sector]
+	for i, answer := range event.Outcome.Sites {
+		event.Outcome.Sites[i].Report.Cells = answer.Report.Cells[sector-1 : sector]
 	}
 	return event
 }
@@ -198,7 +198,7 @@ func TestCellsBehindAConcentrator(t *testing.T) {
 	a.report(joined(1, 1), joined(2, 1))
 	write := a.accept(alert(1, "Flood"))
 	forOthers, restart := write.confirmed(7), pws(queue.PWSRestart, 7, cell(7, 1))
-	forOthers.Outcome.ENodeBs[0].ENB, restart.PWS.Via = enb(1), enb(1)
+	forOthers.Outcome.Sites[0].Site, restart.PWS.Via = enb(1).Site(), enb(1).Site()
 	a.report(forOthers, write.confirmed(2), restart)
 	equal(t, "lost", h.outcomes(write, OutcomeFilter{})[1].LostCells, []ran.ECGI{cell(7, 1)})
 

@@ -78,24 +78,24 @@ func TestVersion1Jobs(t *testing.T) {
 
 func TestVersion1Events(t *testing.T) {
 	plmn := ran.PLMN{0x00, 0xf1, 0x10}
-	enb, cell, tai := ran.ENBID{PLMN: plmn, Number: 0x12345}, ran.ECGI{PLMN: plmn, Cell: 0x1234501}, ran.TAI{PLMN: plmn, TAC: 7}
+	enb, cell, tai := ran.ENBID{PLMN: plmn, Number: 0x12345}.Site(), ran.CGI{PLMN: plmn, Cell: 0x1234501}, ran.TrackingArea{PLMN: plmn, TAC: 7}
 	want := Batch{Replica: fixtureReplica, Number: 9, Events: []Event{
 		{Refusal: &Refusal{Request: fixtureRequest("1", JobWrite, "0001"), Cause: 13, Reason: "cut short", Size: 2}},
 		{Outcome: &Outcome{
 			Subject: Subject{Job: fixtureID("2"), JobSequence: 7, Procedure: ProcedureKill, Warning: fixtureReference, CatchUp: true, Indicate: true, TraceParent: fixtureTrace},
 			Result:  ResultConfirmed, Reason: "why",
-			ENodeBs: []Answer{{ENB: enb, Report: ran.Report{
-				Cells: []ran.ReportedCell{{Cell: cell, Broadcasts: 3}},
-				TAIs:  []ran.TAIReport{{TAI: tai, Cells: []ran.ReportedCell{{Cell: cell}}}},
-				EAIs:  []ran.EAIReport{{EAI: 5, Cells: []ran.ReportedCell{{Cell: cell}}}},
+			Sites: []Answer{{Site: enb, Report: ran.CellReport{
+				Cells: []ran.CellCount{{Cell: cell, Broadcasts: 3}},
+				TAIs:  []ran.TrackingAreaCells{{TAI: tai, Cells: []ran.CellCount{{Cell: cell}}}},
+				EAIs:  []ran.EAICells{{EAI: 5, Cells: []ran.CellCount{{Cell: cell}}}},
 			}}},
 		}},
-		{ENodeB: &ENodeB{
-			Change: Disconnected, ID: enb, Name: "Harbour", Address: netip.MustParseAddrPort("[2001:db8::1]:36412"), TAIs: []ran.TAI{tai},
-			Moved: fixtureTime, FormerTAIs: []ran.TAI{{PLMN: ran.PLMN{0x00, 0x01, 0x10}, TAC: 7}}, Reason: "stalled",
+		{Link: &Link{
+			Change: Disconnected, ID: enb, Name: "Harbour", Address: netip.MustParseAddrPort("[2001:db8::1]:36412"), TAIs: []ran.TrackingArea{tai},
+			Moved: fixtureTime, FormerTAIs: []ran.TrackingArea{{PLMN: ran.PLMN{0x00, 0x01, 0x10}, TAC: 7}}, Reason: "stalled",
 		}},
 		{CBC: &CBC{Change: Connected, Address: netip.MustParseAddrPort("192.0.2.1:29168")}},
-		{PWS: &PWSReport{ID: fixtureID("3"), Kind: PWSRestart, ENB: enb, Cells: []ran.ECGI{cell}, TAIs: []ran.TAI{tai}, EAIs: []ran.EAI{5}}},
+		{PWS: &PWSReport{ID: fixtureID("3"), Kind: PWSRestart, Site: enb, Cells: []ran.CGI{cell}, TAIs: []ran.TrackingArea{tai}, EAIs: []ran.EAI{5}}},
 		{Forwarded: fixtureID("3")},
 		{Shutdown: true},
 	}}
@@ -117,6 +117,32 @@ func TestVersion1Events(t *testing.T) {
 	}
 	if written, err := want.MarshalBinary(); err != nil || !bytes.Equal(written, compact.Bytes()) {
 		t.Errorf("written as\n%s (%v), want\n%s", written, err, &compact)
+	}
+}
+
+// A release without 5G skips these keys, and one with it looks for 5G sites nowhere else.
+func TestEventsOf5GSitesHaveTheirOwnKeys(t *testing.T) {
+	gnb := ran.SiteID{PLMN: ran.PLMN{0x00, 0xf1, 0x10}, Kind: ran.GNodeB, Bits: 24, Number: 7}
+	want := Batch{Events: []Event{
+		{Outcome: &Outcome{Result: ResultSent, Sites: []Answer{{Site: gnb}}}},
+		{Link: &Link{Change: Connected, ID: gnb}},
+		{PWS: &PWSReport{Kind: PWSFailure, Site: gnb}},
+	}}
+	stored, err := want.MarshalBinary()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, part := range []string{`"site_outcome":{`, `"sites":[{"site":"001-01:gnb24:7"}]`, `"site_link":{`, `"site_pws":{`} {
+		if !bytes.Contains(stored, []byte(part)) {
+			t.Errorf("%s lacks %s", stored, part)
+		}
+	}
+	var got Batch
+	if err := got.UnmarshalBinary(stored); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(want, got, sameRecord); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
 

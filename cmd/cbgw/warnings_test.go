@@ -74,7 +74,7 @@ func TestWarningsAndENBs(t *testing.T) {
 	})
 
 	t.Run("pages are followed", func(t *testing.T) {
-		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs"); len(page.ENodeBs) != sites || page.Next != "" || page.ENodeBs[0].ENB != scene.Sites[0].ID {
+		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs"); len(page.ENodeBs) != sites || page.Next != "" || page.ENodeBs[0].ENB.Site() != scene.Sites[0].ID {
 			t.Errorf("%d eNodeBs, next %q", len(page.ENodeBs), page.Next)
 		}
 		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs --limit 1001"); len(page.ENodeBs) != 1001 || page.Next == "" {

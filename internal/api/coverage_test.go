@@ -133,7 +133,7 @@ func checkCoverageRoutes(t *testing.T, c *checked, gateway *apitest.Gateway, sce
 
 	t.Run("the inventory against the sites", func(t *testing.T) {
 		want := &coverage.Census{
-			Listed: 16, Connected: 14, Away: 1, NeverSeen: 1, CellsConnected: 42, Missing: []ran.SiteID{scene.Sites[3].ID.Site(), scene.Unseen},
+			Listed: 16, Connected: 14, Away: 1, NeverSeen: 1, CellsConnected: 42, Missing: []ran.SiteID{scene.Sites[3].ID, scene.Unseen},
 		}
 		got := get[api.Status](t, c, "/check", http.StatusOK).Inventory
 		if diff := cmp.Diff(want, got.Sites); diff != "" || !got.OK || got.Cells != 48 {
@@ -147,7 +147,7 @@ func checkCoverageRoutes(t *testing.T, c *checked, gateway *apitest.Gateway, sce
 		if got := counted(t, c, "/warnings?message_id=4380")[0]; got != "4380: 35/39 inventory" {
 			t.Errorf("after a cell failed: %s", got)
 		}
-		gateway.SetInventory(apitest.Inventory(apitest.Links(scene.Sites)) + "001-01,1,x\n")
+		gateway.SetInventory(apitest.Inventory(scene.Sites) + "001-01,1,x\n")
 		testenv.Eventually(t, "the new inventory to count", func() bool { return counted(t, c, "/warnings?message_id=4380")[0] == "4380: 35/36 inventory" })
 		if got := get[api.Status](t, c, "/status", http.StatusOK).Inventory; got.OK || !strings.Contains(got.Problem, "line 38") {
 			t.Errorf("with a bad row: %+v", got)
@@ -161,7 +161,7 @@ func BenchmarkCoverageReadable(b *testing.B) {
 	const sites = 100_000
 	gateway, network := apitest.Start(b), apitest.Sites(sites)
 	gateway.Connect(network)
-	gateway.SetInventory(apitest.Inventory(apitest.Links(network)))
+	gateway.SetInventory(apitest.Inventory(network))
 	gateway.Settle()
 	base, _ := gateway.Serve("")
 	fetch := func(target string) (string, time.Duration) {

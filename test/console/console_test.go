@@ -168,10 +168,10 @@ func answersCome(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
 func markupStaysText(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
 	site := scene.Sites[5]
 	site.Name = markup
-	gateway.Connect([]queue.ENodeB{site})
+	gateway.Connect([]queue.Link{site})
 	request := gateway.Alert(4379, 0x4070, markup, "en")
 	request.OMCID = []byte("<i>desk</i>")
-	gateway.Report(gateway.Write(request), queue.ResultFailed, "<u>why</u>", []queue.ENodeB{site})
+	gateway.Report(gateway.Write(request), queue.ResultFailed, "<u>why</u>", []queue.Link{site})
 
 	const parsed = `$$("main :is(img, b, i, u)").length + " " + document.title.includes("run")`
 	for selector, text := range map[string]string{".on-air": markup, ".handset .text": markup, ".request": "<i>desk</i>", ".sites": "<u>why</u>"} {

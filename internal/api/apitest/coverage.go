@@ -37,19 +37,19 @@ type CoverageScene struct {
 // StageCoverage is Stage with more. Call it before Serve.
 func (g *Gateway) StageCoverage(n int) CoverageScene {
 	s := CoverageScene{Scene: g.Stage(n)}
-	var gnbs []queue.SiteLink
+	var gnbs []queue.Link
 	for i := range 3 {
-		link := queue.SiteLink{
+		link := queue.Link{
 			Change: queue.Connected, ID: ran.SiteID{PLMN: plmn, Kind: ran.GNodeB, Bits: 24, Number: uint32(i + 1)},
 			Name: fmt.Sprint("Tower ", i+1), Address: netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 2, 0, byte(i + 1)}), 38412),
 			TAIs: []ran.TrackingArea{{PLMN: plmn, FiveG: true, TAC: 1}},
 		}
 		gnbs, s.GNodeBs = append(gnbs, link), append(s.GNodeBs, link.ID)
-		g.publish(queue.Event{SiteLink: &link})
+		g.publish(queue.Event{Link: &link})
 	}
-	unseen := Links(Sites(n + 1)[n:])[0]
+	unseen := Sites(n + 1)[n]
 	unseen.TAIs, s.Unseen = []ran.TrackingArea{TAI(1).TrackingArea()}, unseen.ID
-	g.SetInventory(Inventory(slices.Concat(Links(s.Sites), gnbs, []queue.SiteLink{unseen})))
+	g.SetInventory(Inventory(slices.Concat(s.Sites, gnbs, []queue.Link{unseen})))
 	g.Settle()
 
 	g.stageWrites(&s)
@@ -58,16 +58,16 @@ func (g *Gateway) StageCoverage(n int) CoverageScene {
 	return s
 }
 
-func inCells(request *sbcap.WriteReplaceWarningRequest, sites ...queue.ENodeB) *sbcap.WriteReplaceWarningRequest {
+func inCells(request *sbcap.WriteReplaceWarningRequest, sites ...queue.Link) *sbcap.WriteReplaceWarningRequest {
 	for _, site := range sites {
-		request.Area.Cells = append(request.Area.Cells, each.Of(Cells(site.ID.Site()), ran.CGI.ECGI)...)
+		request.Area.Cells = append(request.Area.Cells, each.Of(Cells(site.ID), ran.CGI.ECGI)...)
 	}
 	return request
 }
 
 func (g *Gateway) stageWrites(s *CoverageScene) {
 	const gasLeak = "Gas leak near the station. Stay indoors and close windows."
-	lte, fifth := g.Write(inCells(g.Alert(4373, 0x4050, gasLeak, "en"), s.Sites[4:6]...)), s.Sites[4].ID.Site()
+	lte, fifth := g.Write(inCells(g.Alert(4373, 0x4050, gasLeak, "en"), s.Sites[4:6]...)), s.Sites[4].ID
 	g.Confirm(lte, fifth, Cells(fifth)[0])
 	g.Report(lte, queue.ResultFailed, FailedReason, s.Sites[5:6])
 	request := g.Alert(4373, 0x4050, gasLeak, "en")

@@ -25,16 +25,16 @@ const (
 )
 
 // Sites describes eNodeBs 001-01:macro:1 to n. Each has three cells.
-func Sites(n int) []queue.ENodeB {
+func Sites(n int) []queue.Link {
 	places := []string{"Harbour", "Old Town", "North Ridge", "Airport", "Riverside", "Station", "Hillcrest"}
-	sites := make([]queue.ENodeB, n)
+	sites := make([]queue.Link, n)
 	for i := range sites {
 		number := i + 1
-		sites[i] = queue.ENodeB{
-			ID:      ran.ENBID{PLMN: plmn, Kind: ran.MacroENB, Number: uint32(number)},
+		sites[i] = queue.Link{
+			ID:      ran.ENBID{PLMN: plmn, Kind: ran.MacroENB, Number: uint32(number)}.Site(),
 			Name:    fmt.Sprintf("%s %d", places[i%len(places)], number),
 			Address: netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 1, byte(number >> 8), byte(number)}), 36412),
-			TAIs:    []ran.TAI{TAI(ran.TAC(1 + i/sitesPerArea))},
+			TAIs:    []ran.TrackingArea{TAI(ran.TAC(1 + i/sitesPerArea)).TrackingArea()},
 		}
 	}
 	return sites
@@ -52,33 +52,33 @@ func Cells(site ran.SiteID) []ran.CGI {
 }
 
 // Connect records the CBC's association and the sites' S1 Setup.
-func (g *Gateway) Connect(sites []queue.ENodeB) {
+func (g *Gateway) Connect(sites []queue.Link) {
 	g.publish(queue.Event{CBC: &queue.CBC{Change: queue.Connected, Address: CBC}})
 	g.change(sites, queue.Connected, "")
 	g.connected.Add(int64(len(sites)))
 }
 
 // Disconnect records the loss of the sites' associations.
-func (g *Gateway) Disconnect(sites []queue.ENodeB, reason string) {
+func (g *Gateway) Disconnect(sites []queue.Link, reason string) {
 	g.change(sites, queue.Disconnected, reason)
 	g.connected.Add(-int64(len(sites)))
 }
 
-func (g *Gateway) change(sites []queue.ENodeB, change queue.Change, reason string) {
+func (g *Gateway) change(sites []queue.Link, change queue.Change, reason string) {
 	for batch := range slices.Chunk(sites, eventsPerBatch) {
 		var events []queue.Event
 		for _, site := range batch {
 			site.Change, site.Reason = change, reason
-			events = append(events, queue.Event{ENodeB: &site})
+			events = append(events, queue.Event{Link: &site})
 		}
 		g.publish(events...)
 	}
 }
 
 // FailCell records a PWS Failure in the site's first cell.
-func (g *Gateway) FailCell(site queue.ENodeB) {
-	failed := []ran.ECGI{Cells(site.ID.Site())[0].ECGI()}
-	g.publish(queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: queue.PWSFailure, ENB: site.ID, Cells: failed}})
+func (g *Gateway) FailCell(site queue.Link) {
+	failed := Cells(site.ID)[:1]
+	g.publish(queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: queue.PWSFailure, Site: site.ID, Cells: failed}})
 }
 
 // Alert returns a request to repeat text everywhere until it is stopped.
@@ -112,29 +112,29 @@ func (g *Gateway) StopIn(warning cbs.Reference, area ran.Area) queue.Subject {
 }
 
 // Report records one result for all of sites. Those that confirm name all their cells.
-func (g *Gateway) Report(about queue.Subject, result queue.Result, reason string, sites []queue.ENodeB) {
-	g.ReportSites(about, result, reason, each.Of(sites, func(site queue.ENodeB) ran.SiteID { return site.ID.Site() }))
+func (g *Gateway) Report(about queue.Subject, result queue.Result, reason string, sites []queue.Link) {
+	g.ReportSites(about, result, reason, each.Of(sites, func(site queue.Link) ran.SiteID { return site.ID }))
 }
 
 // ReportSites is Report for sites of any one kind.
 func (g *Gateway) ReportSites(about queue.Subject, result queue.Result, reason string, sites []ran.SiteID) {
 	for batch := range slices.Chunk(sites, eventsPerBatch) {
-		outcome := queue.SiteOutcome{Subject: about, Result: result, Reason: reason}
+		outcome := queue.Outcome{Subject: about, Result: result, Reason: reason}
 		for _, site := range batch {
-			answer := queue.SiteAnswer{Site: site}
+			answer := queue.Answer{Site: site}
 			if result == queue.ResultConfirmed {
 				answer.Report = report(Cells(site), about.Procedure)
 			}
 			outcome.Sites = append(outcome.Sites, answer)
 		}
-		g.publish(queue.Event{SiteOutcome: &outcome}.Stored())
+		g.publish(queue.Event{Outcome: &outcome})
 	}
 }
 
 // Confirm records an answer that names only some of a site's cells.
 func (g *Gateway) Confirm(about queue.Subject, site ran.SiteID, cells ...ran.CGI) {
-	answers := []queue.SiteAnswer{{Site: site, Report: report(cells, about.Procedure)}}
-	g.publish(queue.Event{SiteOutcome: &queue.SiteOutcome{Subject: about, Result: queue.ResultConfirmed, Sites: answers}}.Stored())
+	answers := []queue.Answer{{Site: site, Report: report(cells, about.Procedure)}}
+	g.publish(queue.Event{Outcome: &queue.Outcome{Subject: about, Result: queue.ResultConfirmed, Sites: answers}})
 }
 
 // BroadcastsBeforeStop is the count that every cell gives in answer to a Kill.

@@ -21,7 +21,7 @@ const (
 // A Scene is a network in the middle of an alert.
 type Scene struct {
 	// Sites 1 and 2 fail the flood warning, 3 is silent and 4 away; the rest confirm it.
-	Sites []queue.ENodeB
+	Sites []queue.Link
 	// Flood is live everywhere, with a polygon and a circle of 4 km. Test is live and
 	// in Arabic. Earthquake is an ETWS warning in Japanese that has been stopped.
 	Flood, Test, Earthquake, Refused queue.ID

@@ -39,16 +39,8 @@ func (g *Gateway) SetInventory(csv string) {
 	g.check(os.WriteFile(g.cellsPath, []byte(csv), 0o600))
 }
 
-// Links describes eNodeBs as sites of any kind are described.
-func Links(sites []queue.ENodeB) (links []queue.SiteLink) {
-	for _, site := range sites {
-		links = append(links, *queue.Event{ENodeB: &site}.Neutral().SiteLink)
-	}
-	return links
-}
-
 // Inventory lists the sites' cells, with the masts spread evenly over the flood warning's surroundings.
-func Inventory(sites []queue.SiteLink) string {
+func Inventory(sites []queue.Link) string {
 	var csv strings.Builder
 	csv.WriteString("plmn,tac,cell,radio,name,lat,lon\n")
 	for i, site := range sites {

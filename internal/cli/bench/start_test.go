@@ -37,7 +37,7 @@ type past struct {
 }
 
 func (p *past) publish(events ...queue.Event) {
-	p.batch.Number, p.batch.Events = p.batch.Number+1, each.Of(events, queue.Event.Stored)
+	p.batch.Number, p.batch.Events = p.batch.Number+1, events
 	if err := p.q.Publish(p.Context(), &p.batch); err != nil {
 		p.Fatal(err)
 	}
@@ -47,7 +47,7 @@ func (p *past) rollCalls(interval time.Duration) {
 	for at := p.now.Add(-day); at.Before(p.now); at = at.Add(interval) {
 		for some := range slices.Chunk(p.sites, 200) {
 			p.publish(each.Of(some, func(id ran.SiteID) queue.Event {
-				return queue.Event{At: at.Add(time.Duration(id.Number) * 7919), SiteLink: &queue.SiteLink{
+				return queue.Event{At: at.Add(time.Duration(id.Number) * 7919), Link: &queue.Link{
 					Change: queue.Present, ID: id, Name: nameOf(id), TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: ran.TAC5G(tacOf(id))}},
 					Address: netip.AddrPortFrom(netip.AddrFrom4([4]byte{10, byte(id.Number >> 16), byte(id.Number >> 8), byte(id.Number)}), 36412),
 				}}
@@ -73,9 +73,9 @@ func (p *past) request(at time.Time, message sbcap.Message, sites []ran.SiteID) 
 		return
 	}
 	for some := range slices.Chunk(sites, 1000) {
-		p.publish(queue.Event{At: at, SiteOutcome: &queue.SiteOutcome{
-			Subject: subject, Result: queue.ResultConfirmed, Sites: each.Of(some, func(id ran.SiteID) queue.SiteAnswer {
-				return queue.SiteAnswer{Site: id, Report: ran.CellReport{Cells: each.Of(cellsOf(id), func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}}
+		p.publish(queue.Event{At: at, Outcome: &queue.Outcome{
+			Subject: subject, Result: queue.ResultConfirmed, Sites: each.Of(some, func(id ran.SiteID) queue.Answer {
+				return queue.Answer{Site: id, Report: ran.CellReport{Cells: each.Of(cellsOf(id), func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}}
 			}),
 		}})
 	}

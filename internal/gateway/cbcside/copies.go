@@ -26,7 +26,7 @@ type tally struct {
 	last   time.Time
 }
 
-func (c *copies) isNew(report *queue.SitePWS, at time.Time, node string) bool {
+func (c *copies) isNew(report *queue.PWSReport, at time.Time, node string) bool {
 	if c.tallies == nil {
 		c.tallies = map[[sha256.Size]byte]*tally{}
 	}

@@ -24,7 +24,7 @@ func TestAReportThroughSeveralReplicasCountsOnce(t *testing.T) {
 				now = now.Add(copiesWithin + 1)
 				continue
 			}
-			report := &queue.SitePWS{ID: queue.NewID(), Kind: map[byte]queue.PWSKind{'r': queue.PWSRestart, 'f': queue.PWSFailure}[step[1]]}
+			report := &queue.PWSReport{ID: queue.NewID(), Kind: map[byte]queue.PWSKind{'r': queue.PWSRestart, 'f': queue.PWSFailure}[step[1]]}
 			got += map[bool]string{true: "+", false: "-"}[c.isNew(report, now, step[:1])]
 		}
 		if got != want {

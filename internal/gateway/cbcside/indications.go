@@ -66,7 +66,7 @@ func newIndications(o Options, links *links, answering func(queue.ID) bool) *ind
 }
 
 // indicated reports whether the CBC wants to hear of an outcome.
-func indicated(outcome *queue.SiteOutcome) bool {
+func indicated(outcome *queue.Outcome) bool {
 	switch outcome.Result {
 	case queue.ResultConfirmed, queue.ResultIdle:
 		return outcome.Indicate
@@ -80,13 +80,13 @@ func indicated(outcome *queue.SiteOutcome) bool {
 }
 
 // add takes in answers that were given at some time. Those from before this run were for its earlier associations.
-func (n *indications) add(outcome *queue.SiteOutcome, at, now time.Time) {
+func (n *indications) add(outcome *queue.Outcome, at, now time.Time) {
 	if !indicated(outcome) {
 		return
 	}
 	answers := outcome.Sites
 	if outcome.Procedure == queue.ProcedureKill {
-		answers = slices.DeleteFunc(slices.Clone(answers), func(answer queue.SiteAnswer) bool { return n.toldBefore(outcome, answer, at) })
+		answers = slices.DeleteFunc(slices.Clone(answers), func(answer queue.Answer) bool { return n.toldBefore(outcome, answer, at) })
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -115,7 +115,7 @@ func (n *indications) add(outcome *queue.SiteOutcome, at, now time.Time) {
 }
 
 // toldBefore notes the answer to a Kill, and reports whether it is a late one that adds nothing to an earlier.
-func (n *indications) toldBefore(outcome *queue.SiteOutcome, answer queue.SiteAnswer, at time.Time) bool {
+func (n *indications) toldBefore(outcome *queue.Outcome, answer queue.Answer, at time.Time) bool {
 	key := checkpoint.StopAnswer{Job: outcome.Job, WithCells: !answer.Report.IsZero()}
 	told := outcome.CatchUp && (n.stopped.Has(key, answer.Site) || n.stopped.Has(checkpoint.StopAnswer{Job: outcome.Job, WithCells: true}, answer.Site))
 	n.stopped.Add(key, answer.Site, at)

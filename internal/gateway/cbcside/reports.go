@@ -37,7 +37,7 @@ type reports struct {
 }
 
 type heldReport struct {
-	*queue.SitePWS
+	*queue.PWSReport
 	at time.Time // when the stream took it: no CBC could have had it before
 }
 
@@ -47,7 +47,7 @@ func newReports(o Options, links *links) *reports {
 	return &reports{size: o.IndicationSize, links: links, outbox: o.Outbox, unclaimed: map[queue.ID]bool{}}
 }
 
-func (r *reports) add(ctx context.Context, report *queue.SitePWS, at, stored time.Time, node string) {
+func (r *reports) add(ctx context.Context, report *queue.PWSReport, at, stored time.Time, node string) {
 	r.mu.Lock()
 	if held := (heldReport{report, stored}); r.copies.isNew(report, at, node) {
 		r.held, r.items, r.unclaimed[report.ID] = append(r.held, held), r.items+held.items(), true
@@ -76,7 +76,7 @@ func (r *reports) release(ctx context.Context) {
 	for len(r.held) > 0 {
 		first := r.held[0]
 		if r.unclaimed[first.ID] && time.Since(first.at) < holdTime && r.items <= maxHeldItems {
-			if !r.current || len(r.links.list()) == 0 || !r.tell(ctx, first.SitePWS) {
+			if !r.current || len(r.links.list()) == 0 || !r.tell(ctx, first.PWSReport) {
 				return
 			}
 			r.outbox.Add(queue.Event{Forwarded: first.ID})
@@ -87,7 +87,7 @@ func (r *reports) release(ctx context.Context) {
 }
 
 // tell gives a report to the CBCs, and reports whether any took it.
-func (r *reports) tell(ctx context.Context, report *queue.SitePWS) bool {
+func (r *reports) tell(ctx context.Context, report *queue.PWSReport) bool {
 	enb, _ := report.Site.ENB()
 	switch lte, restart := report.Site.Kind == ran.ENodeB, report.Kind == queue.PWSRestart; {
 	case restart && lte:

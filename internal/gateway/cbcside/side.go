@@ -92,12 +92,12 @@ func (s *Side) Idle() bool { return s.indications.idle() }
 func (s *Side) Addresses() []netip.AddrPort { return s.links.addresses() }
 
 // Outcome takes in some sites' answers, from any replica.
-func (s *Side) Outcome(outcome *queue.SiteOutcome, at time.Time) {
+func (s *Side) Outcome(outcome *queue.Outcome, at time.Time) {
 	s.indications.add(outcome, at, time.Now())
 }
 
 // Report takes in a PWS Restart or Failure that came through some node, with when it came and when it was stored.
-func (s *Side) Report(ctx context.Context, report *queue.SitePWS, at, stored time.Time, node string) {
+func (s *Side) Report(ctx context.Context, report *queue.PWSReport, at, stored time.Time, node string) {
 	s.reports.add(ctx, report, at, stored, node)
 }
 

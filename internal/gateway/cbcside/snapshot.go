@@ -15,7 +15,7 @@ func (s *Side) Snapshot(stamp time.Time) checkpoint.CBCs {
 	defer r.mu.Unlock()
 	for _, held := range r.held {
 		if r.unclaimed[held.ID] && stamp.Sub(held.at) < holdTime {
-			snapshot.Held = append(snapshot.Held, checkpoint.Report{Report: held.SitePWS, At: held.at})
+			snapshot.Held = append(snapshot.Held, checkpoint.Report{Report: held.PWSReport, At: held.at})
 		}
 	}
 	for content, t := range r.copies.tallies {

@@ -75,7 +75,7 @@ type CBCs struct {
 
 // Report is a PWS Restart or Failure that no CBC has had.
 type Report struct {
-	Report *queue.SitePWS
+	Report *queue.PWSReport
 	At     time.Time
 }
 

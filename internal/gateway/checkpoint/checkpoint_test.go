@@ -31,7 +31,7 @@ func sample() *State {
 			}},
 		},
 		CBCs: CBCs{
-			Held:    []Report{{&queue.SitePWS{ID: queue.ID{3}, Kind: queue.PWSRestart, Site: henb, Cells: cells, TAIs: tais, EAIs: []ran.EAI{9}, Via: gnb}, at}},
+			Held:    []Report{{&queue.PWSReport{ID: queue.ID{3}, Kind: queue.PWSRestart, Site: henb, Cells: cells, TAIs: tais, EAIs: []ran.EAI{9}, Via: gnb}, at}},
 			Copies:  []Copies{{Content: [32]byte{4}, ByNode: map[string]int{"east": 2}, Last: at}},
 			Stopped: siteset.Snapshot[StopAnswer]{Sites: []ran.SiteID{henb, gnb}, Sets: map[StopAnswer]*siteset.Set{{queue.ID{5}, true}: set}},
 		},

@@ -113,7 +113,7 @@ func (d *Directory) Leave(id ran.SiteID, now time.Time) {
 }
 
 // Learn records another run's word of one of its links.
-func (d *Directory) Learn(link *queue.SiteLink, at time.Time, from queue.ID) {
+func (d *Directory) Learn(link *queue.Link, at time.Time, from queue.ID) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	l, r, connected := d.listing(link.ID), d.run(from), link.Change != queue.Disconnected
@@ -148,7 +148,7 @@ func (d *Directory) Concentrate(site *ledger.Site, named ran.SiteID, cells []ran
 }
 
 // LearnBehind records that another run was sent a report through a concentrator.
-func (d *Directory) LearnBehind(report *queue.SitePWS) {
+func (d *Directory) LearnBehind(report *queue.PWSReport) {
 	d.Concentrate(&ledger.Site{ID: report.Via}, report.Site, report.Cells)
 }
 

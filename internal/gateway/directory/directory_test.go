@@ -41,7 +41,7 @@ func complete() *Directory {
 // hear is a batch of another run's with one event.
 func (d *Directory) hear(from queue.ID, change queue.Change, id ran.SiteID, tais []ran.TrackingArea, at time.Time) {
 	d.Heard(from, at, false)
-	d.Learn(&queue.SiteLink{Change: change, ID: id, TAIs: tais}, at, from)
+	d.Learn(&queue.Link{Change: change, ID: id, TAIs: tais}, at, from)
 }
 
 func scope(target ledger.Target) *ledger.Scope {
@@ -164,7 +164,7 @@ func TestAConcentratorSpeaksForTheSitesThatItNames(t *testing.T) {
 	plain := d.Enrol(enb(1), tais(1), epoch, roomy)
 	d.Enrol(enb(2), tais(1), epoch, roomy)
 	d.Leave(enb(2), epoch)
-	d.LearnBehind(&queue.SitePWS{Via: enb(1), Site: enb(7), Cells: []ran.CGI{cell(7, 1)}})
+	d.LearnBehind(&queue.PWSReport{Via: enb(1), Site: enb(7), Cells: []ran.CGI{cell(7, 1)}})
 	site := d.Concentrate(d.Site(enb(1)), enb(7), []ran.CGI{cell(7, 1), cell(7, 2)})
 	if plain.Concentrator || !site.Concentrator || !slices.Equal(site.Behind[enb(7)], []ran.CGI{cell(7, 1), cell(7, 2)}) {
 		t.Errorf("it was %+v, and is %+v", plain, site)

@@ -47,9 +47,7 @@ func (b *backlog) add(entry *queue.Entry[queue.Batch]) {
 	b.work += recordCost + len(entry.Record.Events)
 	for _, event := range entry.Record.Events {
 		if event.Outcome != nil {
-			b.work += len(event.Outcome.ENodeBs)
-		} else if event.SiteOutcome != nil {
-			b.work += len(event.SiteOutcome.Sites)
+			b.work += len(event.Outcome.Sites)
 		}
 	}
 	if b.work-b.marked >= markEvery {

@@ -36,8 +36,8 @@ const (
 
 // CBCs is the side that tells CBCs what sites have said.
 type CBCs interface {
-	Outcome(outcome *queue.SiteOutcome, at time.Time)
-	Report(ctx context.Context, report *queue.SitePWS, at, stored time.Time, node string)
+	Outcome(outcome *queue.Outcome, at time.Time)
+	Report(ctx context.Context, report *queue.PWSReport, at, stored time.Time, node string)
 	Forwarded(report queue.ID)
 	// Replayed says that the events from before this run have been read.
 	Replayed(ctx context.Context)
@@ -209,18 +209,18 @@ func (r *Reader) read(ctx context.Context, batch *queue.Batch, stamp time.Time) 
 	}
 
 	for _, event := range batch.Events {
-		if own && (event.ENodeB != nil || event.SiteLink != nil) {
+		if own && event.Link != nil {
 			continue // the directory had it first
 		}
-		switch event = event.Neutral(); {
-		case event.SiteOutcome != nil:
-			r.CBCs.Outcome(event.SiteOutcome, event.At)
-			r.noteKills(batch.Replica.Node, event.SiteOutcome, event.At)
-		case event.SiteLink != nil:
-			r.Directory.Learn(event.SiteLink, event.At, batch.Replica.Run)
-		case event.SitePWS != nil:
-			if r.CBCs.Report(ctx, event.SitePWS, event.At, stamp, batch.Replica.Node); !own && event.SitePWS.Via.Bits != 0 {
-				r.Directory.LearnBehind(event.SitePWS)
+		switch {
+		case event.Outcome != nil:
+			r.CBCs.Outcome(event.Outcome, event.At)
+			r.noteKills(batch.Replica.Node, event.Outcome, event.At)
+		case event.Link != nil:
+			r.Directory.Learn(event.Link, event.At, batch.Replica.Run)
+		case event.PWS != nil:
+			if r.CBCs.Report(ctx, event.PWS, event.At, stamp, batch.Replica.Node); !own && event.PWS.Via.Bits != 0 {
+				r.Directory.LearnBehind(event.PWS)
 			}
 		case event.Forwarded != queue.ID{}:
 			r.CBCs.Forwarded(event.Forwarded)
@@ -229,7 +229,7 @@ func (r *Reader) read(ctx context.Context, batch *queue.Batch, stamp time.Time) 
 }
 
 // noteKills keeps every node's, since any replica may write the checkpoint that a node starts from.
-func (r *Reader) noteKills(node string, outcome *queue.SiteOutcome, at time.Time) {
+func (r *Reader) noteKills(node string, outcome *queue.Outcome, at time.Time) {
 	if kill, done := checkpoint.KillOf(outcome.Subject, outcome.Result); done && outcome.Procedure == queue.ProcedureKill {
 		kills := r.killsOf(node)
 		for _, answer := range outcome.Sites {

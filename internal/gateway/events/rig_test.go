@@ -34,12 +34,12 @@ func must[T any](value T, err error) T {
 func enb(number uint32) ran.SiteID { return ran.ENBID{PLMN: home, Number: number}.Site() }
 
 func connected(number uint32) queue.Event {
-	return queue.Event{SiteLink: &queue.SiteLink{Change: queue.Connected, ID: enb(number), TAIs: []ran.TrackingArea{{PLMN: home, TAC: 1}}}}
+	return queue.Event{Link: &queue.Link{Change: queue.Connected, ID: enb(number), TAIs: []ran.TrackingArea{{PLMN: home, TAC: 1}}}}
 }
 
 func killed(job queue.ID, number uint32) queue.Event {
-	return queue.Event{SiteOutcome: &queue.SiteOutcome{
-		Subject: queue.Subject{Job: job, Procedure: queue.ProcedureKill}, Result: queue.ResultIdle, Sites: []queue.SiteAnswer{{Site: enb(number)}},
+	return queue.Event{Outcome: &queue.Outcome{
+		Subject: queue.Subject{Job: job, Procedure: queue.ProcedureKill}, Result: queue.ResultIdle, Sites: []queue.Answer{{Site: enb(number)}},
 	}}
 }
 
@@ -82,7 +82,7 @@ func (p *pool) publish(node string, events ...queue.Event) {
 	batch.Number, batch.Events = batch.Number+1, nil
 	for _, event := range events {
 		event.At = time.Now()
-		batch.Events = append(batch.Events, event.Stored())
+		batch.Events = append(batch.Events, event)
 	}
 	if err := p.q.Publish(p.Context(), batch); err != nil {
 		p.Fatal(err)
@@ -155,12 +155,12 @@ func (r *replica) warnings() (lines []string) {
 	return lines
 }
 
-func (r *replica) Outcome(*queue.SiteOutcome, time.Time)                                { r.outcomes.Add(1) }
-func (r *replica) Report(context.Context, *queue.SitePWS, time.Time, time.Time, string) {}
-func (r *replica) Forwarded(queue.ID)                                                   {}
-func (r *replica) Replayed(context.Context)                                             { r.replayed.Store(true) }
-func (r *replica) Snapshot(time.Time) checkpoint.CBCs                                   { return checkpoint.CBCs{} }
-func (r *replica) Restore(checkpoint.CBCs)                                              { r.restored.Store(true) }
-func (r *replica) Recall(kills siteset.Snapshot[checkpoint.Kill])                       { r.recalled.Restore(kills) }
-func (r *replica) Redescribe([]ran.SiteID)                                              {}
-func (r *replica) RollCall(context.Context)                                             { r.rollCalls.Add(1) }
+func (r *replica) Outcome(*queue.Outcome, time.Time)                                      { r.outcomes.Add(1) }
+func (r *replica) Report(context.Context, *queue.PWSReport, time.Time, time.Time, string) {}
+func (r *replica) Forwarded(queue.ID)                                                     {}
+func (r *replica) Replayed(context.Context)                                               { r.replayed.Store(true) }
+func (r *replica) Snapshot(time.Time) checkpoint.CBCs                                     { return checkpoint.CBCs{} }
+func (r *replica) Restore(checkpoint.CBCs)                                                { r.restored.Store(true) }
+func (r *replica) Recall(kills siteset.Snapshot[checkpoint.Kill])                         { r.recalled.Restore(kills) }
+func (r *replica) Redescribe([]ran.SiteID)                                                {}
+func (r *replica) RollCall(context.Context)                                               { r.rollCalls.Add(1) }

@@ -40,7 +40,7 @@ type batch struct {
 	events []queue.Event
 	octets int
 	// outcomes are those that more sites can join without passing another kind of event.
-	outcomes map[outcomeKey]*queue.SiteOutcome
+	outcomes map[outcomeKey]*queue.Outcome
 	dated    time.Time // of the first of those
 }
 
@@ -55,7 +55,7 @@ func New(log *slog.Logger, m metrics.Outbox) *Outbox {
 	return &Outbox{log: log, metrics: m, added: wait.NewSignal(), logLimit: rate.NewLimiter(rate.Every(time.Second), 1)}
 }
 
-// Add records an event as of now. One about a site is given in its neutral form.
+// Add records an event as of now.
 func (o *Outbox) Add(event queue.Event) {
 	event.At = time.Now()
 	o.mu.Lock()
@@ -67,13 +67,13 @@ func (o *Outbox) Add(event queue.Event) {
 }
 
 // AddOutcome records a result for some sites.
-func (o *Outbox) AddOutcome(subject queue.Subject, result queue.Result, reason string, answers ...queue.SiteAnswer) {
+func (o *Outbox) AddOutcome(subject queue.Subject, result queue.Result, reason string, answers ...queue.Answer) {
 	o.metrics.Outcomes.WithLabelValues(string(subject.Procedure), string(result)).Add(float64(len(answers)))
 	key := outcomeKey{subject: subject, result: result, reason: reason}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	var last *batch
-	var outcome *queue.SiteOutcome
+	var outcome *queue.Outcome
 	for _, answer := range answers {
 		b := o.room(answerOctets(answer))
 		if b == nil {
@@ -87,7 +87,7 @@ func (o *Outbox) AddOutcome(subject queue.Subject, result queue.Result, reason s
 	}
 }
 
-func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.SiteOutcome {
+func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.Outcome {
 	now := time.Now()
 	if now.Sub(b.dated) > Linger { // a batch stays open while NATS is away, and its answers must keep their times
 		b.dated = now
@@ -95,8 +95,8 @@ func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.SiteOutcome {
 	}
 	outcome := b.outcomes[key]
 	if outcome == nil {
-		outcome = &queue.SiteOutcome{Subject: key.subject, Result: key.result, Reason: key.reason}
-		event := queue.Event{At: now, SiteOutcome: outcome}
+		outcome = &queue.Outcome{Subject: key.subject, Result: key.result, Reason: key.reason}
+		event := queue.Event{At: now, Outcome: outcome}
 		octets := eventOctets(&event)
 		b.outcomes[key], b.events = outcome, append(b.events, event)
 		b.octets, o.octets = b.octets+octets, o.octets+octets
@@ -114,7 +114,7 @@ func (o *Outbox) room(octets int) *batch {
 		return nil
 	}
 	if len(o.batches) == 0 || o.batches[len(o.batches)-1].octets+octets > batchOctets {
-		o.batches = append(o.batches, &batch{outcomes: map[outcomeKey]*queue.SiteOutcome{}})
+		o.batches = append(o.batches, &batch{outcomes: map[outcomeKey]*queue.Outcome{}})
 		o.added.Raise()
 	}
 	b := o.batches[len(o.batches)-1]
@@ -159,17 +159,17 @@ func eventOctets(event *queue.Event) int {
 	switch {
 	case event.Refusal != nil:
 		octets += len(event.Refusal.PDU)*4/3 + escapedOctets*len(event.Refusal.Reason)
-	case event.SiteOutcome != nil:
-		octets += escapedOctets * len(event.SiteOutcome.Reason)
-	case event.SiteLink != nil:
-		octets += itemOctets*(len(event.SiteLink.TAIs)+len(event.SiteLink.FormerTAIs)) + escapedOctets*len(event.SiteLink.Name)
-	case event.SitePWS != nil:
-		octets += itemOctets * (len(event.SitePWS.Cells) + len(event.SitePWS.TAIs) + len(event.SitePWS.EAIs))
+	case event.Outcome != nil:
+		octets += escapedOctets * len(event.Outcome.Reason)
+	case event.Link != nil:
+		octets += itemOctets*(len(event.Link.TAIs)+len(event.Link.FormerTAIs)) + escapedOctets*len(event.Link.Name)
+	case event.PWS != nil:
+		octets += itemOctets * (len(event.PWS.Cells) + len(event.PWS.TAIs) + len(event.PWS.EAIs))
 	}
 	return octets
 }
 
-func answerOctets(answer queue.SiteAnswer) int {
+func answerOctets(answer queue.Answer) int {
 	items := 1 + len(answer.Report.TAIs) + len(answer.Report.EAIs)
 	for range answer.Report.All() {
 		items++

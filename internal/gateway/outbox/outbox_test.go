@@ -6,7 +6,6 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"cbgw/internal/each"
 	"cbgw/internal/gateway/metrics"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -20,7 +19,7 @@ func drain(o *Outbox) (batches []queue.Batch) {
 	for !o.Empty() {
 		events, _ := o.take()
 		o.delivered()
-		batches = append(batches, queue.Batch{Events: each.Of(events, queue.Event.Stored)})
+		batches = append(batches, queue.Batch{Events: events})
 	}
 	return batches
 }
@@ -40,9 +39,9 @@ func TestEveryBatchFitsNATS(t *testing.T) {
 		}
 		for range 3 {
 			o.Add(queue.Event{Refusal: &queue.Refusal{Request: queue.Request{PDU: make([]byte, MaxRefusedPDU)}}})
-			o.AddOutcome(queue.Subject{Procedure: queue.ProcedureKill}, queue.ResultConfirmed, "", queue.SiteAnswer{Site: site, Report: largest})
+			o.AddOutcome(queue.Subject{Procedure: queue.ProcedureKill}, queue.ResultConfirmed, "", queue.Answer{Site: site, Report: largest})
 			for range 20_000 {
-				o.AddOutcome(queue.Subject{Procedure: queue.ProcedureKill}, queue.ResultSent, "", queue.SiteAnswer{Site: site})
+				o.AddOutcome(queue.Subject{Procedure: queue.ProcedureKill}, queue.ResultSent, "", queue.Answer{Site: site})
 			}
 		}
 		answers := 0
@@ -51,7 +50,7 @@ func TestEveryBatchFitsNATS(t *testing.T) {
 				t.Fatalf("%v: a batch of %d octets (%v)", site.Kind, len(data), err)
 			}
 			for _, event := range batch.Events {
-				if outcome := event.Neutral().SiteOutcome; outcome != nil {
+				if outcome := event.Outcome; outcome != nil {
 					answers += len(outcome.Sites)
 				}
 			}
@@ -62,12 +61,12 @@ func TestEveryBatchFitsNATS(t *testing.T) {
 	}
 }
 
-// The first release reads the field for eNodeBs, and must find no other kind of site in it.
+// An outcome is stored under the key for its kind of site, so it must have no other kind in it.
 func TestEachKindOfSiteHasItsOwnEvent(t *testing.T) {
 	o, enb := newOutbox(), ran.ENBID{Number: 7}
-	o.AddOutcome(queue.Subject{Procedure: queue.ProcedureWrite}, queue.ResultSent, "", queue.SiteAnswer{Site: enb.Site()}, queue.SiteAnswer{Site: enb.NgSite()}, queue.SiteAnswer{Site: enb.Site()})
+	o.AddOutcome(queue.Subject{Procedure: queue.ProcedureWrite}, queue.ResultSent, "", queue.Answer{Site: enb.Site()}, queue.Answer{Site: enb.NgSite()}, queue.Answer{Site: enb.Site()})
 	events := drain(o)[0].Events
-	if len(events) != 2 || len(events[0].Outcome.ENodeBs) != 2 || events[0].SiteOutcome != nil || events[1].Outcome != nil || len(events[1].SiteOutcome.Sites) != 1 {
+	if len(events) != 2 || len(events[0].Outcome.Sites) != 2 || len(events[1].Outcome.Sites) != 1 {
 		t.Errorf("the events are %+v", events)
 	}
 }

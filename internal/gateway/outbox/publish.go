@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"cbgw/internal/each"
 	"cbgw/internal/wait"
 	"cbgw/queue"
 )
@@ -19,7 +18,7 @@ type Publisher func(context.Context, *queue.Batch) error
 func (o *Outbox) Run(ctx context.Context, replica queue.Replica, publish Publisher) {
 	for number := uint64(1); ctx.Err() == nil; number++ {
 		events, remaining := o.take()
-		err := publish(ctx, &queue.Batch{Replica: replica, Number: number, Events: each.Of(events, queue.Event.Stored)})
+		err := publish(ctx, &queue.Batch{Replica: replica, Number: number, Events: events})
 		if err != nil && ctx.Err() == nil {
 			o.metrics.Dropped.Add(float64(len(events)))
 			o.log.ErrorContext(ctx, "dropped events that NATS cannot take; the history will lack them", "error", err)

@@ -71,7 +71,7 @@ func stopAll(serial cbs.SerialNumber) *order {
 var everywhere ran.Region
 
 // hears settles the pool, expects the site to have been sent some requests, and returns the outcomes.
-func (s *scene) hears(want string) []*queue.SiteOutcome {
+func (s *scene) hears(want string) []*queue.Outcome {
 	s.t.Helper()
 	outcomes := s.settle()
 	s.heardSoFar(want)

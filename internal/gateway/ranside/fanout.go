@@ -89,10 +89,10 @@ func spread(n int, proceed func() bool, do func(int)) int {
 // recordSent tells the outbox of the writes that were made, and returns all the links.
 func (s *sender) recordSent(r *round, routes []*plan.Link[*link], failed []bool) []*link {
 	links := make([]*link, len(routes))
-	sent := make([]queue.SiteAnswer, 0, min(len(routes), 256))
+	sent := make([]queue.Answer, 0, min(len(routes), 256))
 	for i, route := range routes {
 		if links[i] = route.Peer; !failed[i] {
-			sent = append(sent, queue.SiteAnswer{Site: route.Site.ID})
+			sent = append(sent, queue.Answer{Site: route.Site.ID})
 		}
 		if len(sent) == cap(sent) || i == len(routes)-1 {
 			s.recorder.outbox.AddOutcome(r.subject, queue.ResultSent, "", sent...)

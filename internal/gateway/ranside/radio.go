@@ -40,7 +40,7 @@ type Reading struct {
 	Setup     *Setup
 	Answer    *Answer
 	Objection *Objection
-	Report    *queue.SitePWS
+	Report    *queue.PWSReport
 }
 
 // Setup is a site's description of itself: a whole one, or an Update in which what is empty stays as it was.

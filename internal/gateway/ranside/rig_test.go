@@ -286,7 +286,7 @@ func (l *link) heard() string {
 func (*link) RemoteAddr() netip.AddrPort { return netip.AddrPort{} }
 
 // settle lets every replica read what it can, send what is due and take its answers. It returns their outcomes.
-func (r *rig) settle() (outcomes []*queue.SiteOutcome) {
+func (r *rig) settle() (outcomes []*queue.Outcome) {
 	for _, p := range r.replicas {
 		for busy := true; busy; {
 			p.Tick(r.t.Context())
@@ -304,7 +304,7 @@ func (r *rig) settle() (outcomes []*queue.SiteOutcome) {
 	}
 	for _, s := range r.sites {
 		for _, outcome := range outcomes {
-			if slices.ContainsFunc(outcome.Sites, func(a queue.SiteAnswer) bool { return a.Site == s.ID() }) {
+			if slices.ContainsFunc(outcome.Sites, func(a queue.Answer) bool { return a.Site == s.ID() }) {
 				s.withheld[outcome.Warning] = s.withheld[outcome.Warning] || outcome.Result == queue.ResultWithheld
 			}
 		}
@@ -325,12 +325,12 @@ func (l *link) answer() {
 	}
 }
 
-func (p *replica) outcomes(ctx context.Context) (outcomes []*queue.SiteOutcome) {
+func (p *replica) outcomes(ctx context.Context) (outcomes []*queue.Outcome) {
 	for !p.outbox.Empty() {
 		once, stop := context.WithCancel(ctx)
 		p.outbox.Run(once, queue.Replica{}, func(_ context.Context, batch *queue.Batch) error {
 			for _, event := range batch.Events {
-				if outcome := event.Neutral().SiteOutcome; outcome != nil {
+				if outcome := event.Outcome; outcome != nil {
 					outcomes = append(outcomes, outcome)
 				}
 			}

@@ -78,8 +78,8 @@ func (d *dispatcher) concentrate(id, named ran.SiteID, cells []ran.CGI) {
 }
 
 // report passes on a PWS Restart or Failure that came from a site, and reloads the cells that restarted.
-func (d *dispatcher) report(from ran.SiteID, report *queue.SitePWS) {
-	d.outbox.Add(queue.Event{SitePWS: report})
+func (d *dispatcher) report(from ran.SiteID, report *queue.PWSReport) {
+	d.outbox.Add(queue.Event{PWS: report})
 	if route := d.planner.Find(from); route != nil && report.Kind == queue.PWSRestart {
 		d.planner.Restart(route, ledger.Restart{Cells: report.Cells, TAIs: report.TAIs, EAIs: report.EAIs}, time.Now())
 	}
@@ -117,7 +117,7 @@ func (d *dispatcher) count(kind ran.SiteKind, change int) {
 // announce tells the other replicas and the history how a link stands.
 func (d *dispatcher) announce(l *link, change queue.Change, reason string) {
 	site := l.route.Site
-	d.outbox.Add(queue.Event{SiteLink: &queue.SiteLink{
+	d.outbox.Add(queue.Event{Link: &queue.Link{
 		Change: change, Reason: reason, ID: site.ID, Name: l.name, Address: l.conn.RemoteAddr(),
 		TAIs: site.TAIs, Moved: site.Moved, FormerTAIs: site.Former, Concentrator: site.Concentrator,
 	}})

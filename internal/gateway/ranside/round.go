@@ -115,7 +115,7 @@ func (a awaited) resolve(ctx context.Context, result queue.Result, reason string
 	}
 	subject := r.subject
 	subject.Indicate = subject.Indicate && !a.rewritten
-	r.recorder.outbox.AddOutcome(subject, result, reason, queue.SiteAnswer{Site: a.site.ID, Report: report})
+	r.recorder.outbox.AddOutcome(subject, result, reason, queue.Answer{Site: a.site.ID, Report: report})
 	if a.givenUp {
 		return
 	}
@@ -132,7 +132,7 @@ func (a awaited) resolve(ctx context.Context, result queue.Result, reason string
 
 // withhold records that a site was left out.
 func (r *round) withhold(site ran.SiteID, reason string) {
-	r.recorder.outbox.AddOutcome(r.subject, queue.ResultWithheld, reason, queue.SiteAnswer{Site: site})
+	r.recorder.outbox.AddOutcome(r.subject, queue.ResultWithheld, reason, queue.Answer{Site: site})
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.note(site, queue.ResultWithheld, reason)

@@ -125,7 +125,7 @@ func (s *sender) pay(ctx context.Context, route *plan.Link[*link], debt *ledger.
 		r.shared[key] = message
 	}
 	if r.links = append(r.links, l); r.send(ctx, l, route.Site, message) {
-		s.recorder.outbox.AddOutcome(r.subject, queue.ResultSent, "", queue.SiteAnswer{Site: route.Site.ID})
+		s.recorder.outbox.AddOutcome(r.subject, queue.ResultSent, "", queue.Answer{Site: route.Site.ID})
 	}
 	if catchUp {
 		s.recorder.metrics.CatchUpMessages.WithLabelValues(string(r.subject.Procedure)).Inc()

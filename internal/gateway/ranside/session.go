@@ -122,7 +122,7 @@ func (s *session) setUp(ctx context.Context, setup *Setup) {
 
 // report passes on a PWS Restart or Failure. The site that it names need not be
 // the association's own, since a HeNB gateway speaks for those behind it.
-func (s *session) report(ctx context.Context, report *queue.SitePWS) {
+func (s *session) report(ctx context.Context, report *queue.PWSReport) {
 	own, _ := s.site.Get()
 	if report.Site.Kind != own.Kind {
 		s.fault(ctx, fmt.Errorf("it reported for %v, which is of another kind", report.Site))

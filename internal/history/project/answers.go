@@ -14,7 +14,7 @@ import (
 
 // answers is one result that some sites share, as a replica reported it.
 type answers struct {
-	*queue.SiteOutcome
+	*queue.Outcome
 	node string
 	at   time.Time
 }

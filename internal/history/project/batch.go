@@ -65,8 +65,8 @@ func (b *batch) prefetch(ctx context.Context, records []record) error {
 		for _, event := range r.events.Events {
 			if event.Refusal != nil {
 				named[event.Refusal.ID] = true
-			} else if event.SiteOutcome != nil {
-				named[event.SiteOutcome.Job] = true
+			} else if event.Outcome != nil {
+				named[event.Outcome.Job] = true
 			}
 		}
 	}

@@ -21,14 +21,14 @@ func (b *batch) applyEvents(ctx context.Context, events *queue.Batch) error {
 		switch at := b.timeOr(event.At); {
 		case event.Refusal != nil:
 			err = b.applyRefusal(ctx, event.Refusal, events.Replica)
-		case event.SiteOutcome != nil:
-			err = b.applyAnswers(ctx, answers{event.SiteOutcome, from.Node, at})
-		case event.SiteLink != nil:
-			b.applyLink(event.SiteLink, from, at)
+		case event.Outcome != nil:
+			err = b.applyAnswers(ctx, answers{event.Outcome, from.Node, at})
+		case event.Link != nil:
+			b.applyLink(event.Link, from, at)
 		case event.CBC != nil:
 			b.linkCBC(event.CBC, from, at)
-		case event.SitePWS != nil:
-			b.applyPWS(event.SitePWS, from, at)
+		case event.PWS != nil:
+			b.applyPWS(event.PWS, from, at)
 		case event.Shutdown:
 			from.Ending = schema.RunShutDown
 		}
@@ -42,7 +42,7 @@ func (b *batch) applyEvents(ctx context.Context, events *queue.Batch) error {
 	return nil
 }
 
-func (b *batch) applyLink(event *queue.SiteLink, from *schema.Run, at time.Time) {
+func (b *batch) applyLink(event *queue.Link, from *schema.Run, at time.Time) {
 	s := b.linkSite(event, from, at)
 	gone := event.Change == queue.Disconnected && b.linkUp(s, b.now) == nil
 	for _, w := range b.tracked {
@@ -57,7 +57,7 @@ func (b *batch) applyLink(event *queue.SiteLink, from *schema.Run, at time.Time)
 	}
 }
 
-func (b *batch) applyPWS(event *queue.SitePWS, from *schema.Run, at time.Time) {
+func (b *batch) applyPWS(event *queue.PWSReport, from *schema.Run, at time.Time) {
 	loss, fresh := b.notePWS(event, from, at)
 	if !fresh {
 		return

@@ -12,7 +12,7 @@ import (
 
 // hold keeps answers for a job that is yet to be stored. A journal may hold that for hours, if its replica is down.
 func (b *batch) hold(ctx context.Context, a answers) error {
-	outcome, err := json.Marshal(a.SiteOutcome)
+	outcome, err := json.Marshal(a.Outcome)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (b *batch) applyHeld(ctx context.Context, r *request) error {
 	)
 	if err := b.tx.Each(ctx, []any{&node, &at, &outcome}, func() error {
 		// What cannot be read back was not fit to apply either, and must not hold up its job.
-		if a := (answers{new(queue.SiteOutcome), node, at}); json.Unmarshal(outcome, a.SiteOutcome) == nil {
+		if a := (answers{new(queue.Outcome), node, at}); json.Unmarshal(outcome, a.Outcome) == nil {
 			held = append(held, a)
 		}
 		return nil

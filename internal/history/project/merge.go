@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"cbgw/internal/each"
 	"cbgw/queue"
 )
 
@@ -43,8 +42,8 @@ func (r *record) weight() int {
 	}
 	weight := overhead + len(r.events.Events)
 	for _, event := range r.events.Events {
-		if event.SiteOutcome != nil {
-			weight += len(event.SiteOutcome.Sites)
+		if event.Outcome != nil {
+			weight += len(event.Outcome.Sites)
 		} else if event.Refusal != nil {
 			weight += len(event.Refusal.PDU) / octetsPerAnswer
 		}
@@ -59,7 +58,7 @@ func (r *record) follows(job *record) bool {
 		return true
 	}
 	for _, event := range r.events.Events {
-		if outcome := event.SiteOutcome; outcome != nil && outcome.JobSequence >= job.sequence {
+		if outcome := event.Outcome; outcome != nil && outcome.JobSequence >= job.sequence {
 			return true
 		}
 	}
@@ -93,9 +92,7 @@ func newFeed[R queue.Job | queue.Batch](name streamName, stream *queue.Stream[R]
 			_ = stream.Follow(ctx, after, func(entry queue.Entry[R]) {
 				r := record{stream: name, sequence: entry.Sequence, stamp: entry.Stamp, err: entry.Err}
 				r.job, _ = any(&entry.Record).(*queue.Job)
-				if r.events, _ = any(&entry.Record).(*queue.Batch); r.events != nil {
-					r.events.Events = each.Of(r.events.Events, queue.Event.Neutral)
-				}
+				r.events, _ = any(&entry.Record).(*queue.Batch)
 				select {
 				case f.records <- r:
 				case <-ctx.Done():

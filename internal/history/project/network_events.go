@@ -48,7 +48,7 @@ func (n *network) site(id ran.SiteID, at time.Time) *site {
 	return n.sites[key]
 }
 
-func (n *network) linkSite(event *queue.SiteLink, from *schema.Run, at time.Time) *site {
+func (n *network) linkSite(event *queue.Link, from *schema.Run, at time.Time) *site {
 	s := n.site(event.ID, at)
 	// A link that died unnoticed may hold an older description than another link has given.
 	described := (event.Change != queue.Disconnected || s.DescribedAt.IsZero()) && s.describe(event, at)
@@ -71,7 +71,7 @@ func (n *network) linkSite(event *queue.SiteLink, from *schema.Run, at time.Time
 }
 
 // describe reports whether the event is news.
-func (s *site) describe(event *queue.SiteLink, at time.Time) bool {
+func (s *site) describe(event *queue.Link, at time.Time) bool {
 	name := postgres.Storable(event.Name)
 	if at.Before(s.DescribedAt) || event.Change == queue.Present && name == s.Name && slices.Equal(event.TAIs, s.TAIs) {
 		return false
@@ -83,7 +83,7 @@ func (s *site) describe(event *queue.SiteLink, at time.Time) bool {
 
 // link reports whether the event changed the site's link to the replica. Any event
 // shows that there is or was one, though its beginning may lie in a gap.
-func (s *site) link(event *queue.SiteLink, from *schema.Run, at time.Time) bool {
+func (s *site) link(event *queue.Link, from *schema.Run, at time.Time) bool {
 	i, found := slices.BinarySearchFunc(s.Links, from.Node, func(l *schema.SiteLink, node string) int { return cmp.Compare(l.Node, node) })
 	if !found {
 		s.Links = slices.Insert(s.Links, i, &schema.SiteLink{Site: s.Key})
@@ -133,7 +133,7 @@ func (n *network) linkCBC(event *queue.CBC, from *schema.Run, at time.Time) {
 }
 
 // notePWS records a Restart or Failure, and reports false if another replica has reported it already.
-func (n *network) notePWS(event *queue.SitePWS, from *schema.Run, at time.Time) (schema.Loss, bool) {
+func (n *network) notePWS(event *queue.PWSReport, from *schema.Run, at time.Time) (schema.Loss, bool) {
 	s, cells := n.site(event.Site, at), union(event.Cells, nil)
 	n.changes.sites[s.Key] = s.Site
 	// By their number and not their age: a replica that was cut off reports its copy late.

@@ -103,11 +103,11 @@ func (m *AMF) Read(pdu []byte, setUp bool) (reading ranside.Reading) {
 	case *ngap.NGReset:
 		reading.Reply = reply(&ngap.NGResetAcknowledge{Connections: message.Connections, Diagnostics: diagnostics})
 	case *ngap.PWSRestartIndication:
-		reading.Report = &queue.SitePWS{
+		reading.Report = &queue.PWSReport{
 			Kind: queue.PWSRestart, Site: message.Site, Cells: message.Cells, TAIs: each.Of(message.TAIs, ran.TAI5G.TrackingArea), EAIs: message.EAIs,
 		}
 	case *ngap.PWSFailureIndication:
-		reading.Report = &queue.SitePWS{Kind: queue.PWSFailure, Site: message.Site, Cells: message.Cells}
+		reading.Report = &queue.PWSReport{Kind: queue.PWSFailure, Site: message.Site, Cells: message.Cells}
 	default:
 		return refuse(ngap.CauseMessageNotCompatibleWithReceiverState, "is not for a site to send here")
 	}

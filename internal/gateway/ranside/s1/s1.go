@@ -95,12 +95,12 @@ func (m *MME) Read(pdu []byte, setUp bool) (reading ranside.Reading) {
 	case *s1ap.Reset:
 		reading.Reply = reply(&s1ap.ResetAcknowledge{Connections: message.Connections, Diagnostics: diagnostics})
 	case *s1ap.PWSRestartIndication:
-		reading.Report = &queue.SitePWS{
+		reading.Report = &queue.PWSReport{
 			Kind: queue.PWSRestart, Site: message.ENB.Site(), Cells: each.Of(message.Cells, ran.ECGI.CGI),
 			TAIs: each.Of(message.TAIs, ran.TAI.TrackingArea), EAIs: message.EAIs,
 		}
 	case *s1ap.PWSFailureIndication:
-		reading.Report = &queue.SitePWS{Kind: queue.PWSFailure, Site: message.ENB.Site(), Cells: each.Of(message.Cells, ran.ECGI.CGI)}
+		reading.Report = &queue.PWSReport{Kind: queue.PWSFailure, Site: message.ENB.Site(), Cells: each.Of(message.Cells, ran.ECGI.CGI)}
 	default:
 		return refuse("is not for an eNodeB to send here")
 	}
