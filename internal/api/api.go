@@ -35,7 +35,9 @@ type Options struct {
 	Token   string
 	Node    string
 	Version string
-	Logger  *slog.Logger
+	// TraceURL, unless empty, is where a trace can be seen, with {id} in place of its ID.
+	TraceURL string
+	Logger   *slog.Logger
 }
 
 // Prefix is the path that the API's routes share.
@@ -59,7 +61,7 @@ func New(opts Options) http.Handler {
 	// kind, or of requests without the token, leaves the others served.
 	probes, strangers := newBudget(probeRate), newBudget(strangerRate)
 	guard := func(b budget, h http.Handler) http.Handler {
-		return requireToken(opts.Token, b.limit(h), strangers.slow(http.HandlerFunc(challenge)))
+		return authorize(opts.Token, b.limit(h), strangers)
 	}
 	mux := http.NewServeMux()
 	mux.Handle("/healthz", probes.slow(http.HandlerFunc(s.healthz)))

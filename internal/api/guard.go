@@ -40,21 +40,20 @@ func readOnly(next http.Handler, refusals budget) http.Handler {
 	})
 }
 
-// requireToken gives next the requests that carry token, and stranger the rest.
-// An empty token admits everyone.
-func requireToken(token string, next, stranger http.Handler) http.Handler {
-	if token == "" {
-		return next
-	}
+// authorize gives next the requests that carry token, and refuses the rest at the pace of refusals.
+// An empty token admits everyone but a web page that has had its name rebound to loopback.
+func authorize(token string, next http.Handler, refusals budget) http.Handler {
 	// Digests are compared so that timing does not tell the token's length either.
 	want := sha256.Sum256([]byte(token))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		got := sha256.Sum256([]byte(presentedToken(r)))
-		if subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
-			stranger.ServeHTTP(w, r)
-			return
+		switch got := sha256.Sum256([]byte(presentedToken(r))); {
+		case token == "" && mayBeRebound(r):
+			refusals.slow(http.HandlerFunc(refuseHost)).ServeHTTP(w, r)
+		case token != "" && subtle.ConstantTimeCompare(got[:], want[:]) != 1:
+			refusals.slow(http.HandlerFunc(challenge)).ServeHTTP(w, r)
+		default:
+			next.ServeHTTP(w, r)
 		}
-		next.ServeHTTP(w, r)
 	})
 }
 

@@ -416,7 +416,8 @@ components:
   responses:
     Problem:
       description: >-
-        400: a parameter is wrong. 401: the token is missing or wrong. 404: the history holds no such thing.
+        400: a parameter is wrong. 401: the token is missing or wrong.
+        403: on loopback with no token, the host is neither localhost nor an IP address. 404: the history holds no such thing.
         429: too many requests. 500: a query failed. 503: history is unavailable.
       headers:
         Retry-After: { description: "Seconds to wait, with 429 and 503.", schema: { type: integer } }

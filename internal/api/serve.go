@@ -42,6 +42,7 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, fil
 		WriteTimeout:   writeTimeout,
 		IdleTimeout:    idleTimeout,
 		MaxHeaderBytes: maxHeaderBytes,
+		BaseContext:    listenerContext,
 		ConnContext:    conns.admit,
 		ConnState:      conns.track,
 		ErrorLog:       slog.NewLogLogger(sparse(logger).Handler(), slog.LevelWarn),

@@ -1,11 +1,10 @@
 package apiclient
 
 import (
+	"bytes"
 	"encoding/json"
-	"fmt"
 	"io"
 	"strings"
-	"unicode"
 
 	"github.com/rivo/uniseg"
 
@@ -61,22 +60,14 @@ func excerpt(s string, columns int) string {
 }
 
 // PrintJSON writes v as JSON in which every control character is escaped.
-// encoding/json leaves the C1 controls and the bidirectional ones as they are.
 func PrintJSON[T any](w io.Writer, v T) error {
-	var raw, safe strings.Builder
+	var raw bytes.Buffer
 	encoder := json.NewEncoder(&raw)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
 	if err := encoder.Encode(v); err != nil {
 		return err
 	}
-	for _, r := range raw.String() {
-		if r != '\n' && unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
-			fmt.Fprintf(&safe, `\u%04x`, r)
-		} else {
-			safe.WriteRune(r)
-		}
-	}
-	_, err := io.WriteString(w, safe.String())
+	_, err := w.Write(printable.JSON(raw.Bytes()))
 	return err
 }

@@ -86,3 +86,20 @@ func TestABlockedOutputDelaysNobodyAndLossesAreCounted(t *testing.T) {
 		t.Errorf("%d written and %d dropped, want some of each", written, dropped)
 	}
 }
+
+func TestAPeersNameCannotControlTheTerminalThatShowsTheLog(t *testing.T) {
+	const name = "north\x1b[2J\u009b31m\x7f\u202egnirts\u2066"
+	for _, format := range []config.LogFormat{config.LogText, config.LogJSON} {
+		var out output
+		logger := telemetry.NewLogger(&out, config.Config{LogFormat: format})
+		logger.InfoContext(t.Context(), "set up", "name", name)
+		telemetry.Flush(logger)
+		if !strings.Contains(out.String(), "north") || strings.ContainsAny(out.String(), "\x1b\u009b\x7f\u202e\u2066") {
+			t.Errorf("as %v: %q", format, &out)
+		}
+		var record map[string]string
+		if err := json.Unmarshal([]byte(out.String()), &record); format == config.LogJSON && (err != nil || record["name"] != name) {
+			t.Errorf("the name reads back as %q, %v", record["name"], err)
+		}
+	}
+}

@@ -4,6 +4,8 @@ import (
 	"io"
 	"sync"
 	"time"
+
+	"cbgw/internal/text/printable"
 )
 
 // maxBacklog holds a line for each of some 20,000 eNodeBs that reconnect at once.
@@ -43,7 +45,8 @@ func (s *spool) drain() {
 		if records == nil && dropped == 0 {
 			return
 		}
-		_, _ = s.w.Write(records) // a log that fails has nowhere to say so
+		// The JSON handler leaves some controls raw, as in a site's name. The text handler leaves none.
+		_, _ = s.w.Write(printable.JSON(records)) // a log that fails has nowhere to say so
 		if dropped > 0 {
 			s.report(dropped)
 		}

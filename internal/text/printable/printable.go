@@ -3,6 +3,7 @@ package printable
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -28,3 +29,15 @@ func Line(s string) string {
 	}
 	return line.String()
 }
+
+// JSON returns encoded JSON with the characters that [Line] escapes written as \u escapes, so that
+// it decodes as before. Go's encoders leave the C1 controls and the direction overrides raw.
+func JSON(encoded []byte) []byte {
+	return unescaped.ReplaceAllFunc(encoded, func(character []byte) []byte {
+		r, _ := utf8.DecodeRune(character)
+		return fmt.Appendf(nil, `\u%04x`, r)
+	})
+}
+
+// unescaped matches DEL, the C1 controls and Unicode's Bidi_Control characters.
+var unescaped = regexp.MustCompile(`[\x{7f}-\x{9f}\x{61c}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2066}-\x{2069}]`)
