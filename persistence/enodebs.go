@@ -71,7 +71,7 @@ func (o SiteOutcome) atENodeB() Outcome {
 	}
 	if stop := o.Stop; stop != nil {
 		narrow.Stop = &StopOutcome{
-			Result: stop.Result, At: stop.At, Late: stop.Late, Broadcasts: stop.Broadcasts, Cells: ran.CellReport{Cells: stop.Cells}.Report().Cells,
+			Result: stop.Result, At: stop.At, Late: stop.Late, Broadcasts: stop.Broadcasts, Cells: stop.Cells,
 		}
 	}
 	return narrow

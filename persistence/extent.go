@@ -18,7 +18,7 @@ var kindNames = map[ran.SiteKind]string{ran.ENodeB: "eNodeB", ran.NgENB: "ng-eNB
 func (e Extent) String() string {
 	area := e.Area5G
 	if area.IsZero() {
-		area = e.Area.Region()
+		area = e.Area
 	}
 	cells := named("cell", area.Cells, e.AreaCount) + named("tracking area", area.TAIs, e.AreaCount) + named("emergency area", area.EAIs, e.AreaCount)
 	tais := named("tracking area", slices.Concat(each.Of(e.TAIs, ran.TAI.TrackingArea), e.TAIs5G), e.TAICount)

@@ -175,7 +175,7 @@ func TestStopInAnotherAreaFormLeavesTheWarningLive(t *testing.T) {
 	a.report(joined(1, 1))
 	write := a.accept(alert(1, "Everywhere"))
 	request := stop(1)
-	request.Area.Cells = []ran.ECGI{cell(1, 1)}
+	request.Area.Cells = []ran.CGI{cell(1, 1).CGI()}
 	a.accept(request)
 	equal(t, "live", h.expect(write, StateAccepted, RoleStart, RolePartialStop).Live, true)
 }

@@ -69,8 +69,8 @@ type StopOutcome struct {
 	// Late reports that it got the Kill by catch-up.
 	Late bool `json:"late"`
 	// Broadcasts is the highest count among Cells; 0 means unknown.
-	Broadcasts uint16             `json:"broadcasts"`
-	Cells      []ran.ReportedCell `json:"cells,omitempty"`
+	Broadcasts uint16          `json:"broadcasts"`
+	Cells      []ran.CellCount `json:"cells,omitempty"`
 }
 
 // ENodeB is an eNodeB that has completed S1 Setup on some replica.

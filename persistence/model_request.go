@@ -60,7 +60,7 @@ type Extent struct {
 	ENB       optional.Value[ran.ENBID] `json:"enb,omitzero"`
 	TAIs      []ran.TAI                 `json:"tais,omitempty"`
 	TAICount  int                       `json:"tai_count,omitempty"`
-	Area      ran.Area                  `json:"area,omitzero"`
+	Area      ran.Region                `json:"area,omitzero"`
 	AreaCount int                       `json:"area_count,omitempty"`
 
 	// Kinds are the kinds of site that the request is for.

@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"cbgw/internal/each"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"
 	"cbgw/queue"
@@ -18,7 +19,7 @@ func TestWhichSitesDidNotBroadcast(t *testing.T) {
 	a.report(joined(20, 2), ago(30*time.Hour, joined(21, 1)), ago(25*time.Hour, left(21)))
 	a.report(ago(23*time.Hour, left(4)), left(5), left(6))
 	request := alert(1, "Sent to all, for one area")
-	request.Area.TAIs = tais(1)
+	request.Area.TAIs = each.Of(tais(1), ran.TAI.TrackingArea)
 	write := a.accept(request)
 	failure := write.outcome(queue.ResultFailed, 2)
 	failure.Outcome.Reason = "it named no cell"
@@ -58,7 +59,7 @@ func TestCellListsTargetTheirOwnENodeBs(t *testing.T) {
 	a := newStreams(t).replica("a")
 	a.report(joined(1, 1), joined(2, 1))
 	request := alert(1, "One cell")
-	request.Area.Cells = []ran.ECGI{cell(2, 1)}
+	request.Area.Cells = []ran.CGI{cell(2, 1).CGI()}
 	write := a.accept(request)
 	for whole, want := range map[bool]int{false: 1, true: 2} {
 		h := openHistory(t, pgtest.URL(t), Options{WholeCellLists: whole}).follow(a.streams)

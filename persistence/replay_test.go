@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"
 	"cbgw/queue"
@@ -35,7 +36,7 @@ func (p *player) request() sbcap.Message {
 	serial := cbs.SerialNumber(p.IntN(5))
 	if p.IntN(3) == 0 {
 		request := stop(serial, p.areas()...)
-		request.StopAll, request.Area.TAIs = p.IntN(6) == 0, tais(p.areas()...)
+		request.StopAll, request.Area.TAIs = p.IntN(6) == 0, each.Of(tais(p.areas()...), ran.TAI.TrackingArea)
 		return request
 	}
 	request := pick(p, alert, exclusive)(serial, "Random", p.areas()...)

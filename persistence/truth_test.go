@@ -35,7 +35,7 @@ func TestOnlyTheCellsThatWereNamedAreConfirmed(t *testing.T) {
 	a, h := start(t)
 	a.report(joined(1, 1), joined(2, 1))
 	request := alert(1, "Four cells")
-	request.Area.Cells = []ran.ECGI{cell(1, 1), cell(1, 2), cell(2, 1), cell(2, 2)}
+	request.Area.Cells = []ran.CGI{cell(1, 1).CGI(), cell(1, 2).CGI(), cell(2, 1).CGI(), cell(2, 2).CGI()}
 	write := a.accept(request)
 	a.report(only(1, write.confirmed(1)), write.outcome(queue.ResultFailed, 2))
 	equal(t, "cells", h.outcomes(write, OutcomeFilter{})[1].Cells, []ran.ECGI{cell(1, 1)})
@@ -46,7 +46,7 @@ func TestWarningsThatReachNobody(t *testing.T) {
 	a, h := start(t)
 	a.report(joined(1, 1), joined(2, 2), left(2))
 	noSuchCell := alert(2, "A cell that no site has")
-	noSuchCell.Area.Cells = []ran.ECGI{cell(9, 1)}
+	noSuchCell.Area.Cells = []ran.CGI{cell(9, 1).CGI()}
 	away, nowhere := a.accept(alert(1, "All away", 2)), a.accept(noSuchCell)
 	awaited, brief := a.accept(alert(3, "Awaited", 1)), a.accept(exclusive(4, "Ten minutes", 2))
 	unreached := func() []ID { return ids(h.warnings(WarningFilter{Unreached: true})) }
@@ -120,7 +120,7 @@ func TestUnansweredStopOfAWarningThatRunsOut(t *testing.T) {
 	write := a.accept(exclusive(1, "Ten minutes"))
 	a.report(write.confirmed(1, 2))
 	request := stop(1)
-	request.Area.TAIs = tais(1)
+	request.Area.TAIs = each.Of(tais(1), ran.TAI.TrackingArea)
 	a.report(a.accept(request).outcome(queue.ResultSilent, 1, 2))
 	equal(t, "where it was stopped", h.results(write, OutcomeFilter{Unstopped: true}), map[uint32]Result{1: ResultConfirmed})
 	equal(t, "the part", moment(t, h.warning(write), MomentKind(RolePartialStop)).Summary,
@@ -203,7 +203,7 @@ func TestCellsBehindAConcentrator(t *testing.T) {
 	equal(t, "lost", h.outcomes(write, OutcomeFilter{})[1].LostCells, []ran.ECGI{cell(7, 1)})
 
 	request := stop(1)
-	request.Area.Cells = []ran.ECGI{cell(7, 2)}
+	request.Area.Cells = []ran.CGI{cell(7, 2).CGI()}
 	a.report(a.accept(request).outcome(queue.ResultSilent, 1, 2))
 	equal(t, "unstopped", h.results(write, OutcomeFilter{Unstopped: true}), map[uint32]Result{1: ResultConfirmed})
 }

@@ -85,7 +85,7 @@ func (t TrackingArea) String() string {
 	if t.FiveG {
 		return t.PLMN.String() + ":5gs:" + strconv.Itoa(int(t.TAC))
 	}
-	return t.TAI().String()
+	return t.PLMN.String() + ":" + strconv.Itoa(int(t.TAC))
 }
 
 // MarshalText implements [encoding.TextMarshaler].

@@ -1,12 +1,11 @@
 package ran
 
-import (
-	"iter"
+import "iter"
 
-	"cbgw/internal/each"
-)
-
-// Region is an [Area] of either radio. At most one of its lists is set, and the zero Region means every cell.
+// Region is a Warning Area List: where a site is to broadcast. At most one of
+// its lists is set. The zero Region stands for no list, which means every cell.
+//
+// A codec refuses to encode a cell or a tracking area of a radio that its IE cannot carry.
 type Region struct {
 	Cells []CGI          `json:"cells,omitempty"`
 	TAIs  []TrackingArea `json:"tais,omitempty"`
@@ -16,26 +15,19 @@ type Region struct {
 // IsZero reports whether the region lists nothing.
 func (r Region) IsZero() bool { return len(r.Cells)+len(r.TAIs)+len(r.EAIs) == 0 }
 
-// Region returns the area in radio-neutral terms.
-func (a Area) Region() Region {
-	return Region{each.Of(a.Cells, ECGI.CGI), each.Of(a.TAIs, TAI.TrackingArea), a.EAIs}
-}
-
-// Area returns a region of eNodeBs as S1AP carries it.
-func (r Region) Area() Area {
-	return Area{each.Of(r.Cells, CGI.ECGI), each.Of(r.TAIs, TrackingArea.TAI), r.EAIs}
-}
-
-// CellReport is a [Report] of either radio.
+// CellReport says in which cells a broadcast was scheduled, completed or cancelled.
+// S1AP and NGAP carry one of its lists, and SBc-AP any of them together.
 type CellReport struct {
 	Cells []CellCount         `json:"cells,omitempty"`
 	TAIs  []TrackingAreaCells `json:"tais,omitempty"`
 	EAIs  []EAICells          `json:"eais,omitempty"`
 }
 
-// CellCount is one cell of a [CellReport]. Broadcasts is as in [ReportedCell].
+// CellCount is one cell of a [CellReport].
 type CellCount struct {
-	Cell       CGI    `json:"cell"`
+	Cell CGI `json:"cell"`
+	// Broadcasts is carried in cancelled lists only. It counts the broadcasts
+	// made before the stop: 0 if unknown, 65535 on overflow.
 	Broadcasts uint16 `json:"broadcasts,omitempty"`
 }
 
@@ -68,35 +60,11 @@ func (r CellReport) All() iter.Seq[CellCount] {
 	}
 }
 
-func yieldAll[Cell CellCount | ReportedCell](cells []Cell, yield func(Cell) bool) bool {
+func yieldAll(cells []CellCount, yield func(CellCount) bool) bool {
 	for _, cell := range cells {
 		if !yield(cell) {
 			return false
 		}
 	}
 	return true
-}
-
-// CellReport returns the report in radio-neutral terms.
-func (r Report) CellReport() CellReport {
-	cells := func(list []ReportedCell) []CellCount {
-		return each.Of(list, func(c ReportedCell) CellCount { return CellCount{c.Cell.CGI(), c.Broadcasts} })
-	}
-	return CellReport{
-		Cells: cells(r.Cells),
-		TAIs:  each.Of(r.TAIs, func(a TAIReport) TrackingAreaCells { return TrackingAreaCells{a.TAI.TrackingArea(), cells(a.Cells)} }),
-		EAIs:  each.Of(r.EAIs, func(a EAIReport) EAICells { return EAICells{a.EAI, cells(a.Cells)} }),
-	}
-}
-
-// Report returns an eNodeB's report as S1AP carries it.
-func (r CellReport) Report() Report {
-	cells := func(list []CellCount) []ReportedCell {
-		return each.Of(list, func(c CellCount) ReportedCell { return ReportedCell{c.Cell.ECGI(), c.Broadcasts} })
-	}
-	return Report{
-		Cells: cells(r.Cells),
-		TAIs:  each.Of(r.TAIs, func(a TrackingAreaCells) TAIReport { return TAIReport{a.TAI.TAI(), cells(a.Cells)} }),
-		EAIs:  each.Of(r.EAIs, func(a EAICells) EAIReport { return EAIReport{a.EAI, cells(a.Cells)} }),
-	}
 }

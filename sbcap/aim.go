@@ -43,13 +43,9 @@ func (a aim) kinds() ran.SiteKinds {
 	}
 }
 
-// A list that is empty but not nil selects too: it must not come to mean "everywhere".
-
-func selects(tais []ran.TAI, a ran.Area) bool {
-	return tais != nil || a.Cells != nil || a.TAIs != nil || a.EAIs != nil
-}
-
-func selects5GS(tais []ran.TAI5G, a ran.Region) bool {
+// selects reports whether a request has a list. One that is empty but not nil
+// selects too: it must not come to mean "everywhere".
+func selects[TAI ran.TAI | ran.TAI5G](tais []TAI, a ran.Region) bool {
 	return tais != nil || a.Cells != nil || a.TAIs != nil || a.EAIs != nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/optional"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -20,7 +21,7 @@ func workloads(tb testing.TB) []workload {
 	// Three pages of text for two tracking areas, with a few shapes.
 	usual := plainWrite()
 	usual.TAIs = []ran.TAI{{PLMN: plmn, TAC: 1}, {PLMN: plmn, TAC: 2}}
-	usual.Area.TAIs = usual.TAIs
+	usual.Area.TAIs = each.Of(usual.TAIs, ran.TAI.TrackingArea)
 	usual.DCS, usual.Content = optional.Of[cbs.DCS](1), bytes.Repeat([]byte{3}, 1+3*83)
 	usual.Concurrent, usual.SendIndication, usual.Coordinates = true, true, make([]byte, 35)
 	if size := len(codec.Encode(tb, usual)); size != 382 {

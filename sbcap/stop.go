@@ -15,9 +15,9 @@ var (
 // select sites and cells are as in [WriteReplaceWarningRequest].
 type StopWarningRequest struct {
 	cbs.Reference
-	TAIs  []ran.TAI `json:"tais,omitempty"`
-	Area  ran.Area  `json:"area,omitzero"`
-	OMCID []byte    `json:"omc_id,omitempty"` // up to 20 octets
+	TAIs  []ran.TAI  `json:"tais,omitempty"`
+	Area  ran.Region `json:"area,omitzero"`
+	OMCID []byte     `json:"omc_id,omitempty"` // up to 20 octets
 	// SendIndication asks for a [StopWarningIndication].
 	SendIndication bool `json:"send_indication,omitempty"`
 	// StopAll stops every warning in the area. Reference then only matches replies.
@@ -51,7 +51,7 @@ func (m *StopWarningRequest) ies(t *ie.Table, with5GS bool) {
 
 // Kinds is as [WriteReplaceWarningRequest.Kinds].
 func (m *StopWarningRequest) Kinds() ran.SiteKinds {
-	return aim{eps: selects(m.TAIs, m.Area), fiveG: selects5GS(m.TAIs5GS, m.Area5GS) || m.NR, nr: m.NR}.kinds()
+	return aim{eps: selects(m.TAIs, m.Area), fiveG: selects(m.TAIs5GS, m.Area5GS) || m.NR, nr: m.NR}.kinds()
 }
 
 // StopWarningResponse accepts or refuses a request (TS 29.168 4.3.4.2.4).

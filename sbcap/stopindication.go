@@ -11,7 +11,7 @@ var stopIndication = ie.Indication(ProcedureStopWarningIndication, "Stop-Warning
 // StopWarningIndication tells a CBC where a warning was stopped (TS 29.168 4.3.4.2.6).
 type StopWarningIndication struct {
 	cbs.Reference
-	Cancelled ran.Report `json:"cancelled,omitzero"`
+	Cancelled ran.CellReport `json:"cancelled,omitzero"`
 	// Empty is up to 256 eNodeBs that had it on air in no cell.
 	Empty []ran.ENBID `json:"empty,omitempty"`
 	// Cancelled5GS and Empty5GS are as in [WriteReplaceWarningIndication].

@@ -144,7 +144,7 @@ func TestRealRecordsAreValidOrNotAsNoted(t *testing.T) {
 			ietest.Same(t, "encoding", codec.Encode(t, m), v.Bytes)
 
 			var tais []ran.TAI
-			var area ran.Area
+			var area ran.Region
 			switch m := m.(type) {
 			case *sbcap.WriteReplaceWarningRequest:
 				tais, area = m.TAIs, m.Area
@@ -197,6 +197,6 @@ func TestRealRecordsHoldWhatIsNoted(t *testing.T) {
 	// That record has S1AP's CHOICE where SBc-AP wants a SEQUENCE: one octet differs.
 	mended := bytes.Clone(bytesOf("bad-indication-s1ap-choice-copied"))
 	mended[len(mended)-11] = 0x40
-	cell := ran.ReportedCell{Cell: ran.ECGI{PLMN: ran.PLMN{0x13, 0x41, 0x53}, Cell: 0xc8001}}
-	codec.Both(t, mended, &sbcap.WriteReplaceWarningIndication{Reference: captured.Reference, Scheduled: ran.Report{Cells: []ran.ReportedCell{cell}}})
+	cell := ran.CellCount{Cell: ran.CGI{PLMN: ran.PLMN{0x13, 0x41, 0x53}, Cell: 0xc8001}}
+	codec.Both(t, mended, &sbcap.WriteReplaceWarningIndication{Reference: captured.Reference, Scheduled: ran.CellReport{Cells: []ran.CellCount{cell}}})
 }

@@ -18,7 +18,7 @@ type WriteReplaceWarningRequest struct {
 	// TAIs picks the eNodeBs that get the warning; nil picks all.
 	TAIs []ran.TAI `json:"tais,omitempty"`
 	// Area tells each of them which of its cells broadcast it.
-	Area ran.Area `json:"area,omitzero"`
+	Area ran.Region `json:"area,omitzero"`
 	// RepetitionPeriod is 0 to 4096; 0 means no repetition.
 	RepetitionPeriod cbs.Seconds `json:"repetition_period"`
 	// ExtendedRepetitionPeriod is 4096 to 131071 and overrides it; 0 is absent.
@@ -94,7 +94,7 @@ func (m *WriteReplaceWarningRequest) Kinds() ran.SiteKinds {
 	site, named := m.Site5GS.Get()
 	return aim{
 		eps:   selects(m.TAIs, m.Area) || m.ENB.Present(),
-		fiveG: selects5GS(m.TAIs5GS, m.Area5GS) || named || m.NR || m.Test5GS,
+		fiveG: selects(m.TAIs5GS, m.Area5GS) || named || m.NR || m.Test5GS,
 		nr:    named && site.Kind == ran.GNodeB || !named && m.NR,
 	}.kinds()
 }

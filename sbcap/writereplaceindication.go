@@ -12,7 +12,7 @@ var writeReplaceIndication = ie.Indication(ProcedureWriteReplaceWarningIndicatio
 // (TS 29.168 4.3.4.2.5).
 type WriteReplaceWarningIndication struct {
 	cbs.Reference
-	Scheduled ran.Report `json:"scheduled,omitzero"`
+	Scheduled ran.CellReport `json:"scheduled,omitzero"`
 	// Empty is up to 256 eNodeBs that scheduled it in no cell.
 	Empty []ran.ENBID `json:"empty,omitempty"`
 	// Scheduled5GS has NR cells by cell and by tracking area, and the LTE cells

@@ -47,13 +47,20 @@ func ExampleWriteIndications() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	broadcasting := ran.Report{Cells: []ran.ReportedCell{{Cell: ran.ECGI{PLMN: plmn, Cell: 0x101}}}}
+	broadcasting := ran.CellReport{Cells: []ran.CellCount{{Cell: ran.CGI{PLMN: plmn, Cell: 0x101}}}}
 	answers := []translate.Answer{
-		{ENB: ran.ENBID{PLMN: plmn, Number: 1}, Report: broadcasting},
-		{ENB: ran.ENBID{PLMN: plmn, Number: 2}},
+		{Site: ran.ENBID{PLMN: plmn, Number: 1}.Site(), Report: broadcasting},
+		{Site: ran.ENBID{PLMN: plmn, Number: 2}.Site()},
 	}
 	for _, indication := range translate.WriteIndications(cbs.Reference{MessageID: 4371}, answers, 1400) {
-		fmt.Println("scheduled in", indication.Scheduled.Cells[0].Cell, "and nowhere by", indication.Empty)
+		for cell := range indication.Scheduled.All() {
+			fmt.Println("scheduled in", cell.Cell)
+		}
+		for _, enb := range indication.Empty {
+			fmt.Println("scheduled nowhere by", enb)
+		}
 	}
-	// Output: scheduled in 001-01:0x0000101 and nowhere by [001-01:macro:2]
+	// Output:
+	// scheduled in 001-01:0x0000101
+	// scheduled nowhere by 001-01:macro:2
 }

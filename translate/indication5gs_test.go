@@ -22,15 +22,15 @@ var (
 func TestOracleIndication5GS(t *testing.T) {
 	want := vector5G(t, vectors.SBcAP, "stop-indication-all-forms")
 	m := must(sbcap.Unmarshal5GS(want)).(*sbcap.StopWarningIndication)
-	answers := []translate.SiteAnswer{
+	answers := []translate.Answer{
 		{Site: anNgENB, Report: ran.CellReport{EAIs: m.Cancelled5GS.EAIs}},
 		{Site: aGNB, Report: ran.CellReport{TAIs: m.Cancelled5GS.TAIs}},
 		{Site: aGNB, Report: ran.CellReport{Cells: m.Cancelled5GS.Cells}},
 	}
 	for _, site := range m.Empty5GS {
-		answers = append(answers, translate.SiteAnswer{Site: site})
+		answers = append(answers, translate.Answer{Site: site})
 	}
-	ietest.Same(t, "octets", must(sbcap.Append(nil, translate.SiteStopIndications(m.Reference, answers, 1400)[0])), want)
+	ietest.Same(t, "octets", must(sbcap.Append(nil, translate.StopIndications(m.Reference, answers, 1400)[0])), want)
 }
 
 func TestEachFormOfReportFindsItsPlace(t *testing.T) {
@@ -39,7 +39,7 @@ func TestEachFormOfReportFindsItsPlace(t *testing.T) {
 	}
 	tai, other := ran.TAI5G{PLMN: home, TAC: 7}.TrackingArea(), ran.TAI5G{PLMN: home, TAC: 8}.TrackingArea()
 	nrByTAI, lteByEAI := []ran.TrackingAreaCells{{TAI: tai, Cells: cell(true, 2)}}, []ran.EAICells{{EAI: 9, Cells: cell(false, 6)}}
-	got := translate.SiteWriteIndications(warning, []translate.SiteAnswer{
+	got := translate.WriteIndications(warning, []translate.Answer{
 		{Site: aGNB}, {Site: anNgENB}, {Site: anENB},
 		{Site: aGNB, Report: ran.CellReport{Cells: cell(true, 1)}},
 		{Site: aGNB, Report: ran.CellReport{TAIs: nrByTAI}},
@@ -50,7 +50,7 @@ func TestEachFormOfReportFindsItsPlace(t *testing.T) {
 		{Site: anENB, Report: ran.CellReport{EAIs: []ran.EAICells{{EAI: 9, Cells: cell(false, 7)}}}},
 	}, 1400)
 	ietest.Same(t, "Indications", got, []*sbcap.WriteReplaceWarningIndication{
-		{Reference: warning, Scheduled: ran.Report{Cells: cells(4, 2), EAIs: []ran.EAIReport{{EAI: 9, Cells: cells(7, 1)}}}},
+		{Reference: warning, Scheduled: ran.CellReport{Cells: cells(4, 2), EAIs: []ran.EAICells{{EAI: 9, Cells: cells(7, 1)}}}},
 		{Reference: warning, Empty: []ran.ENBID{{PLMN: home, Number: 1}}},
 		{Reference: warning, Scheduled5GS: ran.CellReport{Cells: slices.Concat(cell(true, 1), cell(true, 3)), TAIs: nrByTAI, EAIs: lteByEAI}},
 		{Reference: warning, Empty5GS: []ran.SiteID{aGNB, anNgENB}},
@@ -69,8 +69,8 @@ func (t siteTally) add(report ran.CellReport, empty ...ran.SiteID) {
 	}
 }
 
-func (t siteTally) addIndication(eps ran.Report, enbs []ran.ENBID, fiveG ran.CellReport, sites []ran.SiteID) {
-	t.add(eps.CellReport())
+func (t siteTally) addIndication(eps ran.CellReport, enbs []ran.ENBID, fiveG ran.CellReport, sites []ran.SiteID) {
+	t.add(eps)
 	t.add(fiveG, sites...)
 	for _, enb := range enbs {
 		t[enb.Site()] = true
@@ -83,12 +83,12 @@ func TestIndicationsOfEveryKindFitAndLoseNothing(t *testing.T) {
 		broadcasts := uint16(round % 2 * 65535)
 		limit := []int{1, 66 + r.IntN(300), 1400, 16300 + r.IntN(300), 70000}[r.IntN(5)]
 		want, got := siteTally{}, siteTally{}
-		answers := make([]translate.SiteAnswer, 1+r.IntN(200))
+		answers := make([]translate.Answer, 1+r.IntN(200))
 		for i := range answers {
 			nr := r.Bool()
-			a := translate.SiteAnswer{Site: r.Site(nr), Report: r.CellReport(nr, broadcasts)}
+			a := translate.Answer{Site: r.Site(nr), Report: r.CellReport(nr, broadcasts)}
 			if r.IntN(10) == 0 {
-				a = translate.SiteAnswer{Site: r.ENBID().Site(), Report: r.Report(broadcasts).CellReport()}
+				a = translate.Answer{Site: r.ENBID().Site(), Report: r.Report(broadcasts)}
 			}
 			if want.add(a.Report); a.Report.IsZero() {
 				want.add(a.Report, a.Site)
@@ -103,12 +103,12 @@ func TestIndicationsOfEveryKindFitAndLoseNothing(t *testing.T) {
 			return must(sbcap.Unmarshal5GS(pdu))
 		}
 		if broadcasts == 0 {
-			for _, sent := range translate.SiteWriteIndications(warning, answers, limit) {
+			for _, sent := range translate.WriteIndications(warning, answers, limit) {
 				m := overSBc(sent).(*sbcap.WriteReplaceWarningIndication)
 				got.addIndication(m.Scheduled, m.Empty, m.Scheduled5GS, m.Empty5GS)
 			}
 		} else {
-			for _, sent := range translate.SiteStopIndications(warning, answers, limit) {
+			for _, sent := range translate.StopIndications(warning, answers, limit) {
 				m := overSBc(sent).(*sbcap.StopWarningIndication)
 				got.addIndication(m.Cancelled, m.Empty, m.Cancelled5GS, m.Empty5GS)
 			}

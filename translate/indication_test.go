@@ -25,24 +25,34 @@ var (
 	warning = cbs.Reference{MessageID: 0x1112, SerialNumber: 0x4010}
 )
 
-func cells(first, count int) []ran.ReportedCell {
-	reported := make([]ran.ReportedCell, count)
+func cells(first, count int) []ran.CellCount {
+	reported := make([]ran.CellCount, count)
 	for i := range reported {
-		reported[i].Cell = ran.ECGI{PLMN: home, Cell: ran.CellID(first + i)}
+		reported[i].Cell = ran.CGI{PLMN: home, Cell: ran.CellIdentity(first + i)}
 	}
 	return reported
+}
+
+// together joins an Indication of cells and one of empty sites, as the vectors have them.
+func together(t *testing.T, parts []*sbcap.WriteReplaceWarningIndication) *sbcap.WriteReplaceWarningIndication {
+	t.Helper()
+	if len(parts) != 2 || parts[0].Empty != nil || !parts[1].Scheduled.IsZero() {
+		t.Fatalf("got %+v, want cells and then empty sites", parts)
+	}
+	parts[0].Empty = parts[1].Empty
+	return parts[0]
 }
 
 // The area reports are a CHOICE on S1 and a SEQUENCE on SBc-AP, so a copy of
 // the octets is malformed. These octets are pycrate's.
 func TestIndicationOctets(t *testing.T) {
 	answers := []translate.Answer{
-		{ENB: ran.ENBID{PLMN: home, Number: 0x12345}},
-		{Report: ran.Report{Cells: cells(0x1234501, 1)}},
+		{Site: ran.ENBID{PLMN: home, Number: 0x12345}.Site()},
+		{Report: ran.CellReport{Cells: cells(0x1234501, 1)}},
 	}
 	const want = "0003402d400003000500021100000b000230000017000b40000000134001123450100000001d4009000013400100123450"
 	got := translate.WriteIndications(cbs.Reference{MessageID: 0x1100, SerialNumber: 0x3000}, answers, 1400)
-	if len(got) != 1 || fmt.Sprintf("%x", must(sbcap.Append(nil, got[0]))) != want {
+	if fmt.Sprintf("%x", must(sbcap.Append(nil, together(t, got)))) != want {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -50,11 +60,11 @@ func TestIndicationOctets(t *testing.T) {
 // Each of the oracle's Indications is split into the S1AP answers that it
 // stands for, which are sent, received and merged again.
 func TestOracleIndications(t *testing.T) {
-	answers := func(all ran.Report, empty []ran.ENBID, overS1 func(ran.Report) ran.Report) (answers []translate.Answer) {
+	answers := func(all ran.CellReport, empty []ran.ENBID, overS1 func(ran.CellReport) ran.CellReport) (answers []translate.Answer) {
 		for _, enb := range empty {
-			answers = append(answers, translate.Answer{ENB: enb, Report: overS1(ran.Report{})})
+			answers = append(answers, translate.Answer{Site: enb.Site(), Report: overS1(ran.CellReport{})})
 		}
-		for _, form := range []ran.Report{{EAIs: all.EAIs}, {TAIs: all.TAIs}, {Cells: all.Cells}} {
+		for _, form := range []ran.CellReport{{EAIs: all.EAIs}, {TAIs: all.TAIs}, {Cells: all.Cells}} {
 			answers = append(answers, translate.Answer{Report: overS1(form)})
 		}
 		return answers
@@ -66,11 +76,11 @@ func TestOracleIndications(t *testing.T) {
 		var got sbcap.Message
 		switch m := must(sbcap.Unmarshal(want)).(type) {
 		case *sbcap.WriteReplaceWarningIndication:
-			got = translate.WriteIndications(m.Reference, answers(m.Scheduled, m.Empty, func(r ran.Report) ran.Report {
+			got = together(t, translate.WriteIndications(m.Reference, answers(m.Scheduled, m.Empty, func(r ran.CellReport) ran.CellReport {
 				return overS1(&s1ap.WriteReplaceWarningResponse{Completed: r}).(*s1ap.WriteReplaceWarningResponse).Completed
-			}), 1400)[0]
+			}), 1400))
 		case *sbcap.StopWarningIndication:
-			got = translate.StopIndications(m.Reference, answers(m.Cancelled, m.Empty, func(r ran.Report) ran.Report {
+			got = translate.StopIndications(m.Reference, answers(m.Cancelled, m.Empty, func(r ran.CellReport) ran.CellReport {
 				return overS1(&s1ap.KillResponse{Cancelled: r}).(*s1ap.KillResponse).Cancelled
 			}), 1400)[0]
 		}
@@ -81,17 +91,17 @@ func TestOracleIndications(t *testing.T) {
 }
 
 func TestAreasAreMerged(t *testing.T) {
-	one, two := ran.TAI{PLMN: home, TAC: 1}, ran.TAI{PLMN: home, TAC: 2}
+	one, two := ran.TrackingArea{PLMN: home, TAC: 1}, ran.TrackingArea{PLMN: home, TAC: 2}
 	first := cells(0, 4)
 	got := translate.WriteIndications(warning, []translate.Answer{
-		{Report: ran.Report{TAIs: []ran.TAIReport{{TAI: two, Cells: first[:1]}, {TAI: one, Cells: cells(5, 1)}}}},
-		{Report: ran.Report{EAIs: []ran.EAIReport{{EAI: 7, Cells: cells(8, 1)}}}},
-		{Report: ran.Report{TAIs: []ran.TAIReport{{TAI: two, Cells: cells(9, 1)}}}},
-		{Report: ran.Report{EAIs: []ran.EAIReport{{EAI: 7, Cells: cells(9, 1)}}}},
+		{Report: ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: first[:1]}, {TAI: one, Cells: cells(5, 1)}}}},
+		{Report: ran.CellReport{EAIs: []ran.EAICells{{EAI: 7, Cells: cells(8, 1)}}}},
+		{Report: ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: cells(9, 1)}}}},
+		{Report: ran.CellReport{EAIs: []ran.EAICells{{EAI: 7, Cells: cells(9, 1)}}}},
 	}, 1400)
-	want := []*sbcap.WriteReplaceWarningIndication{{Reference: warning, Scheduled: ran.Report{
-		TAIs: []ran.TAIReport{{TAI: two, Cells: slices.Concat(cells(0, 1), cells(9, 1))}, {TAI: one, Cells: cells(5, 1)}},
-		EAIs: []ran.EAIReport{{EAI: 7, Cells: cells(8, 2)}},
+	want := []*sbcap.WriteReplaceWarningIndication{{Reference: warning, Scheduled: ran.CellReport{
+		TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: slices.Concat(cells(0, 1), cells(9, 1))}, {TAI: one, Cells: cells(5, 1)}},
+		EAIs: []ran.EAICells{{EAI: 7, Cells: cells(8, 2)}},
 	}}}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
@@ -105,13 +115,16 @@ func TestAreasAreMerged(t *testing.T) {
 }
 
 func TestListBounds(t *testing.T) {
-	answers := append(make([]translate.Answer, 513), translate.Answer{Report: ran.Report{Cells: cells(0, 65536)}})
+	answers := append(make([]translate.Answer, 513), translate.Answer{Report: ran.CellReport{Cells: cells(0, 65536)}})
+	for i := range answers {
+		answers[i].Site = anENB
+	}
 	var got [][2]int
 	for _, ind := range translate.WriteIndications(warning, answers, math.MaxInt) {
 		must(sbcap.Append(nil, ind))
 		got = append(got, [2]int{len(ind.Scheduled.Cells), len(ind.Empty)})
 	}
-	if want := [][2]int{{65535, 0}, {1, 256}, {0, 256}, {0, 1}}; !reflect.DeepEqual(got, want) {
+	if want := [][2]int{{65535, 0}, {1, 0}, {0, 256}, {0, 256}, {0, 1}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("cells and empty eNodeBs: got %v, want %v", got, want)
 	}
 }
@@ -121,11 +134,11 @@ type tally map[fact]int
 
 type fact struct {
 	area any // nil, a TAI, an EAI, or an eNodeB with no cells
-	cell ran.ReportedCell
+	cell ran.CellCount
 }
 
-func (t tally) add(report ran.Report, empty ...ran.ENBID) {
-	add := func(area any, cells ...ran.ReportedCell) {
+func (t tally) add(report ran.CellReport, empty ...ran.ENBID) {
+	add := func(area any, cells ...ran.CellCount) {
 		for _, cell := range cells {
 			t[fact{area, cell}]++
 		}
@@ -138,7 +151,7 @@ func (t tally) add(report ran.Report, empty ...ran.ENBID) {
 		add(area.EAI, area.Cells...)
 	}
 	for _, enb := range empty {
-		add(enb, ran.ReportedCell{})
+		add(enb, ran.CellCount{})
 	}
 }
 
@@ -146,7 +159,7 @@ func randomAnswers(random *rand.Rand, count int, cancelled bool) []translate.Ans
 	forms, areas, longest := 1+random.IntN(15), 1+random.IntN(500), []int{1, 6, 256}[random.IntN(3)]
 	var answers []translate.Answer
 	for len(answers) < count {
-		a := translate.Answer{ENB: ran.ENBID{PLMN: home, Kind: ran.ENBKind(random.IntN(4)), Number: uint32(len(answers))}}
+		a := translate.Answer{Site: ran.ENBID{PLMN: home, Kind: ran.ENBKind(random.IntN(4)), Number: uint32(len(answers))}.Site()}
 		reported := cells(len(answers)<<8, 1+random.IntN(longest))
 		if cancelled {
 			reported[0].Broadcasts = uint16(random.Uint32())
@@ -157,9 +170,9 @@ func randomAnswers(random *rand.Rand, count int, cancelled bool) []translate.Ans
 		case 1:
 			a.Report.Cells = reported
 		case 2:
-			a.Report.TAIs = []ran.TAIReport{{TAI: ran.TAI{PLMN: home, TAC: ran.TAC(random.IntN(areas))}, Cells: reported}}
+			a.Report.TAIs = []ran.TrackingAreaCells{{TAI: ran.TrackingArea{PLMN: home, TAC: ran.TAC5G(random.IntN(areas))}, Cells: reported}}
 		case 4:
-			a.Report.EAIs = []ran.EAIReport{{EAI: ran.EAI(random.IntN(areas)), Cells: reported}}
+			a.Report.EAIs = []ran.EAICells{{EAI: ran.EAI(random.IntN(areas)), Cells: reported}}
 		}
 		answers = append(answers, a)
 	}
@@ -176,7 +189,8 @@ func TestIndicationsFitAndLoseNothing(t *testing.T) {
 		want, got := tally{}, tally{}
 		for _, a := range answers {
 			if want.add(a.Report); a.Report.IsZero() {
-				want.add(a.Report, a.ENB)
+				enb, _ := a.Site.ENB()
+				want.add(a.Report, enb)
 			}
 		}
 		var pdus [][]byte
@@ -189,6 +203,7 @@ func TestIndicationsFitAndLoseNothing(t *testing.T) {
 				pdus = append(pdus, must(sbcap.Append(nil, ind)))
 			}
 		}
+		underfilled := 0
 		for i, pdu := range pdus {
 			switch m := must(sbcap.Unmarshal(pdu)).(type) {
 			case *sbcap.WriteReplaceWarningIndication:
@@ -196,7 +211,11 @@ func TestIndicationsFitAndLoseNothing(t *testing.T) {
 			case *sbcap.StopWarningIndication:
 				got.add(m.Cancelled, m.Empty...)
 			}
-			if len(pdu) > max(limit, 64) || limit == 1400 && i < len(pdus)-1 && len(pdu) < 1100 {
+			if len(pdu) < 1100 && i < len(pdus)-1 {
+				underfilled++
+			}
+			// The last of a write's cells may leave room, since its empty sites go apart.
+			if len(pdu) > max(limit, 64) || limit == 1400 && underfilled > round%2 {
 				t.Fatalf("round %d: Indication %d of %d has %d octets, for a limit of %d", round, i+1, len(pdus), len(pdu), limit)
 			}
 		}
@@ -210,7 +229,7 @@ func BenchmarkWriteIndications(b *testing.B) {
 	for _, count := range []int{10_000, 100_000} {
 		answers := make([]translate.Answer, count)
 		for i := range answers {
-			answers[i].Report.TAIs = []ran.TAIReport{{TAI: ran.TAI{PLMN: home, TAC: ran.TAC(i / 50)}, Cells: cells(i<<8, 3)}}
+			answers[i].Report.TAIs = []ran.TrackingAreaCells{{TAI: ran.TrackingArea{PLMN: home, TAC: ran.TAC5G(i / 50)}, Cells: cells(i<<8, 3)}}
 		}
 		b.Run(fmt.Sprint(count), func(b *testing.B) {
 			b.ReportAllocs()

@@ -17,7 +17,7 @@ type lists struct {
 // merged is every answer, sorted into the IEs that have a place for it.
 type merged struct{ eps, fiveG lists }
 
-func (m *merged) add(a SiteAnswer) {
+func (m *merged) add(a Answer) {
 	own := &m.fiveG
 	if a.Site.Kind == ran.ENodeB {
 		own = &m.eps

@@ -47,7 +47,7 @@ type batch struct {
 	empty  []ran.SiteID
 }
 
-func pack(answers []SiteAnswer, l layout, maxOctets int) []batch {
+func pack(answers []Answer, l layout, maxOctets int) []batch {
 	var all merged
 	for _, a := range answers {
 		all.add(a)

@@ -29,7 +29,7 @@ const maxS1Period cbs.Seconds = 4095
 // OMC ID, and the wish for Indications.
 func WriteReplace(req *sbcap.WriteReplaceWarningRequest) *s1ap.WriteReplaceWarningRequest {
 	if !req.Kinds().Has(ran.ENodeB) {
-		return &s1ap.WriteReplaceWarningRequest{Reference: req.Reference, Area: ran.Area{Cells: []ran.ECGI{}}}
+		return &s1ap.WriteReplaceWarningRequest{Reference: req.Reference, Area: ran.Region{Cells: []ran.CGI{}}}
 	}
 	return &s1ap.WriteReplaceWarningRequest{
 		Reference:                req.Reference,
@@ -49,7 +49,7 @@ func WriteReplace(req *sbcap.WriteReplaceWarningRequest) *s1ap.WriteReplaceWarni
 // Kill returns the request that stops a warning, or all warnings, at the eNodeBs.
 func Kill(req *sbcap.StopWarningRequest) *s1ap.KillRequest {
 	if !req.Kinds().Has(ran.ENodeB) {
-		return &s1ap.KillRequest{Reference: req.Reference, Area: ran.Area{Cells: []ran.ECGI{}}}
+		return &s1ap.KillRequest{Reference: req.Reference, Area: ran.Region{Cells: []ran.CGI{}}}
 	}
 	return &s1ap.KillRequest{Reference: req.Reference, Area: req.Area, KillAll: req.StopAll}
 }

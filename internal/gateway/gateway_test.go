@@ -50,14 +50,14 @@ func TestAnENodeBThatChangesTrackingAreaStillGetsTheStop(t *testing.T) {
 	l := newLab(t)
 	e, cbc, old := l.enb(1, 1), l.cbc(), []ran.TAI{{PLMN: home, TAC: 1}}
 	request := warning(1)
-	request.TAIs, request.Area.TAIs = old, old
+	request.TAIs, request.Area.TAIs = old, []ran.TrackingArea{old[0].TrackingArea()}
 	cbc.write(request, accepted)
 	e.gets(1)
 	e.confirm(1)
 	is[*s1ap.ENBConfigurationUpdateAcknowledge](t, e.ask(&s1ap.ENBConfigurationUpdate{SupportedTAs: serving(2)}))
 
 	cbc.write(request, sbcap.CauseTrackingAreaNotValid)
-	cbc.stop(&sbcap.StopWarningRequest{Reference: reference(1), TAIs: old, Area: ran.Area{TAIs: old}})
+	cbc.stop(&sbcap.StopWarningRequest{Reference: reference(1), TAIs: old, Area: request.Area})
 	same(t, e.receive(), s1ap.Message(&s1ap.KillRequest{Reference: reference(1)}))
 	e.send(&s1ap.KillResponse{Reference: reference(1)})
 }
@@ -98,11 +98,11 @@ func TestIndicationsAreSplitToSize(t *testing.T) {
 	request.SendIndication = true
 	cbc.write(request, accepted)
 	e.gets(1)
-	var want, got []ran.ReportedCell
+	var want, got []ran.CellCount
 	for cell := range ran.CellID(256) {
-		want = append(want, ran.ReportedCell{Cell: ran.ECGI{PLMN: home, Cell: 0x100 + cell}})
+		want = append(want, ran.CellCount{Cell: ran.ECGI{PLMN: home, Cell: 0x100 + cell}.CGI()})
 	}
-	e.send(&s1ap.WriteReplaceWarningResponse{Reference: reference(1), Completed: ran.Report{Cells: want}})
+	e.send(&s1ap.WriteReplaceWarningResponse{Reference: reference(1), Completed: ran.CellReport{Cells: want}})
 	for len(got) < len(want) {
 		pdu, err := cbc.read()
 		if err != nil || len(pdu) > 1400 {
@@ -118,7 +118,7 @@ func TestEachKindOfAnswerIsTold(t *testing.T) {
 	l := newLab(t)
 	confirms, fails, objects, leaves, outside := l.enb(1, 1), l.enb(2, 1), l.enb(3, 1), l.enb(4, 1), l.enb(5, 2)
 	cbc, request := l.cbc(), warning(1)
-	request.Area.TAIs = []ran.TAI{{PLMN: home, TAC: 1}}
+	request.Area.TAIs = []ran.TrackingArea{{PLMN: home, TAC: 1}}
 	cbc.write(request, accepted)
 	for _, e := range []enbPeer{confirms, fails, objects, leaves, outside} {
 		e.gets(1)

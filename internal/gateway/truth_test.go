@@ -26,7 +26,7 @@ func TestCoverageCountsWhatShouldHaveBroadcast(t *testing.T) {
 		{func(w *sbcap.WriteReplaceWarningRequest) { w.TAIs = []ran.TAI{{PLMN: home, TAC: 2}} }, false, 0},
 		{func(w *sbcap.WriteReplaceWarningRequest) { w.TAIs = []ran.TAI{{PLMN: home, TAC: 1}} }, true, 1},
 		{func(w *sbcap.WriteReplaceWarningRequest) {
-			w.Area.Cells = []ran.ECGI{e.cell(), {PLMN: home, Cell: 0x101}, {PLMN: home, Cell: 0x200}, {PLMN: home, Cell: 0x900}}
+			w.Area.Cells = []ran.CGI{e.cell().CGI(), {PLMN: home, Cell: 0x101}, {PLMN: home, Cell: 0x200}, {PLMN: home, Cell: 0x900}}
 		}, true, 0.25},
 	} {
 		request := warning(cbs.SerialNumber(serial))

@@ -80,9 +80,9 @@ func (r Request) Target() ledger.Target {
 }
 
 // targetOf takes whichever generation's IEs there are. No request has both.
-func targetOf(kinds ran.SiteKinds, tais []ran.TAI, area ran.Area, tais5GS []ran.TAI5G, area5GS ran.Region) ledger.Target {
+func targetOf(kinds ran.SiteKinds, tais []ran.TAI, area ran.Region, tais5GS []ran.TAI5G, area5GS ran.Region) ledger.Target {
 	if kinds.Has(ran.ENodeB) {
-		return ledger.Target{Kinds: kinds, TAIs: each.Of(tais, ran.TAI.TrackingArea), Area: area.Region()}
+		return ledger.Target{Kinds: kinds, TAIs: each.Of(tais, ran.TAI.TrackingArea), Area: area}
 	}
 	return ledger.Target{Kinds: kinds, TAIs: each.Of(tais5GS, ran.TAI5G.TrackingArea), Area: area5GS}
 }

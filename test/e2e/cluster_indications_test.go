@@ -89,10 +89,10 @@ func (tr transcript) read(message sbcap.Message) {
 	}
 	switch m := message.(type) {
 	case *sbcap.WriteReplaceWarningIndication:
-		report(started, m.Reference, m.Scheduled.CellReport(), each.Of(m.Empty, ran.ENBID.Site))
+		report(started, m.Reference, m.Scheduled, each.Of(m.Empty, ran.ENBID.Site))
 		report(started, m.Reference, m.Scheduled5GS, m.Empty5GS)
 	case *sbcap.StopWarningIndication:
-		report(stopped, m.Reference, m.Cancelled.CellReport(), each.Of(m.Empty, ran.ENBID.Site))
+		report(stopped, m.Reference, m.Cancelled, each.Of(m.Empty, ran.ENBID.Site))
 		report(stopped, m.Reference, m.Cancelled5GS, m.Empty5GS)
 	case *sbcap.PWSRestartIndication:
 		areas := each.Of(m.TAIs, ran.TAI.TrackingArea)

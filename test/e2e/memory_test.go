@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
@@ -33,13 +34,13 @@ func TestLimitsHoldUnderAMemoryCap(t *testing.T) {
 	client := must(cbc.Dial(t.Context(), g.sbcap, cbc.Options{}))
 	defer client.Close()
 
-	var huge ran.Area
-	for cell := ran.CellID(65535); cell > 0; cell-- {
-		huge.Cells = append(huge.Cells, ran.ECGI{PLMN: plmn, Cell: cell})
+	var huge ran.Region
+	for cell := ran.CellIdentity(65535); cell > 0; cell-- {
+		huge.Cells = append(huge.Cells, ran.CGI{PLMN: plmn, Cell: cell})
 	}
-	request := func(serial int, area ran.Area) *sbcap.WriteReplaceWarningRequest {
+	request := func(serial int, area ran.Region) *sbcap.WriteReplaceWarningRequest {
 		reference := cbs.Reference{MessageID: 4380, SerialNumber: cbs.SerialNumber(serial)}
-		return must(cbc.Warning{Reference: reference, Place: cbc.Place{Cells: area.Cells}, Text: "Test", Period: 5}.Request())
+		return must(cbc.Warning{Reference: reference, Place: cbc.Place{Cells: each.Of(area.Cells, ran.CGI.ECGI)}, Text: "Test", Period: 5}.Request())
 	}
 	causes := map[sbcap.Cause]int{}
 	for serial := range 400 {
@@ -54,7 +55,7 @@ func TestLimitsHoldUnderAMemoryCap(t *testing.T) {
 	}
 
 	// An ordinary warning still has room.
-	last := request(9999, ran.Area{})
+	last := request(9999, ran.Region{})
 	if cause := must(client.Write(patient(t), last)).Cause; cause != sbcap.CauseMessageAccepted {
 		t.Fatalf("an ordinary warning: %v", cause)
 	}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"cbgw/cbs"
-	"cbgw/internal/each"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -60,7 +59,7 @@ func (g *Gateway) StageCoverage(n int) CoverageScene {
 
 func inCells(request *sbcap.WriteReplaceWarningRequest, sites ...queue.Link) *sbcap.WriteReplaceWarningRequest {
 	for _, site := range sites {
-		request.Area.Cells = append(request.Area.Cells, each.Of(Cells(site.ID), ran.CGI.ECGI)...)
+		request.Area.Cells = append(request.Area.Cells, Cells(site.ID)...)
 	}
 	return request
 }
@@ -78,7 +77,7 @@ func (g *Gateway) stageWrites(s *CoverageScene) {
 	s.Both = lte.Job
 
 	request = g.Alert(4375, 0x4060, "Wildfire on the heath. Leave now.", "en")
-	request.Area.Cells = []ran.ECGI{{PLMN: plmn, Cell: 0xfffff01}}
+	request.Area.Cells = []ran.CGI{{PLMN: plmn, Cell: 0xfffff01}}
 	s.Unreached = g.Write(request).Job
 
 	request = g.Alert(4376, 0x4070, "Rehearsal for the gateway alone.", "en")

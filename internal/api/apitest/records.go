@@ -97,7 +97,7 @@ func (g *Gateway) Write(r *sbcap.WriteReplaceWarningRequest) queue.Subject {
 }
 
 // Stop stores a Stop for the whole of a warning.
-func (g *Gateway) Stop(warning cbs.Reference) queue.Subject { return g.StopIn(warning, ran.Area{}) }
+func (g *Gateway) Stop(warning cbs.Reference) queue.Subject { return g.StopIn(warning, ran.Region{}) }
 
 // Refuse records a request that was refused, and returns its ID.
 func (g *Gateway) Refuse(r *sbcap.WriteReplaceWarningRequest, cause sbcap.Cause, reason string) queue.ID {
@@ -107,7 +107,7 @@ func (g *Gateway) Refuse(r *sbcap.WriteReplaceWarningRequest, cause sbcap.Cause,
 }
 
 // StopIn stores a Stop for a part of a warning.
-func (g *Gateway) StopIn(warning cbs.Reference, area ran.Area) queue.Subject {
+func (g *Gateway) StopIn(warning cbs.Reference, area ran.Region) queue.Subject {
 	return g.submit(g.request(queue.JobStop, warning, &sbcap.StopWarningRequest{Reference: warning, Area: area}), queue.ProcedureKill)
 }
 

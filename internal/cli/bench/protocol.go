@@ -67,7 +67,7 @@ func (s1) read(pdu []byte) (queue.Procedure, cbs.Reference) {
 }
 
 func (s1) answer(procedure queue.Procedure, warning cbs.Reference, cells []ran.CGI) ([]byte, error) {
-	report := ran.Report{Cells: each.Of(cells, func(cell ran.CGI) ran.ReportedCell { return ran.ReportedCell{Cell: cell.ECGI()} })}
+	report := ran.CellReport{Cells: each.Of(cells, func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}
 	if procedure == queue.ProcedureKill {
 		return s1ap.Append(nil, &s1ap.KillResponse{Reference: warning, Cancelled: report})
 	}

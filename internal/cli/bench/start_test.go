@@ -91,14 +91,14 @@ func (p *past) month() {
 		if region := n % perDay; region > 0 {
 			sites = sites[region*len(sites)/perDay : (region+1)*len(sites)/perDay]
 			w.TAIs = slices.Compact(each.Of(sites, func(id ran.SiteID) ran.TAI { return ran.TAI{PLMN: plmn, TAC: tacOf(id)} }))
-			w.Area.TAIs = w.TAIs
+			w.Area.TAIs = each.Of(w.TAIs, ran.TAI.TrackingArea)
 		}
 		p.request(at, w, sites)
 		if today := n / perDay; (today == 10 || today == days-1) && n%perDay < reloadedWarnings {
 			for i, id := range p.sites[:len(p.sites)/10] {
 				enb, _ := id.ENB()
 				reload := *w
-				reload.ENB, reload.TAIs, reload.Area = optional.Of(enb), nil, ran.Area{Cells: each.Of(cellsOf(id), ran.CGI.ECGI)}
+				reload.ENB, reload.TAIs, reload.Area = optional.Of(enb), nil, ran.Region{Cells: cellsOf(id)}
 				p.request(at.Add(time.Duration(i+1)*time.Millisecond), &reload, nil)
 			}
 		}

@@ -22,20 +22,20 @@ func (p *PDU) addS1AP(m s1ap.Message) {
 	case *s1ap.WriteReplaceWarningRequest:
 		p.addWrite(write{
 			Reference: m.Reference, warningType: m.WarningType, security: m.SecurityInformation,
-			dcs: m.DCS, content: m.Content, coordinates: m.Coordinates, area: m.Area.Region(),
+			dcs: m.DCS, content: m.Content, coordinates: m.Coordinates, area: m.Area,
 			period: m.RepetitionPeriod, extendedPeriod: m.ExtendedRepetitionPeriod, broadcasts: m.Broadcasts, concurrent: m.Concurrent,
 		})
 	case *s1ap.WriteReplaceWarningResponse:
 		p.addReference(m.Reference)
-		s.report("Completed in", false, m.Completed.CellReport())
+		s.report("Completed in", false, m.Completed)
 		s.diagnostics(m.Diagnostics)
 	case *s1ap.KillRequest:
 		p.addReference(m.Reference)
-		s.area(m.Area.Region())
+		s.area(m.Area)
 		s.flag("Kill all", m.KillAll)
 	case *s1ap.KillResponse:
 		p.addReference(m.Reference)
-		s.report("Cancelled in", true, m.Cancelled.CellReport())
+		s.report("Cancelled in", true, m.Cancelled)
 		s.diagnostics(m.Diagnostics)
 	case *s1ap.PWSRestartIndication:
 		s.restart(m.ENB.Site(), each.Of(m.Cells, ran.ECGI.CGI), each.Of(m.TAIs, ran.TAI.TrackingArea), m.EAIs)

@@ -40,11 +40,11 @@ func (p *PDU) addSBcAP(m sbcap.Message) {
 		p.addResponse((*sbcap.WriteReplaceWarningResponse)(m))
 	case *sbcap.WriteReplaceWarningIndication:
 		p.addReference(m.Reference)
-		s.report("Scheduled in", false, m.Scheduled.CellReport(), m.Scheduled5GS)
+		s.report("Scheduled in", false, m.Scheduled, m.Scheduled5GS)
 		s.empty(m.Empty, m.Empty5GS)
 	case *sbcap.StopWarningIndication:
 		p.addReference(m.Reference)
-		s.report("Cancelled in", true, m.Cancelled.CellReport(), m.Cancelled5GS)
+		s.report("Cancelled in", true, m.Cancelled, m.Cancelled5GS)
 		s.empty(m.Empty, m.Empty5GS)
 	case *sbcap.PWSRestartIndication:
 		// Beside 5GS IEs, the mandatory 4G ones are dummies (TS 29.168 4.3.4.2.7).
@@ -63,9 +63,9 @@ func (p *PDU) addSBcAP(m sbcap.Message) {
 	}
 }
 
-func eitherArea(eps ran.Area, fiveG ran.Region) ran.Region {
+func eitherArea(eps ran.Region, fiveG ran.Region) ran.Region {
 	if fiveG.IsZero() {
-		return eps.Region()
+		return eps
 	}
 	return fiveG
 }

@@ -119,7 +119,7 @@ func TestWiresharkJoinsALargeMessage(t *testing.T) {
 	const cells = 16_000
 	request := &s1ap.KillRequest{}
 	for cell := range ran.CellID(cells) {
-		request.Area.Cells = append(request.Area.Cells, ran.ECGI{PLMN: ran.PLMN{0x00, 0xf1, 0x10}, Cell: cell})
+		request.Area.Cells = append(request.Area.Cells, ran.ECGI{PLMN: ran.PLMN{0x00, 0xf1, 0x10}, Cell: cell}.CGI())
 	}
 	msg, err := s1ap.Append(nil, request)
 	if err != nil {

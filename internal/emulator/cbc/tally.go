@@ -25,11 +25,11 @@ type Tally struct {
 func (t *Tally) Add(m sbcap.Message) bool {
 	switch m := m.(type) {
 	case *sbcap.WriteReplaceWarningIndication:
-		t.add(m.Scheduled.CellReport(), each.Of(m.Empty, ran.ENBID.Site))
+		t.add(m.Scheduled, each.Of(m.Empty, ran.ENBID.Site))
 		t.add(m.Scheduled5GS, m.Empty5GS)
 	case *sbcap.StopWarningIndication:
 		t.stopped = true
-		t.add(m.Cancelled.CellReport(), each.Of(m.Empty, ran.ENBID.Site))
+		t.add(m.Cancelled, each.Of(m.Empty, ran.ENBID.Site))
 		t.add(m.Cancelled5GS, m.Empty5GS)
 	default:
 		return false

@@ -14,7 +14,7 @@ func TestTallySumsEachRadioApart(t *testing.T) {
 	empty := []ran.SiteID{must(ran.ParseSiteID("001-01:gnb24:9")), must(ran.ParseSiteID("001-01:ng-macro:8"))}
 	var tally Tally
 	for _, m := range []*sbcap.WriteReplaceWarningIndication{
-		{Scheduled: ran.Report{Cells: []ran.ReportedCell{{Cell: cells[0]}}}, Empty5GS: empty},
+		{Scheduled: ran.CellReport{Cells: []ran.CellCount{{Cell: cells[0].CGI()}}}, Empty5GS: empty},
 		{Scheduled5GS: nr("001-01:nr:1"), Empty5GS: empty},
 		{Scheduled5GS: nr("001-01:nr:1")},
 		{Scheduled5GS: nr("001-01:nr:2")},

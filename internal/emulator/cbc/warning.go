@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/optional"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -32,14 +33,14 @@ type Place struct {
 
 // area repeats the TAIs, because the List of TAIs alone would light up every
 // cell of the eNodeBs that it picks, even those in other tracking areas.
-func (p Place) area() (ran.Area, error) {
+func (p Place) area() (ran.Region, error) {
 	switch {
 	case len(p.Cells) > 0 && len(p.EAIs) > 0:
-		return ran.Area{}, errCellsAndEAIs
+		return ran.Region{}, errCellsAndEAIs
 	case len(p.Cells) > 0 || len(p.EAIs) > 0:
-		return ran.Area{Cells: p.Cells, EAIs: p.EAIs}, nil
+		return ran.Region{Cells: each.Of(p.Cells, ran.ECGI.CGI), EAIs: p.EAIs}, nil
 	default:
-		return ran.Area{TAIs: p.TAIs}, nil
+		return ran.Region{TAIs: each.Of(p.TAIs, ran.TAI.TrackingArea)}, nil
 	}
 }
 

@@ -26,9 +26,9 @@ func (p s1) decode(pdu []byte) (m Message, reply []byte, fault error) {
 	}
 	switch r := received.(type) {
 	case *s1ap.WriteReplaceWarningRequest:
-		m = Message{Kind: Write, Reference: r.Reference, Area: r.Area.Region(), order: p.order(r)}
+		m = Message{Kind: Write, Reference: r.Reference, Area: r.Area, order: p.order(r)}
 	case *s1ap.KillRequest:
-		if m = (Message{Kind: Stop, Reference: r.Reference, Area: r.Area.Region()}); r.KillAll {
+		if m = (Message{Kind: Stop, Reference: r.Reference, Area: r.Area}); r.KillAll {
 			m.Kind = StopAll
 		}
 	case *s1ap.S1SetupResponse:
@@ -72,11 +72,11 @@ func (p s1) update(tas []supportedTA) ([]byte, error) {
 }
 
 func (s1) written(ref cbs.Reference, completed ran.CellReport) ([]byte, error) {
-	return s1ap.Append(nil, &s1ap.WriteReplaceWarningResponse{Reference: ref, Completed: completed.Report()})
+	return s1ap.Append(nil, &s1ap.WriteReplaceWarningResponse{Reference: ref, Completed: completed})
 }
 
 func (s1) stopped(ref cbs.Reference, cancelled ran.CellReport) ([]byte, error) {
-	return s1ap.Append(nil, &s1ap.KillResponse{Reference: ref, Cancelled: cancelled.Report()})
+	return s1ap.Append(nil, &s1ap.KillResponse{Reference: ref, Cancelled: cancelled})
 }
 
 func (p s1) restart(id ran.SiteID, cells []ran.CGI, tais []ran.TrackingArea, eais []ran.EAI) ([]byte, error) {

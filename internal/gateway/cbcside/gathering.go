@@ -16,7 +16,7 @@ const holdEmptyFor = 2 * time.Second
 // on air (TS 23.041 9.1.3.4.3), and its answer may be the last to be read.
 type gathering struct {
 	topic
-	fresh []translate.SiteAnswer
+	fresh []translate.Answer
 	told  map[ran.SiteID]bool // each site that is or was in fresh, and whether with cells
 	held  map[ran.SiteID]heldAnswer
 	last  time.Time
@@ -31,7 +31,7 @@ type heldAnswer struct {
 
 func (g *gathering) due() bool { return len(g.fresh)+len(g.held) > 0 }
 
-func (g *gathering) add(answer translate.SiteAnswer, links int, now time.Time) {
+func (g *gathering) add(answer translate.Answer, links int, now time.Time) {
 	hasCells := !answer.Report.IsZero()
 	if hadCells, told := g.told[answer.Site]; hadCells || told && !hasCells {
 		return
@@ -47,16 +47,16 @@ func (g *gathering) add(answer translate.SiteAnswer, links int, now time.Time) {
 	g.tell(answer)
 }
 
-func (g *gathering) tell(answer translate.SiteAnswer) {
+func (g *gathering) tell(answer translate.Answer) {
 	delete(g.held, answer.Site)
 	g.told[answer.Site] = !answer.Report.IsZero()
 	g.fresh = append(g.fresh, answer)
 }
 
-func (g *gathering) take(now time.Time) (answers []translate.SiteAnswer) {
+func (g *gathering) take(now time.Time) (answers []translate.Answer) {
 	for site, held := range g.held {
 		if now.Sub(held.since) >= holdEmptyFor {
-			g.tell(translate.SiteAnswer{Site: site})
+			g.tell(translate.Answer{Site: site})
 		}
 	}
 	answers, g.fresh = g.fresh, nil

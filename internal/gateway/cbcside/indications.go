@@ -106,7 +106,7 @@ func (n *indications) add(outcome *queue.Outcome, at, now time.Time) {
 		if outcome.StopAll.Present() {
 			expected = math.MaxInt // one for each of its single Kills
 		}
-		g.add(translate.SiteAnswer(answer), expected, now)
+		g.add(translate.Answer(answer), expected, now)
 	}
 	if g.last = now; !wasDue && g.due() {
 		n.due = append(n.due, g)
@@ -148,7 +148,7 @@ func (n *indications) run(ctx context.Context) {
 // news is answers that the CBCs are to be told.
 type news struct {
 	topic
-	answers []translate.SiteAnswer
+	answers []translate.Answer
 	traced  bool
 }
 
@@ -179,8 +179,8 @@ func (n *indications) send(ctx context.Context, due news) {
 		defer span.End()
 	}
 	if due.procedure == queue.ProcedureWrite {
-		broadcast(ctx, n.links, translate.SiteWriteIndications(due.reference, due.answers, n.size))
+		broadcast(ctx, n.links, translate.WriteIndications(due.reference, due.answers, n.size))
 	} else {
-		broadcast(ctx, n.links, translate.SiteStopIndications(due.reference, due.answers, n.size))
+		broadcast(ctx, n.links, translate.StopIndications(due.reference, due.answers, n.size))
 	}
 }

@@ -82,7 +82,7 @@ func (o *order) message() sbcap.Message {
 	}
 	if id, one := o.site.Get(); o.kind != ran.ENodeB {
 		w.TAIs5GS, w.Area5GS, w.Site5GS = each.Of(o.tais, ran.TrackingArea.TAI5G), o.area, o.site
-	} else if w.TAIs, w.Area = each.Of(o.tais, ran.TrackingArea.TAI), o.area.Area(); one {
+	} else if w.TAIs, w.Area = each.Of(o.tais, ran.TrackingArea.TAI), o.area; one {
 		enb, _ := id.ENB()
 		w.ENB = optional.Of(enb)
 	}

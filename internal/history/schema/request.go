@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/internal/history/postgres"
 	"cbgw/internal/ledger"
 	"cbgw/internal/request"
@@ -80,7 +81,7 @@ type Extent struct {
 	ENB       optional.Value[ran.ENBID] `json:"enb,omitzero"`
 	TAIs      []ran.TAI                 `json:"tais,omitempty"`
 	TAICount  int                       `json:"tai_count,omitempty"`
-	Area      ran.Area                  `json:"area,omitzero"`
+	Area      ran.Region                `json:"area,omitzero"`
 	AreaCount int                       `json:"area_count,omitempty"`
 
 	Kinds  []ran.SiteKind             `json:"kinds,omitempty"`
@@ -105,7 +106,7 @@ func Outline(target ledger.Target) Extent {
 		enb, _ := site.ENB()
 		e.ENB = optional.Of(enb)
 	}
-	e.TAIs, e.Area = ran.Region{TAIs: tais}.Area().TAIs, area.Area()
+	e.TAIs, e.Area = each.Of(tais, ran.TrackingArea.TAI), area
 	return e
 }
 

@@ -32,7 +32,7 @@ var (
 	PLMN  = Type[ran.PLMN]{Read: readPLMN, Write: writePLMN, MinBits: plmnBits}
 	TAC   = Number[ran.TAC](tacBits)
 	EAI   = Number[ran.EAI](eaiBits)
-	ECGI  = Type[ran.ECGI]{Read: readECGI, Write: writeECGI, MinBits: ecgiBits, readPlain: readPlainECGIs}
+	ECGI  = Type[ran.ECGI]{Read: readECGI, Write: writeECGI, MinBits: ecgiBits}
 	ENBID = Type[ran.ENBID]{Read: readENBID, Write: writeENBID, MinBits: 2 + plmnBits + 2 + 20}
 )
 
@@ -50,13 +50,13 @@ func readECGI(r *Reader) ran.ECGI {
 	return e
 }
 
-// readPlainECGIs steps seven octets at a time: after the first, each preamble
+// readPlainLTECells steps seven octets at a time: after the first, each preamble
 // lies in the low half of the previous cell identity's last octet.
-func readPlainECGIs(b []byte, cells []ran.ECGI) (n, bits int) {
+func readPlainLTECells(b []byte, cells []ran.CGI) (n, bits int) {
 	const stride = 7
 	for preamble := byte(0xc0); n < len(cells) && len(b) > stride && b[0]&preamble == 0; n++ {
 		cells[n].PLMN = ran.PLMN(b[1:4])
-		cells[n].Cell = ran.CellID(binary.BigEndian.Uint32(b[4:]) >> 4)
+		cells[n].Cell = ran.CellIdentity(binary.BigEndian.Uint32(b[4:]) >> 4)
 		b, preamble, bits = b[stride:], 0x0c, 8*stride*(n+1)+4
 	}
 	return n, bits
@@ -126,6 +126,20 @@ func readPlainTAIs(b []byte, tais []ran.TAI) (n, bits int) {
 	return n, 8 * stride * n
 }
 
+// epsTrackingArea is a [TAI] held in the radio-neutral type.
+func epsTrackingArea(tai Type[ran.TAI]) Type[ran.TrackingArea] {
+	return Type[ran.TrackingArea]{
+		Read: func(r *Reader) ran.TrackingArea { return tai.Read(r).TrackingArea() },
+		Write: func(w *per.Writer, area ran.TrackingArea) {
+			if area.TAI().TrackingArea() != area {
+				w.Fail(fmt.Errorf("tracking area %v is not an EPS one", area))
+			}
+			tai.Write(w, area.TAI())
+		},
+		MinBits: tai.MinBits,
+	}
+}
+
 // The three forms of an area or a report, in the order of their CHOICE.
 const (
 	byCell = iota
@@ -149,23 +163,23 @@ func formOf(w *per.Writer, cells, tais, eais int) int {
 
 // WarningAreaList is that type, given the protocol's TAI. As with [Scope], an
 // empty list is an error and not an absent IE.
-func WarningAreaList(tai Type[ran.TAI]) Type[ran.Area] {
-	cells, tais, eais := List(ECGI, MaxAreas), List(tai, MaxAreas), List(EAI, MaxAreas)
-	return Type[ran.Area]{
-		Read: func(r *Reader) ran.Area {
+func WarningAreaList(tai Type[ran.TAI]) Type[ran.Region] {
+	cells, tais, eais := List(LTECell, MaxAreas), List(epsTrackingArea(tai), MaxAreas), List(EAI, MaxAreas)
+	return Type[ran.Region]{
+		Read: func(r *Reader) ran.Region {
 			form := r.Index(areaForms, areaForms)
-			return ran.Area{
+			return ran.Region{
 				Cells: cells.ReadIf(r, form == byCell),
 				TAIs:  tais.ReadIf(r, form == byTAI),
 				EAIs:  eais.ReadIf(r, form == byEAI),
 			}
 		},
-		Write: func(w *per.Writer, a ran.Area) {
+		Write: func(w *per.Writer, a ran.Region) {
 			w.Index(formOf(w, len(a.Cells), len(a.TAIs), len(a.EAIs)), areaForms)
 			cells.WriteIf(w, a.Cells)
 			tais.WriteIf(w, a.TAIs)
 			eais.WriteIf(w, a.EAIs)
 		},
-		Absent: func(a ran.Area) bool { return a.Cells == nil && a.TAIs == nil && a.EAIs == nil },
+		Absent: func(a ran.Region) bool { return a.Cells == nil && a.TAIs == nil && a.EAIs == nil },
 	}
 }

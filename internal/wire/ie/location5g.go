@@ -23,14 +23,14 @@ var (
 		func(n ran.NCGI) (ran.PLMN, ran.NRCellID) { return n.PLMN, n.Cell })
 
 	// LTECell and NRCell are an ECGI and an NCGI, held in the radio-neutral type.
-	LTECell = cgi(false, cellBits)
-	NRCell  = cgi(true, nrCellBits)
+	LTECell = cgi(false, cellBits, readPlainLTECells)
+	NRCell  = cgi(true, nrCellBits, nil)
 
 	// GNBID is a Global gNB ID.
 	GNBID = Type[ran.SiteID]{Read: readGNBID, Write: writeGNBID, MinBits: 2 + plmnBits + 5 + ran.MinGNBBits}
 )
 
-func cgi(nr bool, bits int) Type[ran.CGI] {
+func cgi(nr bool, bits int, readPlain func([]byte, []ran.CGI) (n, bits int)) Type[ran.CGI] {
 	return Type[ran.CGI]{
 		Read: func(r *Reader) ran.CGI {
 			tail := r.Begin()
@@ -46,7 +46,8 @@ func cgi(nr bool, bits int) Type[ran.CGI] {
 			writePLMN(w, cell.PLMN)
 			w.BitString(uint64(cell.Cell), bits)
 		},
-		MinBits: 2 + plmnBits + bits,
+		MinBits:   2 + plmnBits + bits,
+		readPlain: readPlain,
 	}
 }
 

@@ -5,132 +5,136 @@ import (
 	"cbgw/ran"
 )
 
-// The cell items of reports.
-var (
-	// ScheduledCell is an item of a scheduled or completed list, which has no count.
-	ScheduledCell = Type[ran.ReportedCell]{
-		Read: func(r *Reader) ran.ReportedCell {
-			tail := r.Begin()
-			cell := ran.ReportedCell{Cell: readECGI(r)}
-			r.Finish(tail)
-			return cell
-		},
-		Write: func(w *per.Writer, cell ran.ReportedCell) {
-			Begin(w)
-			writeECGI(w, cell.Cell)
-		},
-		MinBits: 2 + ecgiBits,
-	}
+// CellItem makes the item of a report from the type of its cell.
+type CellItem func(cell Type[ran.CGI]) Type[ran.CellCount]
 
-	// CancelledCell is an item of a cancelled list.
-	CancelledCell = Type[ran.ReportedCell]{
-		Read: func(r *Reader) ran.ReportedCell {
-			tail := r.Begin()
-			cell := ran.ReportedCell{Cell: readECGI(r), Broadcasts: NumberOfBroadcasts.Read(r)}
-			r.Finish(tail)
-			return cell
-		},
-		Write: func(w *per.Writer, cell ran.ReportedCell) {
-			ScheduledCell.Write(w, cell)
-			NumberOfBroadcasts.Write(w, cell.Broadcasts)
-		},
-		MinBits: 2 + ecgiBits + 16,
-	}
-)
+// Scheduled is the [CellItem] of a scheduled or completed list, which has no count.
+func Scheduled(cell Type[ran.CGI]) Type[ran.CellCount] {
+	none := Type[uint16]{Read: func(*Reader) uint16 { return 0 }, Write: func(*per.Writer, uint16) {}}
+	return cellCount(cell, none)
+}
+
+// Cancelled is the [CellItem] of a cancelled list.
+func Cancelled(cell Type[ran.CGI]) Type[ran.CellCount] { return cellCount(cell, NumberOfBroadcasts) }
+
+func cellCount(cell Type[ran.CGI], count Type[uint16]) Type[ran.CellCount] {
+	return Pair(cell, count,
+		func(cell ran.CGI, n uint16) ran.CellCount { return ran.CellCount{Cell: cell, Broadcasts: n} },
+		func(c ran.CellCount) (ran.CGI, uint16) { return c.Cell, c.Broadcasts })
+}
 
 // ReportChoice is S1AP's area report: a CHOICE of the three lists.
-func ReportChoice(tai Type[ran.TAI], cell Type[ran.ReportedCell]) Type[ran.Report] {
-	lists := newReportLists(tai, cell)
-	return Type[ran.Report]{
-		Read: func(r *Reader) ran.Report {
+func ReportChoice(tai Type[ran.TAI], item CellItem) Type[ran.CellReport] {
+	lists := newReportLists(epsTrackingArea(tai), item(LTECell))
+	return Type[ran.CellReport]{
+		Read: func(r *Reader) ran.CellReport {
 			return lists.readOne(r, r.Index(areaForms, areaForms))
 		},
-		Write: func(w *per.Writer, report ran.Report) {
-			w.Index(lists.form(w, report), areaForms)
+		Write: func(w *per.Writer, report ran.CellReport) {
+			w.Index(formOfReport(w, report), areaForms)
 			lists.write(w, report)
 		},
-		Absent: ran.Report.IsZero,
+		Absent: ran.CellReport.IsZero,
+	}
+}
+
+// ReportChoice5GS is NGAP's area report: a CHOICE of the three lists of LTE
+// cells, and then of the same three of NR cells.
+func ReportChoice5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] {
+	area := TrackingArea(tai)
+	radios := [...]*reportLists{newReportLists(area, item(LTECell)), newReportLists(area, item(NRCell))}
+	const forms = len(radios) * areaForms
+	return Type[ran.CellReport]{
+		Read: func(r *Reader) ran.CellReport {
+			index := Unmarked.Read(r, forms)
+			return radios[index/areaForms].readOne(r, index%areaForms)
+		},
+		Write: func(w *per.Writer, report ran.CellReport) {
+			index := formOfReport(w, report)
+			for first := range report.All() {
+				if first.Cell.NR {
+					index += areaForms
+				}
+				break
+			}
+			Unmarked.Write(w, index, forms)
+			radios[index/areaForms].write(w, report)
+		},
+		Absent: ran.CellReport.IsZero,
 	}
 }
 
 // ReportSequence is SBc-AP's area report: a SEQUENCE of the three lists, each optional.
-func ReportSequence(tai Type[ran.TAI], cell Type[ran.ReportedCell]) Type[ran.Report] {
-	return newReportLists(tai, cell).sequence()
+func ReportSequence(tai Type[ran.TAI], item CellItem) Type[ran.CellReport] {
+	return newReportLists(epsTrackingArea(tai), item(LTECell)).sequence()
 }
 
-type epsLists = reportLists[ran.Report, ran.ReportedCell, ran.TAIReport, ran.EAIReport]
+// ReportSequence5GS is [ReportSequence] for 5G. Its list of emergency areas is
+// the 4G type, and so holds LTE cells.
+func ReportSequence5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] {
+	const maxCellsIn5GS = 16776960
+	lists := newReportLists(TrackingArea(tai), item(NRCell))
+	lists.cells = LongList(item(NRCell), maxCellsIn5GS)
+	lists.eais = newReportLists(TrackingArea(tai), item(LTECell)).eais
+	return lists.sequence()
+}
 
-func newReportLists(tai Type[ran.TAI], cell Type[ran.ReportedCell]) *epsLists {
+func formOfReport(w *per.Writer, report ran.CellReport) int {
+	return formOf(w, len(report.Cells), len(report.TAIs), len(report.EAIs))
+}
+
+// reportLists is the three lists of a report.
+type reportLists struct {
+	cells Type[[]ran.CellCount]
+	tais  Type[[]ran.TrackingAreaCells]
+	eais  Type[[]ran.EAICells]
+}
+
+func newReportLists(tai Type[ran.TrackingArea], cell Type[ran.CellCount]) *reportLists {
 	cells := List(cell, MaxAreas)
 	inTAI := Pair(tai, cells,
-		func(tai ran.TAI, cells []ran.ReportedCell) ran.TAIReport {
-			return ran.TAIReport{TAI: tai, Cells: cells}
+		func(tai ran.TrackingArea, cells []ran.CellCount) ran.TrackingAreaCells {
+			return ran.TrackingAreaCells{TAI: tai, Cells: cells}
 		},
-		func(area ran.TAIReport) (ran.TAI, []ran.ReportedCell) { return area.TAI, area.Cells })
+		func(area ran.TrackingAreaCells) (ran.TrackingArea, []ran.CellCount) { return area.TAI, area.Cells })
 	inEAI := Pair(EAI, cells,
-		func(eai ran.EAI, cells []ran.ReportedCell) ran.EAIReport {
-			return ran.EAIReport{EAI: eai, Cells: cells}
-		},
-		func(area ran.EAIReport) (ran.EAI, []ran.ReportedCell) { return area.EAI, area.Cells })
-	return &epsLists{
-		cells: cells, tais: List(inTAI, MaxAreas), eais: List(inEAI, MaxAreas),
-		join: func(c []ran.ReportedCell, t []ran.TAIReport, e []ran.EAIReport) ran.Report {
-			return ran.Report{Cells: c, TAIs: t, EAIs: e}
-		},
-		split: func(r ran.Report) ([]ran.ReportedCell, []ran.TAIReport, []ran.EAIReport) {
-			return r.Cells, r.TAIs, r.EAIs
-		},
+		func(eai ran.EAI, cells []ran.CellCount) ran.EAICells { return ran.EAICells{EAI: eai, Cells: cells} },
+		func(area ran.EAICells) (ran.EAI, []ran.CellCount) { return area.EAI, area.Cells })
+	return &reportLists{cells: cells, tais: List(inTAI, MaxAreas), eais: List(inEAI, MaxAreas)}
+}
+
+func (l *reportLists) read(r *Reader, hasCells, hasTAIs, hasEAIs bool) ran.CellReport {
+	return ran.CellReport{
+		Cells: l.cells.ReadIf(r, hasCells),
+		TAIs:  l.tais.ReadIf(r, hasTAIs),
+		EAIs:  l.eais.ReadIf(r, hasEAIs),
 	}
 }
 
-// reportLists is the three lists of a report of either generation.
-type reportLists[Report, Cell, InTAI, InEAI any] struct {
-	cells Type[[]Cell]
-	tais  Type[[]InTAI]
-	eais  Type[[]InEAI]
-	join  func([]Cell, []InTAI, []InEAI) Report
-	split func(Report) ([]Cell, []InTAI, []InEAI)
-}
-
-func (l *reportLists[Report, _, _, _]) read(r *Reader, hasCells, hasTAIs, hasEAIs bool) Report {
-	return l.join(l.cells.ReadIf(r, hasCells), l.tais.ReadIf(r, hasTAIs), l.eais.ReadIf(r, hasEAIs))
-}
-
-func (l *reportLists[Report, _, _, _]) readOne(r *Reader, form int) Report {
+func (l *reportLists) readOne(r *Reader, form int) ran.CellReport {
 	return l.read(r, form == byCell, form == byTAI, form == byEAI)
 }
 
-func (l *reportLists[Report, _, _, _]) write(w *per.Writer, report Report) {
-	cells, tais, eais := l.split(report)
-	l.cells.WriteIf(w, cells)
-	l.tais.WriteIf(w, tais)
-	l.eais.WriteIf(w, eais)
-}
-
-// form is [formOf] a report.
-func (l *reportLists[Report, _, _, _]) form(w *per.Writer, report Report) int {
-	cells, tais, eais := l.split(report)
-	return formOf(w, len(cells), len(tais), len(eais))
+func (l *reportLists) write(w *per.Writer, report ran.CellReport) {
+	l.cells.WriteIf(w, report.Cells)
+	l.tais.WriteIf(w, report.TAIs)
+	l.eais.WriteIf(w, report.EAIs)
 }
 
 // sequence is a SEQUENCE of the lists, each optional.
-func (l *reportLists[Report, _, _, _]) sequence() Type[Report] {
-	return Type[Report]{
-		Read: func(r *Reader) Report {
+func (l *reportLists) sequence() Type[ran.CellReport] {
+	return Type[ran.CellReport]{
+		Read: func(r *Reader) ran.CellReport {
 			var hasCells, hasTAIs, hasEAIs bool
 			tail := r.BeginWith(&hasCells, &hasTAIs, &hasEAIs)
 			report := l.read(r, hasCells, hasTAIs, hasEAIs)
 			r.Finish(tail)
 			return report
 		},
-		Write: func(w *per.Writer, report Report) {
-			cells, tais, eais := l.split(report)
-			Begin(w, len(cells) > 0, len(tais) > 0, len(eais) > 0)
+		Write: func(w *per.Writer, report ran.CellReport) {
+			Begin(w, len(report.Cells) > 0, len(report.TAIs) > 0, len(report.EAIs) > 0)
 			l.write(w, report)
 		},
-		Absent: func(report Report) bool {
-			cells, tais, eais := l.split(report)
-			return len(cells)+len(tais)+len(eais) == 0
-		},
+		Absent: ran.CellReport.IsZero,
 	}
 }

@@ -43,7 +43,7 @@ type MME struct {
 func (*MME) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
 	write := translate.WriteReplace(r.Write)
 	if area, ok := variant.Area.Get(); ok {
-		write.Area = area.Area()
+		write.Area = area
 	}
 	if write.Broadcasts = variant.Broadcasts; variant.PrimaryOnly {
 		write.DCS, write.Content, write.Coordinates = optional.Value[cbs.DCS]{}, nil, nil
@@ -52,7 +52,7 @@ func (*MME) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
 }
 
 func (*MME) Kill(warning cbs.Reference, area ran.Region, all bool) ([]byte, error) {
-	return s1ap.Append(nil, &s1ap.KillRequest{Reference: warning, Area: area.Area(), KillAll: all})
+	return s1ap.Append(nil, &s1ap.KillRequest{Reference: warning, Area: area, KillAll: all})
 }
 
 func (*MME) Unreadable() []byte {
@@ -80,10 +80,10 @@ func (m *MME) Read(pdu []byte, setUp bool) (reading ranside.Reading) {
 	case *s1ap.ErrorIndication:
 		return errorIndication(message)
 	case *s1ap.WriteReplaceWarningResponse:
-		reading.Answer = &ranside.Answer{Procedure: queue.ProcedureWrite, Warning: message.Reference, Report: message.Completed.CellReport()}
+		reading.Answer = &ranside.Answer{Procedure: queue.ProcedureWrite, Warning: message.Reference, Report: message.Completed}
 		return reading
 	case *s1ap.KillResponse:
-		reading.Answer = &ranside.Answer{Procedure: queue.ProcedureKill, Warning: message.Reference, Report: message.Cancelled.CellReport()}
+		reading.Answer = &ranside.Answer{Procedure: queue.ProcedureKill, Warning: message.Reference, Report: message.Cancelled}
 		return reading
 	}
 	if !setUp { // TS 36.413 8.7.3.1

@@ -83,22 +83,25 @@ func (r Random) ENBID() ran.ENBID {
 }
 
 // Area returns an area of any form, or none.
-func (r Random) Area() ran.Area {
+func (r Random) Area() ran.Region {
 	const most = ie.MaxAreas
-	return []ran.Area{{}, {Cells: Some(r, most, r.ECGI)}, {TAIs: Some(r, most, r.TAI)}, {EAIs: Some(r, most, r.EAI)}}[r.IntN(4)]
+	tais := Some(r, most, func() ran.TrackingArea { return r.TAI().TrackingArea() })
+	return []ran.Region{{}, {Cells: r.CGIs(false, most)}, {TAIs: tais}, {EAIs: Some(r, most, r.EAI)}}[r.IntN(4)]
 }
 
 // Report returns any of the three lists, with counts up to broadcasts.
-func (r Random) Report(broadcasts uint16) ran.Report {
-	cells := func() []ran.ReportedCell {
-		return Some(r, 40, func() ran.ReportedCell {
-			return ran.ReportedCell{Cell: r.ECGI(), Broadcasts: Between(r, 0, broadcasts)}
+func (r Random) Report(broadcasts uint16) ran.CellReport {
+	cells := func() []ran.CellCount {
+		return Some(r, 40, func() ran.CellCount {
+			return ran.CellCount{Cell: r.ECGI().CGI(), Broadcasts: Between(r, 0, broadcasts)}
 		})
 	}
-	return ran.Report{
+	return ran.CellReport{
 		Cells: OrZero(r, cells()),
-		TAIs:  OrZero(r, Some(r, ie.MaxAreas, func() ran.TAIReport { return ran.TAIReport{TAI: r.TAI(), Cells: cells()} })),
-		EAIs:  OrZero(r, Some(r, ie.MaxAreas, func() ran.EAIReport { return ran.EAIReport{EAI: r.EAI(), Cells: cells()} })),
+		TAIs: OrZero(r, Some(r, ie.MaxAreas, func() ran.TrackingAreaCells {
+			return ran.TrackingAreaCells{TAI: r.TAI().TrackingArea(), Cells: cells()}
+		})),
+		EAIs: OrZero(r, Some(r, ie.MaxAreas, func() ran.EAICells { return ran.EAICells{EAI: r.EAI(), Cells: cells()} })),
 	}
 }
 

@@ -169,29 +169,17 @@ func (n Node) ENBID() ran.ENBID {
 }
 
 // Area returns a Warning Area List.
-func (n Node) Area() ran.Area {
-	return ran.Area{
-		Cells: List(n.Field("cell"), Node.ECGI),
-		TAIs:  List(n.Field("tracking"), Node.TAI),
+func (n Node) Area() ran.Region {
+	return ran.Region{
+		Cells: List(n.Field("cell"), Node.CGI),
+		TAIs:  List(n.Field("tracking"), func(n Node) ran.TrackingArea { return n.TAI().TrackingArea() }),
 		EAIs:  List(n.Field("emergency"), Bits[ran.EAI]),
 	}
 }
 
-// Report returns a scheduled, completed or cancelled area list.
-func (n Node) Report() ran.Report {
-	cell := func(n Node) ran.ReportedCell {
-		return ran.ReportedCell{Cell: n.Field("ecgi").ECGI(), Broadcasts: Int[uint16](n.Field("number"))}
-	}
-	cells := func(n Node) []ran.ReportedCell { return List(n.Field("scheduled", "completed", "cancelled"), cell) }
-	return ran.Report{
-		Cells: List(n.Field("cell"), cell),
-		TAIs: List(n.Field("tai"), func(n Node) ran.TAIReport {
-			return ran.TAIReport{TAI: n.TAI(), Cells: cells(n)}
-		}),
-		EAIs: List(n.Field("emergency"), func(n Node) ran.EAIReport {
-			return ran.EAIReport{EAI: Bits[ran.EAI](n.Field("emergency")), Cells: cells(n)}
-		}),
-	}
+// Report returns a 4G scheduled, completed or cancelled area list.
+func (n Node) Report() ran.CellReport {
+	return n.report(func(n Node) ran.TrackingArea { return n.TAI().TrackingArea() })
 }
 
 // Diagnostics returns a Criticality Diagnostics IE.

@@ -55,6 +55,10 @@ func (n Node) Region() ran.Region {
 
 // CellReport returns a 5G scheduled, completed or cancelled area list.
 func (n Node) CellReport() ran.CellReport {
+	return n.report(func(n Node) ran.TrackingArea { return n.Field("tai").TAI5G().TrackingArea() })
+}
+
+func (n Node) report(tai func(Node) ran.TrackingArea) ran.CellReport {
 	cell := func(n Node) ran.CellCount {
 		return ran.CellCount{Cell: n.Field("ecgi", "eUTRA-CGI", "nR-CGI").CGI(), Broadcasts: Int[uint16](n.Field("number"))}
 	}
@@ -62,7 +66,7 @@ func (n Node) CellReport() ran.CellReport {
 	return ran.CellReport{
 		Cells: List(n.Field("cell"), cell),
 		TAIs: List(n.Field("tai"), func(n Node) ran.TrackingAreaCells {
-			return ran.TrackingAreaCells{TAI: n.Field("tai").TAI5G().TrackingArea(), Cells: cells(n)}
+			return ran.TrackingAreaCells{TAI: tai(n), Cells: cells(n)}
 		}),
 		EAIs: List(n.Field("emergency"), func(n Node) ran.EAICells {
 			return ran.EAICells{EAI: Bits[ran.EAI](n.Field("emergency")), Cells: cells(n)}
