@@ -22,8 +22,5 @@ func (c Config) Cautions() []string {
 		exposed("S1", c.S1APListen)
 		exposed("NG", c.NGAPListen)
 	}
-	if c.lacksAMFSet {
-		cautions = append(cautions, "NG has settings but is off, so no 5G site is warned; amf-set turns it on")
-	}
 	return cautions
 }

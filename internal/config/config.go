@@ -82,7 +82,6 @@ type Config struct {
 	LogFormat LogFormat
 
 	httpTokenFile string
-	lacksAMFSet   bool // NG has settings, but not the one that turns it on
 }
 
 // S1AP reports whether the gateway serves eNodeBs.

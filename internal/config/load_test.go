@@ -117,6 +117,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 func TestDefaultsAreSafe(t *testing.T) {
 	c := input{yaml: identity + "node-id: west_2"}.load(t)
 	same(t, "CBCs admitted", fmt.Sprint(c.CBCAllow), "[127.0.0.0/8 ::1/128]")
+	same(t, "sites admitted", fmt.Sprint(c.ENBAllow), "[127.0.0.0/8 ::1/128]")
 	same(t, "HTTP", c.HTTPListen, "127.0.0.1:8080")
 	same(t, "capacity", c.MMECapacity, 0)
 	same(t, "MME name", c.MMEName, "west-2")
@@ -210,6 +211,11 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 		"--nats-creds: is for an external server":                     flag("--nats-creds=some.pem"),
 		"--http-token-file: a token is one word":                      flag("--http-token-file=some.pem"),
 		"--http-token-file: http-token is set too":                    flag("--http-token-file=token", "--http-token=x"),
+
+		"--enb-allow: admits real sites, so cbc-allow is required": flag("--enb-allow=127.0.0.1,198.51.100.0/24"),
+		"cbgw.yaml:4: enb-allow: admits real sites":                key("enb-allow: 126.0.0.0/7"),
+		"--ngap-listen: needs amf-set":                             flag("--ngap-listen=:38412"),
+		"cbgw.yaml:4: amf-pointer: needs amf-set":                  key("amf-pointer: 1"),
 
 		"--s1ap-listen: S1 is off and so is NG":                  flag("--s1ap-listen=none"),
 		"cbgw.yaml:4: s1ap-listen: S1 is off":                    key("s1ap-listen: none\nngap-listen: none\namf-set: 1"),

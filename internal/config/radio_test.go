@@ -8,9 +8,9 @@ import (
 
 func TestWhichInterfacesAreOn(t *testing.T) {
 	for yaml, want := range map[string]string{
-		identity:                                      "true [:36412] false []",
-		identity + "amf-set: 0":                       "true [:36412] true [:38412]",
-		identity + "ngap-listen: :1":                  "true [:36412] false []",
+		identity:                "true [:36412] false []",
+		identity + "amf-set: 0": "true [:36412] true [:38412]",
+		identity + "ngap-listen: none\namf-region: 2": "true [:36412] false []",
 		identity + "amf-set: 1\nngap-listen: None":    "true [:36412] false []",
 		"plmn: 001-01\namf-set: 1\ns1ap-listen: none": "false [] true [:38412]",
 	} {
@@ -30,24 +30,24 @@ func TestSlices(t *testing.T) {
 		"1:000001": {SST: 1, SD: 1, HasSD: true}, "1:16": {SST: 1, SD: 16, HasSD: true}, "1:0xabcd": {SST: 1, SD: 0xabcd, HasSD: true},
 	} {
 		t.Run("", func(t *testing.T) {
-			same(t, text, input{yaml: identity + "amf-slice: " + text}.load(t).AMFSlice, want)
+			same(t, text, input{yaml: identity + "amf-set: 1\namf-slice: " + text}.load(t).AMFSlice, want)
 		})
 	}
 }
 
 func TestCautions(t *testing.T) {
+	const open = "cbc-allow: 192.0.2.8\nenb-allow: [192.0.2.0/24, '::/0']\n"
 	for yaml, want := range map[string][]string{
-		"":                                     {"S1 listens on :36412 and enb-allow admits everyone"},
-		"amf-set: 1":                           {"S1 listens on :36412", "NG listens on :38412"},
-		"amf-set: 1\ns1ap-listen: none":        {"NG listens on :38412"},
-		"enb-allow: [192.0.2.0/24, '::/0']":    {"S1 listens"},
-		"s1ap-listen: 127.0.0.1/192.0.2.1:1":   {"S1 listens on 127.0.0.1/192.0.2.1:1"},
-		"s1ap-listen: localhost:1,udp://mme:2": {"S1 listens on udp://mme:2"},
-		"enb-allow: 10.0.0.0/8\namf-region: 2": {"NG has settings but is off"},
+		open:                                   {"S1 listens on :36412 and enb-allow admits everyone"},
+		open + "amf-set: 1":                    {"S1 listens on :36412", "NG listens on :38412"},
+		open + "amf-set: 1\ns1ap-listen: none": {"NG listens on :38412"},
+		open + "s1ap-listen: 127.0.0.1/192.0.2.1:1":   {"S1 listens on 127.0.0.1/192.0.2.1:1"},
+		open + "s1ap-listen: localhost:1,udp://mme:2": {"S1 listens on udp://mme:2"},
 
-		"enb-allow: 10.0.0.0/8\namf-set: 1":                  nil,
-		"enb-allow: 10.0.0.0/8\nngap-listen: none":           nil,
-		"s1ap-listen: 127.0.0.9:1,udp://[::1]:1,mem://sites": nil,
+		"":                              nil,
+		"enb-allow: [127.0.0.9, '::1']": nil,
+		"cbc-allow: 192.0.2.8\nenb-allow: 10.0.0.0/8\namf-set: 1":   nil,
+		open + "s1ap-listen: 127.0.0.9:1,udp://[::1]:1,mem://sites": nil,
 	} {
 		t.Run("", func(t *testing.T) {
 			var out strings.Builder

@@ -6,7 +6,10 @@ import (
 	"strings"
 )
 
-const envPrefix = "CBGW_"
+const (
+	envPrefix = "CBGW_"
+	loopback  = "127.0.0.0/8,::1/128"
+)
 
 // A setting is one flag, environment variable and YAML key.
 type setting struct {
@@ -107,14 +110,14 @@ func sctpSettings(c *Config) []setting {
 		},
 		{
 			name: "ngap-listen", value: optionalListeners(&c.NGAPListen), initial: ":38412",
-			help: "Where gNodeBs and ng-eNBs connect, once amf-set is given.",
+			help: "Where gNodeBs and ng-eNBs connect. It needs amf-set.",
 		},
 		{
-			name: "cbc-allow", value: list(&c.CBCAllow, "CIDR", parsePrefix), initial: "127.0.0.0/8,::1/128",
-			help: "Addresses that may connect as a CBC. Any of them can broadcast a warning.",
+			name: "cbc-allow", value: list(&c.CBCAllow, "CIDR", parsePrefix), initial: loopback,
+			help: "Addresses that may connect as a CBC. Any of them can broadcast a warning. Required once enb-allow goes beyond loopback.",
 		},
 		{
-			name: "enb-allow", value: list(&c.ENBAllow, "CIDR", parsePrefix), initial: "0.0.0.0/0,::/0",
+			name: "enb-allow", value: list(&c.ENBAllow, "CIDR", parsePrefix), initial: loopback,
 			help: "Addresses that may connect as a site, over S1 or NG.",
 		},
 	}

@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -27,8 +28,15 @@ func (r *reading) complete() {
 	}
 
 	if !r.given("amf-set") {
-		c.lacksAMFSet = c.NGAP() && slices.ContainsFunc([]string{"ngap-listen", "amf-region", "amf-pointer", "amf-slice"}, r.given)
+		for _, name := range []string{"ngap-listen", "amf-region", "amf-pointer", "amf-slice"} {
+			if c.NGAP() && r.given(name) {
+				r.refuse(name, "needs amf-set, without which no 5G site is warned")
+			}
+		}
 		c.NGAPListen = nil
+	}
+	if !r.given("cbc-allow") && slices.ContainsFunc(c.ENBAllow, beyondLoopback) {
+		r.refuse("enb-allow", "admits real sites, so cbc-allow is required: its default would let any account on this machine warn them")
 	}
 	// An address that could not be read leaves a list empty too, and has its own fault.
 	if !c.S1AP() && !c.NGAP() && len(r.faults) == 0 {
@@ -62,6 +70,9 @@ func (r *reading) complete() {
 		r.readToken()
 	}
 }
+
+// beyondLoopback reports whether a network has an address of another machine. Its host bits must be zero.
+func beyondLoopback(network netip.Prefix) bool { return !network.Addr().IsLoopback() }
 
 func (r *reading) readToken() {
 	const name = "http-token-file"

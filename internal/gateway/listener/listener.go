@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net"
 	"net/netip"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -39,11 +38,15 @@ type Listener struct {
 	bound    []transport.Listener
 	counted  atomic.Int64
 	logLimit *rate.Limiter
+
+	allowed atomic.Pointer[[]netip.Prefix]
+	served  sync.Map // a set of *Association
 }
 
 // Listen binds the addresses.
 func Listen(options Options) (*Listener, error) {
 	l := &Listener{options: options, logLimit: NewLogLimit()}
+	l.allowed.Store(&options.Allow)
 	options.Transport.Admit = l.admit
 	for _, address := range options.Addresses {
 		bound, err := transport.Listen(address, options.Transport)
@@ -58,22 +61,6 @@ func Listen(options Options) (*Listener, error) {
 
 // NewLogLimit keeps a peer that repeats a fault from flooding the log. Metrics still count each.
 func NewLogLimit() *rate.Limiter { return rate.NewLimiter(rate.Every(time.Second), 20) }
-
-func (l *Listener) admit(peer netip.AddrPort) bool {
-	address := peer.Addr().WithZone("") // a prefix contains no address with a zone
-	if slices.ContainsFunc(l.options.Allow, func(allowed netip.Prefix) bool { return allowed.Contains(address) }) {
-		return true
-	}
-	l.reject(peer, metrics.NotAllowed)
-	return false
-}
-
-func (l *Listener) reject(peer netip.AddrPort, why metrics.Rejection) {
-	l.options.Metrics.Refused.WithLabelValues(string(why)).Inc()
-	if l.logLimit.Allow() {
-		l.options.Logger.Warn("refused an association", "interface", l.options.Name, "peer", peer, "reason", why)
-	}
-}
 
 // Serve runs handle for each association, and closes the association when that returns
 // or ctx ends. It returns once the listener is closed and every handle has returned.
@@ -123,6 +110,14 @@ func (a *Association) serve(ctx context.Context, handle func(context.Context, *A
 	defer a.Uncount()
 	defer hangUp()
 	defer context.AfterFunc(ctx, hangUp)()
+
+	a.listener.served.Store(a, nil)
+	defer a.listener.served.Delete(a)
+	// The allow-list may have changed while the association waited to be accepted.
+	if !a.listener.allows(a.RemoteAddr()) {
+		a.Reject(metrics.NotAllowed)
+		return
+	}
 	handle(ctx, a)
 }
 
