@@ -7,13 +7,16 @@ package limits
 
 const mebibyte = 1 << 20
 
-// What the ledger keeps. Past the first two a write is refused. A Stop or a reload must not be
+// What the ledger keeps. Past the first three a write is refused. A Stop or a reload must not be
 // refused, so past the others the ledger forgets the oldest.
 const (
 	// SmallWarnings is for live warnings that list few cells or areas.
 	SmallWarnings = 64 * mebibyte
 	// LargeWarnings is for the other live warnings.
-	LargeWarnings = 128 * mebibyte
+	LargeWarnings = 96 * mebibyte
+	// LargeETWSWarnings is the further room that only large earthquake and tsunami warnings can use.
+	// A small one is never refused for memory.
+	LargeETWSWarnings = 32 * mebibyte
 	// Reloads is for writes that name a single site.
 	Reloads = 64 * mebibyte
 	// PastWarnings is for warnings that are kept only because a site may need their Kills.
@@ -26,13 +29,14 @@ const (
 
 // What waits on its way from one part to the next.
 const (
-	// Backlog is for jobs that the stream has not confirmed. Past it a write is refused,
-	// unless its request is no longer than SmallRequest and fits BacklogReserve.
+	// Backlog is for jobs that the stream has not confirmed. Past it a large write or a reload is refused.
 	Backlog = 64 * mebibyte
-	// BacklogReserve is the further room in the backlog that large writes and reloads cannot use.
-	BacklogReserve = 16 * mebibyte
-	// PeerSubscription is for other replicas' messages that have not been read. Past it NATS drops them.
-	PeerSubscription = 32 * mebibyte
+	// BacklogSmall is the further room there for writes of up to SmallRequest octets that are no reload.
+	BacklogSmall = 16 * mebibyte
+	// BacklogETWS is the further room there for large earthquake and tsunami warnings.
+	BacklogETWS = 16 * mebibyte
+	// PeerInbox is for other replicas' messages that have not been read. Past it NATS drops them.
+	PeerInbox = 32 * mebibyte
 	// ReadAhead is for jobs that wait to be sent to sites. Past it their delivery waits.
 	ReadAhead = 32 * mebibyte
 	// Outbox is for events that wait for NATS. Past it they are dropped and counted.
@@ -44,5 +48,5 @@ const SmallRequest = 4 << 10
 
 // Total is the live heap of a replica in which every room is full. Go's collector lets the heap
 // grow to twice that, and what is left of the chart's memory limit is for the sites' associations.
-const Total = SmallWarnings + LargeWarnings + Reloads + PastWarnings + PartialStops + RecentEndings +
-	Backlog + BacklogReserve + PeerSubscription + ReadAhead + Outbox
+const Total = SmallWarnings + LargeWarnings + LargeETWSWarnings + Reloads + PastWarnings + PartialStops + RecentEndings +
+	Backlog + BacklogSmall + BacklogETWS + PeerInbox + ReadAhead + Outbox
