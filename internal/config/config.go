@@ -102,7 +102,12 @@ func Default() Config {
 func initial() Config {
 	c := Config{NodeID: defaultNodeID(), DataDir: defaultDataDir()}
 	c.MMEName = nameFromNodeID(c.NodeID)
-	for _, s := range settings(&c) {
+	assignDefaults(settings(&c))
+	return c
+}
+
+func assignDefaults(settings []setting) {
+	for _, s := range settings {
 		if s.initial == "" {
 			continue
 		}
@@ -110,7 +115,6 @@ func initial() Config {
 			panic(fmt.Sprintf("config: the default of %s: %v", s.name, err))
 		}
 	}
-	return c
 }
 
 func defaultNodeID() string {

@@ -86,11 +86,13 @@ type Loader struct {
 }
 
 // Bind adds --config and a flag for each setting to flags.
-func Bind(flags *pflag.FlagSet) *Loader {
+func Bind(flags *pflag.FlagSet) *Loader { return bind(flags, settings(new(Config))) }
+
+func bind(flags *pflag.FlagSet, settings []setting) *Loader {
 	l := &Loader{flags: map[string]*flagValue{}}
 	flags.SortFlags = false
 	flags.StringVar(&l.path, configFlag, "", "YAML `FILE` whose keys are these flags' names. Flags override "+envPrefix+" variables, which override it.")
-	for _, s := range settings(new(Config)) {
+	for _, s := range settings {
 		l.flags[s.name] = &flagValue{setting: s}
 		flag := flags.VarPF(l.flags[s.name], s.name, "", s.usage())
 		if s.value.syntax == boolSyntax {
@@ -145,10 +147,19 @@ type reading struct {
 func (l *Loader) read() (*reading, error) {
 	r := &reading{config: initial(), sources: map[string]source{}}
 	r.settings = settings(&r.config)
+	if err := l.gather(r); err != nil {
+		return nil, err
+	}
+	r.complete()
+	return r, errors.Join(r.faults...)
+}
 
+// gather reads the file, the environment and the flags into r's settings. It
+// returns an error only if the file cannot be read at all.
+func (l *Loader) gather(r *reading) error {
 	if path := cmp.Or(l.path, os.Getenv(configVariable)); path != "" {
 		if err := r.readFile(path); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	r.readEnvironment()
@@ -157,8 +168,7 @@ func (l *Loader) read() (*reading, error) {
 			r.assign(s, source{name: "--" + s.name}, items)
 		}
 	}
-	r.complete()
-	return r, errors.Join(r.faults...)
+	return nil
 }
 
 func (r *reading) assign(s setting, from source, items []item) {

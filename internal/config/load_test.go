@@ -179,7 +179,7 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 		`cbgw.yaml:4: unknown key "nats-ulr"; did you mean nats-url?`:            key("nats-ulr: x"),
 		`cbgw.yaml:4: unknown key "catchUpWindow"; did you mean catch-up-window`: key("catchUpWindow: 1h"),
 		`cbgw.yaml:4: unknown key "log"; keys are not nested`:                    key("log:\n  level: info"),
-		"cbgw.yaml:4: unknown key \"colour\"; `cbgw serve --help`":               key("colour: blue"),
+		"cbgw.yaml:4: unknown key \"colour\"; --help":                            key("colour: blue"),
 		"cbgw.yaml:5: mme-code: already set on line 3":                           key("\nmme-code: 2"),
 		`cbgw.yaml:6: cbc-allow: "192.0.2.7/24" is ambiguous`:                    key("cbc-allow:\n - 192.0.2.1\n - 192.0.2.7/24"),
 		"cbgw.yaml:4: enb-allow: the value is empty":                             key("enb-allow: []"),

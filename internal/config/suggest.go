@@ -23,7 +23,7 @@ func unknownKey(key string, settings []setting) error {
 	if related != nil {
 		return fmt.Errorf("unknown key %q; keys are not nested: did you mean %s?", key, strings.Join(related, " or "))
 	}
-	return fmt.Errorf("unknown key %q; `cbgw serve --help` lists the settings", key)
+	return fmt.Errorf("unknown key %q; --help lists the settings", key)
 }
 
 // misspelling returns the setting whose name is nearest to name, if it is a

@@ -20,7 +20,7 @@ func (r *reading) complete() {
 	c := &r.config
 	for _, s := range r.settings {
 		if (s.required == always || s.required == forS1 && c.S1AP()) && !r.given(s.name) {
-			r.faults = append(r.faults, fmt.Errorf("%s has no default: give --%[1]s, %s or the key %[1]s", s.name, s.variable()))
+			r.faults = append(r.faults, s.missing())
 		}
 	}
 	if !r.given("mme-name") {
@@ -98,6 +98,10 @@ func (r *reading) together(a, b string) {
 	case r.given(b) && !r.given(a):
 		r.refuse(b, "needs %s too", a)
 	}
+}
+
+func (s setting) missing() error {
+	return fmt.Errorf("%s has no default: give --%[1]s, %s or the key %[1]s", s.name, s.variable())
 }
 
 func (r *reading) given(name string) bool {
