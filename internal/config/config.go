@@ -55,6 +55,7 @@ type Config struct {
 	HTTPTLSCert string
 	HTTPTLSKey  string
 	HTTPToken   Secret // from http-token or http-token-file
+	TraceURL    string // holds {id}, unless it is empty
 
 	DataDir            string
 	NATSURL            Secret
@@ -65,6 +66,7 @@ type Config struct {
 	NATSTLSKey         string
 	NATSEventsMaxBytes int64
 	DatabaseURL        Secret
+	PostgresDownload   string        // the URL of a Maven repository, or empty for none
 	HistoryRetention   time.Duration // 0 keeps everything
 	Cells              string        // the inventory's path, if there is one
 
@@ -92,9 +94,14 @@ func (c Config) NGAP() bool { return len(c.NGAPListen) > 0 }
 
 // Default returns the defaults. The PLMNs, MME group, MME code and AMF set have
 // none, and are left zero; without a set, NG is off.
+//
+// It heeds one variable, so that a machine that forbids the download of Postgres forbids it to the demo too.
 func Default() Config {
 	c := initial()
 	c.NGAPListen = nil
+	if text, set := os.LookupEnv(envPrefix + "POSTGRES_DOWNLOAD"); set && repository(&c.PostgresDownload).set(text) != nil {
+		c.PostgresDownload = ""
+	}
 	return c
 }
 

@@ -80,6 +80,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		"data-dir": "state", "nats-url": "nats://a:4222,tls://b:4222", "nats-replicas": "5", "nats-creds": "some.pem",
 		"nats-tls-ca": "some.pem", "nats-tls-cert": "some.pem", "nats-tls-key": "some.pem", "nats-events-max-bytes": "2GB",
 		"database-url": "postgres://u:p@a:5432,b:5432/cbgw", "history-retention": "30d",
+		"postgres-download": "https://mirror.example/maven", "trace-url": "https://tempo.example/trace/{id}",
 		"catch-up-window": "90m", "trim-cell-lists": "no", "indication-size": "9000",
 		"max-enodebs": "11", "max-pending-enodebs": "12", "max-cbcs": "13", "max-request-rate": "14", "max-live-warnings": "15",
 		"log-level": "DEBUG", "log-format": "json",
@@ -98,6 +99,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		DataDir: "state", NATSURL: "nats://a:4222,tls://b:4222", NATSReplicas: 5, NATSCreds: "some.pem",
 		NATSTLSCA: "some.pem", NATSTLSCert: "some.pem", NATSTLSKey: "some.pem", NATSEventsMaxBytes: 2e9,
 		DatabaseURL: "postgres://u:p@a:5432,b:5432/cbgw", HistoryRetention: 720 * time.Hour,
+		PostgresDownload: "https://mirror.example/maven", TraceURL: "https://tempo.example/trace/{id}",
 		CatchUpWindow: 90 * time.Minute, IndicationSize: 9000,
 		MaxENodeBs: 11, MaxPendingENodeBs: 12, MaxCBCs: 13, MaxRequestRate: 14, MaxLiveWarnings: 15,
 		LogLevel: slog.LevelDebug, LogFormat: LogJSON,
@@ -122,6 +124,13 @@ func TestDefaultsAreSafe(t *testing.T) {
 	same(t, "capacity", c.MMECapacity, 0)
 	same(t, "MME name", c.MMEName, "west-2")
 	same(t, "catch-up window", c.CatchUpWindow, time.Hour)
+}
+
+func TestTheDemoHeedsAMachineThatForbidsDownloads(t *testing.T) {
+	for text, want := range map[string]string{"none": "", "nnoe": "", "http://127.0.0.1:8081/maven": "http://127.0.0.1:8081/maven"} {
+		t.Setenv("CBGW_POSTGRES_DOWNLOAD", text)
+		same(t, text, Default().PostgresDownload, want)
+	}
 }
 
 func TestFlagsOverrideVariablesWhichOverrideTheFile(t *testing.T) {
@@ -214,6 +223,9 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 
 		"--enb-allow: admits real sites, so cbc-allow is required": flag("--enb-allow=127.0.0.1,198.51.100.0/24"),
 		"cbgw.yaml:4: enb-allow: admits real sites":                key("enb-allow: 126.0.0.0/7"),
+		"--postgres-download: want a URL that starts with https":   flag("--postgres-download=http://mirror.example"),
+		"--trace-url: want {id}":                                   flag("--trace-url=https://tempo.example/trace/"),
+		"--trace-url: want a URL that starts with http":            flag("--trace-url=javascript:{id}"),
 		"--ngap-listen: needs amf-set":                             flag("--ngap-listen=:38412"),
 		"cbgw.yaml:4: amf-pointer: needs amf-set":                  key("amf-pointer: 1"),
 

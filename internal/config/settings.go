@@ -133,6 +133,7 @@ func httpSettings(c *Config) []setting {
 		{name: "http-tls-key", value: file(&c.HTTPTLSKey), help: "PEM key of that certificate."},
 		{name: "http-token", value: token(&c.HTTPToken), help: "Token that readers of the API and console must present."},
 		{name: "http-token-file", value: file(&c.httpTokenFile), help: "File that holds the token, in place of http-token."},
+		{name: "trace-url", value: traceURL(&c.TraceURL), help: "Address of a trace in your viewer, with {id} for its ID. The console links to it."},
 	}
 }
 
@@ -161,6 +162,10 @@ func storageSettings(c *Config) []setting {
 		{
 			name: "database-url", value: databaseURL(&c.DatabaseURL), initial: Embedded,
 			help: "Postgres for the history: a URL, embedded or none.",
+		},
+		{
+			name: "postgres-download", value: repository(&c.PostgresDownload), initial: "https://repo1.maven.org/maven2",
+			help: "Maven repository that the embedded Postgres is downloaded from, if none is installed.",
 		},
 		{
 			name: "history-retention", value: duration(&c.HistoryRetention, 100*365*day), initial: "365d",

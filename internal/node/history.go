@@ -118,7 +118,7 @@ func (h *history) startEmbedded(ctx context.Context) {
 }
 
 func (h *history) openEmbedded(ctx context.Context) (*persistence.Store, *embedded.Postgres, error) {
-	postgres, err := embedded.StartPostgres(ctx, filepath.Join(h.config.DataDir, "postgres"), h.options.Logger)
+	postgres, err := embedded.StartPostgres(ctx, filepath.Join(h.config.DataDir, "postgres"), h.config.PostgresDownload, h.options.Logger)
 	if err != nil {
 		return nil, nil, err
 	}

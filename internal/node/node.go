@@ -141,11 +141,12 @@ func (n *Node) handler(registry *prometheus.Registry) http.Handler {
 			report := n.gateway.Health()
 			return api.Links{ENodeBs: report.Sites[ran.ENodeB], CBCs: report.CBCs}
 		},
-		Metrics: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
-		Token:   n.config.HTTPToken.Reveal(),
-		Node:    n.config.NodeID,
-		Version: version.String(),
-		Logger:  n.log,
+		Metrics:  promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		Token:    n.config.HTTPToken.Reveal(),
+		Node:     n.config.NodeID,
+		Version:  version.String(),
+		Logger:   n.log,
+		TraceURL: n.config.TraceURL,
 	})
 }
 

@@ -26,6 +26,10 @@ func Main(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	binary.dir = dir
+	// On a machine without Postgres, a gateway that a test starts would download one.
+	if err := os.Setenv("CBGW_POSTGRES_DOWNLOAD", "none"); err != nil {
+		panic(err)
+	}
 	m.Run()
 }
 

@@ -76,6 +76,7 @@ func command(t testing.TB, args ...string) *exec.Cmd {
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, "CBGW_") || strings.HasPrefix(variable, "OTEL_")
 	})
+	cmd.Env = append(cmd.Env, "CBGW_POSTGRES_DOWNLOAD=none")
 	return cmd
 }
 

@@ -128,7 +128,7 @@ func (g *Gateway) Serve(token string) (url string, stop func()) {
 // StartPostgres starts the database, on the data and at the address that it had.
 func (g *Gateway) StartPostgres() {
 	var err error
-	g.postgres, err = embedded.StartPostgres(g.t.Context(), g.postgresDir, quiet)
+	g.postgres, err = embedded.StartPostgres(g.t.Context(), g.postgresDir, "", quiet)
 	if errors.Is(err, embedded.ErrNoPostgres) {
 		testenv.Missing(g.t, "Postgres")
 	}

@@ -37,8 +37,10 @@ type Postgres struct {
 // StartPostgres runs Postgres on the data under dir, which it creates if need be, and returns once
 // the server takes connections. ctx bounds the start only: the server runs until Close. A start
 // that failed or was cut short can simply be tried again.
-func StartPostgres(ctx context.Context, dir string, logger *slog.Logger) (*Postgres, error) {
-	p, err := startPostgres(ctx, dir, defaultSources(dir), logger)
+//
+// Where no Postgres is installed, one is downloaded from the Maven repository at that URL, unless it is empty.
+func StartPostgres(ctx context.Context, dir, repository string, logger *slog.Logger) (*Postgres, error) {
+	p, err := startPostgres(ctx, dir, defaultSources(dir, repository), logger)
 	if err != nil {
 		return nil, fmt.Errorf("embedded Postgres in %s: %w", dir, err)
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -15,19 +14,15 @@ import (
 	"strings"
 	"syscall"
 	"time"
-
-	embeddedpostgres "github.com/fergusstrange/embedded-postgres"
 )
 
 // majorVersion is a major version of Postgres. Data can be opened only by the one that wrote it.
 type majorVersion int
 
-const (
-	oldestMajor   majorVersion = 14
-	downloadMajor majorVersion = 18
-)
+const oldestMajor majorVersion = 14
 
-var downloadable = map[majorVersion]embeddedpostgres.PostgresVersion{downloadMajor: embeddedpostgres.V18}
+// programMode lets the account that runs Postgres read and run a download, and not change it.
+const programMode = 0o755
 
 var firstNumber = regexp.MustCompile(`\d+`)
 
@@ -64,13 +59,15 @@ func inspect(bin string, as account) (installation, error) {
 
 // sources is where Postgres's programs may come from.
 type sources struct {
-	bins     []string
-	cache    string
-	download embeddedpostgres.Config
+	bins  []string
+	cache string
+	// repository is the URL of a Maven repository to download from, or empty for no download.
+	repository string
+	patience   time.Duration // for the download
 }
 
-func defaultSources(dir string) sources {
-	from := sources{download: embeddedpostgres.DefaultConfig(), cache: filepath.Join(dir, "download")}
+func defaultSources(dir, repository string) sources {
+	from := sources{repository: repository, patience: downloadTime, cache: filepath.Join(dir, "download")}
 	from.bins = slices.DeleteFunc(filepath.SplitList(os.Getenv("PATH")), func(bin string) bool { return !filepath.IsAbs(bin) })
 	for _, pattern := range installPatterns() {
 		matches, _ := filepath.Glob(pattern) // fails only on a malformed pattern
@@ -106,11 +103,10 @@ func (s sources) find(ctx context.Context, as account, want majorVersion, logger
 		return slices.MaxFunc(usable, func(a, b installation) int { return cmp.Compare(a.major, b.major) }), nil
 	}
 
-	major := cmp.Or(want, downloadMajor)
 	err := errors.New("that version is not one that cbgw downloads")
-	if _, ok := downloadable[major]; ok {
+	if want == 0 || want == downloadMajor {
 		var found installation
-		if found, err = s.fetch(ctx, as, major, logger); err == nil {
+		if found, err = s.fetch(ctx, as, logger); err == nil {
 			return found, nil
 		}
 	}
@@ -127,26 +123,35 @@ func (s sources) find(ctx context.Context, as account, want majorVersion, logger
 }
 
 // fetch returns a downloaded installation, from the cache if it is there.
-func (s sources) fetch(ctx context.Context, as account, major majorVersion, logger *slog.Logger) (installation, error) {
-	target := filepath.Join(s.cache, fmt.Sprintf("postgres-%d", major))
+func (s sources) fetch(ctx context.Context, as account, logger *slog.Logger) (installation, error) {
+	target := filepath.Join(s.cache, "postgres-"+downloadVersion)
 	if found, err := inspect(filepath.Join(target, "bin"), as); !errors.Is(err, os.ErrNotExist) && !errors.Is(err, syscall.ENOEXEC) {
 		return found, err
 	}
+	if s.repository == "" {
+		return installation{}, errors.New("postgres-download is none")
+	}
 	// A power cut or a cache cleaner may have left a part of one.
-	if err := os.RemoveAll(target); err != nil {
+	if err := errors.Join(os.RemoveAll(target), os.MkdirAll(s.cache, programMode)); err != nil {
 		return installation{}, err
 	}
-	logger.Info("no Postgres is installed; downloading one", "version", downloadable[major], "to", target)
-	// The library takes no context. Its goroutine ends when its HTTP request does.
-	done := make(chan error, 1)
-	go func() { done <- s.unpack(downloadable[major], target) }()
-	select {
-	case <-ctx.Done():
-		return installation{}, ctx.Err()
-	case err := <-done:
-		if err != nil {
-			return installation{}, err
-		}
+	s.sweep()
+	staging, err := os.MkdirTemp(s.cache, stagingPrefix)
+	if err != nil {
+		return installation{}, err
+	}
+	defer os.RemoveAll(staging)
+
+	url := jarURL(s.repository)
+	logger.WarnContext(ctx, "no Postgres is installed, so a third party's build is being downloaded",
+		"from", url, "to", target, "setting", "postgres-download")
+	ctx, cancel := context.WithTimeout(ctx, s.patience)
+	defer cancel()
+	if err := errors.Join(download(ctx, url, staging), os.Chmod(staging, programMode)); err != nil {
+		return installation{}, err
+	}
+	if err := os.Rename(staging, target); err != nil && !errors.Is(err, os.ErrExist) { // another gateway may have been quicker
+		return installation{}, err
 	}
 	return inspect(filepath.Join(target, "bin"), as)
 }
@@ -161,34 +166,4 @@ func (s sources) sweep() {
 			_ = os.RemoveAll(filepath.Join(s.cache, entry.Name()))
 		}
 	}
-}
-
-// unpack has the library download Postgres into target. The library does that only on its way to
-// starting a server, which would neither drop root nor die with us. So it is given a data
-// directory that holds nothing but a version: it skips initdb, and its start fails.
-func (s sources) unpack(version embeddedpostgres.PostgresVersion, target string) error {
-	if err := os.MkdirAll(s.cache, 0o755); err != nil { // programs, which another account runs
-		return err
-	}
-	s.sweep()
-	staging, err := os.MkdirTemp(s.cache, stagingPrefix)
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(staging)
-	if err := os.WriteFile(filepath.Join(staging, "PG_VERSION"), []byte(version), 0o600); err != nil {
-		return err
-	}
-	unpacked := filepath.Join(staging, "unpacked")
-	startErr := embeddedpostgres.NewDatabase(s.download.Version(version).Port(0).Logger(io.Discard).
-		CachePath(staging).DataPath(staging).RuntimePath(filepath.Join(staging, "runtime")).BinariesPath(unpacked)).Start()
-
-	// The library makes its runtime directory only once everything is unpacked.
-	if _, err := os.Stat(filepath.Join(staging, "runtime")); err != nil {
-		return cmp.Or(startErr, err)
-	}
-	if err := os.Rename(unpacked, target); err != nil && !errors.Is(err, os.ErrExist) {
-		return err
-	}
-	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -73,14 +72,15 @@ func (p *process) failure() error {
 	return fmt.Errorf("%s ended (%v): %s", p.name, p.cmd.ProcessState, p.output.tail())
 }
 
-// cleanEnvironment leaves out what would redirect Postgres, and the gateway's secrets.
+// cleanEnvironment passes on only what a program needs to start, since any other variable may hold a secret.
 func cleanEnvironment() []string {
-	env := slices.DeleteFunc(os.Environ(), func(entry string) bool {
-		return slices.ContainsFunc([]string{"PG", "CBGW_", "OTEL_", "LC_", "LANG"}, func(prefix string) bool {
-			return strings.HasPrefix(entry, prefix)
-		})
-	})
-	return append(env, "LC_ALL=C")
+	env := []string{"LC_ALL=C"}
+	for _, name := range []string{"PATH", "LD_LIBRARY_PATH", "TZ", "SYSTEMROOT", "COMSPEC"} { // the last two are for Windows
+		if value, set := os.LookupEnv(name); set {
+			env = append(env, name+"="+value)
+		}
+	}
+	return env
 }
 
 // outputLog logs a program's output line by line and keeps the last few.

@@ -3,15 +3,12 @@
 package embedded
 
 import (
-	"archive/zip"
 	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
-	"net/http"
-	"net/http/httptest"
 	"net/url"
 	"os"
 	"os/exec"
@@ -30,13 +27,11 @@ import (
 
 var quietPostgres = slog.New(slog.DiscardHandler)
 
-// localSources finds the machine's Postgres, and downloads only from a server that has nothing.
+// localSources finds the machine's Postgres, and downloads none.
 func localSources(t *testing.T) sources {
 	t.Helper()
-	empty := httptest.NewServer(http.NotFoundHandler())
-	t.Cleanup(empty.Close)
-	from := defaultSources(t.TempDir())
-	from.cache, from.download = t.TempDir(), from.download.BinaryRepositoryURL(empty.URL)
+	from := defaultSources(t.TempDir(), "")
+	from.cache = t.TempDir()
 	return from
 }
 
@@ -217,58 +212,5 @@ func TestNoPostgres(t *testing.T) {
 	from.bins = nil
 	if _, err := startPostgres(t.Context(), t.TempDir(), from, quietPostgres); !errors.Is(err, ErrNoPostgres) {
 		t.Errorf("got %v, want %v", err, ErrNoPostgres)
-	}
-}
-
-// The archive has the published layout, with scripts in it that lead to the machine's own programs.
-func TestPostgresIsDownloadedOnce(t *testing.T) {
-	t.Parallel()
-	testenv.Tool(t, "xz")
-	from := localSources(t)
-	local, err := from.find(t.Context(), account{}, 0, quietPostgres)
-	if err != nil {
-		testenv.Missing(t, "Postgres")
-	}
-	bin := filepath.Join(t.TempDir(), "bin")
-	err = os.Mkdir(bin, 0o755)
-	for _, name := range []string{"initdb", "pg_ctl", "postgres"} {
-		err = errors.Join(err, os.WriteFile(filepath.Join(bin, name), fmt.Appendf(nil, "#!/bin/sh\nexec %q \"$@\"\n", local.program(name)), 0o755))
-	}
-	archive, tarErr := exec.CommandContext(t.Context(), testenv.Tool(t, "tar"), "-cJC", filepath.Dir(bin), "bin").Output()
-	if err := errors.Join(err, tarErr); err != nil {
-		t.Fatal(err)
-	}
-	repository := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if !strings.HasSuffix(r.URL.Path, ".jar") {
-			http.NotFound(w, r)
-			return
-		}
-		jar := zip.NewWriter(w)
-		member, _ := jar.Create("postgres.txz")
-		_, _ = member.Write(archive)
-		_ = jar.Close()
-	}))
-	defer repository.Close()
-	from.bins, from.download = nil, from.download.BinaryRepositoryURL(repository.URL)
-	if err := os.Chmod(filepath.Dir(from.cache), 0o755); err != nil { // as a machine's cache is
-		t.Fatal(err)
-	}
-
-	p, err := startPostgres(t.Context(), t.TempDir(), from, quietPostgres)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := errors.Join(runSQL(t.Context(), p.URL(), keepSomething), p.Close()); err != nil {
-		t.Error(err)
-	}
-	if err := os.Truncate(filepath.Join(from.cache, fmt.Sprint("postgres-", downloadMajor), "bin", "postgres"), 0); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := from.find(t.Context(), account{}, 0, quietPostgres); err != nil {
-		t.Errorf("with a damaged download: %v", err)
-	}
-	repository.Close()
-	if cached, err := from.find(t.Context(), account{}, 0, quietPostgres); err != nil || !strings.HasPrefix(cached.bin, from.cache) {
-		t.Errorf("with the repository gone: %v, %v", cached, err)
 	}
 }

@@ -132,7 +132,7 @@ func sharedURL(t testing.TB) (string, bool) {
 
 func start(t testing.TB, dir string) *embedded.Postgres {
 	t.Helper()
-	postgres, err := embedded.StartPostgres(t.Context(), dir, slog.New(slog.DiscardHandler))
+	postgres, err := embedded.StartPostgres(t.Context(), dir, "", slog.New(slog.DiscardHandler))
 	if errors.Is(err, embedded.ErrNoPostgres) {
 		testenv.Missing(t, "Postgres")
 	}

@@ -126,6 +126,9 @@ nats-url: embedded
 {{- if ne (include "cbgw.history" .) "external" }}
 database-url: {{ include "cbgw.history" . }}
 {{- end }}
+{{- if eq (include "cbgw.history" .) "embedded" }}
+postgres-download: none
+{{- end }}
 {{- range $setting, $_ := include "cbgw.secretFiles" . | fromYaml }}
 {{ $setting }}: /run/secrets/cbgw/{{ $setting }}
 {{- end }}
