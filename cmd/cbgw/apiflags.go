@@ -116,7 +116,7 @@ func showFromAPI[T any](cmd *cobra.Command, f *apiFlags, fetch func(*apiclient.C
 		if err != nil {
 			return err
 		}
-		defer fmt.Fprint(cmd.ErrOrStderr(), apiclient.Caveat(status))
+		defer fmt.Fprint(cmd.ErrOrStderr(), apiclient.Notes(status))
 		return printAnswer(cmd, f, answer, table)
 	})
 }

@@ -21,11 +21,11 @@ func TestWhatADutyEngineerAsks(t *testing.T) {
 
 	t.Run("warnings", func(t *testing.T) {
 		expectOutputs(t, map[string]string{
-			"warnings --unstopped":                  `^ID .*\n.* 0x4090 +stopped .* MAY BE ON AIR at 2 sites .*\n$`,
-			"warnings --unreached --since 1h":       `^ID .*\n.* 0/1 cells +1 +REACHED NOBODY .*\n$`,
+			"warnings --unstopped":                  `^ID .*\n.* 0x4090 +stopped .* ! May be on air at 2 sites .*\n$`,
+			"warnings --unreached --since 1h":       `^ID .*\n.* 0/1 cells +1 +! Reached nobody .*\n$`,
 			"warnings --real --message-id 4380":     `^No warnings`,
 			"warnings --until 2020-01-31":           `^No warnings`,
-			"warnings --serial-number 0x4004":       `MEANT FOR 0x4040\?`,
+			"warnings --serial-number 0x4004":       `! Meant for 0x4040\?`,
 			"warnings " + both[:len(both)-4]:        `Area +cells 001-01:0x0000501.*; all gNodeBs(?s:.*)7 of 15 cells confirmed \(46.66%\)(?s:.*)5G \(NR\) +6 of 9 cells(?s:.*)001-01:1 +5/6 `,
 			"warnings " + scene.Partial.String():    `No known site serves 2 tracking areas that it names: 001-01:998, 001-01:999`,
 			"warnings " + scene.Unstopped.String():  `^! 2 sites may still(?s:.*)may still broadcast it\nSITE.*\n001-01:macro:5 .*\n001-01:macro:6 .*\n\n`,

@@ -21,11 +21,11 @@ Another replica's count only while the stream works. Any other fault is a CAUTIO
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return f.withClient(cmd.Context(), func(c *apiclient.Client, _ api.Status) error {
-				verdict, err := c.Check(cmd.Context())
+				status, err := c.Check(cmd.Context())
 				if err != nil {
 					return err
 				}
-				if err := printAnswer(cmd, &f, verdict, apiclient.PrintVerdict); err != nil || verdict.CanWarn {
+				if err := printAnswer(cmd, &f, status, apiclient.PrintStatus); err != nil || status.CanWarn {
 					return err
 				}
 				return errors.New("this replica cannot warn")

@@ -53,21 +53,11 @@ func newWarningsCommand() *cobra.Command {
 	return cmd
 }
 
-// listWarnings ends with the warnings that need attention, which a filter such as --live would hide.
 func listWarnings(cmd *cobra.Command, f *apiFlags) error {
-	filter := apiFilter(cmd, append(warningListFlags, "search")...)
-	var troubles []string
-	err := showFromAPI(cmd, f, func(c *apiclient.Client) (api.WarningPage, error) {
-		// If the history fails, so does the list, with the reason.
-		if pool, err := c.Overview(cmd.Context()); err == nil && !filter.Has("unstopped") && !filter.Has("unreached") {
-			troubles = apiclient.Troubles(pool)
-		}
-		return c.Warnings(cmd.Context(), f.selection(filter))
+	selection := f.selection(apiFilter(cmd, append(warningListFlags, "search")...))
+	return showFromAPI(cmd, f, func(c *apiclient.Client) (api.WarningPage, error) {
+		return c.Warnings(cmd.Context(), selection)
 	}, apiclient.PrintWarnings)
-	for _, trouble := range troubles {
-		cmd.PrintErrln("Note:", trouble)
-	}
-	return err
 }
 
 func showWarning(cmd *cobra.Command, f *apiFlags, id string, all bool) error {

@@ -15,8 +15,8 @@ import (
 	"cbgw/persistence"
 )
 
-// Options connect the handler to the rest of a replica. Every function but Health
-// and Check is required, and all are called from many goroutines.
+// Options connect the handler to the rest of a replica. Every function is
+// required, and is called from many goroutines.
 type Options struct {
 	// Ready returns why the replica should be sent no traffic, or nil.
 	Ready func() error
@@ -45,6 +45,7 @@ const Prefix = "/api/v1"
 
 type server struct {
 	Options
+	pool poolView
 	// A large warning's cells take long to go through, so few requests may do so at once.
 	scans, downloads slots
 }
@@ -55,7 +56,7 @@ func New(opts Options) http.Handler {
 		opts.Logger = slog.New(slog.DiscardHandler)
 	}
 	opts.Logger = sparse(opts.Logger)
-	s := &server{Options: opts, scans: make(slots, maxScans), downloads: make(slots, maxDownloads)}
+	s := &server{Options: opts, pool: poolView{history: opts.History}, scans: make(slots, maxScans), downloads: make(slots, maxDownloads)}
 
 	// Each kind of request has a budget of its own, so that a flood of one
 	// kind, or of requests without the token, leaves the others served.
@@ -94,10 +95,7 @@ func (s *server) readyz(w http.ResponseWriter, _ *http.Request) {
 		writeText(w, http.StatusServiceUnavailable, fmt.Sprintf("not ready: %v", err))
 		return
 	}
-	lines := []string{"ready"}
-	if s.Health != nil {
-		lines = append(lines, cautions(s.Health())...)
-	}
+	lines := append([]string{"ready"}, cautions(s.Health())...)
 	writeText(w, http.StatusOK, strings.Join(lines, "\n"))
 }
 

@@ -26,7 +26,7 @@ func (s *server) measured(ctx context.Context, store *persistence.Store, id pers
 	if err != nil {
 		return WarningDetail{}, nil, err
 	}
-	return WarningDetail{detail, meaningOf(&detail.Warning), meter.Glance{Cells: m.Summary().Count, Coverage: m.Summary()}}, m, nil
+	return WarningDetail{detail, assess(&detail.Warning, meter.Glance{Cells: m.Summary().Count, Coverage: m.Summary()})}, m, nil
 }
 
 // scan makes a query that goes through a warning's cells.

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"encoding/base64"
 	"errors"
 	"io"
@@ -27,6 +28,8 @@ func withoutHistory(token string) Options {
 		History:  history,
 		Coverage: meter.New(history, nil, true),
 		Links:    func() Links { return Links{ENodeBs: 3} },
+		Health:   func() health.Report { return health.Report{} },
+		Check:    func(context.Context) health.Report { return health.Report{} },
 		Metrics:  http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "cbgw_ready 1\n") }),
 		Token:    token,
 		Node:     "gw-0",

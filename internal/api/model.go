@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/api/judge"
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway/health"
@@ -12,18 +13,21 @@ import (
 	"cbgw/ran"
 )
 
-// Status is what a replica can say without asking Postgres.
+// Status is what a replica can say of itself, with Postgres or without.
 type Status struct {
 	Node    string `json:"node"`
 	Version string `json:"version"`
 	// Time lets a client reckon ages by the gateway's clock and not its own.
-	Time  time.Time `json:"time"`
-	Ready bool      `json:"ready"`
+	Time time.Time `json:"time"`
+	// CanWarn reports that no finding is a fault: a warning would go out now.
+	CanWarn  bool            `json:"can_warn"`
+	Findings []judge.Finding `json:"findings"`
+	Ready    bool            `json:"ready"`
 	// NotReady says why Ready is false.
 	NotReady string             `json:"not_ready,omitempty"`
 	Links    Links              `json:"links"`
 	History  persistence.Status `json:"history"`
-	Health   *health.Report     `json:"health,omitempty"`
+	Health   health.Report      `json:"health"`
 	// Inventory is nil unless the replica was given one.
 	Inventory *InventoryStatus `json:"inventory,omitempty"`
 }
@@ -40,15 +44,25 @@ type Links struct {
 // Warning is an item in the list of warnings.
 type Warning struct {
 	persistence.Warning
-	Meaning
-	meter.Glance
+	Assessment
 }
 
 // WarningDetail is the answer for one warning.
 type WarningDetail struct {
 	persistence.WarningDetail
+	Assessment
+}
+
+// Assessment is what the API adds to a warning as the history holds it.
+type Assessment struct {
 	Meaning
 	meter.Glance
+	Concerns []judge.Concern `json:"concerns"`
+}
+
+func assess(w *persistence.Warning, figures meter.Glance) Assessment {
+	meaning := meaningOf(w)
+	return Assessment{meaning, figures, judge.Concerns(judge.Warning{Warning: w, Test: meaning.Test, Coverage: figures.Coverage}, time.Now())}
 }
 
 // WarningPage is a page of warnings, newest first.

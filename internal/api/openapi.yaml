@@ -37,6 +37,23 @@ paths:
         "200": { description: The overview., content: { application/json: { schema: { $ref: "#/components/schemas/Overview" } } } }
         default: { $ref: "#/components/responses/Problem" }
 
+  /attention:
+    get:
+      operationId: getAttention
+      summary: The warnings that someone must act on, which are those with a concern whose severity is fault.
+      responses:
+        "200":
+          description: Those that may still be on air come first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [warnings, more]
+                properties:
+                  warnings: { type: array, items: { $ref: "#/components/schemas/Warning" } }
+                  more: { type: boolean, description: "There may be others, which the filters of /warnings find." }
+        default: { $ref: "#/components/responses/Problem" }
+
   /warnings:
     get:
       operationId: listWarnings
@@ -460,11 +477,13 @@ components:
 
     Status:
       type: object
-      required: [node, version, time, ready, links, history]
+      required: [node, version, time, can_warn, findings, ready, links, history, health]
       properties:
         node: { type: string }
         version: { type: string }
         time: { $ref: "#/components/schemas/Time" }
+        can_warn: { type: boolean, description: "No finding is a fault, so a warning would go out now." }
+        findings: { type: array, items: { $ref: "#/components/schemas/Finding" } }
         ready: { type: boolean, description: What /readyz says. }
         not_ready: { type: string, description: Why it is not ready. }
         links:
@@ -486,6 +505,36 @@ components:
             heard_until: { type: string, format: date-time, description: "It holds all that replicas had said by then. A site is silent, or a replica down, only by this time." }
         health: { $ref: "#/components/schemas/Health" }
         inventory: { $ref: "#/components/schemas/Inventory" }
+
+    Severity:
+      type: string
+      description: >-
+        ok: all is well. note: worth knowing. caution: something needs mending.
+        fault: a warning would not go out, or someone must act on this warning now.
+      enum: [ok, note, caution, fault]
+
+    Finding:
+      type: object
+      description: The state of one thing that a warning depends on.
+      required: [code, severity, subject, sentence]
+      properties:
+        code: { type: string, description: It stays the same when the wording changes., example: no-cbc }
+        severity: { $ref: "#/components/schemas/Severity" }
+        subject: { type: string, description: The part of the gateway that it is about., example: CBCs }
+        sentence: { type: string }
+        effect: { type: string, description: "What follows from it, or what to do." }
+        cause: { type: string, description: The error behind it. It may quote a peer; escape it. }
+        stale: { type: boolean, description: The warnings that this replica shows may be out of date. }
+
+    Concern:
+      type: object
+      description: Something that a reader must know of a warning before its figures.
+      required: [code, severity, label, sentence]
+      properties:
+        code: { type: string, description: It stays the same when the wording changes., example: unstopped }
+        severity: { $ref: "#/components/schemas/Severity" }
+        label: { type: string, description: A few words for a list. }
+        sentence: { type: string, description: It may quote a peer; escape it. }
 
     Health:
       type: object
@@ -575,8 +624,9 @@ components:
       allOf:
         - $ref: "#/components/schemas/Heading"
         - type: object
-          required: [cells, coverage]
+          required: [cells, coverage, concerns]
           properties:
+            concerns: { type: array, description: The gravest kinds come first., items: { $ref: "#/components/schemas/Concern" } }
             cells: { $ref: "#/components/schemas/Count" }
             coverage: { $ref: "#/components/schemas/Coverage" }
 

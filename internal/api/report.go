@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"cbgw/internal/api/judge"
 	"cbgw/internal/api/report"
 	"cbgw/internal/coverage"
 	"cbgw/persistence"
@@ -68,12 +69,13 @@ func (s *server) reportPage(*params) drafter {
 			return nil, err
 		}
 		source := report.Source{Node: s.Node, Version: s.Version, At: time.Now(), History: history}
+		source.Findings = slices.DeleteFunc(s.snapshot(ctx, s.Health(), poolWait).Findings, func(f judge.Finding) bool { return !f.Stale })
 		if inventory := s.Coverage.Inventory(); inventory != nil {
 			source.Inventory = &inventory.State
 		}
 		unconfirmed := coverage.Filter{Results: slices.DeleteFunc(coverage.Results(), func(r coverage.Result) bool { return r == coverage.Confirmed })}
 		page := &report.Report{
-			Warning: warning.WarningDetail, Test: warning.Test, Coverage: m.Detail(history.HeardUntil), Map: m.Map(), Unstopped: unstopped.Sites, Source: source,
+			Warning: warning.WarningDetail, Test: warning.Test, Concerns: warning.Concerns, Coverage: m.Detail(history.HeardUntil), Map: m.Map(), Unstopped: unstopped.Sites, Source: source,
 			Unconfirmed: func(yield func(coverage.Target) bool) {
 				m.Targets(unconfirmed, 0)(func(_ int, target coverage.Target) bool { return yield(target) })
 			},

@@ -13,6 +13,7 @@ func (s *server) routes() map[string]http.Handler {
 		"/status":                    http.HandlerFunc(s.status),
 		"/check":                     newBudget(checkRate).limit(http.HandlerFunc(s.check)),
 		"/overview":                  fromHistory(s, overview),
+		"/attention":                 fromHistory(s, s.attention),
 		"/warnings":                  fromHistory(s, s.listWarnings),
 		"/warnings/{id}":             fromHistory(s, s.getWarning),
 		"/warnings/{id}/coverage":    fromHistory(s, s.getCoverage),

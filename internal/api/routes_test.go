@@ -137,6 +137,13 @@ func TestRoutes(t *testing.T) {
 		}
 	})
 
+	t.Run("what needs attention", func(t *testing.T) {
+		got := get[api.Attention](t, c, "/attention", http.StatusOK)
+		if len(got.Warnings) != 1 || string(got.Warnings[0].ID) != scene.Refused.String() || got.Warnings[0].Concerns[0].Code != "refused" || got.More {
+			t.Errorf("got %+v, want the refused warning", got)
+		}
+	})
+
 	t.Run("what is not there", func(t *testing.T) {
 		const unknown = "01900000-0000-7000-8000-000000000000"
 		for _, target := range []string{"/warnings/" + unknown, "/warnings/junk", "/warnings/" + unknown + "/enodebs", "/requests/junk", "/enodebs/001-01:macro:99"} {

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"cbgw/internal/api/judge"
 	"cbgw/internal/gateway/health"
 	"cbgw/ran"
 )
@@ -19,7 +20,7 @@ func (s *server) status(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, err)
 		return
 	}
-	writeJSON(w, http.StatusOK, s.snapshot(nil))
+	writeJSON(w, http.StatusOK, s.snapshot(r.Context(), s.Health(), poolWait))
 }
 
 // check is status after finding out afresh all that can be.
@@ -31,31 +32,26 @@ func (s *server) check(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), checkTimeout)
 	defer cancel()
 	var checking sync.WaitGroup
-	var report *health.Report
-	if s.Check != nil {
-		checking.Go(func() { report = new(s.Check(ctx)) })
-	}
+	var report health.Report
+	checking.Go(func() { report = s.Check(ctx) })
 	s.Coverage.TakeCensus(ctx)
 	checking.Wait()
-	writeJSON(w, http.StatusOK, s.snapshot(report))
+	writeJSON(w, http.StatusOK, s.snapshot(r.Context(), report, checkTimeout))
 }
 
-// snapshot asks Health unless it is given a report.
-func (s *server) snapshot(report *health.Report) Status {
-	if report == nil && s.Health != nil {
-		report = new(s.Health())
+// snapshot judges the replica. It waits for the history's overview of the pool no longer than wait.
+func (s *server) snapshot(ctx context.Context, report health.Report, wait time.Duration) Status {
+	pool := s.pool.overview(ctx, wait)
+	// In JSON, these are empty and never null.
+	report.CBCs = append([]netip.AddrPort{}, report.CBCs...)
+	if report.Sites == nil {
+		report.Sites = map[ran.SiteKind]int{}
 	}
 	status := Status{
 		Node: s.Node, Version: s.Version, Time: time.Now().UTC(), Ready: true,
 		Links: s.Links(), Health: report, Inventory: s.Coverage.Inventory(),
 	}
 	status.Links.CBCs = append([]netip.AddrPort{}, status.Links.CBCs...)
-	if report != nil {
-		report.CBCs = append([]netip.AddrPort{}, report.CBCs...)
-		if report.Sites == nil {
-			report.Sites = map[ran.SiteKind]int{}
-		}
-	}
 	if err := s.Ready(); err != nil {
 		status.Ready, status.NotReady = false, err.Error()
 	}
@@ -64,5 +60,9 @@ func (s *server) snapshot(report *health.Report) Status {
 	} else {
 		status.History = store.Status()
 	}
+	status.Findings = judge.Findings(judge.Gateway{
+		Node: s.Node, Now: status.Time, NotReady: status.NotReady, Health: report, History: status.History, Inventory: status.Inventory, Pool: pool,
+	})
+	status.CanWarn = judge.CanWarn(status.Findings)
 	return status
 }

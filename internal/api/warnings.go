@@ -33,20 +33,24 @@ func (s *server) listWarnings(p *params) query[WarningPage] {
 		Page:         p.page(),
 	}
 	return func(ctx context.Context, store *persistence.Store) (WarningPage, error) {
-		stored, err := store.Warnings(ctx, filter)
-		if err != nil {
-			return WarningPage{}, err
-		}
-		glances, err := s.glances(ctx, store, listPatience, stored.Warnings...)
-		if err != nil {
-			return WarningPage{}, err
-		}
-		page := WarningPage{Warnings: make([]Warning, len(stored.Warnings)), Next: stored.Next}
-		for i, w := range stored.Warnings {
-			page.Warnings[i] = Warning{w, meaningOf(&w), glances[i]}
-		}
-		return page, nil
+		return s.warningPage(ctx, store, filter)
 	}
+}
+
+func (s *server) warningPage(ctx context.Context, store *persistence.Store, filter persistence.WarningFilter) (WarningPage, error) {
+	stored, err := store.Warnings(ctx, filter)
+	if err != nil {
+		return WarningPage{}, err
+	}
+	glances, err := s.glances(ctx, store, listPatience, stored.Warnings...)
+	if err != nil {
+		return WarningPage{}, err
+	}
+	page := WarningPage{Warnings: make([]Warning, len(stored.Warnings)), Next: stored.Next}
+	for i, w := range stored.Warnings {
+		page.Warnings[i] = Warning{w, assess(&w, glances[i])}
+	}
+	return page, nil
 }
 
 func (s *server) getWarning(p *params) query[WarningDetail] {
@@ -60,7 +64,7 @@ func (s *server) getWarning(p *params) query[WarningDetail] {
 		if err != nil {
 			return WarningDetail{}, err
 		}
-		return WarningDetail{detail, meaningOf(&detail.Warning), glances[0]}, nil
+		return WarningDetail{detail, assess(&detail.Warning, glances[0])}, nil
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"cbgw/cbs"
+	"cbgw/internal/api/words"
 	"cbgw/internal/coverage"
 )
 
@@ -163,9 +164,9 @@ func roundDown(metres float64) float64 {
 
 func length(metres float64) string {
 	if metres < 1000 {
-		return Count(int(metres)) + " m"
+		return words.Count(int(metres)) + " m"
 	}
-	return Count(int(metres/1000)) + " km"
+	return words.Count(int(metres/1000)) + " km"
 }
 
 func degrees(p cbs.Point) string {

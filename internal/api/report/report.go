@@ -14,6 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"cbgw/internal/api/judge"
+	"cbgw/internal/api/words"
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/text/printable"
@@ -27,6 +29,7 @@ type Report struct {
 	Warning persistence.WarningDetail
 	// Test reports that no part of the warning was meant for the public.
 	Test     bool
+	Concerns []judge.Concern
 	Coverage coverage.Detail
 	Map      coverage.Map
 	// Unconfirmed yields each target that is not confirmed, with those of one site together.
@@ -42,6 +45,8 @@ type Source struct {
 	Node, Version string
 	At            time.Time
 	History       persistence.Status
+	// Findings are those that put the history in doubt.
+	Findings []judge.Finding
 	// Inventory is nil if there is none.
 	Inventory *inventory.State
 }
@@ -68,19 +73,16 @@ var page = template.Must(template.New("report").Funcs(template.FuncMap{
 	"cell":       text[ran.CGI],
 	"site":       text[ran.SiteID],
 	"tai":        text[ran.TrackingArea],
-	"areas":      Areas,
-	"primary":    Primary,
-	"repetition": Repetition,
-	"count":      Count,
-	"share":      Share,
-	"shareAt":    ShareAt,
-	"tally":      Tally,
-	"basis":      Basis,
-	"unit":       Unit,
-	"concerns":   Concerns,
-	"behind":     Behind,
-	"doubts":     Doubts,
-	"radio":      RadioName,
+	"areas":      words.Areas,
+	"primary":    words.Primary,
+	"repetition": words.Repetition,
+	"count":      words.Count,
+	"share":      words.Share,
+	"shareAt":    words.ShareAt,
+	"tally":      words.Tally,
+	"basis":      words.Basis,
+	"unit":       words.Unit,
+	"radio":      words.RadioName,
 	"result":     resultOf,
 	"results":    coverage.Results,
 	"curve":      drawCurve,

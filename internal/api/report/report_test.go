@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/api/judge"
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/inventory"
 	"cbgw/optional"
@@ -98,6 +99,7 @@ func TestAPeersTextStaysText(t *testing.T) {
 		ID: hostile, Text: hostile, Language: hostile, CBC: hostile, OMCID: hostile, Unshowable: hostile, Unstopped: 1,
 		Refusal: &persistence.Refusal{Reason: hostile},
 	}
+	r.Concerns, r.Source.Findings = []judge.Concern{{Sentence: hostile}}, []judge.Finding{{Sentence: hostile}}
 	r.Warning.Timeline = []persistence.Moment{{Summary: hostile}}
 	r.Unstopped = []persistence.SiteOutcome{{Name: hostile, Reason: hostile}}
 	r.Coverage.MissedAreas = []coverage.Area{{Reasons: []coverage.Miss{{Result: hostile, Reason: hostile}}}}
@@ -122,9 +124,10 @@ func TestTheFiguresClaimNoMoreThanIsKnown(t *testing.T) {
 	r.Coverage.Curve = []coverage.Point{{Seconds: 0.5, Confirmed: 3, Percent: 100}}
 	r.Coverage.Shares = []coverage.Point{{Seconds: 1, Confirmed: 3, Percent: 100}}
 	r.Warning.Unstopped, r.Warning.StopsAwaited, r.Source.History.Gaps = 2, 1, 1
+	r.Concerns = judge.Concerns(judge.Warning{Warning: &r.Warning.Warning, Coverage: r.Coverage.Summary}, received)
 	page := written(t, r)
 	for _, want := range []string{
-		"3 of 3 sites confirmed", "Counted in sites", "2 tracking areas that it names: 001-01:8, 1 more",
+		"3 of 3 sites confirmed", "Counted in sites", "2 tracking areas that it names: 001-01:8 and 1 more",
 		"2 sites may still broadcast", "yet to be answered by 1 site", "history has gaps",
 	} {
 		if !strings.Contains(page, want) {
@@ -143,8 +146,8 @@ func TestThePageEndsWhereTheHistoryDoes(t *testing.T) {
 	if page := written(t, r); strings.Contains(page, "behind") || !strings.Contains(page, "had said by 2030-03-04 05:06:11") {
 		t.Errorf("with a record unread:\n%s", page)
 	}
-	r.Source.History.Behind = true
-	if top, _, _ := strings.Cut(written(t, r), "<section>"); !strings.Contains(top, "answers after 2030-03-04 05:06:11 UTC may be missing") {
+	r.Source.Findings = []judge.Finding{{Sentence: "The history is behind."}}
+	if top, _, _ := strings.Cut(written(t, r), "<section>"); !strings.Contains(top, "The history is behind.") {
 		t.Errorf("when far behind, it begins:\n%s", top)
 	}
 	c := drawCurve(r)

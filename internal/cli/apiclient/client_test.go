@@ -74,7 +74,6 @@ func TestAServerThatMisbehaves(t *testing.T) {
 		{"a proxy's page", 502, "Bad\x1b Gateway\nmore", `answered HTTP 502: Bad\x1b Gateway`},
 		{"another service", 200, "<html>", "is not cbgw's"},
 		{"a redirect", 302, "", "answered HTTP 302"},
-		{"an earlier release", 200, `{"warnings": [{"id": "a"}]}`, "earlier release"},
 		{"pages without end", 200, `{"warnings": [], "next": "a"}`, "same page twice"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

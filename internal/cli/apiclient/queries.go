@@ -76,15 +76,7 @@ func (c *Client) Warnings(ctx context.Context, s Selection) (api.WarningPage, er
 	items, next, err := collect(ctx, c, s, func(p api.WarningPage) ([]api.Warning, string) {
 		return p.Warnings, p.Next
 	}, "warnings")
-	if len(items) > 0 && items[0].Coverage.Basis == "" {
-		err = errors.New("the gateway is of an earlier release, which does not count cells: use that release's cbgw to read it")
-	}
 	return api.WarningPage{Warnings: items, Next: next}, err
-}
-
-// Overview asks the history about the whole pool.
-func (c *Client) Overview(ctx context.Context) (persistence.Overview, error) {
-	return get[persistence.Overview](ctx, c, nil, "overview")
 }
 
 // Sites returns the selected sites.

@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"cbgw/internal/api"
-	"cbgw/internal/api/report"
+	"cbgw/internal/api/judge"
+	"cbgw/internal/api/words"
 	"cbgw/internal/coverage"
 )
 
@@ -24,13 +25,13 @@ func PrintWarnings(w io.Writer, page api.WarningPage) error {
 	for _, warning := range page.Warnings {
 		confirmed, missed := "-", "-"
 		if f := warning.Coverage.Figures; f.Basis != coverage.BasisNone {
-			confirmed = fmt.Sprintf("%d/%d %ss", f.Confirmed, f.Targeted, report.Unit(f))
+			confirmed = fmt.Sprintf("%d/%d %ss", f.Confirmed, f.Targeted, words.Unit(f))
 			missed = strconv.Itoa(f.Targeted - f.Confirmed - f.Results[coverage.Pending])
 		}
 		rows = append(rows, []string{
-			string(warning.ID), stamp(warning.ReceivedAt), kind(warning.Meaning), warning.Class,
+			string(warning.ID), words.Time(warning.ReceivedAt), kind(warning.Meaning), warning.Class,
 			fmt.Sprint(warning.MessageID), fmt.Sprintf("0x%04x", warning.SerialNumber), string(warning.State),
-			confirmed, missed, note(warning), cmp.Or(excerpt(warning.Text, excerptColumns), report.Primary(warning.Warning)),
+			confirmed, missed, note(warning.Concerns), cmp.Or(excerpt(warning.Text, excerptColumns), words.Primary(warning.Warning)),
 		})
 	}
 	var d document
@@ -38,25 +39,13 @@ func PrintWarnings(w io.Writer, page api.WarningPage) error {
 	return d.writeTo(w)
 }
 
-// note is the gravest thing that a warning's state and figures do not tell.
-func note(w api.Warning) string {
-	switch {
-	case w.Unstopped > 0:
-		return "MAY BE ON AIR at " + report.Plural(w.Unstopped, "site")
-	case w.StopsAwaited > 0:
-		return "awaits " + report.Plural(w.StopsAwaited, "site")
-	case w.Unreached:
-		return "REACHED NOBODY"
-	case w.Meant != nil:
-		return fmt.Sprintf("MEANT FOR 0x%04x?", w.Meant.SerialNumber)
-	case w.Foreign && w.Sites.Stopped == 0:
-		return "matched nothing"
-	case w.TestFlag:
-		return "Test Flag"
-	case w.Unshowable != "":
-		return "CANNOT BE SHOWN"
-	case w.Coverage.UnknownTAICount > 0:
-		return report.Plural(w.Coverage.UnknownTAICount, "area") + " unknown"
+// note is the gravest concern's label, marked if someone must act.
+func note(concerns []judge.Concern) string {
+	if i := slices.IndexFunc(concerns, func(c judge.Concern) bool { return c.Severity == judge.Fault }); i >= 0 {
+		return "! " + concerns[i].Label
+	}
+	if len(concerns) > 0 {
+		return concerns[0].Label
 	}
 	return "-"
 }
@@ -81,32 +70,6 @@ func PrintSites(w io.Writer, list SiteList) error {
 	return d.writeTo(w)
 }
 
-// Caveat says why a replica's answers may be incomplete, or returns "".
-func Caveat(status api.Status) string {
-	var d document
-	if !status.Ready {
-		d.line("Note: this replica is not ready, so recent warnings may be missing: " + status.NotReady)
-	}
-	if status.Health != nil && status.Health.Journalled > 0 {
-		d.line("Note: the journal holds " + report.Plural(status.Health.Journalled, "request") + " that the history does not have yet.")
-	}
-	if status.Inventory != nil && !status.Inventory.OK {
-		d.line("Note: the inventory has a fault, so coverage may be miscounted: " + status.Inventory.Problem)
-	}
-	if status.History.Problem != "" {
-		d.line("Note: the history is not advancing: " + status.History.Problem)
-	}
-	if status.History.Behind {
-		d.line("Note: the history is " + report.Behind(status.History) + ".")
-	} else if status.History.Lag > 0 {
-		d.line("Note: the history is " + report.Plural(int(status.History.Lag), "record") + " behind.")
-	}
-	if status.History.Gaps > 0 {
-		d.line(fmt.Sprintf("Note: the history has %s; see %s/overview.", report.Plural(status.History.Gaps, "gap"), api.Prefix))
-	}
-	return d.text.String()
-}
-
 func (d *document) heading(title string) {
 	d.line("")
 	d.line(title)
@@ -124,8 +87,6 @@ func (d *document) list(rows [][]string, none string, more bool) {
 	}
 }
 
-func stamp(t time.Time) string { return t.UTC().Format(time.DateTime) }
-
 func kind(m api.Meaning) string {
 	if m.Test {
 		return "test"
@@ -134,15 +95,12 @@ func kind(m api.Meaning) string {
 }
 
 // some lists the first few items and counts the rest.
-func some[T any](items []T) string { return someOf(items, len(items)) }
-
-// someOf is some for the first items of total.
-func someOf[T any](items []T, total int) string {
+func some[T any](items []T) string {
 	var names []string
 	for _, item := range items[:min(len(items), shownItems)] {
 		names = append(names, fmt.Sprint(item))
 	}
-	if rest := total - len(names); rest > 0 {
+	if rest := len(items) - len(names); rest > 0 {
 		names = append(names, fmt.Sprintf("+%d", rest))
 	}
 	return cmp.Or(strings.Join(names, ","), "-")

@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/internal/api"
+	"cbgw/internal/api/judge"
 	"cbgw/internal/coverage"
 	"cbgw/persistence"
 )
@@ -28,16 +29,20 @@ func TestAPeersTextCannotControlTheTerminal(t *testing.T) {
 	view.Warning, view.Timeline = warning, []persistence.Moment{{Summary: hostile}}
 	sites := SiteList{Sites: []Site{{Site: persistence.Site{Name: hostile, Links: []persistence.Link{{Node: hostile, Up: true}}}}}}
 
+	view.Concerns = []judge.Concern{{Label: hostile, Sentence: hostile}}
+	status := api.Status{Node: hostile, Findings: []judge.Finding{{Sentence: hostile, Cause: hostile, Stale: true}}}
+
 	var out, asJSON strings.Builder
 	if err := errors.Join(
-		PrintWarnings(&out, api.WarningPage{Warnings: []api.Warning{{Warning: warning}}}),
+		PrintWarnings(&out, api.WarningPage{Warnings: []api.Warning{{Warning: warning, Assessment: view.Assessment}}}),
+		PrintStatus(&out, status),
 		PrintWarning(&out, view, "Sites"),
 		PrintSites(&out, sites),
 		PrintJSON(&asJSON, warning),
 	); err != nil {
 		t.Fatal(err)
 	}
-	all := out.String() + asJSON.String() + Caveat(api.Status{NotReady: hostile})
+	all := out.String() + asJSON.String() + Notes(status)
 	if strings.ContainsAny(all, "\x1b\a\u009b\x7f\r\b\u202e") || strings.Contains(all, "\nFORGED") || !strings.Contains(all, `a\x1b[2J`) {
 		t.Errorf("output: %q", all)
 	}
@@ -65,21 +70,6 @@ func TestAnExcerptSaysThatItIsOne(t *testing.T) {
 		if got := excerpt(text, 7); got != want {
 			t.Errorf("excerpt(%q) = %q, want %q", text, got, want)
 		}
-	}
-}
-
-func TestCaveat(t *testing.T) {
-	status := api.Status{Ready: true}
-	if got := Caveat(status); got != "" {
-		t.Errorf("when all is well: %q", got)
-	}
-	status.History.Lag = 12
-	if got := Caveat(status); !strings.Contains(got, "12 records behind") {
-		t.Errorf("when lagging: %q", got)
-	}
-	status.History = persistence.Status{Behind: true}
-	if got := Caveat(status); !strings.Contains(got, "may be missing") {
-		t.Errorf("when level with streams that have only just returned: %q", got)
 	}
 }
 

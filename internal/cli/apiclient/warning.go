@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"cbgw/internal/api"
-	"cbgw/internal/api/report"
+	"cbgw/internal/api/words"
 	"cbgw/internal/coverage"
 	"cbgw/persistence"
 )
@@ -20,10 +20,10 @@ const shownAreas = 20
 // PrintWarning writes a warning, its whole text, its timeline, what missed it and, under heading, its outcomes.
 func PrintWarning(w io.Writer, v WarningView, heading string) error {
 	var d document
-	if concerns := report.Concerns(v.Warning); len(concerns) > 0 {
-		for _, concern := range concerns {
-			d.line("! " + concern)
-		}
+	for _, concern := range v.Concerns {
+		d.line("! " + concern.Sentence)
+	}
+	if len(v.Concerns) > 0 {
 		d.line("")
 	}
 	d.table(slices.DeleteFunc(slices.Concat(identity(v.WarningDetail), delivery(v)), func(row []string) bool { return row[1] == "" }))
@@ -59,22 +59,22 @@ func PrintWarning(w io.Writer, v WarningView, heading string) error {
 func identity(w api.WarningDetail) [][]string {
 	var shapes, repetition string
 	if c := w.Coordinates; c != nil {
-		shapes = report.Plural(len(c.Polygons), "polygon") + ", " + report.Plural(len(c.Circles), "circle")
+		shapes = words.Plural(len(c.Polygons), "polygon") + ", " + words.Plural(len(c.Circles), "circle")
 	}
 	if !w.Foreign {
-		repetition = report.Repetition(w.Warning)
+		repetition = words.Repetition(w.Warning)
 	}
 	return [][]string{
 		{"Warning", string(w.ID)},
 		{"Message", fmt.Sprintf("%d (%s, %s), serial 0x%04x", w.MessageID, w.Class, kind(w.Meaning), w.SerialNumber)},
-		{"Primary", report.Primary(w.Warning)},
+		{"Primary", words.Primary(w.Warning)},
 		{"State", string(w.State)},
 		{"Replaced by", string(w.ReplacedBy)},
-		{"Received", stamp(w.ReceivedAt) + " UTC from " + w.CBC},
+		{"Received", words.Time(w.ReceivedAt) + " UTC from " + w.CBC},
 		{"OMC ID", w.OMCID},
 		{"Trace", w.TraceID},
 		{"Repetition", repetition},
-		{"Area", report.Areas(w.WarningDetail)},
+		{"Area", words.Areas(w.WarningDetail)},
 		{"Coordinates", shapes},
 	}
 }
@@ -84,18 +84,15 @@ func delivery(v WarningView) [][]string {
 	if figures.Basis == coverage.BasisNone {
 		return nil
 	}
-	rows := [][]string{{"Coverage", confirmed(figures)}}
-	for _, note := range append(report.Doubts(figures), report.Basis(figures)) {
-		rows = append(rows, []string{"", note})
-	}
+	rows := [][]string{{"Coverage", confirmed(figures)}, {"", words.Basis(figures)}}
 	if slices.ContainsFunc(v.Coverage.Radios, func(r coverage.RadioFigures) bool { return r.Radio != coverage.LTE }) {
 		for _, radio := range v.Coverage.Radios {
-			rows = append(rows, []string{report.RadioName(radio.Radio), confirmed(radio.Figures)})
+			rows = append(rows, []string{words.RadioName(radio.Radio), confirmed(radio.Figures)})
 		}
 	}
 	var shares []string
 	for _, point := range v.Shares {
-		shares = append(shares, fmt.Sprintf("%s at %v s", report.ShareAt(figures, point), point.Seconds))
+		shares = append(shares, fmt.Sprintf("%s at %v s", words.ShareAt(figures, point), point.Seconds))
 	}
 	n := v.Sites
 	return append(rows,
@@ -109,7 +106,7 @@ func confirmed(f coverage.Figures) string {
 	if f.Targeted == 0 {
 		return "nothing known is in its area"
 	}
-	return fmt.Sprintf("%s confirmed (%s)", report.Tally(f), report.Share(f))
+	return fmt.Sprintf("%s confirmed (%s)", words.Tally(f), words.Share(f))
 }
 
 func (d *document) missedAreas(v WarningView) {
@@ -138,7 +135,7 @@ func outcomeRows(outcomes []Outcome) [][]string {
 			result += ", late"
 		}
 		if len(o.LostCells) > 0 {
-			result += ", lost " + report.Plural(len(o.LostCells), "cell")
+			result += ", lost " + words.Plural(len(o.LostCells), "cell")
 		}
 		rows = append(rows, []string{o.Site.String(), cmp.Or(o.Name, "-"), result, stop(o.Stop), cmp.Or(o.Reason, some(o.Cells))})
 	}

@@ -1,4 +1,5 @@
-package report
+// Package words writes counts, shares and the parts of a warning as the report, the command line and the judge all say them.
+package words
 
 import (
 	"fmt"
@@ -11,8 +12,6 @@ import (
 	"cbgw/persistence"
 	"cbgw/ran"
 )
-
-// The command line says these things in the same words as the page.
 
 // Count writes n with commas between the thousands.
 func Count(n int) string {
@@ -29,6 +28,29 @@ func Plural(n int, noun string) string {
 		noun += "s"
 	}
 	return Count(n) + " " + noun
+}
+
+// List names the given items, which are the first of total, as in "a, b and 3 more".
+func List[T fmt.Stringer](items []T, total int) string {
+	list := strings.Join(each.Of(items, T.String), ", ")
+	if rest := total - len(items); rest > 0 && len(items) > 0 {
+		list += " and " + Count(rest) + " more"
+	}
+	return list
+}
+
+// Some is [List] for where there is room for only a few.
+func Some[T fmt.Stringer](items []T, total int) string {
+	const few = 3
+	return List(items[:min(len(items), few)], total)
+}
+
+// Time writes a time in UTC, to the second.
+func Time(t time.Time) string { return t.UTC().Format(time.DateTime) }
+
+// SiteKind is a kind of site as people know it.
+func SiteKind(kind ran.SiteKind) string {
+	return map[ran.SiteKind]string{ran.ENodeB: "eNodeB", ran.NgENB: "ng-eNB", ran.GNodeB: "gNodeB"}[kind]
 }
 
 // Unit is what the figures count.
@@ -86,58 +108,6 @@ func RadioName(r coverage.Radio) string {
 	return "4G (LTE)"
 }
 
-// Doubts says what the figures leave out.
-func Doubts(f coverage.Figures) (doubts []string) {
-	if f.UnknownTAICount > 0 {
-		names := each.Of(f.UnknownTAIs, ran.TrackingArea.String)
-		if rest := f.UnknownTAICount - len(names); rest > 0 {
-			names = append(names, Count(rest)+" more")
-		}
-		doubts = append(doubts, fmt.Sprintf("No known site serves %s that it names: %s.", Plural(f.UnknownTAICount, "tracking area"), strings.Join(names, ", ")))
-	}
-	if f.UnlistedMisses > 0 {
-		doubts = append(doubts, Plural(f.UnlistedMisses, "further site")+" missed it, with no cell in this count.")
-	}
-	if f.UnlistedCells > 0 {
-		doubts = append(doubts, Plural(f.UnlistedCells, "further cell")+" confirmed it, which the inventory does not put in its area.")
-	}
-	return doubts
-}
-
-// Concerns says what a reader must know of a warning before its figures.
-func Concerns(w persistence.Warning) (concerns []string) {
-	say := func(applies bool, sentence string) {
-		if applies {
-			concerns = append(concerns, sentence)
-		}
-	}
-	if w.Refusal != nil {
-		say(true, fmt.Sprintf("It was refused with %s, and sent to no site: %s.", w.Refusal.Cause, w.Refusal.Reason))
-	}
-	say(w.Unstopped > 0, Plural(w.Unstopped, "site")+" may still broadcast it after its Stop.")
-	say(w.StopsAwaited > 0, "Its Stop has yet to be answered by "+Plural(w.StopsAwaited, "site")+".")
-	say(w.Unreached, "It reached nobody: no site confirms it.")
-	say(w.Unshowable != "", "No handset can show it: "+w.Unshowable+".")
-	say(w.TestFlag, "It had the Test Flag, so nothing went on air.")
-	say(w.Foreign, "This Stop matched no warning sent through this gateway.")
-	if w.Meant != nil {
-		say(true, fmt.Sprintf("It may have been meant for serial number 0x%04x, which it did not stop: warning %s.", w.Meant.SerialNumber, w.Meant.ID))
-	}
-	return concerns
-}
-
-// Behind says how far the history trails, or returns "" if that is no news.
-func Behind(history persistence.Status) string {
-	switch {
-	case !history.Behind:
-		return ""
-	case history.HeardUntil.IsZero():
-		return "behind: warnings, Stops and answers may be missing"
-	default:
-		return "behind: warnings, Stops and answers after " + history.HeardUntil.UTC().Format(time.DateTime) + " UTC may be missing"
-	}
-}
-
 // Areas says where a warning was first sent for each kind of site. The timeline has its other requests.
 func Areas(w persistence.WarningDetail) string {
 	var areas []string
@@ -175,25 +145,4 @@ func Repetition(w persistence.Warning) string {
 	default:
 		return fmt.Sprintf("period %d and count %d: sites do not broadcast this text", period, times)
 	}
-}
-
-// A meaning explains a result.
-type meaning struct{ Label, Text string }
-
-func resultOf(r coverage.Result) meaning {
-	known, ok := map[coverage.Result]meaning{
-		coverage.Confirmed: {"Confirmed", "Its site reported that it broadcasts the warning"},
-		coverage.Pending:   {"Waiting", "Its site's answer was still awaited"},
-		coverage.Lost:      {"Lost", "It was confirmed, and failed or restarted afterwards"},
-		coverage.Failed:    {"Failed", "Its site answered without it, or could not be sent the request"},
-		coverage.Silent:    {"Silent", "Its site did not answer, and may have broadcast all the same"},
-		coverage.Away:      {"Away", "Its site was not connected, and did not catch up"},
-		coverage.Withheld:  {"Withheld", "Its site returned, and was not sent the warning"},
-		coverage.Unsent:    {"Not sent", "Its site is known, and was not sent the warning"},
-		coverage.NoSite:    {"No site", "No known site owns it"},
-	}[r]
-	if !ok {
-		return meaning{Label: string(r)}
-	}
-	return known
 }
