@@ -43,7 +43,8 @@ func newConfigCheckCommand() *cobra.Command {
 			return err
 		}
 		if c.Cells != "" {
-			if err := inventory.Check(cmd.Context(), cmd.OutOrStdout(), c.Cells, c.PLMNs); err != nil {
+			options := inventory.Options{Networks: c.PLMNs, Encoding: c.CellsEncoding}
+			if err := inventory.Check(cmd.Context(), cmd.OutOrStdout(), c.Cells, options); err != nil {
 				return fmt.Errorf("--cells: %w", err)
 			}
 		}

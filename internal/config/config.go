@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/encoding"
+
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
 )
@@ -66,9 +68,10 @@ type Config struct {
 	NATSTLSKey         string
 	NATSEventsMaxBytes int64
 	DatabaseURL        Secret
-	PostgresDownload   string        // the URL of a Maven repository, or empty for none
-	HistoryRetention   time.Duration // 0 keeps everything
-	Cells              string        // the inventory's path, if there is one
+	PostgresDownload   string            // the URL of a Maven repository, or empty for none
+	HistoryRetention   time.Duration     // 0 keeps everything
+	Cells              string            // the inventory's path, if there is one
+	CellsEncoding      encoding.Encoding // nil stands for UTF-8
 
 	CatchUpWindow  time.Duration
 	TrimCellLists  bool

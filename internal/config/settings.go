@@ -172,6 +172,10 @@ func storageSettings(c *Config) []setting {
 			help: "How long the history is kept. 0 keeps all of it.",
 		},
 		{name: "cells", value: path(&c.Cells), help: "The inventory: a CSV list of cells, which coverage is measured against."},
+		{
+			name: "cells-encoding", value: codePage(&c.CellsEncoding),
+			help: "The inventory's code page, such as windows-1252 or gbk, if it is not in UTF-8.",
+		},
 	}
 }
 

@@ -6,10 +6,9 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 
 	"cbgw/internal/text/textfile"
 )
@@ -78,62 +77,62 @@ func parseMapping(path, text string) ([]*yaml.Node, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	for {
 		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		err := decoder.Decode(&document)
+		if failed, ok := errors.AsType[*yaml.LoadError](err); ok {
+			return nil, syntaxError(path, text, failed.Mark.Line, parserProblem(failed))
+		} else if errors.Is(err, io.EOF) {
 			return pairs, nil
 		} else if err != nil {
-			return nil, syntaxError(path, text, err)
+			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 		switch root := document.Content[0]; {
 		case root.Tag == "!!null":
 		case pairs != nil:
 			return nil, fmt.Errorf("%s: a second YAML document; remove the --- before it", source{path, root.Line})
 		case root.Kind != yaml.MappingNode:
-			return nil, fmt.Errorf(`%s: want lines of the form "key: value"`, source{path, root.Line})
+			return nil, syntaxError(path, text, root.Line, `want lines of the form "key: value"`)
 		default:
 			pairs = root.Content
 		}
 	}
 }
 
-var parserMessage = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
-
-// syntaxError words the parser's error. The parser gives the line on which the
-// enclosing construct began, or none, so the line is found by reading ever
-// less of the file: it is the one after the longest part that parses.
-func syntaxError(path, text string, err error) error {
-	lines := strings.SplitAfter(text, "\n")
-	line, problem := len(lines), "not YAML"
-	if match := parserMessage.FindStringSubmatch(err.Error()); match != nil {
-		problem = match[2]
-		if hint, err := strconv.Atoi(match[1]); err == nil {
-			const reach = 200 // keeps the search short in a large file that is no configuration
-			line = min(line, hint+reach)
-		}
-	}
-	for line > 1 && !parses(strings.Join(lines[:line-1], "")) {
-		line--
-	}
-
-	switch culprit := lines[line-1]; {
-	case strings.HasPrefix(problem, "unknown anchor"): // which quotes what may be a secret
-		problem = "quote a value that starts with *"
-	case strings.HasPrefix(strings.TrimLeft(culprit, " "), "\t"):
-		problem = "indent with spaces, not tabs"
-	case strings.HasPrefix(culprit, "```"):
-		problem = "remove the Markdown fence (```) around the YAML"
-	case strings.ContainsRune(culprit, '\u00a0'):
-		problem = "a no-break space (U+00A0), as copied from a web page; type a plain space"
-	case strings.Contains(culprit, "]:"):
-		problem += `; quote an IPv6 address, as in "[::1]:36412"`
-	}
-	return fmt.Errorf("%s: %s", source{path, line}, problem)
+// slips are what people do to YAML by copying or typing it, each with a pattern
+// for its line. The parser's own words for them do not say what to change.
+var slips = []struct {
+	line   *regexp.Regexp
+	advice string
+}{
+	{regexp.MustCompile(`^ *\t`), "indent with spaces, not tabs"},
+	{regexp.MustCompile("^```"), "remove the Markdown fence (```) around the YAML"},
+	{regexp.MustCompile(`^[^#]*\x{a0}`), "a no-break space (U+00A0), as copied from a web page; type a plain space"},
+	{regexp.MustCompile(`^[^#"']*\]:`), `quote an IPv6 address, as in "[::1]:36412"`},
 }
 
-func parses(text string) bool {
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	for {
-		if err := decoder.Decode(new(yaml.Node)); err != nil {
-			return errors.Is(err, io.EOF)
+// syntaxError names the first slip up to the line on which the parser gave up,
+// which may be well past the cause. With no slip, it names the parser's problem.
+func syntaxError(path, text string, last int, problem string) error {
+	number := 0
+	for line := range strings.Lines(text) {
+		if number++; number > last {
+			break
+		}
+		for _, slip := range slips {
+			if slip.line.MatchString(line) {
+				return fmt.Errorf("%s: %s", source{path, number}, slip.advice)
+			}
 		}
 	}
+	return fmt.Errorf("%s: %s", source{path, last}, problem)
+}
+
+// parserProblem words the parser's error, which must not quote what may be a secret.
+func parserProblem(failed *yaml.LoadError) string {
+	switch {
+	case strings.HasPrefix(failed.Message, "unknown anchor"):
+		return "quote a value that starts with *"
+	case failed.ContextMsg != "" && failed.ContextMark.Line != failed.Mark.Line:
+		return fmt.Sprintf("%s, %s that starts on line %d", failed.Message, failed.ContextMsg, failed.ContextMark.Line)
+	}
+	return failed.Message
 }

@@ -43,7 +43,7 @@ func networkOf(t testing.TB, csv string, sites ...string) *Network {
 	if csv != "" {
 		var findings inventory.Findings
 		var err error
-		if cells, findings, err = inventory.Read(t.Context(), strings.NewReader(csv), []ran.PLMN{tais("1")[0].PLMN}); err != nil || findings.BadRowCount > 0 {
+		if cells, findings, err = inventory.Read(t.Context(), strings.NewReader(csv), inventory.Options{Networks: []ran.PLMN{tais("1")[0].PLMN}}); err != nil || findings.BadRowCount > 0 {
 			t.Fatal(err, findings)
 		}
 	}

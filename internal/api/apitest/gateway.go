@@ -96,7 +96,7 @@ func (g *Gateway) Serve(token string) (url string, stop func()) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	g.check(err)
 	if g.cellsPath != "" {
-		g.inventory = inventory.NewFile(g.cellsPath, []ran.PLMN{plmn}, quiet)
+		g.inventory = inventory.NewFile(g.cellsPath, inventory.Options{Networks: []ran.PLMN{plmn}}, quiet)
 	}
 	counter := meter.New(g.Store, g.inventory, true)
 	handler := api.New(api.Options{

@@ -7,12 +7,11 @@ import (
 	"strings"
 
 	"cbgw/internal/text/printable"
-	"cbgw/ran"
 )
 
 // Check reads a file and describes it to w. It fails if the file has a bad row, and names those.
-func Check(ctx context.Context, w io.Writer, path string, served []ran.PLMN) error {
-	cells, findings, err := Load(ctx, path, served)
+func Check(ctx context.Context, w io.Writer, path string, options Options) error {
+	cells, findings, err := Load(ctx, path, options)
 	if err != nil {
 		return fmt.Errorf("%s: %w", printable.Line(path), err)
 	}

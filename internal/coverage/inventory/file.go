@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"cbgw/internal/wait"
-	"cbgw/ran"
 )
 
 const (
@@ -38,9 +37,9 @@ type State struct {
 
 // File is an inventory that follows its file. It is safe for concurrent use, and nil stands for no inventory.
 type File struct {
-	path   string
-	served []ran.PLMN
-	log    *slog.Logger
+	path    string
+	options Options
+	log     *slog.Logger
 	// settled is closed when the first reading has ended, or has had its time.
 	settled chan struct{}
 
@@ -50,9 +49,9 @@ type File struct {
 }
 
 // NewFile returns a File that is empty until [File.Watch] has read it.
-func NewFile(path string, served []ran.PLMN, log *slog.Logger) *File {
+func NewFile(path string, options Options, log *slog.Logger) *File {
 	return &File{
-		path: path, served: served, log: log, settled: make(chan struct{}),
+		path: path, options: options, log: log, settled: make(chan struct{}),
 		state: State{File: path, Loading: true, Problem: "it is being read"},
 	}
 }
@@ -114,7 +113,7 @@ func (v version) same(other version) bool {
 
 // load reports false if the same version is worth another try.
 func (f *File) load(ctx context.Context, v version) bool {
-	cells, findings, err := Load(ctx, f.path, f.served)
+	cells, findings, err := Load(ctx, f.path, f.options)
 	if ctx.Err() != nil || !v.same(look(f.path)) {
 		return false
 	}
@@ -150,7 +149,7 @@ type accessError struct{ cause error }
 func (e accessError) Error() string { return "it cannot be read: " + e.cause.Error() }
 
 // Load reads a file once, as [Read] does. Its errors do not name the path.
-func Load(ctx context.Context, path string, served []ran.PLMN) (cells *Inventory, findings Findings, err error) {
+func Load(ctx context.Context, path string, options Options) (cells *Inventory, findings Findings, err error) {
 	defer func() {
 		if failed, ok := errors.AsType[*fs.PathError](err); ok {
 			err = accessError{failed.Err}
@@ -165,5 +164,5 @@ func Load(ctx context.Context, path string, served []ran.PLMN) (cells *Inventory
 		return nil, Findings{}, err
 	}
 	defer file.Close()
-	return Read(ctx, file, served)
+	return Read(ctx, file, options)
 }

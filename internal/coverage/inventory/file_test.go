@@ -31,7 +31,7 @@ func TestAFileIsFollowedAndTheLastGoodOneKept(t *testing.T) {
 		must(os.Rename(filepath.Join(dir, "..new"), filepath.Join(dir, "..data")))
 	}
 
-	file := inventory.NewFile(path, networks(t, "001-01"), slog.New(slog.NewTextHandler(t.Output(), nil)))
+	file := inventory.NewFile(path, serving(t, "001-01"), slog.New(slog.NewTextHandler(t.Output(), nil)))
 	ctx, cancel := context.WithCancel(t.Context())
 	var watching sync.WaitGroup
 	defer watching.Wait()
@@ -55,7 +55,7 @@ func TestAFileIsFollowedAndTheLastGoodOneKept(t *testing.T) {
 }
 
 func TestAFolderIsNoInventory(t *testing.T) {
-	if _, _, err := inventory.Load(t.Context(), t.TempDir(), nil); err == nil || err.Error() != "it is not a regular file" {
+	if _, _, err := inventory.Load(t.Context(), t.TempDir(), inventory.Options{}); err == nil || err.Error() != "it is not a regular file" {
 		t.Errorf("got %v", err)
 	}
 }
@@ -66,7 +66,7 @@ func TestCheckDescribesTheFileAndFailsOnABadRow(t *testing.T) {
 		t.Fatal(err)
 	}
 	var out strings.Builder
-	err := inventory.Check(t.Context(), &out, path, networks(t, "001-01"))
+	err := inventory.Check(t.Context(), &out, path, serving(t, "001-01"))
 	const want = "The inventory has 2 cells (LTE: 1, NR: 1, with a position: 1, in an emergency area: 0). Tracking areas: 2. Rows skipped: 1.\n" +
 		"  line 4 is the first that was skipped: radio \"GSM\" gets no warning from this gateway\n"
 	if out.String() != want || err == nil || !strings.Contains(err.Error(), `line 5: cell "x"`) {

@@ -3,7 +3,6 @@ package inventory
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"unicode"
@@ -69,8 +68,10 @@ func plain(s string) string {
 
 // header says which columns have each role.
 type header struct {
-	names   []string
-	columns [roles][]int
+	separator rune
+	line      int
+	names     []string
+	columns   [roles][]int
 }
 
 func newHeader(fields []string) *header {
@@ -142,28 +143,26 @@ func bare(field string, r role) string {
 	return strings.TrimPrefix(field, "'")
 }
 
-// findHeader reads up to the header, and sets the table's separator.
-func findHeader(t *table) (*header, error) {
+// findHeader looks for the header in the start of a file.
+func findHeader(head string) (*header, error) {
 	fault, best := errors.New(`no header: want a row with the columns "plmn" (or "mcc" and "mnc"), "tac" and "cell"`), 1
-	for range maxTitleRows {
-		for _, t.separator = range []byte(separators) {
-			fields, first, lines, err := t.row()
-			if errors.Is(err, io.EOF) {
-				return nil, fault
-			} else if err != nil {
-				return nil, err
+	for _, separator := range separators {
+		t := newTable(strings.NewReader(head), separator)
+		for range maxTitleRows {
+			fields, line, err := t.next()
+			if err != nil {
+				break
 			}
 			h := newHeader(fields)
 			switch err := h.lacks(); {
-			case t.separator == ' ' && 2*h.known() <= len(fields): // a title's words
+			case separator == ' ' && 2*h.known() <= len(fields): // a title's words
 			case err == nil:
-				t.skip(lines)
+				h.separator, h.line = separator, line
 				return h, nil
 			case h.known() > best:
-				fault, best = fmt.Errorf("line %d: %w", first.number, err), h.known()
+				fault, best = fmt.Errorf("line %d: %w", line, err), h.known()
 			}
 		}
-		t.skip(1)
 	}
 	return nil, fault
 }

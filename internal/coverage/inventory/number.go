@@ -1,7 +1,6 @@
 package inventory
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -12,50 +11,37 @@ import (
 )
 
 var (
-	withZeroFraction = regexp.MustCompile(`^(\d+)[.,]0+$`)
-	withThousands    = regexp.MustCompile(`^[1-9]\d{0,2}(?:(?:[.,'’ \x{a0}\x{202f}]\d{3})+|(?:,\d\d)+,\d{3})$`)
-	withExponent     = regexp.MustCompile(`^(\d)[.,]?(\d*)e\+?(\d+)$`)
-	notDigits        = regexp.MustCompile(`\D+`)
+	// A spreadsheet's format, or a program that holds every number as a float, adds these.
+	zeroFraction = regexp.MustCompile(`[.,]00?$`)
+	inThousands  = regexp.MustCompile(`^[1-9]\d{0,2}([.,'’\pZ]\d{3})+$`)
+	// 7.000 could be seven as well as seven thousand.
+	oneOrThousand = regexp.MustCompile(`^\d+[.,]000$`)
 )
 
-// parseWhole reads a whole number of at most the given length, however a spreadsheet has dressed it.
+// parseWhole reads a whole number of at most the given length.
 func parseWhole(what, text string, bits int) (uint64, error) {
-	if n, err := strconv.ParseUint(text, 10, bits); err == nil {
+	n, err := strconv.ParseUint(text, 10, bits)
+	if err == nil {
 		return n, nil
 	}
-	digits, base := strings.TrimPrefix(strings.ToLower(width.Fold.String(text)), "+"), 10
-	var err error
+	digits := strings.ToLower(width.Fold.String(text))
 	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
-		digits, base = hex, 16
-	} else if digits, err = undress(digits); err != nil {
-		return 0, fmt.Errorf("%s %.40q: %w", what, text, err)
+		n, err = strconv.ParseUint(hex, 16, bits)
+	} else {
+		n, err = strconv.ParseUint(ungroup(zeroFraction.ReplaceAllString(digits, "")), 10, bits)
 	}
-	n, err := strconv.ParseUint(digits, base, bits)
 	if err != nil {
-		return 0, fmt.Errorf("%s %.40q: want a number from 0 to %d, in decimal or after 0x", what, text, uint64(1)<<bits-1)
+		return 0, fmt.Errorf("%s %.40q: want a number from 0 to %d, in plain digits or after 0x", what, text, uint64(1)<<bits-1)
 	}
 	return n, nil
 }
 
-func undress(text string) (digits string, err error) {
-	fraction, grouped := withZeroFraction.FindStringSubmatch(text), withThousands.MatchString(text)
-	switch exponent := withExponent.FindStringSubmatch(text); {
-	case fraction != nil && grouped:
-		return "", fmt.Errorf("it could be %s or %[1]s000: save the column without separators", fraction[1])
-	case fraction != nil:
-		return fraction[1], nil
-	case grouped:
-		return notDigits.ReplaceAllString(text, ""), nil
-	case exponent != nil:
-		power, err := strconv.Atoi(exponent[3])
-		if err != nil || power > len(exponent[2]) {
-			return "", errors.New("the spreadsheet has rounded it: format the column as text, and export it again")
-		}
-		if strings.Trim(exponent[2][power:], "0") == "" {
-			return exponent[1] + exponent[2][:power], nil
-		}
+// ungroup drops the separators of thousands.
+func ungroup(number string) string {
+	if !inThousands.MatchString(number) || oneOrThousand.MatchString(number) {
+		return number
 	}
-	return text, nil
+	return strings.Join(strings.FieldsFunc(number, func(r rune) bool { return r < '0' || r > '9' }), "")
 }
 
 // An axis is latitude or longitude.

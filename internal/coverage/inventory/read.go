@@ -9,6 +9,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
 
 	"cbgw/internal/text/textfile"
 	"cbgw/ran"
@@ -33,33 +36,50 @@ type Findings struct {
 	Notes []string `json:"notes,omitempty"`
 }
 
-// Read reads a table of the cells in the given networks. It fails if most rows are bad, or none is a cell.
-func Read(ctx context.Context, r io.Reader, served []ran.PLMN) (*Inventory, Findings, error) {
-	t := &table{lines: textfile.NewLines(r)}
-	h, err := findHeader(t)
+// Options say how to read a file.
+type Options struct {
+	// Networks are the gateway's. Rows of any other are skipped.
+	Networks []ran.PLMN
+	// Encoding is that of a file with no byte-order mark. Nil stands for UTF-8.
+	Encoding encoding.Encoding
+}
+
+// Read reads a table of cells. It fails if most rows are bad, or none is a cell.
+func Read(ctx context.Context, file io.Reader, options Options) (*Inventory, Findings, error) {
+	text, head, err := decode(file, options.Encoding)
 	if err != nil {
 		return nil, Findings{}, err
 	}
-	b := &builder{networks: networks{served: served}, eaiSets: [][]ran.EAI{nil}, eaiIndex: map[string]uint32{}}
+	h, err := findHeader(head)
+	if err != nil {
+		return nil, Findings{}, err
+	}
+	t := newTable(text, h.separator)
+	b := &builder{networks: networks{served: options.Networks}, eaiSets: [][]ran.EAI{nil}, eaiIndex: map[string]uint32{}}
 	for {
-		fields, first, lines, err := t.row()
+		fields, line, err := t.next()
 		switch {
 		case errors.Is(err, io.EOF):
-			if line := t.lines.Guessed(); line > 0 {
-				b.Notes = append(b.Notes, fmt.Sprintf("line %d is not UTF-8, and was read as Windows-1252: if names look wrong, save the file as UTF-8", line))
-			}
 			return b.finish()
 		case err != nil:
 			return nil, Findings{}, err
 		case len(b.drafts) > maxCells:
-			return nil, Findings{}, fmt.Errorf("line %d: more than %d cells", first.number, maxCells)
+			return nil, Findings{}, fmt.Errorf("line %d: more than %d cells", line, maxCells)
 		case ctx.Err() != nil:
 			return nil, Findings{}, context.Cause(ctx)
 		}
-		if slices.ContainsFunc(fields, func(field string) bool { return field != "" }) {
-			b.add(row{h, fields}, first)
+		b.checkEncoding(fields, line)
+		if line > h.line && slices.ContainsFunc(fields, func(field string) bool { return field != "" }) {
+			b.add(row{h, fields}, line)
 		}
-		t.skip(lines)
+	}
+}
+
+// checkEncoding notes the first line that could not be decoded. Its numbers are still right, so its cell counts.
+func (b *builder) checkEncoding(fields []string, line int) {
+	if !b.garbled && slices.ContainsFunc(fields, func(field string) bool { return strings.ContainsRune(field, utf8.RuneError) }) {
+		b.garbled = true
+		b.Notes = append(b.Notes, fmt.Sprintf("line %d is not UTF-8, so names will look wrong: save the file as UTF-8, or name its code page with --cells-encoding", line))
 	}
 }
 
@@ -71,6 +91,7 @@ type builder struct {
 	eaiSets  [][]ran.EAI
 	eaiIndex map[string]uint32
 	unusable int
+	garbled  bool
 }
 
 // draft is an entry with its line.
@@ -79,23 +100,23 @@ type draft struct {
 	line int32
 }
 
-func (b *builder) add(r row, at line) {
+func (b *builder) add(r row, line int) {
 	e, err := r.identify(&b.networks)
 	if skip, ok := errors.AsType[skipError](err); ok {
 		if b.Skipped++; b.Skipped == 1 {
-			b.Notes = append(b.Notes, fmt.Sprintf("line %d is the first that was skipped: %v", at.number, skip))
+			b.Notes = append(b.Notes, fmt.Sprintf("line %d is the first that was skipped: %v", line, skip))
 		}
 		return
 	}
 	if err != nil {
 		// Neither a remark nor the header again, as where files were joined, is a fault.
-		if !strings.HasPrefix(at.text, "#") && !slices.EqualFunc(r.fields, r.header.names, func(a, b string) bool { return plain(a) == b }) {
+		if !strings.HasPrefix(r.fields[0], "#") && !slices.EqualFunc(r.fields, r.header.names, func(a, b string) bool { return plain(a) == b }) {
 			b.unusable++
-			b.fault(at.number, err)
+			b.fault(line, err)
 		}
 		return
 	}
-	name := r.value(roleName)
+	name := strings.Map(blankBinary, r.value(roleName))
 	name = strings.ToValidUTF8(name[:min(len(name), math.MaxUint8)], "")
 	e.name, e.nameLength = uint32(b.names.Len()), uint8(len(name))
 	b.names.WriteString(name)
@@ -103,9 +124,17 @@ func (b *builder) add(r row, at line) {
 	eais, badEAI := parseEAIs(r.value(roleEAI))
 	e.eais = b.intern(eais)
 	if e.lat, e.lon, err = r.position(); err != nil || badEAI != nil {
-		b.fault(at.number, cmp.Or(err, badEAI))
+		b.fault(line, cmp.Or(err, badEAI))
 	}
-	b.drafts = append(b.drafts, draft{e, int32(at.number)})
+	b.drafts = append(b.drafts, draft{e, int32(line)})
+}
+
+// blankBinary also turns each byte that is not UTF-8 into U+FFFD, as any mapping does.
+func blankBinary(r rune) rune {
+	if textfile.IsBinary(r) {
+		return ' '
+	}
+	return r
 }
 
 func (b *builder) fault(line int, err error) {
@@ -132,7 +161,7 @@ func (b *builder) finish() (*Inventory, Findings, error) {
 	case b.unusable > len(b.drafts):
 		return nil, b.Findings, fmt.Errorf("%d of its %d rows cannot be read: %s", b.unusable, b.unusable+len(b.drafts), b.BadRows[0])
 	case len(b.drafts) == 0 && b.Skipped > 0:
-		return nil, b.Findings, fmt.Errorf("it lists no cell of this gateway's: %s", b.Notes[0])
+		return nil, b.Findings, fmt.Errorf("it lists no cell of this gateway's: %s", b.Notes[len(b.Notes)-1])
 	case len(b.drafts) == 0:
 		return nil, b.Findings, errors.New("it lists no cell")
 	}

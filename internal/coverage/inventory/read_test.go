@@ -9,29 +9,28 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 
 	"cbgw/internal/coverage/inventory"
 	"cbgw/ran"
 )
 
-func networks(t testing.TB, list string) (plmns []ran.PLMN) {
+func serving(t testing.TB, list string) (options inventory.Options) {
 	t.Helper()
 	for text := range strings.FieldsSeq(list) {
 		plmn, err := ran.ParsePLMN(text)
 		if err != nil {
 			t.Fatal(err)
 		}
-		plmns = append(plmns, plmn)
+		options.Networks = append(options.Networks, plmn)
 	}
-	return plmns
+	return options
 }
 
 func read(t testing.TB, text, served string) (*inventory.Inventory, inventory.Findings) {
 	t.Helper()
-	cells, findings, err := inventory.Read(t.Context(), strings.NewReader(text), networks(t, served))
+	cells, findings, err := inventory.Read(t.Context(), strings.NewReader(text), serving(t, served))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,17 +66,14 @@ func TestEveryDressOfOneTableReadsAlike(t *testing.T) {
 		return text
 	}
 	for name, text := range map[string]string{
-		"plain":           plain,
-		"marked":          "\ufeff" + plain + "\x1a",
-		"CRLF":            strings.ReplaceAll(plain, "\n", "\r\n"),
-		"CR":              strings.ReplaceAll(plain, "\n", "\r"),
-		"UTF-16":          encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
-		"unmarked UTF-16": encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
-		"UTF-32":          encode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
-		"Windows-1252":    encode(charmap.Windows1252),
-		"joined twice":    plain + "# the same again\n\ufeff" + plain,
+		"plain":        plain,
+		"marked":       "\ufeff" + plain + "\x1a",
+		"CRLF":         strings.ReplaceAll(plain, "\n", "\r\n"),
+		"CR":           strings.ReplaceAll(plain, "\n", "\r"),
+		"UTF-16":       encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"joined twice": plain + "# the same again\n\ufeff" + plain,
 		"German Excel": "sep=;\nEach cell and its tac in the north;;;\n;;;\nMCC;MNC;TAC;Cell ID;Name;Latitude (deg);Longitude (deg);\n" +
-			"1;1;7;19.088.641;Müller Straße;52,5;−4,25;\n;;;;\n\n1;1;1.234;1,9088642E+07;Pier, \"east\";0;0;\n",
+			"1;1;7;19.088.641;Müller Straße;52,5;−4,25;\n;;;;\n\n1;1;1.234;19088642,00;Pier, \"east\";0;0;\n",
 		"planning tool": "eNodeB ID\tCELL\tPLMN\tTAC\tCell_Name\tLAT\tLONG\tAzimuth\n" +
 			"74565\t1\t101\t0x0007\t Müller Straße \t52°30'0\"N\t4.25 W\t90\n74565.0\t0x1234502\t=\"00101\"\t１２３４\tPier, \"east\"\tNULL\tNULL\t\n",
 		"public database": "radio|mcc|net|area|cell|lon|lat|name\nLTE|001|01|7|19088641|-4.25|52.5|Müller Straße\nGSM|001|01|7|5|1|1|\n" +
@@ -89,10 +85,31 @@ func TestEveryDressOfOneTableReadsAlike(t *testing.T) {
 			if diff := cmp.Diff(want, describe(cells)); diff != "" || findings.BadRowCount > 0 {
 				t.Errorf("%s%v", diff, findings.BadRows)
 			}
-			if guessed := strings.Contains(fmt.Sprint(findings.Notes), "line 2 is not UTF-8"); guessed != (name == "Windows-1252") {
-				t.Errorf("notes: %q", findings.Notes)
-			}
 		})
+	}
+}
+
+func TestACodePageIsNamedAndNeverGuessed(t *testing.T) {
+	for label, name := range map[string]string{"windows-1252": "Müller", "windows-1251": "Гавань", "gbk": "港口", "shift_jis": "表町"} {
+		codePage, err := htmlindex.Get(label)
+		if err != nil {
+			t.Fatal(err)
+		}
+		text, err := codePage.NewEncoder().String("tac,cell,name\n7,257,Pier\n7,258," + name + "\n")
+		if err != nil {
+			t.Fatal(err)
+		}
+		cells, findings := read(t, text, "001-01")
+		if notes := fmt.Sprint(findings.Notes); cells.Len() != 2 || !strings.Contains(cells.At(1).Name, "\ufffd") ||
+			!strings.Contains(notes, "line 3 is not UTF-8") || !strings.Contains(notes, "--cells-encoding") {
+			t.Errorf("%s, not named: got %q and %s", label, describe(cells), notes)
+		}
+		options := serving(t, "001-01")
+		options.Encoding = codePage
+		cells, findings, err = inventory.Read(t.Context(), strings.NewReader(text), options)
+		if err != nil || cells.At(1).Name != name || findings.Notes != nil {
+			t.Errorf("%s: got %q, %q and %v", label, describe(cells), findings.Notes, err)
+		}
 	}
 }
 
@@ -102,23 +119,21 @@ func TestABadRowIsNamedAndSpoilsNoOther(t *testing.T) {
 		fault string
 		cells int
 	}{
-		"seven,2":             {`line 4: tac "seven": want a number from 0 to 16777215`, 2},
-		"7,":                  {`line 4: cell "": want a number`, 2},
-		"7,1.23457E+10":       {"the spreadsheet has rounded it", 2},
-		"1.000,2":             {"it could be 1 or 1000", 2},
-		"7,300,74565":         {"cell 300 is neither a number within enb 74565", 2},
-		"7,268435456,,,,,,4G": {"from 0 to 268435455", 2},
-		"7,2,,,,,,WiFi":       {`radio "WiFi"`, 2},
-		"7,2,,,52,5,4,25,,4G": {"it has 10 fields and the header 8", 2},
-		"8,1":                 {"line 4: cell 001-01:0x0000001 has tac 8 here and 7 on line 2", 2},
-		`"7,2`:                {`line 4: tac "\"7"`, 2},
-		"7,2,,,152.5,4":       {`line 4: latitude "152.5"`, 3},
-		"7,2,,,52.5":          {"only one of latitude and longitude", 3},
-		"7,2,,Pi\x00er,1,(4)": {"", 3},
-		"7,2,,,NaN°,4":        {"latitude", 3},
-		"7,2,,,,,coast":       {`eai "coast"`, 3},
-		`7,2,,"North`:         {"", 3},
-		`7,2,,"North" mast`:   {"", 3},
+		"seven,2":               {`line 4: tac "seven": want a number from 0 to 16777215`, 2},
+		"7,":                    {`line 4: cell "": want a number`, 2},
+		"7,1.23457E+10":         {"in plain digits", 2},
+		"1.000,2":               {`tac "1.000"`, 2},
+		"7,300,74565":           {"cell 300 is neither a number within enb 74565", 2},
+		"7,268435456,,,,,,4G":   {"from 0 to 268435455", 2},
+		"7,2,,,,,,WiFi":         {`radio "WiFi"`, 2},
+		"7,2,,,52,5,4,25,,4G":   {"it has 10 fields and the header 8", 2},
+		"8,1":                   {"line 4: cell 001-01:0x0000001 has tac 8 here and 7 on line 2", 2},
+		"7,2,,,152.5,4":         {`line 4: latitude "152.5"`, 3},
+		"7,2,,,52.5":            {"only one of latitude and longitude", 3},
+		"7,2,,Pi\x00er,1,(4)":   {"", 3},
+		"7,2,,,NaN°,4":          {"latitude", 3},
+		"7,2,,,,,coast":         {`eai "coast"`, 3},
+		`7,2,,The "North" mast`: {"", 3},
 	} {
 		cells, findings := read(t, before+row+after, "001-01")
 		faults := strings.Join(findings.BadRows, "\n")
@@ -130,18 +145,20 @@ func TestABadRowIsNamedAndSpoilsNoOther(t *testing.T) {
 
 func TestAnUnusableFileSaysWhy(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                             "no header",
-		"001-01,7,1\n":                 "no header",
-		"Cells\nplmn;cell;name\n":      `line 2: the header has no column "tac"`,
-		"mcc,tac,cell\n":               `"mcc" and "mnc" together`,
-		"tac,cell,Cell\n":              `two columns "cell"`,
-		"tac,cell\n":                   "it lists no cell",
-		"plmn,tac,cell\n262-02,7,1\n":  `line 2 is the first that was skipped: network "262-02" is not in --plmn`,
-		"tac,cell\n7,1\nx,2\nx,3\n":    "2 of its 3 rows cannot be read: line 3",
-		"PK\x03\x04":                   "this is not text; save it as CSV",
-		strings.Repeat("x", 1<<20+100): "line 1: longer than 1 MiB",
+		"":                            "no header",
+		"001-01,7,1\n":                "no header",
+		"Cells\nplmn;cell;name\n":     `line 2: the header has no column "tac"`,
+		"mcc,tac,cell\n":              `"mcc" and "mnc" together`,
+		"tac,cell,Cell\n":             `two columns "cell"`,
+		"tac,cell\n":                  "it lists no cell",
+		"plmn,tac,cell\n262-02,7,1\n": `line 2 is the first that was skipped: network "262-02" is not in --plmn`,
+		"tac,cell\n7,1\nx,2\nx,3\n":   "2 of its 3 rows cannot be read: line 3",
+		"t\x00a\x00c\x00":             "save it as CSV in UTF-8, or name its encoding",
+		"tac,cell\n" + strings.Repeat("x", 2<<20):                    "line 2: the row is longer than 1 MiB",
+		"tac,cell,name\n7,1,\"North\n7,2,South\n":                    "line 2: column 3 starts with a quote that is not closed",
+		"tac,cell,name,lat\n7,1,\"North\" mast,1\n7,2,\"South\",1\n": "line 2: column 3 starts with a quote that is not closed",
 	} {
-		if _, _, err := inventory.Read(t.Context(), strings.NewReader(text), networks(t, "001-01")); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := inventory.Read(t.Context(), strings.NewReader(text), serving(t, "001-01")); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.30q: got %v, want %s", text, err, want)
 		}
 	}
@@ -161,7 +178,7 @@ func TestANetworkIsRefusedOnlyWhereTwoCouldBeMeant(t *testing.T) {
 		{"001-01 310-010", ",,", "could be"},
 		{"001-01", "Jan-01,,", "want an MCC and an MNC"},
 	} {
-		cells, _, err := inventory.Read(t.Context(), strings.NewReader("plmn,mcc,mnc,tac,cell\n"+test.plmnMCCAndMNC+",7,1"), networks(t, test.served))
+		cells, _, err := inventory.Read(t.Context(), strings.NewReader("plmn,mcc,mnc,tac,cell\n"+test.plmnMCCAndMNC+",7,1"), serving(t, test.served))
 		if err != nil && !strings.Contains(err.Error(), " "+test.want) || err == nil && cells.At(0).ID.PLMN.String() != test.want {
 			t.Errorf("%+v: got %v, %v", test, describe(cells), err)
 		}
@@ -207,7 +224,7 @@ func TestCellsOfBothRadios(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add("mcc;mnc;tac;cell;gnb;name;lat;lon;eai\n1;1;7;2;9;\"a\nb\";52°3'N;4,5;1 2\n")
-	served := networks(f, "001-01")
+	served := serving(f, "001-01")
 	f.Fuzz(func(t *testing.T, text string) {
 		cells, _, err := inventory.Read(t.Context(), strings.NewReader(text), served)
 		if (err == nil) != (cells.Len() > 0) {

@@ -1,112 +1,92 @@
 package inventory
 
 import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/runes"
+	"golang.org/x/text/transform"
 
 	"cbgw/internal/text/textfile"
 )
 
-// separators are tried in this order. A space stands for any run of them.
-const separators = ",;\t| "
-
-// maxRowLines is the most lines that a quoted field may carry a row over.
-const maxRowLines = 20
-
-// table reads rows of separated values. Unlike encoding/csv, it lets a stray quote spoil no row but its own.
-type table struct {
-	lines     *textfile.Lines
-	separator byte
-	ahead     []line
-	fields    []string
-}
-
-type line struct {
-	text   string
-	number int
-}
-
-// peek returns the line that is n ahead of the next.
-func (t *table) peek(n int) (line, error) {
-	for len(t.ahead) <= n {
-		text, number, err := t.lines.Next()
-		if err != nil {
-			return line{}, err
-		}
-		t.ahead = append(t.ahead, line{text, number})
-	}
-	return t.ahead[n], nil
-}
-
-func (t *table) skip(lines int) { t.ahead = t.ahead[:copy(t.ahead, t.ahead[lines:])] }
-
-// row returns the next row's fields, valid until the next call, and how many lines it takes. It skips nothing.
-func (t *table) row() (fields []string, first line, lines int, err error) {
-	if first, err = t.peek(0); err != nil {
-		return nil, first, 0, err
-	}
-	text := first.text
-	for lines = 1; lines <= maxRowLines; lines++ {
-		state := t.split(text)
-		if state == closed || lines == 1 && state == stray {
-			return t.fields, first, lines, nil
-		}
-		next, err := t.peek(lines)
-		if state == stray || errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, first, 0, err
-		}
-		text += "\n" + next.text
-	}
-	t.split(first.text)
-	return t.fields, first, 1, nil
-}
-
-// quoting is how a text's quotes pair up, from best to worst.
-type quoting int
-
 const (
-	closed quoting = iota
-	open           // a quoted field runs on past the end
-	stray          // a field starts with a quote that does not enclose it
+	// separators are tried in this order. A space stands for any run of them.
+	separators = ",;\t| "
+	// headSize is how much of the file the header is looked for in.
+	headSize = 256 << 10
+	// maxRowSize keeps a file with no line breaks from being read into memory whole.
+	maxRowSize = 1 << 20
 )
 
-// split sets t.fields. A quote that encloses nothing is kept as text.
-func (t *table) split(text string) (state quoting) {
-	t.fields = t.fields[:0]
-	for more := true; more; {
-		text = strings.TrimLeft(text, " ")
-		field, rest, quotes := t.unquote(text)
-		end := strings.IndexByte(rest, t.separator)
-		if more = end >= 0; more {
-			field, text = field+rest[:end], rest[end+1:]
-		} else {
-			field += rest
-		}
-		t.fields, state = append(t.fields, strings.TrimSpace(field)), max(state, quotes)
+// decode returns the file's text as UTF-8, and a copy of its start.
+func decode(file io.Reader, codePage encoding.Encoding) (text io.Reader, head string, err error) {
+	if codePage == nil {
+		codePage = encoding.Nop
 	}
-	return state
+	buffered := bufio.NewReaderSize(transform.NewReader(file, unicode.BOMOverride(codePage.NewDecoder())), headSize)
+	start, err := buffered.Peek(headSize)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, "", err
+	}
+	if first, _, _ := bytes.Cut(start, []byte("\n")); bytes.ContainsFunc(first, textfile.IsBinary) {
+		return nil, "", errors.New("it is not text in UTF-8: save it as CSV in UTF-8, or name its encoding with --cells-encoding")
+	}
+	if bytes.Count(start, []byte("\r")) <= 2*bytes.Count(start, []byte("\n")) {
+		return buffered, string(start), nil
+	}
+	// Excel's "CSV (Macintosh)" ends its lines with a CR alone, which encoding/csv does not know.
+	return transform.NewReader(buffered, runes.Map(crToLF)), strings.Map(crToLF, string(start)), nil
 }
 
-// unquote takes a quoted field from the start of text, if one is there.
-func (t *table) unquote(text string) (field, rest string, state quoting) {
-	if !strings.HasPrefix(text, `"`) {
-		return "", text, closed
+func crToLF(r rune) rune {
+	if r == '\r' {
+		return '\n'
 	}
-	for end := 1; ; end += 2 {
-		length := strings.IndexByte(text[end:], '"')
-		if length < 0 {
-			return "", text, open
-		}
-		end += length
-		switch rest, trimmed := text[end+1:], strings.TrimLeft(text[end+1:], " "); {
-		case strings.HasPrefix(rest, `"`):
-		case trimmed == "" || trimmed[0] == t.separator || rest[0] == t.separator:
-			return strings.ReplaceAll(text[1:end], `""`, `"`), rest, closed
-		default:
-			return "", text, stray
-		}
-	}
+	return r
 }
+
+// table reads rows of separated values.
+type table struct {
+	rows  *csv.Reader
+	limit *io.LimitedReader
+}
+
+func newTable(text io.Reader, separator rune) *table {
+	limit := &io.LimitedReader{R: text}
+	rows := csv.NewReader(limit)
+	rows.Comma, rows.FieldsPerRecord, rows.ReuseRecord = separator, -1, true
+	rows.LazyQuotes = true                    // planning tools write 52°30'0"N with no quotes around it
+	rows.TrimLeadingSpace = separator != '\t' // trimming would swallow the tab of an empty field
+	return &table{rows, limit}
+}
+
+// next returns a row's fields, which are valid until the next call, and its first line. After the last row it returns [io.EOF].
+func (t *table) next() (fields []string, line int, err error) {
+	t.limit.N = maxRowSize
+	fields, err = t.rows.Read()
+	if err == nil {
+		line, _ = t.rows.FieldPos(0)
+	}
+	if t.limit.N == 0 {
+		return nil, 0, fmt.Errorf("line %d: the row is longer than %d MiB, or has a quote that is not closed", line, maxRowSize>>20)
+	}
+	for i, field := range fields {
+		// A quote that is not closed takes the rows after it into its field, and their cells would be lost without a sign.
+		if strings.Contains(field, "\n") && strings.Count(field, string(t.rows.Comma)) >= max(1, len(fields)-1) {
+			return nil, 0, fmt.Errorf("line %d: column %d starts with a quote that is not closed", line, i+1)
+		}
+		fields[i] = strings.TrimFunc(field, isPadding)
+	}
+	return fields, line, err
+}
+
+// isPadding includes the Ctrl-Z with which DOS programs end a file, and the marks of files that were joined end to end.
+func isPadding(r rune) bool { return r <= ' ' || r == '\u00a0' || r == '\u3000' || r == '\ufeff' }

@@ -1,6 +1,7 @@
 package textfile_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,14 +33,12 @@ func encode(t testing.TB, e encoding.Encoding, text string) []byte {
 
 func TestEveryUnicodeFormGivesTheSameText(t *testing.T) {
 	encodings := map[string]encoding.Encoding{
-		"UTF-8":             unicode.UTF8,
-		"UTF-8 marked":      unicode.UTF8BOM,
-		"UTF-16LE marked":   unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
-		"UTF-16BE marked":   unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		"UTF-16LE unmarked": unmarkedLittle,
-		"UTF-16BE unmarked": unmarkedBig,
+		"UTF-8":           unicode.UTF8,
+		"UTF-8 marked":    unicode.UTF8BOM,
+		"UTF-16LE marked": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		"UTF-16BE marked": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
 	}
-	for _, want := range []string{"", "plmn: 001-01\nmme-code: 1\n", "Évacuez 🌊\nmaintenant \ufffd", "津波警報 10:30\n高台へ一刻も早く\n", "تحذير من فيضان\n"} {
+	for _, want := range []string{"", "plmn: 001-01\nmme-code: 1\n", "Évacuez 🌊\nmaintenant", "津波警報 10:30\n高台へ一刻も早く\n", "تحذير من فيضان\n"} {
 		for name, e := range encodings {
 			for _, ending := range []string{"\n", "\r\n", "\r"} {
 				got, err := textfile.Decode(encode(t, e, strings.ReplaceAll(want, "\n", ending)))
@@ -54,22 +53,31 @@ func TestEveryUnicodeFormGivesTheSameText(t *testing.T) {
 func TestWhatCannotBeReadForSureIsRefused(t *testing.T) {
 	for name, test := range map[string]struct {
 		raw  []byte
-		want string
+		line int
 	}{
-		"Windows-1252":              {encode(t, charmap.Windows1252, "one\r\ntwo\r\nÉvacuez"), "line 3: byte 0xc9 is not UTF-8"},
-		"Shift JIS":                 {encode(t, japanese.ShiftJIS, "\n津波警報"), "line 2: byte 0x92"},
-		"ISO-2022-JP":               {encode(t, japanese.ISO2022JP, "津波警報"), "line 1: control character U+001B"},
-		"UTF-32":                    {encode(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "a"), "UTF-32"},
-		"unmarked UTF-32":           {encode(t, utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), "flood"), "control character U+0000"},
-		"unmarked with no ASCII":    {encode(t, unmarkedLittle, "Наводнение"), "control character"},
-		"a zero on the wrong side":  {encode(t, unmarkedLittle, "一刻も早く避難"), "line 1"},
-		"zeros of ideographic gaps": {encode(t, unmarkedBig, "津波\u3000警報\u3000避難"), "line 1"},
-		"odd length":                {[]byte("\xff\xfea\x00\n\x00b"), "line 2: half a UTF-16 character"},
-		"lone surrogate":            {[]byte("\xff\xfe\x3c\xd8a\x00"), "line 1: half a UTF-16 character"},
+		"Windows-1252":           {encode(t, charmap.Windows1252, "one\r\ntwo\r\nÉvacuez"), 3},
+		"a mark, then Latin-1":   {[]byte("\xef\xbb\xbfcaf\xe9"), 1},
+		"Shift JIS":              {encode(t, japanese.ShiftJIS, "\n津波警報"), 2},
+		"ISO-2022-JP":            {encode(t, japanese.ISO2022JP, "津波警報"), 1},
+		"UTF-32":                 {encode(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "a"), 1},
+		"unmarked UTF-16":        {encode(t, unmarkedBig, "flood"), 1},
+		"unmarked with no ASCII": {encode(t, unmarkedLittle, "Наводнение"), 1},
+		"unmarked Japanese":      {encode(t, unmarkedLittle, "一刻も早く避難"), 1},
+		"odd length":             {[]byte("\xff\xfea\x00\n\x00b"), 2},
+		"lone surrogate":         {[]byte("\xff\xfe\x3c\xd8a\x00"), 1},
 	} {
-		if got, err := textfile.Decode(test.raw); err == nil || !strings.Contains(err.Error(), test.want) {
-			t.Errorf("%s: got %q, %v; want an error with %q", name, got, err, test.want)
+		want := fmt.Sprintf("line %d is not text in UTF-8; save it as UTF-8", test.line)
+		if got, err := textfile.Decode(test.raw); err == nil || err.Error() != want {
+			t.Errorf("%s: got %q, %v; want %s", name, got, err, want)
 		}
+	}
+}
+
+// Converted shapefiles often have it in the names of places.
+func TestAReplacementCharacterInUTF8IsText(t *testing.T) {
+	const want = "Z\ufffdrich"
+	if got, err := textfile.Decode([]byte(want)); err != nil || got != want {
+		t.Errorf("got %q, %v", got, err)
 	}
 }
 
@@ -90,13 +98,13 @@ func TestReadNamesTheFile(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte("a\r\nb"))
-	f.Add(encode(f, unmarkedBig, "wave 🌊"))
+	f.Add(encode(f, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "wave 🌊"))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		text, err := textfile.Decode(raw)
 		if err != nil {
 			return
 		}
-		again, err := textfile.Decode([]byte(text))
+		again, err := textfile.Decode([]byte("\ufeff" + text))
 		if err != nil || again != text || !utf8.ValidString(text) {
 			t.Errorf("%q decodes to %q, and that to %q, %v", raw, text, again, err)
 		}
