@@ -34,9 +34,9 @@ tests:
     input_series:
       - {series: 'cbgw_cbcs_connected{job="cbgw",instance="a"}', values: 0x40}
       - {series: 'cbgw_cbcs_connected{job="cbgw",instance="b"}', values: 1x9 0x30}
-      - {series: 'cbgw_enodebs_connected{job="cbgw",instance="a"}', values: 0x40}
-      - {series: 'cbgw_enodebs_connected{job="cbgw",instance="b"}', values: 95x14 80x14 0x10}
-      - {series: 'cbgw_enodebs_known{job="cbgw",instance="b"}', values: 100x40}
+      - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="enb"}', values: 0x40}
+      - {series: 'cbgw_sites_connected{job="cbgw",instance="b",kind="enb"}', values: 95x14 80x14 0x10}
+      - {series: 'cbgw_sites_known{job="cbgw",instance="b",kind="enb"}', values: 100x40}
     alert_rule_test:
       - {eval_time: 11m, alertname: CbgwNoCBC}
       - eval_time: 12m
@@ -189,11 +189,9 @@ tests:
   - name: 5G sites alone are enough, and count among the known
     interval: 1m
     input_series:
-      - {series: 'cbgw_enodebs_connected{job="cbgw",instance="a"}', values: 0x40}
       - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="enb"}', values: 0x40}
       - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="gnb"}', values: 50x14 30x14 0x10}
       - {series: 'cbgw_sites_connected{job="cbgw",instance="a",kind="ng-enb"}', values: 50x29 0x10}
-      - {series: 'cbgw_enodebs_known{job="cbgw",instance="a"}', values: 0x40}
       - {series: 'cbgw_sites_known{job="cbgw",instance="a",kind="gnb"}', values: 50x40}
       - {series: 'cbgw_sites_known{job="cbgw",instance="a",kind="ng-enb"}', values: 50x40}
     alert_rule_test:

@@ -10,7 +10,7 @@ import (
 )
 
 // LastRelease is the commit that a pool may be upgraded from.
-const LastRelease = "7a47bc7"
+const LastRelease = "131a041"
 
 // releasedVariable names a cbgw of the last release that is built already.
 const releasedVariable = "CBGW_TEST_RELEASED_BINARY"

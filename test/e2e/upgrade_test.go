@@ -33,7 +33,7 @@ func restoreJobs(t *testing.T, url string) {
 			PDU   []byte
 		}
 	}
-	if err := json.Unmarshal(must(os.ReadFile(filepath.Join("testdata", testenv.LastRelease, "jobs.json"))), &stored); err != nil {
+	if err := json.Unmarshal(must(os.ReadFile(filepath.Join("testdata", "7a47bc7", "jobs.json"))), &stored); err != nil {
 		t.Fatal(err)
 	}
 	js := dialJetStream(t, url)

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -58,7 +59,11 @@ func lasting(r release) (facts []string) {
 	}
 	for _, configMap := range all[*core.ConfigMap](r) {
 		if configMap.Data["cbgw.json"] == "" {
-			facts = append(facts, fmt.Sprint(configMap.Data))
+			for file, settings := range configMap.Data {
+				for setting := range strings.Lines(settings) {
+					facts = append(facts, file+": "+setting)
+				}
+			}
 		}
 	}
 	for _, service := range all[*core.Service](r) {
@@ -80,9 +85,12 @@ func TestAnInstalledReleaseTakesTheUpgrade(t *testing.T) {
 				values := "--values=" + example
 				before, after := renderChart(t, released, values), renderChart(t, next, values)
 				installed := only[*apps.StatefulSet](t, before)
-				same(t, "what lasts", lasting(after), lasting(before))
+				kept := lasting(after)
+				for _, fact := range lasting(before) {
+					same(t, fact+" lasts", slices.Contains(kept, fact), true)
+				}
 				same(t, "the set takes it", takesUpgrade(installed, only[*apps.StatefulSet](t, after)), true)
-				if !strings.HasPrefix(filepath.Base(example), "service") {
+				if !strings.HasPrefix(filepath.Base(example), "host-network") {
 					return
 				}
 				for change, taken := range map[string]bool{

@@ -29,8 +29,7 @@ groups:
         annotations:
           summary: No CBC is connected to any replica.
       - alert: CbgwNoENodeBs
-        # A replica of an earlier release has only the second series.
-        expr: sum(cbgw_sites_connected{job="cbgw"} or cbgw_enodebs_connected{job="cbgw"}) == 0
+        expr: sum(cbgw_sites_connected{job="cbgw"}) == 0
         for: 2m
         labels: {severity: critical}
         annotations:
@@ -46,8 +45,8 @@ groups:
           summary: "Every site of kind {{ $labels.kind }} has gone, while others remain."
       - alert: CbgwENodeBsMissing
         expr: >-
-          max(sum by (instance) (cbgw_sites_connected{job="cbgw"}) or sum by (instance) (cbgw_enodebs_connected{job="cbgw"}))
-          / max(sum by (instance) (cbgw_sites_known{job="cbgw"}) or sum by (instance) (cbgw_enodebs_known{job="cbgw"})) < 0.9
+          max(sum by (instance) (cbgw_sites_connected{job="cbgw"}))
+          / max(sum by (instance) (cbgw_sites_known{job="cbgw"})) < 0.9
         for: 10m
         labels: {severity: warning}
         annotations:

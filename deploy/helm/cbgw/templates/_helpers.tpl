@@ -21,14 +21,9 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | 
 {{- end -}}
 {{- end }}
 
-{{/*
-`helm upgrade --reuse-values` brings no new defaults. So the values that release
-0.1.0 lacks are read through parentheses, and have their defaults here too.
-*/}}
-
 {{/* Each of these two is empty where that interface is off. */}}
-{{- define "cbgw.s1" }}{{ if dig "enabled" true .Values.sctp.s1ap }}on{{ end }}{{ end }}
-{{- define "cbgw.ng" }}{{ if not (kindIs "invalid" (.Values.amf).set) }}on{{ end }}{{ end }}
+{{- define "cbgw.s1" }}{{ if .Values.sctp.s1ap.enabled }}on{{ end }}{{ end }}
+{{- define "cbgw.ng" }}{{ if not (kindIs "invalid" .Values.amf.set) }}on{{ end }}{{ end }}
 
 {{/* The SCTP listeners that are on, each with its name, port, interfaces and the networks admitted. */}}
 {{- define "cbgw.listeners" -}}
@@ -38,7 +33,7 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | 
 {{- $all = append $all (merge (dict "name" "s1ap" "allow" $v.allow.enodebs) $v.sctp.s1ap) -}}
 {{- end -}}
 {{- if include "cbgw.ng" . -}}
-{{- $all = append $all (merge (dict "name" "ngap" "allow" $v.allow.enodebs) ($v.sctp.ngap | default dict) (dict "port" 38412)) -}}
+{{- $all = append $all (merge (dict "name" "ngap" "allow" $v.allow.enodebs) $v.sctp.ngap) -}}
 {{- end -}}
 {{- toYaml $all -}}
 {{- end }}
@@ -47,8 +42,8 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | 
 {{- define "cbgw.claim" -}}
 {{- if .Values.evaluation.enabled -}}
 {{- toYaml .Values.evaluation -}}
-{{- else if ((.Values.journal).persistence).enabled -}}
-{{- merge (dict) .Values.journal.persistence (dict "size" "1Gi") | toYaml -}}
+{{- else if .Values.journal.persistence.enabled -}}
+{{- toYaml .Values.journal.persistence -}}
 {{- end -}}
 {{- end }}
 
@@ -116,8 +111,8 @@ mme-capacity: {{ int .Values.mme.capacity }}
 cbc-allow: {{ toJson .Values.allow.cbcs }}
 enb-allow: {{ toJson .Values.allow.enodebs }}
 data-dir: /var/lib/cbgw
-{{- if (.Values.inventory).volume }}
-cells: {{ print "/srv/inventory/" (.Values.inventory.file | default "cells.csv") | quote }}
+{{- if .Values.inventory.volume }}
+cells: {{ print "/srv/inventory/" .Values.inventory.file | quote }}
 {{- end }}
 nats-replicas: {{ int .Values.nats.streamReplicas }}
 {{- if .Values.evaluation.enabled }}

@@ -60,7 +60,7 @@
   {{- end -}}
 {{- end -}}
 
-{{- if gt (len (compact (list $v.evaluation.enabled (($v.journal).persistence).enabled ($v.journal).existingClaim))) 1 -}}
+{{- if gt (len (compact (list $v.evaluation.enabled $v.journal.persistence.enabled $v.journal.existingClaim))) 1 -}}
   {{- fail "choose one of evaluation mode, journal.persistence and journal.existingClaim: each gives the data a volume" -}}
 {{- end -}}
 
@@ -68,7 +68,7 @@
 
 {{- $owned := "^(plmn|mme-(group|code|capacity)|amf-.*|node-id|.*-listen|.*-allow|data-dir|database-url.*|postgres-download|http-t.*|nats-(url|replicas|creds|tls-.*))$" -}}
 {{- range $setting, $_ := $v.config -}}
-  {{- if or (regexMatch $owned $setting) (and (eq $setting "cells") ($v.inventory).volume) -}}
+  {{- if or (regexMatch $owned $setting) (and (eq $setting "cells") $v.inventory.volume) -}}
     {{- fail (printf "config.%s is set by the chart, from a value of its own" $setting) -}}
   {{- end -}}
 {{- end -}}

@@ -4,7 +4,7 @@
 {{- $secretFiles := include "cbgw.secretFiles" . | fromYaml -}}
 {{- $listeners := include "cbgw.listeners" . | fromYamlArray -}}
 {{- $claim := include "cbgw.claim" . | fromYaml -}}
-{{- $sharedClaim := (.Values.journal).existingClaim -}}
+{{- $sharedClaim := .Values.journal.existingClaim -}}
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -120,7 +120,7 @@ spec:
           volumeMounts:
             - {name: config, mountPath: /etc/cbgw, readOnly: true}
             - {name: data, mountPath: /var/lib/cbgw{{ if $sharedClaim }}, subPathExpr: "$(POD_NAME)"{{ end }}}
-            {{- if (.Values.inventory).volume }}
+            {{- if .Values.inventory.volume }}
             - {name: inventory, mountPath: /srv/inventory, readOnly: true}
             {{- end }}
             - {name: tmp, mountPath: /tmp}
@@ -144,7 +144,7 @@ spec:
         - name: data
           emptyDir: {}
         {{- end }}
-        {{- with (.Values.inventory).volume }}
+        {{- with .Values.inventory.volume }}
         - name: inventory
           {{- toYaml . | nindent 10 }}
         {{- end }}
