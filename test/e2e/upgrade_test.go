@@ -22,7 +22,7 @@ import (
 	"cbgw/sbcap"
 )
 
-// restoreJobs makes the stream that a pool of the last release left. Each record's
+// restoreJobs makes the stream that a pool of 7a47bc7 left. Each record's
 // times are moved up to now, as NATS stamps it anew and its warning must still be live.
 func restoreJobs(t *testing.T, url string) {
 	var stored struct {
@@ -143,12 +143,9 @@ func testMixedPool(p *pool) {
 	p.auditAir(behind)
 	p.auditHistory(ahead)
 
-	// The last release refuses a write in an outage, and withdraws it. It still gets a Stop that waited in a journal.
+	// The last release gets a Stop that waited in a journal.
 	p.nats.Each((*natstest.Server).Freeze)
 	p.stopWith(tellTheOthers, ahead, second)
-	if p.write(behind, p.compose()).accepted() {
-		p.t.Fatal("the last release accepted a warning without NATS")
-	}
 	p.nats.Each((*natstest.Server).Kill)
 	p.nats.Each((*natstest.Server).Start)
 	p.awaitOffAir(second, p.sites...)

@@ -3,6 +3,7 @@ package chart
 import (
 	"encoding/json"
 	"fmt"
+	"net/netip"
 	"reflect"
 	"slices"
 	"strings"
@@ -204,6 +205,37 @@ func TestAlertsAndDashboardBelongToTheRelease(t *testing.T) {
 	}), true)
 }
 
+func TestAGroupWithEveryAlertDisabledIsLeftOut(t *testing.T) {
+	groups := only[*monitoring.PrometheusRule](t, render(t, "service")).Spec.Groups
+	var disabled []string
+	for _, rule := range groups[0].Rules {
+		disabled = append(disabled, rule.Alert)
+	}
+	rest := render(t, "service", "--set=prometheusRule.disabled={"+strings.Join(disabled, ",")+"}")
+	same(t, "groups", only[*monitoring.PrometheusRule](t, rest).Spec.Groups, groups[1:])
+}
+
+// With hostNetwork HTTP binds the node's address alone, and a port-forward dials loopback.
+func TestNotesGiveAWayToTheConsoleThatWorks(t *testing.T) {
+	for example, want := range map[string]string{"host-network": "http://NODE:9168/", "multus": "https://127.0.0.1:8080/"} {
+		notes, err := helm(t, "install", "west", chart, "--dry-run=client", valuesOf(example))
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, notes, _ = strings.Cut(notes, "NOTES:")
+		same(t, example+" gives "+want, strings.Contains(notes, want), true)
+		same(t, example+" forwards a port", strings.Contains(notes, "port-forward"), example == "multus")
+	}
+}
+
+func TestNoExampleAdmitsMoreThanAPairOfCBCs(t *testing.T) {
+	for _, example := range []string{"evaluation", "service", "5g"} {
+		for _, peer := range only[*networking.NetworkPolicy](t, render(t, example)).Spec.Ingress[0].From {
+			same(t, example+" admits only "+peer.IPBlock.CIDR, netip.MustParsePrefix(peer.IPBlock.CIDR).Bits() >= 31, true)
+		}
+	}
+}
+
 func TestLongNamesStayValidAndDistinct(t *testing.T) {
 	seen := map[string]bool{}
 	for _, service := range all[*core.Service](render(t, "service", "--set=fullnameOverride="+strings.Repeat("x", 70))) {
@@ -259,6 +291,8 @@ func TestUnsafeSettingsFailToRender(t *testing.T) {
 		{"service", "sctp.s1ap.interfaces={a,b}", "multihoming does not survive"},
 		{"service", "sctp.s1ap.port=29168", "must differ"},
 		{"service", "serviceMonitor.enabled=false", "needs serviceMonitor.enabled"},
+		{"service", "prometheusRule.disabled={CbgwNoCbc}", "has CbgwNoCbc, and files/alerts.yaml has no such alert"},
+		{"evaluation", "config.postgres-download=https://mirror.example", "config.postgres-download is set by the chart"},
 		{"service", "replicaCount=3", "replicaCount"},
 		{"multus", "sctp.s1ap.interfaces={s1c}", "s1c is not in sctp.multus.networks"},
 		{"service", "sctp.mode=multus", "multus needs"},

@@ -15,6 +15,7 @@ import (
 	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracehttp"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 	"golang.org/x/time/rate"
+	"google.golang.org/grpc/credentials/insecure"
 )
 
 const (
@@ -38,14 +39,19 @@ type exporter struct {
 
 func newExporter(ctx context.Context, p protocol, logger *slog.Logger, report func(error)) (*exporter, error) {
 	// The clients read the endpoint, headers, TLS, timeout and encoding themselves.
+	var grpcOptions []otlptracegrpc.Option
+	var httpOptions []otlptracehttp.Option
+	// Given a certificate, either client would try TLS or refuse to start, whatever the endpoint says.
+	if name, found := needlessCertificate(); found {
+		report(fmt.Errorf("%s is ignored, since the endpoint starts with http:// and not https://", name))
+		grpcOptions = append(grpcOptions, otlptracegrpc.WithTLSCredentials(insecure.NewCredentials()))
+		httpOptions = append(httpOptions, otlptracehttp.WithTLSClientConfig(nil))
+	}
 	var client otlptrace.Client
 	if p == grpcProtocol {
-		client = otlptracegrpc.NewClient()
-	} else if name, found := needlessCertificate(); found {
-		report(fmt.Errorf("%s is ignored, since the endpoint starts with http:// and not https://", name))
-		client = otlptracehttp.NewClient(otlptracehttp.WithTLSClientConfig(nil))
+		client = otlptracegrpc.NewClient(grpcOptions...)
 	} else {
-		client = otlptracehttp.NewClient()
+		client = otlptracehttp.NewClient(httpOptions...)
 	}
 	otlp, err := otlptrace.New(ctx, client)
 	if err != nil {

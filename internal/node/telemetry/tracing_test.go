@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/pem"
-	"errors"
 	"log/slog"
 	"net"
 	"net/http"
@@ -156,15 +155,35 @@ func TestRefusalsAreLoggedOnceWithoutSecrets(t *testing.T) {
 	}
 }
 
+func writeCertificate(t *testing.T) (path string) {
+	t.Helper()
+	server := httptest.NewTLSServer(nil)
+	server.Close()
+	path = filepath.Join(t.TempDir(), "ca.pem")
+	if err := os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestACertificateForAPlainGRPCEndpointIsNamedAndCostsNoTrace(t *testing.T) {
+	receiver := otlptest.Start(t, otlptest.GRPC)
+	receiver.Setenv(t)
+	t.Setenv("OTEL_EXPORTER_OTLP_CERTIFICATE", writeCertificate(t))
+	if said := telemetry.DescribeTracing(t.Context()); !strings.Contains(said, "OTEL_EXPORTER_OTLP_CERTIFICATE is ignored") {
+		t.Errorf("config check says: %s", said)
+	}
+	tracer, shutdown, _ := start(t)
+	emit(t, tracer)
+	shutdown(t.Context())
+	if spans := receiver.Spans(); len(spans) != 1 {
+		t.Errorf("the collector has %v", spans)
+	}
+}
+
 func TestBadVariablesAreNamedAndCostTheTracesAtMost(t *testing.T) {
-	tlsServer := httptest.NewTLSServer(nil)
-	tlsServer.Close()
-	dir := t.TempDir()
-	certificate, junk := filepath.Join(dir, "ca.pem"), filepath.Join(dir, "junk.pem")
-	if err := errors.Join(
-		os.WriteFile(certificate, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: tlsServer.Certificate().Raw}), 0o600),
-		os.WriteFile(junk, []byte("junk"), 0o600),
-	); err != nil {
+	certificate, junk := writeCertificate(t), filepath.Join(t.TempDir(), "junk.pem")
+	if err := os.WriteFile(junk, []byte("junk"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	for _, test := range []struct {

@@ -11,8 +11,9 @@ mme:
   group: 2
   firstCode: 1
 allow:
-  cbcs: [10.244.0.0/16] # the pod network
-  enodebs: [10.244.0.0/16]
+  # Whoever is here can broadcast a warning, so name your CBC's pod and not the pod network.
+  cbcs: [10.244.0.8/32]
+  enodebs: [10.244.0.0/16] # the pod network
 sctp:
   service:
     type: ClusterIP

@@ -9,16 +9,23 @@ metadata:
   labels:
     {{- merge (include "cbgw.labels" . | fromYaml) .Values.prometheusRule.labels | toYaml | nindent 4 }}
 spec:
+  {{- $groups := list }}
+  {{- $unknown := .Values.prometheusRule.disabled }}
+  {{- range $file.groups }}
+  {{- $rules := list }}
+  {{- range .rules }}
+  {{- $unknown = without $unknown .alert }}
+  {{- if not (has .alert $.Values.prometheusRule.disabled) }}
+  {{- /* Aggregation drops the labels by which Alertmanager tells releases apart. */}}
+  {{- $_ := merge .labels (dict "job" $name "namespace" $.Release.Namespace) }}
+  {{- $rules = append $rules . }}
+  {{- end }}
+  {{- end }}
+  {{- if $rules }}{{ $groups = append $groups (dict "name" .name "rules" $rules) }}{{ end }}
+  {{- end }}
+  {{- with $unknown }}
+  {{- fail (printf "prometheusRule.disabled has %s, and files/alerts.yaml has no such alert" (join ", " .)) }}
+  {{- end }}
   groups:
-    {{- range $file.groups }}
-    - name: {{ .name }}
-      rules:
-        {{- range .rules }}
-        {{- if not (has .alert $.Values.prometheusRule.disabled) }}
-        {{- /* Aggregation drops the labels by which Alertmanager tells releases apart. */}}
-        {{- $_ := merge .labels (dict "job" $name "namespace" $.Release.Namespace) }}
-        {{- list . | toYaml | nindent 8 }}
-        {{- end }}
-        {{- end }}
-    {{- end }}
+    {{- toYaml $groups | nindent 4 }}
 {{- end }}
