@@ -29,6 +29,7 @@ type links struct {
 }
 
 type link struct {
+	recipient
 	conn     transport.Conn
 	log      *slog.Logger
 	logLimit *rate.Limiter
@@ -77,19 +78,35 @@ func (s *links) addresses() []netip.AddrPort {
 	return addresses
 }
 
-// broadcast sends Indications to every CBC (TS 23.041 9.2.20-23), and reports whether any took them.
-func broadcast[M sbcap.Message](ctx context.Context, s *links, indications []M) (taken bool) {
-	for _, indication := range indications {
-		pdu, err := sbcap.Append(nil, indication)
-		if err != nil {
-			s.log.ErrorContext(ctx, "could not encode an Indication", "error", err)
-			return true // no other CBC would fare better
-		}
+// broadcast sends Indications to every CBC (TS 23.041 9.2.20-23).
+func broadcast[M sbcap.Message](ctx context.Context, s *links, indications []M) {
+	for _, pdu := range encode(ctx, s.log, indications) {
 		for _, l := range s.list() {
-			taken = l.conn.Send(pdu) == nil || taken // a failed association is logged as it ends
+			_ = l.conn.Send(pdu) // a failed association is logged as it ends
 		}
 	}
-	return taken
+}
+
+// indicate sends Indications to one CBC, and reports whether its association took them.
+func indicate[M sbcap.Message](ctx context.Context, l *link, indications []M) bool {
+	for _, pdu := range encode(ctx, l.log, indications) {
+		if l.conn.Send(pdu) != nil {
+			return false
+		}
+	}
+	return true
+}
+
+// encode logs and leaves out an Indication that cannot be encoded.
+func encode[M sbcap.Message](ctx context.Context, log *slog.Logger, indications []M) (pdus [][]byte) {
+	for _, indication := range indications {
+		if pdu, err := sbcap.Append(nil, indication); err != nil {
+			log.ErrorContext(ctx, "could not encode an Indication", "error", err)
+		} else {
+			pdus = append(pdus, pdu)
+		}
+	}
+	return pdus
 }
 
 // fault logs bad input, and sends the reply if there is one.

@@ -111,22 +111,26 @@ func (s *Side) Replayed(ctx context.Context) { s.reports.replayed(ctx) }
 // It reads ahead, so that a request's age counts while it waits for those before it.
 func (s *Side) Serve(ctx context.Context, a *listener.Association) {
 	l, inbox := s.links.add(ctx, a.Conn), newInbox()
-	s.reports.release(ctx)
+	ended := s.reports.watch(ctx, l)
 	go func() {
 		defer inbox.close()
 		for {
 			pdu, err := a.Receive()
 			switch {
 			case err == nil:
-				inbox.put(s.read(pdu, a.RemoteAddr()))
+				if next := s.read(pdu, a.RemoteAddr()); !l.hear(next.message) {
+					inbox.put(next)
+				}
 			case listener.Discarded(err):
 				inbox.put(arrival{err: err})
 			default:
+				ended()
 				s.links.remove(ctx, l, a.Ended(err))
 				return
 			}
 		}
 	}()
+	s.reports.release(ctx)
 	for next, ok := inbox.take(); ok; next, ok = inbox.take() {
 		if next.request != nil {
 			s.intake.take(ctx, l, next.request)
