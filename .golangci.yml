@@ -54,8 +54,8 @@ linters:
           files: [$all, "!$test", *helpers, *testenv, *cli, &node "!${config-path}/internal/node/**"]
           deny: [{pkg: cbgw/internal/node}]
         down-to-api:
-          files: [$all, "!$test", *helpers, *testenv, *cli, *node, &api "!${config-path}/{internal/api,internal/emulator}/**"]
-          deny: [{pkg: cbgw/internal/api}, {pkg: cbgw/internal/emulator}]
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, &api "!${config-path}/{internal/api,internal/cbc,internal/emulator}/**"]
+          deny: [{pkg: cbgw/internal/api}, {pkg: cbgw/internal/cbc}, {pkg: cbgw/internal/emulator}]
         down-to-gateway:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, &gateway "!${config-path}/internal/gateway/**"]
           deny: [{pkg: cbgw/internal/gateway}]

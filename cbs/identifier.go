@@ -125,6 +125,18 @@ func (id MessageID) IsAdditionalLanguage() bool {
 	return 4383 <= id && id <= 4395 || id == 4397 || id == 4399
 }
 
+// AdditionalLanguage returns the identifier under which a translation of id's
+// warning is sent. Only the CMAS identifiers have one.
+func (id MessageID) AdditionalLanguage() (MessageID, bool) {
+	switch {
+	case 4370 <= id && id <= 4382:
+		return id + 13, true
+	case id == 4396 || id == 4398:
+		return id + 1, true
+	}
+	return 0, false
+}
+
 // MessageID returns the lowest identifier of the class. [ClassOther] and
 // [ClassReserved] have none that may be sent as a warning.
 func (c Class) MessageID() (MessageID, bool) {

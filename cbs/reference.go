@@ -52,6 +52,12 @@ func (s SerialNumber) Code() uint16 { return uint16(s>>serialCodeShift) & serial
 // Update returns the update number, 0 to 15.
 func (s SerialNumber) Update() uint8 { return uint8(s & serialUpdateMask) }
 
+// NextUpdate returns the serial number of the message's next version. After
+// update number 15 comes 0.
+func (s SerialNumber) NextUpdate() SerialNumber {
+	return NewSerialNumber(s.Scope(), s.Code(), s.Update()+1)
+}
+
 // Alert reports whether an ETWS warning asks for the emergency tone.
 // It means nothing under other identifiers.
 func (s SerialNumber) Alert() bool { return s&serialAlert != 0 }

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -8,6 +9,7 @@ import (
 	"cbgw/optional"
 	"cbgw/rrc"
 	"cbgw/s1ap"
+	"cbgw/translate/showable"
 )
 
 // DefaultSIBits is the largest SI message that DCI format 1C can schedule.
@@ -23,6 +25,9 @@ type Air struct {
 	Paging   rrc.Paging
 	Primary  []rrc.SystemInformation // SIB10, if the request has a Warning Type
 	Segments []rrc.SystemInformation // the text in order, as SIB11 or SIB12
+
+	// Faults say why handsets will not show the warning as it was meant. See [showable.Warning.Faults].
+	Faults []error
 }
 
 // NRAir is one whole transmission of a warning in an NR cell.
@@ -30,6 +35,7 @@ type NRAir struct {
 	ShortMessage rrc.ShortMessage
 	Primary      []rrc.NRSystemInformation // SIB6, if the request has a Warning Type
 	Segments     []rrc.NRSystemInformation // the text in order, as SIB7 or SIB8
+	Faults       []error                   // as in [Air]
 }
 
 // ToAir returns what an eNodeB broadcasts for a request, in SI messages of at
@@ -38,14 +44,16 @@ type NRAir struct {
 // segments from different repetitions.
 //
 // The text of a concurrent warning goes in SIB12, with any coordinates. Any
-// other goes in SIB11, which has no place for them.
+// other goes in SIB11, which has no place for them. That, and whatever else a cell
+// would send and a handset not show, is in the result's Faults. The error is for
+// a request that no cell could send.
 func ToAir(req *s1ap.WriteReplaceWarningRequest, siBits int) (Air, error) {
 	primary, segments, err := lteRadio.broadcast(req, siBits)
 	if err != nil {
 		return Air{}, err
 	}
 	paging := rrc.Paging{ETWS: primary != nil || !req.Concurrent, CMAS: segments != nil && req.Concurrent}
-	return Air{paging, primary, segments}, nil
+	return Air{paging, primary, segments, faults(req)}, nil
 }
 
 // ToLTEAir is [ToAir] for an ng-eNB, which speaks NGAP and has an LTE radio.
@@ -59,7 +67,7 @@ func ToNRAir(req *ngap.WriteReplaceWarningRequest, siBits int) (NRAir, error) {
 	if err != nil {
 		return NRAir{}, err
 	}
-	return NRAir{rrc.ETWSAndCMAS, primary, segments}, nil
+	return NRAir{rrc.ETWSAndCMAS, primary, segments, faults(forAir(req))}, nil
 }
 
 // forAir keeps what a 5G site broadcasts, which the security information is not
@@ -68,7 +76,16 @@ func forAir(req *ngap.WriteReplaceWarningRequest) *s1ap.WriteReplaceWarningReque
 	return &s1ap.WriteReplaceWarningRequest{
 		Reference: req.Reference, WarningType: req.WarningType, DCS: req.DCS,
 		Content: req.Content, Concurrent: req.Concurrent, Coordinates: req.Coordinates,
+		RepetitionPeriod: req.RepetitionPeriod, Broadcasts: req.Broadcasts,
 	}
+}
+
+func faults(req *s1ap.WriteReplaceWarningRequest) []error {
+	return showable.Warning{
+		MessageID: req.MessageID, WarningType: req.WarningType, DCS: req.DCS,
+		Content: req.Content, Coordinates: req.Coordinates, Concurrent: req.Concurrent,
+		Period: cmp.Or(req.ExtendedRepetitionPeriod, req.RepetitionPeriod), Broadcasts: req.Broadcasts,
+	}.Faults()
 }
 
 // A radio puts each kind of notification in its SI messages.

@@ -37,7 +37,7 @@ func newEmulateCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(newEmulateENBCommand(), newEmulateGNBCommand(), newSendCommand(), newStopCommand())
+	cmd.AddCommand(newEmulateENBCommand(), newEmulateGNBCommand(), newEmulateCBCCommand(), newSendCommand(), newStopCommand())
 	return cmd
 }
 

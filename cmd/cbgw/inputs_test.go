@@ -156,7 +156,7 @@ func TestSimplifyIsAskedFor(t *testing.T) {
 func TestPunctuationIsChangedOnlyToFit(t *testing.T) {
 	req, remarks := dryRun(t, "", "--text-file testdata/curly-quotes.txt")
 	text, _ := cbs.DecodeText(req.DCS.Or(0x48), req.Content)
-	if req.Content[0] != 8 || !strings.HasSuffix(text.Body, "for 'flood advice'.") || !strings.Contains(remarks, "plain forms") {
+	if req.Content[0] != 8 || !strings.HasSuffix(text.Body, "for 'flood advice'.") || !strings.Contains(remarks, "made plain") {
 		t.Errorf("sent %d pages of %q, and said %s", req.Content[0], text.Body, remarks)
 	}
 

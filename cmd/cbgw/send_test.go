@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
 	"cbgw/ran"
@@ -28,7 +28,7 @@ var acceptAll = optional.Of(sbcap.CauseMessageAccepted)
 
 func startFakeMME(t *testing.T, answer optional.Value[sbcap.Cause]) *fakeMME {
 	t.Setenv("XDG_CACHE_HOME", t.TempDir())
-	m := &fakeMME{t: t, address: "mem://" + t.Name(), requests: make(chan sbcap.Message, 8)}
+	m := &fakeMME{t: t, address: "mem://" + t.Name(), requests: make(chan sbcap.Message, 64)}
 	addr, err := transport.ParseAddress(m.address)
 	if err != nil {
 		t.Fatal(err)
@@ -57,6 +57,9 @@ func (m *fakeMME) serve(conn transport.Conn, answer optional.Value[sbcap.Cause])
 		if err != nil {
 			m.t.Error(err)
 		}
+		if _, isNotice := request.(*sbcap.ErrorIndication); isNotice {
+			continue
+		}
 		m.requests <- request
 		cause, ok := answer.Get()
 		if !ok {
@@ -75,15 +78,22 @@ func (m *fakeMME) serve(conn transport.Conn, answer optional.Value[sbcap.Cause])
 	}
 }
 
-// run returns a command line's output, and the request that it sent, if any.
+// runAll returns a command line's output, and the requests that it sent.
+func (m *fakeMME) runAll(stdin, line string) (out string, requests []sbcap.Message, err error) {
+	out, err = runWithInput(m.t, stdin, append(strings.Fields(line), "--gateway", m.address, "--wait", "0")...)
+	for len(m.requests) > 0 {
+		requests = append(requests, <-m.requests)
+	}
+	return out, requests, err
+}
+
+// run is like runAll, and returns only the first request, if any.
 func (m *fakeMME) run(stdin, line string) (string, sbcap.Message, error) {
-	out, err := runWithInput(m.t, stdin, append(strings.Fields(line), "--gateway", m.address, "--wait", "0")...)
-	select {
-	case request := <-m.requests:
-		return out, request, err
-	default:
+	out, requests, err := m.runAll(stdin, line)
+	if len(requests) == 0 {
 		return out, nil, err
 	}
+	return out, requests[0], err
 }
 
 func (m *fakeMME) write(stdin, line string) (string, *sbcap.WriteReplaceWarningRequest) {
@@ -107,48 +117,78 @@ func TestSendIsATestWithANewSerialByDefault(t *testing.T) {
 func TestSendAndStopRefuseAndSendNothing(t *testing.T) {
 	m := startFakeMME(t, acceptAll)
 	for line, want := range map[string]string{
-		"send --text x --class presidential":                 "add --live",
-		"send --class earthquake":                            "add --live",
-		"send --text x --id 4380":                            "add --live",
-		"emulate send --text x --class operator":             "add --live",
-		"stop --class extreme --serial 1":                    "add --live",
-		"emulate stop --id 4370 --serial 1":                  "add --live",
-		"stop --all":                                         "add --live",
-		"send --text x --live":                               "--live needs --class",
-		"send --text x --live --id 1 --class severe":         "not both",
-		"send --text x --live --class other":                 "give --id",
-		"send --text x --class tornado":                      "want one of",
-		"stop --live --all --serial 1":                       "not both",
-		"stop":                                               "--serial is needed",
-		"send":                                               "text is empty",
-		"send hello":                                         "--text",
-		"send --text x --text-file -":                        "not both",
-		"send --text-file - --geojson -":                     "not both",
-		"send --class etws-test --text-file -":               "text is empty",
-		"send --text x --tai=":                               "value is empty",
-		"send --text x --geojson=":                           "value is empty",
-		"send --text x --cell 001-01:1,":                     "--cell",
-		"send --text x --cell 001-01:1 --eai 1":              "not both",
-		"send --text x --simplify":                           "needs --geojson",
-		"send --text x --radio 6g":                           "want lte, nr or ng-enb",
-		"send --text x --radio=":                             "value is empty",
-		"send --text x --tai 001-01:5gs:7":                   "give --radio nr",
-		"send --text x --cell 001-01:0x123456789":            "give --radio nr",
-		"send --text x --radio lte,nr --cell 001-01:1":       "no cell for nr",
-		"stop --serial 1 --radio lte,nr --cell 001-01:nr:1":  "no cell for lte",
-		"send --text x --radio lte,nr --tai 001-01:5gs:7":    "no tracking area for lte",
-		"send --text x --radio ng-enb":                       "also one for every eNodeB",
-		"send --text x --radio lte,nr --test-flag":           "only 5G has a Test Flag",
-		"send --text x --radio lte,nr --site 001-01:gnb24:1": "--radio nr alone",
-		"send --text x --radio nr --cell 001-01:1 --eai 1":   "not both",
-		"send --text x --serial 65536":                       "0 to 65535",
-		"send --text x --serial 1 --serial 2":                "given twice",
-		"send --text x --period 1500ms":                      "whole seconds",
-		"send --text x --period -5s":                         "whole seconds",
-		"send --text x --period 0 --count 2":                 "count must be 1",
-		"send --text x --geojson -":                          "standard input: there is no GeoJSON",
-		"send --text x --geojson no-such-file.geojson":       "no-such-file.geojson",
-		"send --text " + strings.Repeat("я", 15*41+1):        "too long",
+		"send --text x --class presidential":                                  "add --live",
+		"send --class earthquake":                                             "add --live",
+		"send --text x --id 4380":                                             "add --live",
+		"emulate send --text x --class operator":                              "add --live",
+		"stop --class extreme --serial 1":                                     "add --live",
+		"emulate stop --id 4370 --serial 1":                                   "add --live",
+		"stop --all":                                                          "add --live",
+		"send --text x --live":                                                "--live needs --class",
+		"send --text x --live --id 1 --class severe":                          "not both",
+		"send --text x --live --class other":                                  "give --id",
+		"send --text x --class tornado":                                       "want one of",
+		"stop --live --all --serial 1":                                        "not both",
+		"stop":                                                                "name the warning",
+		"stop --serial 0x4020":                                                "--class or --id",
+		"stop --live --serial 0x4020":                                         "--class or --id",
+		"stop --class monthly-test":                                           "--serial",
+		"send --class etws-test":                                              "would replace any real ETWS warning",
+		"send --live --class earthquake --serial 0x4010":                      "use 0x7010",
+		"send --live --class tsunami --serial 0x5010":                         "use 0x7010",
+		"send --live --id 4352 --serial 0x2000":                               "use 0x3000",
+		"send --live --class earthquake --update 0x4010":                      "does not have both",
+		"send --text x --update 0x4010":                                       "--update needs --class",
+		"send --text x --class exercise --update 1 --serial 2":                "not both",
+		"send --text x --class exercise --update 1 --test-flag":               "would still be stopped",
+		"send --text x --class extreme --update 1":                            "add --live",
+		"send --text x --additional-language":                                 "needs --language",
+		"send --text x --language es --additional-language --live --id 4371":  "not both",
+		"send --text x --language es --additional-language --class epws-test": "no identifier for an additional language",
+		"send --text x --language dk --live --id 4393":                        `main language is "da"`,
+		"send --trigger extreme:1":                                            "add --live",
+		"send --trigger exercise:1,4384:2":                                    "add --live",
+		"send --trigger exercise":                                             "such as extreme:0x4010",
+		"send --trigger other:1":                                              "such as extreme:0x4010",
+		"send --trigger exercise:1 --text x":                                  "takes no class, text",
+		"send --trigger exercise:1 --class exercise":                          "takes no class, text",
+		"send --live --class geofencing-trigger --text x":                     "--trigger",
+		"send --text x --shared-area":                                         "needs --trigger",
+		"send --trigger " + strings.Repeat("exercise:1,", 20) + "exercise:1":  "1 to 20",
+		"send --pdu - --tai 001-01:7":                                         "leave out --tai",
+		"send --pdu no-such-file.hex":                                         "no-such-file.hex",
+		"send --text x --min-cells -1":                                        "0 or more",
+		"send --text x --min-cells 2":                                         "no cell can confirm",
+		"send":                                                                "text is empty",
+		"send hello":                                                          "--text",
+		"send --text x --text-file -":                                         "not both",
+		"send --text-file - --geojson -":                                      "not both",
+		"send --live --class etws-test --text-file -":                         "text is empty",
+		"send --text x --tai=":                                                "value is empty",
+		"send --text x --geojson=":                                            "value is empty",
+		"send --text x --cell 001-01:1,":                                      "--cell",
+		"send --text x --cell 001-01:1 --eai 1":                               "not both",
+		"send --text x --simplify":                                            "needs --geojson",
+		"send --text x --radio 6g":                                            "want lte, nr, gnb or ng-enb",
+		"send --text x --radio=":                                              "value is empty",
+		"send --text x --radio lte --tai 001-01:5gs:7":                        "001-01:5gs:7 is not of the radio",
+		"send --text x --tai 001-01:7 --cell 001-01:nr:1":                     "is not of the radio",
+		"send --text x --radio lte --cell 001-01:1,001-01:0x123456789":        "0x123456789 is not of the radio",
+		"send --text x --radio lte,nr --cell 001-01:1":                        "no cell for nr",
+		"stop --class exercise --serial 1 --radio lte,nr --cell 001-01:nr:1":  "no cell for lte",
+		"send --text x --radio lte,nr --tai 001-01:5gs:7":                     "no tracking area for lte",
+		"send --text x --radio ng-enb":                                        "also one for every eNodeB",
+		"send --text x --radio lte,nr --test-flag":                            "only 5G has a Test Flag",
+		"send --text x --radio lte,nr --site 001-01:gnb24:1":                  "--radio nr alone",
+		"send --text x --radio nr --cell 001-01:1 --eai 1":                    "not both",
+		"send --text x --serial 65536":                                        "0 to 65535",
+		"send --text x --serial 1 --serial 2":                                 "given twice",
+		"send --text x --period 1500ms":                                       "whole seconds",
+		"send --text x --period -5s":                                          "whole seconds",
+		"send --text x --period 0 --count 2":                                  "count must be 1",
+		"send --text x --geojson -":                                           "standard input: there is no GeoJSON",
+		"send --text x --geojson no-such-file.geojson":                        "no-such-file.geojson",
+		"send --text " + strings.Repeat("я", 15*41+1):                         "too long",
 	} {
 		if _, request, err := m.run("", line); request != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: sent %+v with error %v, want nothing sent and %q", line, request, err, want)
@@ -179,14 +219,17 @@ func TestThePrintedCommandStopsWhatWasSent(t *testing.T) {
 	m := startFakeMME(t, acceptAll)
 	for _, flags := range []string{
 		"",
-		"--class etws-test --tai 001-01:7,001-001:8 --tai 001-01:9",
+		"--live --class etws-test --tai 001-01:7,001-001:8 --tai 001-01:9",
 		"--live --class amber --tai 001-01:7 --cell 001-01:0x101 --serial 010",
 		"--live --id 4384 --eai 5,6 --enb 001-01:macro:1 --period 2h --count 0",
+		"--live --id 4372",
+		"--live --id 0",
+		"--class local-test --additional-language --language es",
 	} {
 		out, sent := m.write("", "send --text x "+flags)
 		_, line, _ := strings.Cut(out, "To stop it: "+programName())
 		_, got, err := m.run("", line)
-		want := &sbcap.StopWarningRequest{Reference: sent.Reference, TAIs: sent.TAIs, Area: sent.Area, SendIndication: true}
+		want := &sbcap.StopWarningRequest{Reference: sent.Reference, TAIs: sent.TAIs, Area: sent.Area, OMCID: sent.OMCID, SendIndication: true}
 		if err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: sent %+v (%v), want %+v", line, got, err, want)
 		}

@@ -9,8 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbgw/cbs"
+	"cbgw/internal/cbc"
 	"cbgw/internal/cli/send"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/optional"
 )
 
 type stopFlags struct {
@@ -23,60 +24,86 @@ func newStopCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "stop",
 		Short: "Stop a warning as a CBC would; a test unless --live is given",
+		Long: `Stop a warning as a CBC would. With no area, it ends in every cell of every radio.
+
+It fails if no cell had the warning on air, or if a tracking area is unknown.`,
 		Example: `  cbgw stop --class monthly-test --serial 0x4010
-  cbgw stop --live --all --radio lte,nr --tai 001-01:7`,
+  cbgw stop --live --all --tai 001-01:7`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	cmd.Flags().BoolVar(&f.all, "all", false, "Stop every warning in the area, real ones too. Needs --live.")
-	f.bind(cmd, "The warning's serial number, `N`.")
+	f.bind(cmd, cbcUsage{
+		class:    "The warning's `CLASS`, such as monthly-test or presidential.",
+		serial:   "The warning's serial number, `N`.",
+		radio:    "By default, every radio that can take the area.",
+		minCells: "Fail unless `N` cells had the warning (default 1, or 0 with --all).",
+	})
 	return cmd
 }
 
 func (f *stopFlags) run(cmd *cobra.Command) error {
-	ref, err := f.reference()
+	makePlan := f.planOne
+	if f.all {
+		makePlan = f.planAll
+	}
+	plan, err := makePlan()
 	if err != nil {
 		return err
 	}
-	plan, err := send.Stop(ref, f.all, f.selection)
-	if err != nil {
-		return err
-	}
+	printNotes(cmd, plan)
 	return f.carryOut(cmd, plan)
 }
 
-func (f *stopFlags) reference() (cbs.Reference, error) {
-	switch {
-	case f.all && !f.live:
-		return cbs.Reference{}, errors.New("--all stops real warnings too: add --live if you mean it")
-	case f.all && (f.class.Present() || f.id.Present() || f.serial.Present()):
-		return cbs.Reference{}, errors.New("--all stops every warning whatever its class and serial: give --all or those, not both")
-	case f.all:
-		// The reference only ties the answers to the request (TS 23.041 9.3.43).
-		id, _ := defaultClass.MessageID()
-		return cbs.Reference{MessageID: id, SerialNumber: cbc.FreshSerial(serialCounter(), id)}, nil
+func (f *stopFlags) planAll() (*send.Plan, error) {
+	if err := f.guard(send.ErrStopsAll); err != nil {
+		return nil, err
 	}
-	id, err := f.messageID()
-	serial, ok := f.serial.Get()
-	if err == nil && !ok {
-		err = errors.New("--serial is needed: cbgw send printed it, and cbgw warnings lists it")
+	if f.namesWarning() || f.additionalLanguage || f.serial.Present() {
+		return nil, errors.New("--all stops every warning whatever its class and serial: give --all or those, not both")
 	}
-	return cbs.Reference{MessageID: id, SerialNumber: serial}, err
+	id, _ := defaultClass.MessageID()
+	return send.StopAll(cbs.Reference{MessageID: id, SerialNumber: cbc.FreshSerial(serialCounter(), id)}, f.selection)
 }
 
-// stopCommand returns the command line that stops what these flags sent.
+func (f *stopFlags) planOne() (*send.Plan, error) {
+	serial, ok := f.serial.Get()
+	if !ok || !f.namesWarning() {
+		return nil, errors.New("name the warning with --serial and with --class or --id: cbgw send printed them, and cbgw warnings --live lists them")
+	}
+	id, err := f.messageID(cbs.ClassOther)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.guard(send.StopRisk(id)); err != nil {
+		return nil, err
+	}
+	return send.Stop(cbs.Reference{MessageID: id, SerialNumber: serial}, f.selection)
+}
+
+// stopCommand returns the command line that stops a warning, but for its radios and area.
 func (f *cbcFlags) stopCommand(ref cbs.Reference) string {
+	class := ref.MessageID.Class()
+	first, _ := class.MessageID()
+	translated, hasTranslation := first.AdditionalLanguage()
+	name, needsLive := "--class "+class.String(), send.StopRisk(ref.MessageID) != nil
+	switch {
+	case ref.MessageID == first && first != 0:
+	case ref.MessageID == translated && hasTranslation:
+		name += " --additional-language"
+	default:
+		name, needsLive = fmt.Sprint("--id ", ref.MessageID), true
+	}
+
 	words := []string{programName(), "stop", "--gateway", shellWord(f.gateway)}
-	if f.live {
+	if needsLive {
 		words = append(words, "--live")
 	}
-	if f.id.Present() {
-		words = append(words, fmt.Sprint("--id ", ref.MessageID))
-	} else {
-		words = append(words, "--class", ref.MessageID.Class().String())
+	words = append(words, name, fmt.Sprintf("--serial %#04x", ref.SerialNumber))
+	if f.minCells == optional.Of(0) {
+		words = append(words, "--min-cells 0")
 	}
-	words = append(words, fmt.Sprintf("--serial %#04x", ref.SerialNumber))
-	return strings.Join(append(words, f.selection.StopFlags()...), " ")
+	return strings.Join(words, " ")
 }
 
 // programName returns what to type to run this program again.

@@ -8,11 +8,11 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/internal/ledger"
-	"cbgw/internal/request/showable"
 	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
+	"cbgw/translate/showable"
 )
 
 // Request has one of its fields set.
@@ -90,7 +90,7 @@ func targetOf(kinds ran.SiteKinds, tais []ran.TAI, area ran.Region, tais5GS []ra
 // Unshowable returns why no handset could show the request's content, or nil.
 func (r Request) Unshowable() error {
 	if w := r.Write; w != nil {
-		return showable.Check(w.MessageID, w.WarningType, w.DCS, w.Content)
+		return showable.Of(w).Check()
 	}
 	return nil
 }

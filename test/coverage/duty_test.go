@@ -8,7 +8,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/api"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/emulator/station"
 	"cbgw/persistence"
 	"cbgw/ran"

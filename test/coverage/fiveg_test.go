@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"cbgw/internal/api"
+	"cbgw/internal/cbc"
 	"cbgw/internal/coverage"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/ran"
 )
 

@@ -16,8 +16,8 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/api"
+	"cbgw/internal/cbc"
 	"cbgw/internal/config"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/emulator/station"
 	"cbgw/internal/node"
 	"cbgw/internal/testenv"

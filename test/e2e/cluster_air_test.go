@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/testenv"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/cbc"
 	"cbgw/internal/each"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/ran"
 	"cbgw/sbcap"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/internal/testenv/pgtest"

@@ -8,8 +8,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"cbgw/cbs"
+	"cbgw/internal/cbc"
 	"cbgw/internal/each"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
 	"cbgw/s1ap"

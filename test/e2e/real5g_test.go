@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/testenv/vectors"
 	"cbgw/internal/wire/transport"
 	"cbgw/ngap"

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/testenv"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -64,10 +64,10 @@ func testRelay(t *testing.T, options gatewayOptions) {
 
 	// Several pages of UCS-2 from standard input, so several segments.
 	japanese := strings.Repeat("これは訓練です。高台へ避難してください。", 12)
-	quake := l.cbc("send", "--class", "etws-test", "--language", "ja", "--tai", "001-01:1,001-01:99", "--count", "1000")
+	quake := l.cbc("send", "--live", "--class", "etws-test", "--language", "ja", "--tai", "001-01:1", "--count", "1000")
 	quake.Stdin = strings.NewReader(japanese + "\r\n")
 	sent := start(t, quake).succeeds()
-	wantText(t, sent, "message-accepted", "unknown tracking area (001-01:99)", "on air in 1 cell (001-01:0x0000101)")
+	wantText(t, sent, "message-accepted", "on air in 1 cell (001-01:0x0000101)")
 	coast.awaitOutput(japanese)
 
 	_, stop, _ := strings.Cut(sent, "To stop it: ")

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/wire/transport"
 	"cbgw/queue"
 	"cbgw/ran"

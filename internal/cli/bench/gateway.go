@@ -7,8 +7,8 @@ import (
 	"os"
 	"time"
 
+	"cbgw/internal/cbc"
 	"cbgw/internal/config"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/node"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"

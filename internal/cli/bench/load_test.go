@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/testenv"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/emulator/station"
 	"cbgw/internal/emulator/ue"
 	"cbgw/internal/text/printable"

@@ -14,9 +14,9 @@ import (
 	"sync"
 	"time"
 
+	"cbgw/internal/cbc"
 	"cbgw/internal/cli/pcap"
 	"cbgw/internal/config"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/internal/node"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
@@ -99,7 +99,7 @@ func (d *demo) run(ctx context.Context, dir string) (err error) {
 	}
 	d.say("", "")
 	d.say("Console", "%s", d.gateway.HTTP())
-	d.say("Your turn", `%s send --gateway %v --radio lte,nr --text "Hello, handsets"`, d.Program, d.gateway.SBcAP()[0])
+	d.say("Your turn", `%s send --gateway %v --text "Hello, handsets"`, d.Program, d.gateway.SBcAP()[0])
 	d.say("", "Run that in another terminal. Ctrl-C here ends the demo.")
 	<-ctx.Done()
 	return nil

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"cbgw/cbs"
-	"cbgw/internal/emulator/cbc"
+	"cbgw/internal/cbc"
 	"cbgw/internal/emulator/ue"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
@@ -165,7 +165,7 @@ func (d *demo) confirm(ctx context.Context, ref cbs.Reference) (cells int, err e
 	var tally cbc.Tally
 	for m := range d.cbc.Follow(ctx, ref, patience) {
 		tally.Add(m)
-		if cells, _ = tally.Counts(); cells >= d.cells() {
+		if cells = tally.Cells(); cells >= d.cells() {
 			return cells, nil
 		}
 	}

@@ -191,19 +191,21 @@ func TestRRCChannel(t *testing.T) {
 }
 
 func TestTranslationNotesWhatStaysOffTheAir(t *testing.T) {
+	_, content, _ := cbs.EncodeText("Test", "en")
 	for want, change := range map[string]func(*sbcap.WriteReplaceWarningRequest){
 		"":                          func(*sbcap.WriteReplaceWarningRequest) {},
-		"it has no coding scheme":   func(r *sbcap.WriteReplaceWarningRequest) { r.DCS = optional.Value[cbs.DCS]{} },
+		"has no coding scheme":      func(r *sbcap.WriteReplaceWarningRequest) { r.DCS = optional.Value[cbs.DCS]{} },
 		"a period of 0":             func(r *sbcap.WriteReplaceWarningRequest) { r.RepetitionPeriod = 0 },
 		"a count of 0":              func(r *sbcap.WriteReplaceWarningRequest) { r.Broadcasts = 0 },
 		"only a concurrent warning": func(r *sbcap.WriteReplaceWarningRequest) { r.Coordinates = []byte{1} },
 	} {
 		req := &sbcap.WriteReplaceWarningRequest{
 			WarningType: optional.Of[cbs.WarningType](0), RepetitionPeriod: 5, Broadcasts: 2,
-			DCS: optional.Of[cbs.DCS](1), Content: []byte{1},
+			DCS: optional.Of[cbs.DCS](1), Content: content,
 		}
 		change(req)
-		_, note, _ := strings.Cut(output(must(describe.Translate(must(sbcap.Append(nil, req)), 1736)).WriteText), "  Note")
+		_, note, _ := strings.Cut(output(must(describe.Translate(must(sbcap.Append(nil, req)), 1736)).WriteText), "SIB10")
+		_, note, _ = strings.Cut(note, "  Fault")
 		if !strings.Contains(note, want) || want == "" && note != "" {
 			t.Errorf("note is %q, want %q", note, want)
 		}

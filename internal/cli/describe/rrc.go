@@ -4,9 +4,9 @@ import (
 	"errors"
 
 	"cbgw/cbs"
-	"cbgw/internal/request/showable"
 	"cbgw/optional"
 	"cbgw/rrc"
+	"cbgw/translate/showable"
 )
 
 func (p *PDU) addRRC(m rrc.Message) {
@@ -75,7 +75,7 @@ func (p *PDU) addSegment(segment rrc.Segment, coordinates []byte) {
 	if segment.Number == 0 && segment.Last {
 		p.sheet.lines("Segment", "0, the whole warning")
 		p.addContent(segment.DCS, segment.Data)
-		p.addUnshowable(showable.Check(segment.MessageID, optional.Value[cbs.WarningType]{}, segment.DCS, segment.Data))
+		p.addUnshowable(showable.CheckContent(segment.MessageID, optional.Value[cbs.WarningType]{}, segment.DCS, segment.Data))
 		p.addCoordinates(coordinates)
 		return
 	}

@@ -24,6 +24,7 @@ type Translation struct {
 	Paging            string   `json:"paging"`
 	ShortMessage      string   `json:"short_message,omitempty"` // NR's, in place of Paging
 	SystemInformation []string `json:"system_information"`
+	Faults            []string `json:"faults,omitempty"` // why handsets will not show it as it was meant
 
 	sheet *sheet
 }
@@ -86,7 +87,6 @@ func (t *Translation) addWrite(req *sbcap.WriteReplaceWarningRequest, siBits int
 		air, airErr := translate.ToNRAir(relayed, siBits)
 		err = errors.Join(airErr, t.addNGAP(name, relayed), t.addNRAir(air, siBits))
 	}
-	t.Note(surprises(req)...)
 	return err
 }
 
@@ -112,6 +112,7 @@ func (t *Translation) addLTEAir(air translate.Air, siBits int) (err error) {
 	for _, si := range slices.Concat(air.Primary, air.Segments) {
 		err = cmp.Or(err, t.addSI(blockName(si), &si))
 	}
+	t.addFaults(air.Faults)
 	return err
 }
 
@@ -122,7 +123,15 @@ func (t *Translation) addNRAir(air translate.NRAir, siBits int) (err error) {
 	for _, si := range slices.Concat(air.Primary, air.Segments) {
 		err = cmp.Or(err, t.addSI(nrBlockName(si), &si))
 	}
+	t.addFaults(air.Faults)
 	return err
+}
+
+func (t *Translation) addFaults(faults []error) {
+	for _, fault := range faults {
+		t.Faults = append(t.Faults, fault.Error())
+		t.sheet.lines("Fault", fault.Error())
+	}
 }
 
 func (t *Translation) addSI(label string, m rrc.Message) error {
@@ -156,24 +165,6 @@ func nrBlockName(si rrc.NRSystemInformation) string {
 		return fmt.Sprint("SIB8 segment ", sib.Number)
 	}
 	return "SIB6"
-}
-
-// surprises names the parts of a request that a site would not broadcast
-// (TS 36.413 8.12.1.3, TS 38.413 8.9.1).
-func surprises(req *sbcap.WriteReplaceWarningRequest) (notes []string) {
-	switch repeats := req.RepetitionPeriod > 0 || req.ExtendedRepetitionPeriod > 0; {
-	case len(req.Content) == 0:
-	case !req.DCS.Present():
-		notes = append(notes, "the text is not broadcast: it has no coding scheme")
-	case !repeats && req.Broadcasts != 1:
-		notes = append(notes, "the text is not broadcast: a period of 0 needs a count of 1")
-	case !req.Concurrent && req.Broadcasts == 0:
-		notes = append(notes, "the text is not broadcast: a count of 0 needs a concurrent warning")
-	}
-	if len(req.Coordinates) > 0 && !req.Concurrent {
-		notes = append(notes, "the coordinates are not broadcast: only a concurrent warning carries them")
-	}
-	return notes
 }
 
 // WriteText writes the request, and then each PDU on a line of its own.

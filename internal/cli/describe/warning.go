@@ -1,13 +1,14 @@
 package describe
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"cbgw/cbs"
-	"cbgw/internal/request/showable"
 	"cbgw/optional"
 	"cbgw/ran"
+	"cbgw/translate/showable"
 )
 
 // A warning is what the TS 23.041 values in a message mean.
@@ -43,6 +44,13 @@ type write struct {
 	concurrent                     bool
 }
 
+func (m write) showable() showable.Warning {
+	return showable.Warning{
+		MessageID: m.MessageID, WarningType: m.warningType, DCS: m.dcs, Content: m.content, Coordinates: m.coordinates,
+		Concurrent: m.concurrent, Period: cmp.Or(m.extendedPeriod, m.period), Broadcasts: m.broadcasts,
+	}
+}
+
 func (p *PDU) addWrite(m write) {
 	s := &p.sheet
 	p.addReference(m.Reference)
@@ -52,7 +60,7 @@ func (p *PDU) addWrite(m write) {
 	s.octets("Security information", m.security)
 	p.addDCS(m.dcs)
 	p.addContent(m.dcs, m.content)
-	p.addUnshowable(showable.Check(m.MessageID, m.warningType, m.dcs, m.content))
+	p.addUnshowable(m.showable().Check())
 	p.addCoordinates(m.coordinates)
 	s.area(m.area)
 	s.field("Repetition period", "%d s", m.period)

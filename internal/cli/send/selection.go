@@ -6,37 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"cbgw/internal/cbc"
 	"cbgw/internal/each"
-	"cbgw/internal/emulator/cbc"
 	"cbgw/optional"
 	"cbgw/ran"
 )
-
-// A Radio is a kind of site, under the name that --radio gives it.
-type Radio ran.SiteKind
-
-// The radios.
-const (
-	LTE   = Radio(ran.ENodeB)
-	NgENB = Radio(ran.NgENB)
-	NR    = Radio(ran.GNodeB)
-)
-
-var radioNames = [...][]string{LTE: {"lte", "4g", "enb"}, NgENB: {"ng-enb"}, NR: {"nr", "5g", "gnb"}}
-
-// ParseRadio reads "lte", "nr" or "ng-enb".
-func ParseRadio(s string) (Radio, error) {
-	i := slices.IndexFunc(radioNames[:], func(names []string) bool { return slices.Contains(names, strings.ToLower(s)) })
-	if i < 0 {
-		return 0, errors.New("want lte, nr or ng-enb")
-	}
-	return Radio(i), nil
-}
-
-func (r Radio) String() string { return radioNames[r][0] }
-
-// MarshalText implements [encoding.TextMarshaler].
-func (r Radio) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
 
 // ParseTAI is [ran.ParseTrackingArea], but a code too large for 4G needs no mark.
 func ParseTAI(s string) (ran.TrackingArea, error) {
@@ -58,7 +32,7 @@ func ParseCell(s string) (ran.CGI, error) {
 
 // A Selection is what the flags say about where a request applies.
 type Selection struct {
-	Radios   []Radio // with none, that of Site, or else LTE
+	Radios   []Radio // with none, a write and a Stop each have a default
 	TAIs     []ran.TrackingArea
 	Cells    []ran.CGI
 	EAIs     []ran.EAI
@@ -66,88 +40,164 @@ type Selection struct {
 	TestFlag bool
 }
 
-func (s Selection) radios() []Radio {
-	if len(s.Radios) == 0 {
-		return []Radio{Radio(s.Site.Or(ran.SiteID{}).Kind)}
-	}
-	return slices.Compact(slices.Sorted(slices.Values(s.Radios)))
-}
-
 func (s Selection) hasArea() bool { return len(s.TAIs)+len(s.Cells)+len(s.EAIs) > 0 }
 
-// audiences shares the selection out among its radios. A radio that is left
-// with none of a list is an error, since no area would mean everywhere.
-func (s Selection) audiences() (all []cbc.Audience, err error) {
-	radios := s.radios()
-	if site, ok := s.Site.Get(); ok && !slices.Equal(radios, []Radio{Radio(site.Kind)}) {
-		return nil, fmt.Errorf("site %v is reached by --radio %v alone", site, Radio(site.Kind))
+// writeAudiences shares the selection out for a warning. With no --radio, an
+// area goes only to the radio that it is spelled for: tracking area 7 in 5G may
+// be another place than tracking area 7 in 4G.
+func (s Selection) writeAudiences() ([]cbc.Audience, error) {
+	site, oneSite := s.Site.Get()
+	switch {
+	case oneSite:
+		if slices.ContainsFunc(s.Radios, func(r Radio) bool { return !r.takes(site.Kind) }) {
+			return nil, fmt.Errorf("site %v is reached by --radio %v alone", site, labels[site.Kind])
+		}
+		return s.toRadios([]Radio{onlyKind[site.Kind]})
+	case len(s.Radios) > 0:
+		return s.toRadios(s.Radios)
+	case s.TestFlag:
+		return s.toRadios([]Radio{NR})
+	case !slices.ContainsFunc(s.TAIs, isFiveG) && len(s.TAIs)+len(s.EAIs) > 0:
+		return s.toRadios([]Radio{LTE})
+	default:
+		return s.toEveryKind()
 	}
-	if i := slices.IndexFunc(s.TAIs, isFiveG); i >= 0 && slices.Equal(radios, []Radio{LTE}) {
-		return nil, fmt.Errorf("tracking area %v is of 5G: give --radio nr or ng-enb", s.TAIs[i])
+}
+
+// stopAudiences shares the selection out for a Stop. With no --radio it goes to
+// every radio that can take its area, so that none is left on air.
+func (s Selection) stopAudiences() ([]cbc.Audience, error) {
+	if len(s.Radios) > 0 {
+		return s.toRadios(s.Radios)
 	}
-	if i := slices.IndexFunc(s.Cells, isNR); i >= 0 && !slices.Contains(radios, NR) {
-		return nil, fmt.Errorf("cell %v is of NR: give --radio nr", s.Cells[i])
+	return s.toEveryKind()
+}
+
+func (s Selection) toEveryKind() ([]cbc.Audience, error) { return s.share(everyKind) }
+
+// toRadios fails if a radio that the user named would get no request.
+func (s Selection) toRadios(radios []Radio) ([]cbc.Audience, error) {
+	kinds := slices.DeleteFunc(slices.Clone(everyKind), func(kind ran.SiteKind) bool {
+		return !slices.ContainsFunc(radios, func(r Radio) bool { return r.takes(kind) })
+	})
+	if !slices.ContainsFunc(radios, func(r Radio) bool { return r.mainKind() != ran.GNodeB }) {
+		s.Cells = each.Of(s.Cells, asNR) // where NR is the only radio, its cells need no mark
+	}
+	audiences, err := s.share(kinds)
+	if err != nil {
+		return nil, err
 	}
 	for _, radio := range radios {
-		a := cbc.Audience{Kind: ran.SiteKind(radio), TAIs: s.taisOf(radio), Cells: s.cellsOf(radio), EAIs: s.EAIs, Site: s.Site, TestFlag: s.TestFlag}
-		switch everyNgENB := radio == NgENB && !s.hasArea() && !s.Site.Present() && !s.TestFlag; {
+		switch a := s.audience(radio.mainKind(), kinds); {
 		case len(a.TAIs) == 0 && len(s.TAIs) > 0:
 			return nil, fmt.Errorf("--tai has no tracking area for %v: 4G's are written 001-01:7, and 5G's 001-01:5gs:7", radio)
 		case len(a.Cells) == 0 && len(s.Cells) > 0:
 			return nil, fmt.Errorf("--cell has no cell for %v: LTE's are written 001-01:0x101, and NR's 001-01:nr:0x101", radio)
-		case everyNgENB && radios[0] != LTE:
+		case s.isEveryNgENB(a) && !slices.Contains(radios, LTE):
 			return nil, errors.New("a request for every ng-eNB is also one for every eNodeB: give an area, or --radio lte,ng-enb")
-		case !everyNgENB:
-			all = append(all, a)
 		}
 	}
-	return all, nil
+	return audiences, nil
 }
+
+// share returns an audience for each kind that has a part in the selection. A
+// kind with nothing in one of the lists gets none, since a request with no area
+// means everywhere. It fails if a tracking area or a cell would be left out.
+func (s Selection) share(kinds []ran.SiteKind) ([]cbc.Audience, error) {
+	var audiences []cbc.Audience
+	for _, kind := range kinds {
+		a := s.audience(kind, kinds)
+		lacksAList := len(a.TAIs) == 0 && len(s.TAIs) > 0 || len(a.Cells) == 0 && len(s.Cells) > 0
+		if !lacksAList && !s.isEveryNgENB(a) {
+			audiences = append(audiences, a)
+		}
+	}
+	anyKind := func(wanted func(ran.SiteKind) bool) bool { return slices.ContainsFunc(kindsOf(audiences), wanted) }
+	for _, cell := range s.Cells {
+		if !anyKind(func(kind ran.SiteKind) bool { return hasCell(kind, cell) }) {
+			return nil, fmt.Errorf("cell %v is not of the radio that --radio, --site or --tai chose", cell)
+		}
+	}
+	apart := s.hasTAIsApart(kinds)
+	for _, tai := range s.TAIs {
+		if !anyKind(func(kind ran.SiteKind) bool { return hasTAI(kind, tai, apart) }) {
+			return nil, fmt.Errorf("tracking area %v is not of the radio that --radio, --site or --cell chose", tai)
+		}
+	}
+	return audiences, nil
+}
+
+// audience returns one kind's part of a selection that is shared among kinds.
+func (s Selection) audience(kind ran.SiteKind, kinds []ran.SiteKind) cbc.Audience {
+	a := cbc.Audience{Kind: kind, EAIs: s.EAIs, Site: s.Site, TestFlag: s.TestFlag}
+	apart := s.hasTAIsApart(kinds)
+	for _, tai := range s.TAIs {
+		if hasTAI(kind, tai, apart) {
+			tai.FiveG = kind != ran.ENodeB
+			a.TAIs = append(a.TAIs, tai)
+		}
+	}
+	for _, cell := range s.Cells {
+		if hasCell(kind, cell) {
+			a.Cells = append(a.Cells, cell)
+		}
+	}
+	return a
+}
+
+// isEveryNgENB reports an audience that SBc-AP cannot address. The request for
+// every ng-eNB is, octet for octet, the one for every eNodeB.
+func (s Selection) isEveryNgENB(a cbc.Audience) bool {
+	return a.Kind == ran.NgENB && !s.hasArea() && !s.Site.Present() && !s.TestFlag
+}
+
+// hasTAIsApart reports whether 5G has tracking areas of its own in the list,
+// which leaves the unmarked ones to LTE. Otherwise every radio takes those.
+func (s Selection) hasTAIsApart(kinds []ran.SiteKind) bool {
+	return slices.Contains(kinds, ran.ENodeB) && slices.ContainsFunc(s.TAIs, isFiveG)
+}
+
+func hasTAI(kind ran.SiteKind, tai ran.TrackingArea, apart bool) bool {
+	if kind == ran.ENodeB {
+		return !tai.FiveG
+	}
+	return tai.FiveG || !apart
+}
+
+// hasCell gives LTE cells to eNodeBs and ng-eNBs alike: either may own one.
+func hasCell(kind ran.SiteKind, cell ran.CGI) bool { return cell.NR == (kind == ran.GNodeB) }
 
 func isFiveG(tai ran.TrackingArea) bool { return tai.FiveG }
 
-func isNR(cell ran.CGI) bool { return cell.NR }
-
-// taisOf gives unmarked codes to every radio, unless LTE is among them and 5G has its own.
-func (s Selection) taisOf(radio Radio) (tais []ran.TrackingArea) {
-	apart := s.radios()[0] == LTE && slices.ContainsFunc(s.TAIs, isFiveG)
-	for _, tai := range s.TAIs {
-		if !apart || tai.FiveG == (radio != LTE) {
-			tai.FiveG = radio != LTE
-			tais = append(tais, tai)
-		}
-	}
-	return tais
+func asNR(cell ran.CGI) ran.CGI {
+	cell.NR = true
+	return cell
 }
 
-// cellsOf takes unmarked cells for LTE's, unless NR is the only radio.
-func (s Selection) cellsOf(radio Radio) (cells []ran.CGI) {
-	onlyNR := s.radios()[0] == NR
-	for _, cell := range s.Cells {
-		if cell.NR = cell.NR || onlyNR; cell.NR == (radio == NR) {
-			cells = append(cells, cell)
-		}
-	}
-	return cells
+func kindsOf(audiences []cbc.Audience) []ran.SiteKind {
+	return each.Of(audiences, func(a cbc.Audience) ran.SiteKind { return a.Kind })
 }
 
-// StopFlags returns the flags that select, for a Stop, all that s does.
-func (s Selection) StopFlags() (words []string) {
-	radios := s.radios()
+// stopFlags returns the flags of a Stop for just the audiences that s was
+// shared among. A Stop cannot name a site, so it goes to all of that site's kind.
+func (s Selection) stopFlags(audiences []cbc.Audience) []string {
+	radios := s.Radios
+	if len(radios) == 0 || s.Site.Present() {
+		radios = each.Of(kindsOf(audiences), func(kind ran.SiteKind) Radio { return onlyKind[kind] })
+	}
 	if radios[0] == NgENB && !s.hasArea() {
-		radios = slices.Insert(radios, 0, LTE) // a Stop cannot name the site
+		radios = slices.Insert(radios, 0, LTE)
 	}
-	if !slices.Equal(radios, []Radio{LTE}) {
-		words = appendFlag(words, "--radio", radios)
+	byDefault, _ := s.toEveryKind()
+	if len(s.Radios) == 0 && !s.Site.Present() && len(byDefault) == len(audiences) {
+		radios = nil
 	}
-	words = appendFlag(words, "--tai", s.TAIs)
-	words = appendFlag(words, "--cell", s.Cells)
-	return appendFlag(words, "--eai", s.EAIs)
+	return slices.Concat(listFlag("--radio", radios), listFlag("--tai", s.TAIs), listFlag("--cell", s.Cells), listFlag("--eai", s.EAIs))
 }
 
-func appendFlag[T fmt.Stringer](words []string, flag string, values []T) []string {
+func listFlag[T fmt.Stringer](flag string, values []T) []string {
 	if len(values) == 0 {
-		return words
+		return nil
 	}
-	return append(words, flag, strings.Join(each.Of(values, T.String), ","))
+	return []string{flag, strings.Join(each.Of(values, T.String), ",")}
 }

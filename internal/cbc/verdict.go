@@ -18,27 +18,25 @@ type Verdict struct {
 
 func (v Verdict) String() string {
 	if len(v.UnknownTAIs) > 0 {
-		return fmt.Sprintf("%v, but with %s", v.Cause, list("unknown tracking area", v.UnknownTAIs))
+		return fmt.Sprintf("%v, but with %s", v.Cause, List("unknown tracking area", v.UnknownTAIs))
 	}
 	return v.Cause.String()
 }
 
 // Ask is [Client.Write] or [Client.Stop], as the request is.
 func (c *Client) Ask(ctx context.Context, request sbcap.Message) (Verdict, error) {
-	var resp *sbcap.WriteReplaceWarningResponse
-	var err error
-	switch req := request.(type) {
-	case *sbcap.WriteReplaceWarningRequest:
-		resp, err = c.Write(ctx, req)
-	case *sbcap.StopWarningRequest:
-		var stopped *sbcap.StopWarningResponse
-		stopped, err = c.Stop(ctx, req)
-		resp = (*sbcap.WriteReplaceWarningResponse)(stopped)
-	default:
-		err = fmt.Errorf("a %T is not a request", request)
-	}
+	return c.encodeAndStart(request).Verdict(ctx)
+}
+
+// Verdict waits for the response. A refusal is a verdict with a cause, not an error.
+func (c Call) Verdict(ctx context.Context) (Verdict, error) {
+	m, err := c.response(ctx)
 	if err != nil {
 		return Verdict{}, err
+	}
+	resp, isWrite := m.(*sbcap.WriteReplaceWarningResponse)
+	if !isWrite {
+		resp = (*sbcap.WriteReplaceWarningResponse)(m.(*sbcap.StopWarningResponse))
 	}
 	return Verdict{resp.Cause, trackingAreas(resp.UnknownTAIs, resp.UnknownTAIs5GS)}, nil
 }

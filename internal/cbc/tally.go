@@ -63,8 +63,16 @@ func (t *Tally) Radio(nr bool) *Tally {
 	}
 }
 
-// Counts returns how many cells did as asked, and how many sites did so in no cell.
-func (t *Tally) Counts() (cells, emptySites int) { return len(t.cells), len(t.empty) }
+// Cells returns how many cells did as asked.
+func (t *Tally) Cells() int { return len(t.cells) }
+
+// EmptySites returns how many sites did so in no cell.
+func (t *Tally) EmptySites() int { return len(t.empty) }
+
+// Lists returns those cells and those sites.
+func (t *Tally) Lists() ([]ran.CGI, []ran.SiteID) {
+	return each.Of(t.cells, func(c ran.CellCount) ran.CGI { return c.Cell }), t.empty
+}
 
 func (t *Tally) String() string {
 	done, notDone := "on air in ", "not on air at "
@@ -73,7 +81,7 @@ func (t *Tally) String() string {
 	}
 	var parts []string
 	if len(t.cells) > 0 {
-		parts = append(parts, done+list("cell", each.Of(t.cells, func(c ran.CellCount) string {
+		parts = append(parts, done+List("cell", each.Of(t.cells, func(c ran.CellCount) string {
 			if c.Broadcasts > 0 {
 				return fmt.Sprintf("%v after %s", c.Cell, counted(int(c.Broadcasts), "broadcast"))
 			}
@@ -83,7 +91,7 @@ func (t *Tally) String() string {
 	for kind, noun := range siteNouns {
 		sites := slices.DeleteFunc(slices.Clone(t.empty), func(s ran.SiteID) bool { return int(s.Kind) != kind })
 		if len(sites) > 0 {
-			parts = append(parts, notDone+list(noun, sites))
+			parts = append(parts, notDone+List(noun, sites))
 		}
 	}
 	return cmp.Or(strings.Join(parts, "; "), done+"no cell")

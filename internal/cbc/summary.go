@@ -1,7 +1,6 @@
 package cbc
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -30,11 +29,15 @@ func (w Warning) SummaryTo(place string) string {
 	s := Name(w.Reference) + " to " + place
 	if c, ok := w.Coordinates.Get(); ok {
 		circles := each.Of(c.Circles, func(c cbs.Circle) string { return distance(c.Radius) + " around " + c.Center.String() })
-		polygons := list("polygon", each.Of(c.Polygons, func(ring cbs.Polygon) cbs.Point { return ring[0] }))
+		polygons := List("polygon", each.Of(c.Polygons, func(ring cbs.Polygon) cbs.Point { return ring[0] }))
 		s += ", fenced to " + strings.Join(nonEmpty(append(circles, polygons)...), " and ")
 	}
+	trigger, isTrigger := w.Trigger.Get()
+	if isTrigger {
+		s += ", for " + strings.Join(each.Of(trigger.Warnings, Name), " and ")
+	}
 	switch {
-	case w.Text == "":
+	case w.Text == "" && !isTrigger:
 		return s + ", with no text"
 	case w.Count == 1:
 		return s + ", once"
@@ -63,13 +66,9 @@ func Summarize(m sbcap.Message) (kind, summary string) {
 	case *sbcap.StopWarningIndication:
 		return "Stop Warning Indication", tally.String()
 	case *sbcap.PWSRestartIndication:
-		site := m.ENB.Site()
-		if len(m.TAIs5GS) > 0 {
-			site = m.ENB.NgSite()
-		}
-		return "PWS Restart Indication", incident(m.GNB.Or(site), "restarted", m.Cells, m.NRCells)
+		return "PWS Restart Indication", incident(m, "restarted")
 	case *sbcap.PWSFailureIndication:
-		return "PWS Failure Indication", incident(m.GNB.Or(m.ENB.Site()), "lost", m.Cells, m.NRCells)
+		return "PWS Failure Indication", incident(m, "lost")
 	case *sbcap.ErrorIndication:
 		if cause, ok := m.Cause.Get(); ok {
 			return "Error Indication", cause.String()
@@ -80,9 +79,30 @@ func Summarize(m sbcap.Message) (kind, summary string) {
 	}
 }
 
-// incident leaves out the LTE cells of a gNodeB, which are dummies.
-func incident(site ran.SiteID, verb string, lte []ran.ECGI, nr []ran.NCGI) string {
-	return fmt.Sprint(siteNouns[site.Kind], " ", site, " ", verb, " ", cmp.Or(list("cell", each.Of(nr, ran.NCGI.CGI)), list("cell", lte)))
+func incident(m sbcap.Message, verb string) string {
+	site, cells := Reporter(m)
+	return fmt.Sprint(siteNouns[site.Kind], " ", site, " ", verb, " ", List("cell", cells))
+}
+
+// Reporter returns the site and the cells of a PWS Restart or Failure Indication.
+// SBc-AP gives an ng-eNB's failure as if it were an eNodeB's.
+func Reporter(m sbcap.Message) (site ran.SiteID, cells []ran.CGI) {
+	var lte []ran.ECGI
+	var nr []ran.NCGI
+	switch m := m.(type) {
+	case *sbcap.PWSRestartIndication:
+		site = m.ENB.Site()
+		if len(m.TAIs5GS) > 0 {
+			site = m.ENB.NgSite()
+		}
+		site, lte, nr = m.GNB.Or(site), m.Cells, m.NRCells
+	case *sbcap.PWSFailureIndication:
+		site, lte, nr = m.GNB.Or(m.ENB.Site()), m.Cells, m.NRCells
+	}
+	if len(nr) > 0 { // a gNodeB's LTE cells are dummies
+		return site, each.Of(nr, ran.NCGI.CGI)
+	}
+	return site, each.Of(lte, ran.ECGI.CGI)
 }
 
 // counted gives a number with its noun: "1 cell", "2 cells".
@@ -93,8 +113,8 @@ func counted(n int, noun string) string {
 	return fmt.Sprint(n, " ", noun)
 }
 
-// list gives "2 cells (a, b)", or nothing for no items.
-func list[T any](noun string, items []T) string {
+// List gives "2 cells (a, b)", or nothing for no items.
+func List[T any](noun string, items []T) string {
 	if len(items) == 0 {
 		return ""
 	}

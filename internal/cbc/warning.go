@@ -16,6 +16,9 @@ const (
 	maxPeriod      cbs.Seconds = 131071
 )
 
+// triggerDCS names no language. A trigger has no text, but content needs a scheme (TS 23.041 9.2.16).
+const triggerDCS cbs.DCS = 0x0f
+
 var (
 	errCellsAndEAIs = errors.New("an area lists cells or emergency areas, not both")
 
@@ -60,8 +63,9 @@ type Warning struct {
 	ENB         optional.Value[ran.ENBID]       // the only eNodeB to send to
 	Coordinates optional.Value[cbs.Coordinates] // where handsets are to show it
 
-	Text     string // in ETWS, none means the primary notification alone
-	Language string // ISO 639, or none
+	Trigger  optional.Value[cbs.Trigger] // in place of a text, under [cbs.TriggerID]
+	Text     string                      // in ETWS, none means the primary notification alone
+	Language string                      // ISO 639, or none
 	Period   cbs.Seconds
 	Count    uint16 // zero: until stopped
 }
@@ -99,6 +103,12 @@ func (w Warning) Request() (*sbcap.WriteReplaceWarningRequest, error) {
 		}
 		req.DCS, req.Content = optional.Of(dcs), content
 	}
+	if trigger, ok := w.Trigger.Get(); ok {
+		if req.Content, err = trigger.MarshalBinary(); err != nil {
+			return nil, err
+		}
+		req.DCS = optional.Of(triggerDCS)
+	}
 	if coordinates, ok := w.Coordinates.Get(); ok {
 		if req.Coordinates, err = coordinates.MarshalBinary(); err != nil {
 			return nil, err
@@ -110,8 +120,8 @@ func (w Warning) Request() (*sbcap.WriteReplaceWarningRequest, error) {
 func (w Warning) check() error {
 	etws := w.MessageID.IsETWS()
 	switch {
-	case w.MessageID == cbs.TriggerID:
-		return errors.New("a geo-fencing trigger carries references, not text, and cannot be composed here")
+	case w.MessageID == cbs.TriggerID && !w.Trigger.Present():
+		return errors.New("a geo-fencing trigger has no text: name its warnings with --trigger")
 	case etws && w.Coordinates.Present():
 		return errors.New("SIB10 and SIB11 carry no coordinates, so handsets would show an ETWS warning outside them")
 	case w.ENB.Present() && len(w.TAIs) > 0 && len(w.Cells)+len(w.EAIs) > 0:
@@ -120,7 +130,7 @@ func (w Warning) check() error {
 		return fmt.Errorf("the period is %d s, and the most is %d s", w.Period, maxPeriod)
 	case w.Text == "" && etws:
 		return nil // a primary notification ignores period and count
-	case w.Text == "":
+	case w.Text == "" && !w.Trigger.Present():
 		return fmt.Errorf("the text is empty, and a %v warning needs one", w.MessageID.Class())
 	case w.Period == 0 && w.Count != 1:
 		return errors.New("with a period of 0 the count must be 1, or eNodeBs broadcast nothing")

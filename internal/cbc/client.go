@@ -1,5 +1,6 @@
-// Package cbc emulates a Cell Broadcast Centre: it composes warnings and sends
-// them over SBc-AP (TS 29.168).
+// Package cbc is the Cell Broadcast Centre's end of SBc-AP (TS 29.168): it
+// composes warnings, sends them, and reads what comes back. It is the client
+// behind "cbgw send" and "cbgw stop", so what it sends may be a real warning.
 package cbc
 
 import (
@@ -65,12 +66,12 @@ func Dial(ctx context.Context, addr transport.Address, opts Options) (*Client, e
 // Write sends a Write-Replace Warning Request and waits for its response. A
 // refusal is a response with a cause, not an error.
 func (c *Client) Write(ctx context.Context, req *sbcap.WriteReplaceWarningRequest) (*sbcap.WriteReplaceWarningResponse, error) {
-	return call[*sbcap.WriteReplaceWarningResponse](ctx, c, exchange{ref: req.Reference}, req)
+	return roundTrip[*sbcap.WriteReplaceWarningResponse](ctx, c, req)
 }
 
 // Stop is like [Client.Write], for a Stop Warning Request.
 func (c *Client) Stop(ctx context.Context, req *sbcap.StopWarningRequest) (*sbcap.StopWarningResponse, error) {
-	return call[*sbcap.StopWarningResponse](ctx, c, exchange{stop: true, ref: req.Reference}, req)
+	return roundTrip[*sbcap.StopWarningResponse](ctx, c, req)
 }
 
 // Indications delivers, in order, every message that answers no call: the four
@@ -98,43 +99,85 @@ func (c *Client) Close() error {
 	return err
 }
 
-func call[Response sbcap.Message](ctx context.Context, c *Client, key exchange, req sbcap.Message) (Response, error) {
-	var none Response
-	answer, err := c.send(key, req)
+// Tell sends a message that has no response.
+func (c *Client) Tell(m sbcap.Message) error {
+	pdu, err := sbcap.Append(nil, m)
 	if err != nil {
-		return none, err
+		return err
 	}
-	select {
-	case <-ctx.Done():
-		// The call keeps its place in line, so that a late response is not
-		// taken for that of a retry.
-		return none, fmt.Errorf("no response: %w", context.Cause(ctx))
-	case m := <-answer:
-		return m.(Response), nil
-	case <-c.done:
-		if len(answer) > 0 {
-			return (<-answer).(Response), nil
-		}
-		return none, fmt.Errorf("no response: %w", c.Err())
-	}
+	return c.conn.Send(pdu)
 }
 
-func (c *Client) send(key exchange, req sbcap.Message) (<-chan sbcap.Message, error) {
-	pdu, err := sbcap.Append(nil, req)
-	if err != nil {
-		return nil, err
+// A Request is a Write-Replace or Stop Warning Request with its octets.
+type Request struct {
+	Message sbcap.Message
+	PDU     []byte
+}
+
+// A Call is a request whose response may be yet to come.
+type Call struct {
+	client *Client
+	answer <-chan sbcap.Message
+	err    error // why it was not sent
+}
+
+// Start sends a request's octets as they are, and does not wait.
+func (c *Client) Start(req Request) Call {
+	var key exchange
+	switch m := req.Message.(type) {
+	case *sbcap.WriteReplaceWarningRequest:
+		key = exchange{ref: m.Reference}
+	case *sbcap.StopWarningRequest:
+		key = exchange{stop: true, ref: m.Reference}
+	default:
+		return Call{err: fmt.Errorf("a %T is not a request", m)}
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if err := c.conn.Send(pdu); err != nil {
-		return nil, fmt.Errorf("send the request: %w", err)
+	if err := c.conn.Send(req.PDU); err != nil {
+		return Call{err: fmt.Errorf("send the request: %w", err)}
 	}
 	answer := make(chan sbcap.Message, 1)
 	c.waiting[key] = append(c.waiting[key], answer)
-	return answer, nil
+	return Call{client: c, answer: answer}
 }
 
-// receive ends at a PDU that it cannot read: a test peer must not hide one.
+// response waits for the response. A call that gives up keeps its place in line,
+// so that a late response is not taken for that of a retry.
+func (c Call) response(ctx context.Context) (sbcap.Message, error) {
+	if c.err != nil {
+		return nil, c.err
+	}
+	var why error
+	select {
+	case m := <-c.answer:
+		return m, nil
+	case <-ctx.Done():
+		why = context.Cause(ctx)
+	case <-c.client.done:
+		why = c.client.Err()
+	}
+	if len(c.answer) > 0 {
+		return <-c.answer, nil
+	}
+	return nil, fmt.Errorf("no response: %w", why)
+}
+
+func (c *Client) encodeAndStart(req sbcap.Message) Call {
+	pdu, err := sbcap.Append(nil, req)
+	if err != nil {
+		return Call{err: err}
+	}
+	return c.Start(Request{req, pdu})
+}
+
+func roundTrip[Response sbcap.Message](ctx context.Context, c *Client, req sbcap.Message) (Response, error) {
+	m, err := c.encodeAndStart(req).response(ctx)
+	response, _ := m.(Response)
+	return response, err
+}
+
+// receive ends at a PDU that it cannot read, so that the fault is not hidden.
 func (c *Client) receive() error {
 	for {
 		pdu, err := c.conn.Receive()

@@ -95,7 +95,7 @@ func (a Audience) parts() ([]part, error) {
 // Summary says where the audience is, in a few words.
 func (a Audience) Summary() string {
 	noun := siteNouns[a.Kind]
-	areas := nonEmpty(list("cell", a.Cells), list("emergency area", a.EAIs), list("tracking area", a.TAIs))
+	areas := nonEmpty(List("cell", a.Cells), List("emergency area", a.EAIs), List("tracking area", a.TAIs))
 	s := cmp.Or(strings.Join(areas, " through the "+noun+"s of "), "every cell")
 	if site, ok := a.Site.Get(); ok {
 		return s + " of " + noun + " " + site.String()
