@@ -43,7 +43,7 @@ func newConfigCheckCommand() *cobra.Command {
 			return err
 		}
 		if c.Cells != "" {
-			options := inventory.Options{Networks: c.PLMNs, Encoding: c.CellsEncoding}
+			options := inventory.Options{Networks: c.PLMNs, Encoding: c.CellsEncoding, Columns: c.CellsColumns}
 			if err := inventory.Check(cmd.Context(), cmd.OutOrStdout(), c.Cells, options); err != nil {
 				return fmt.Errorf("--cells: %w", err)
 			}

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/encoding"
 
+	"cbgw/internal/config/columns"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
 )
@@ -68,9 +69,10 @@ type Config struct {
 	NATSTLSKey         string
 	NATSEventsMaxBytes int64
 	DatabaseURL        Secret
-	PostgresDownload   string            // the URL of a Maven repository, or empty for none
-	HistoryRetention   time.Duration     // 0 keeps everything
-	Cells              string            // the inventory's path, if there is one
+	PostgresDownload   string        // the URL of a Maven repository, or empty for none
+	HistoryRetention   time.Duration // 0 keeps everything
+	Cells              string        // the inventory's path, if there is one
+	CellsColumns       []columns.Choice
 	CellsEncoding      encoding.Encoding // nil stands for UTF-8
 
 	CatchUpWindow  time.Duration

@@ -5,6 +5,8 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
+
+	"cbgw/internal/config/columns"
 )
 
 // codePage takes the names that web browsers know.
@@ -20,4 +22,14 @@ func codePage(field *encoding.Encoding) value {
 		name, _ := htmlindex.Name(e) // whatever Get returns has one
 		return name
 	})
+}
+
+// namedColumns is a list in which each item is checked against those before it.
+func namedColumns(field *[]columns.Choice) value {
+	v := list(field, "FIELD=HEADING|NUMBER", columns.Parse)
+	v.set = func(text string) (err error) {
+		*field, err = columns.Add(*field, text)
+		return err
+	}
+	return v
 }

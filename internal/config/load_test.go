@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/text/encoding/charmap"
 
+	"cbgw/internal/config/columns"
 	"cbgw/ran"
 )
 
@@ -76,8 +77,8 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 	values := map[string]string{
 		"plmn": "001-01,310-410", "mme-group": "0x8001", "mme-code": "7", "mme-name": "West (2)", "mme-capacity": "9", "node-id": "west-2",
 		"amf-region": "2", "amf-set": "1023", "amf-pointer": "63", "amf-slice": "200:0x00ab01", "ngap-listen": "127.0.0.1:5", "cells": "cells.csv",
-		"cells-encoding": "CP1251",
-		"sbcap-listen":   "127.0.0.1/127.0.0.2:1", "s1ap-listen": "udp://127.0.0.1:2,127.0.0.1:3", "cbc-allow": "192.0.2.7", "enb-allow": "2001:db8::/32",
+		"cells-encoding": "CP1251", "cells-columns": "enb=Site ID,tac=3:hex",
+		"sbcap-listen": "127.0.0.1/127.0.0.2:1", "s1ap-listen": "udp://127.0.0.1:2,127.0.0.1:3", "cbc-allow": "192.0.2.7", "enb-allow": "2001:db8::/32",
 		"http-listen": "localhost:4", "http-tls-cert": "some.pem", "http-tls-key": "some.pem", "http-token-file": "token",
 		"data-dir": "state", "nats-url": "nats://a:4222,tls://b:4222", "nats-replicas": "5", "nats-creds": "some.pem",
 		"nats-tls-ca": "some.pem", "nats-tls-cert": "some.pem", "nats-tls-key": "some.pem", "nats-events-max-bytes": "2GB",
@@ -96,8 +97,8 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 	want := Config{
 		PLMNs: []ran.PLMN{{0x00, 0xf1, 0x10}, {0x13, 0x40, 0x01}}, MMEGroup: 32769, MMECode: 7, MMEName: "West (2)", MMECapacity: 9, NodeID: "west-2",
 		AMFRegion: 2, AMFSet: 1023, AMFPointer: 63, AMFSlice: Slice{SST: 200, SD: 0xab01, HasSD: true}, Cells: "cells.csv",
-		CellsEncoding: charmap.Windows1251,
-		CBCAllow:      []netip.Prefix{netip.MustParsePrefix("192.0.2.7/32")}, ENBAllow: []netip.Prefix{netip.MustParsePrefix("2001:db8::/32")},
+		CellsEncoding: charmap.Windows1251, CellsColumns: []columns.Choice{{Field: columns.ENB, Heading: "Site ID"}, {Field: columns.TAC, Number: 3, Base: columns.Hex}},
+		CBCAllow: []netip.Prefix{netip.MustParsePrefix("192.0.2.7/32")}, ENBAllow: []netip.Prefix{netip.MustParsePrefix("2001:db8::/32")},
 		HTTPListen: "localhost:4", HTTPTLSCert: "some.pem", HTTPTLSKey: "some.pem", HTTPToken: "hunter2", httpTokenFile: "token",
 		DataDir: "state", NATSURL: "nats://a:4222,tls://b:4222", NATSReplicas: 5, NATSCreds: "some.pem",
 		NATSTLSCA: "some.pem", NATSTLSCert: "some.pem", NATSTLSKey: "some.pem", NATSEventsMaxBytes: 2e9,

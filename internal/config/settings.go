@@ -173,6 +173,10 @@ func storageSettings(c *Config) []setting {
 		},
 		{name: "cells", value: path(&c.Cells), help: "The inventory: a CSV list of cells, which coverage is measured against."},
 		{
+			name: "cells-columns", value: namedColumns(&c.CellsColumns),
+			help: "What the inventory's columns hold, where their headings do not say, as in enb=Site ID,cell=3,tac=TAC:hex,ignore=Status.",
+		},
+		{
 			name: "cells-encoding", value: codePage(&c.CellsEncoding),
 			help: "The inventory's code page, such as windows-1252 or gbk, if it is not in UTF-8.",
 		},

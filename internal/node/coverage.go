@@ -14,7 +14,7 @@ import (
 func newMeter(c config.Config, history meter.History, log *slog.Logger, registry prometheus.Registerer) *meter.Meter {
 	var cells *inventory.File
 	if c.Cells != "" {
-		cells = inventory.NewFile(c.Cells, inventory.Options{Networks: c.PLMNs, Encoding: c.CellsEncoding}, log)
+		cells = inventory.NewFile(c.Cells, inventory.Options{Networks: c.PLMNs, Encoding: c.CellsEncoding, Columns: c.CellsColumns}, log)
 	}
 	m := meter.New(history, cells, c.TrimCellLists)
 	gauge := func(name, help string, value func() float64) {

@@ -47,7 +47,7 @@ func TestOneAlertForThreeKindsOfSite(t *testing.T) {
 }
 
 func TestTheTestFlagAlarmsNobody(t *testing.T) {
-	n := start(t, "tac,cell,radio\n7,0x301,NR\n")
+	n := start(t, "tac,cell,radio,gnb_bits\n7,0x301,NR,28\n")
 	n.connect(ran.SiteID{PLMN: plmn, Kind: ran.GNodeB, Bits: 28, Number: 3}, n.gateway.NGAP(), 1, 7)
 	request := n.request(cbc.Place{})
 	request.NR, request.Test5GS = true, true

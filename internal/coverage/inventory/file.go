@@ -149,7 +149,15 @@ type accessError struct{ cause error }
 func (e accessError) Error() string { return "it cannot be read: " + e.cause.Error() }
 
 // Load reads a file once, as [Read] does. Its errors do not name the path.
-func Load(ctx context.Context, path string, options Options) (cells *Inventory, findings Findings, err error) {
+func Load(ctx context.Context, path string, options Options) (*Inventory, Findings, error) {
+	r, err := load(ctx, path, options)
+	if err != nil {
+		return nil, Findings{}, err
+	}
+	return r.cells, r.Findings, nil
+}
+
+func load(ctx context.Context, path string, options Options) (_ *reading, err error) {
 	defer func() {
 		if failed, ok := errors.AsType[*fs.PathError](err); ok {
 			err = accessError{failed.Err}
@@ -157,12 +165,12 @@ func Load(ctx context.Context, path string, options Options) (cells *Inventory, 
 	}()
 	// Opening a pipe would wait for its writer.
 	if v := look(path); v.err == nil && !v.info.Mode().IsRegular() {
-		return nil, Findings{}, errors.New("it is not a regular file")
+		return nil, errors.New("it is not a regular file")
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, Findings{}, err
+		return nil, err
 	}
 	defer file.Close()
-	return Read(ctx, file, options)
+	return read(ctx, file, options)
 }

@@ -17,7 +17,7 @@ type Cell struct {
 	TAC ran.TAC5G
 	// NG reports that the file puts the cell on a 5G core. It need not say so of an ng-eNB's.
 	NG bool
-	// SiteBits is the length of its site's ID, or 0 if the file names no site.
+	// SiteBits is the length of its site's ID, or 0 if the file does not show it.
 	SiteBits uint8
 	Name     string
 	// EAIs is sorted, and shared between cells.
@@ -83,6 +83,9 @@ func (t traits) withSiteBits(bits uint8) traits { return t&^siteBitsMask | trait
 
 func (e *entry) id() ran.CGI { return ran.CGI{PLMN: e.plmn, NR: e.traits.has(isNR), Cell: e.cell} }
 
+// inSiteZero is what a cell's number within its site comes to, when it is taken for its whole identity.
+func (e *entry) inSiteZero() bool { return SiteOf(e.id(), e.traits.siteBits()).Number == 0 }
+
 func (e *entry) area() area {
 	return area{e.plmn, ran.TAC5G(e.tac[0])<<16 | ran.TAC5G(e.tac[1])<<8 | ran.TAC5G(e.tac[2])}
 }
@@ -133,8 +136,9 @@ func (v *Inventory) Len() int {
 }
 
 // At returns the cell in a row.
-func (v *Inventory) At(row Row) Cell {
-	e := &v.entries[row]
+func (v *Inventory) At(row Row) Cell { return v.cell(&v.entries[row]) }
+
+func (v *Inventory) cell(e *entry) Cell {
 	cell := Cell{
 		ID: e.id(), TAC: e.area().tac, NG: e.traits.has(isNG), SiteBits: e.traits.siteBits(),
 		Name: v.names[e.name:][:e.nameLength], EAIs: v.eaiSets[e.eais],

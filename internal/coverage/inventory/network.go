@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"cbgw/internal/config/columns"
 	"cbgw/ran"
 )
 
@@ -30,7 +31,11 @@ func (n *networks) find(plmn, mcc, mnc string) (ran.PLMN, error) {
 	if text == n.lastText && n.last != (ran.PLMN{}) {
 		return n.last, nil
 	}
-	meant, err := n.candidates(plmn, mcc, mnc)
+	find := n.candidates
+	if len(n.served) == 0 {
+		find = asWritten
+	}
+	meant, err := find(plmn, mcc, mnc)
 	if plmn == "" {
 		plmn = strings.Trim(mcc+"-"+mnc, "-")
 	}
@@ -46,13 +51,32 @@ func (n *networks) find(plmn, mcc, mnc string) (ran.PLMN, error) {
 	return n.last, nil
 }
 
+// asWritten reads a network with no list to choose from. It puts back as few zeros as it can.
+func asWritten(plmn, mcc, mnc string) ([]ran.PLMN, error) {
+	const mccDigits, mncDigits = 3, 2
+	pad := func(digits string, size int) string { return strings.Repeat("0", max(0, size-len(digits))) + digits }
+	if parts := inTwoParts.FindStringSubmatch(plmn); parts != nil {
+		mcc, mnc = parts[1], parts[2]
+	} else if plmn != "" {
+		plmn = pad(plmn, mccDigits+mncDigits)
+		mcc, mnc = plmn[:mccDigits], plmn[mccDigits:]
+	} else if mcc+mnc == "" {
+		mcc, mnc = "001", "01"
+	}
+	network, err := ran.ParsePLMN(pad(mcc, mccDigits) + "-" + pad(mnc, mncDigits))
+	if err != nil || mcc == "" || mnc == "" {
+		return nil, fmt.Errorf("network %.20q: want an MCC and an MNC, as in 001-01", mcc+"-"+mnc)
+	}
+	return []ran.PLMN{network}, nil
+}
+
 func (n *networks) candidates(plmn, mcc, mnc string) ([]ran.PLMN, error) {
 	if parts := inTwoParts.FindStringSubmatch(width.Fold.String(plmn)); parts != nil {
 		return n.byParts(parts[1], parts[2], true)
 	}
 	switch {
 	case plmn != "":
-		number, err := parseWhole("network", plmn, 20)
+		number, err := parseWhole("network", plmn, columns.Decimal, 20)
 		if err != nil {
 			return nil, fmt.Errorf("network %.20q: want an MCC and an MNC, as in 001-01", plmn)
 		}
@@ -66,17 +90,17 @@ func (n *networks) candidates(plmn, mcc, mnc string) ([]ran.PLMN, error) {
 	return n.served, nil
 }
 
-func (n *networks) byParts(mccText, mncText string, asWritten bool) ([]ran.PLMN, error) {
-	country, err := parseWhole("MCC", mccText, 10)
+func (n *networks) byParts(mccText, mncText string, zerosKept bool) ([]ran.PLMN, error) {
+	country, err := parseWhole("MCC", mccText, columns.Decimal, 10)
 	if err != nil {
 		return nil, fmt.Errorf("MCC %.20q: want three digits", mccText)
 	}
-	network, err := parseWhole("MNC", mncText, 10)
+	network, err := parseWhole("MNC", mncText, columns.Decimal, 10)
 	if err != nil {
 		return nil, fmt.Errorf("MNC %.20q: want two or three digits", mncText)
 	}
 	return n.matching(func(mcc, mnc string) (alike, exact bool) {
-		return sameNumber(mcc, country) && sameNumber(mnc, network), asWritten && mnc == mncText
+		return sameNumber(mcc, country) && sameNumber(mnc, network), zerosKept && mnc == mncText
 	}), nil
 }
 

@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -8,6 +9,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/width"
+
+	"cbgw/internal/config/columns"
 )
 
 var (
@@ -18,22 +21,35 @@ var (
 	oneOrThousand = regexp.MustCompile(`^\d+[.,]000$`)
 )
 
-// parseWhole reads a whole number of at most the given length.
-func parseWhole(what, text string, bits int) (uint64, error) {
-	n, err := strconv.ParseUint(text, 10, bits)
+// hexDigits has at least one decimal digit, which tells it from a word such as "ace".
+var hexDigits = regexp.MustCompile(`^[[:xdigit:]]*\d[[:xdigit:]]*$`)
+
+// isNumber reports whether text could be a code or an identity, in either base.
+func isNumber(text string) bool {
+	_, err := parseWhole("", bare(text), columns.Decimal, 64)
+	return err == nil || hexDigits.MatchString(text)
+}
+
+// parseWhole reads a whole number of at most the given length. It is hexadecimal after 0x, whatever the base.
+func parseWhole(what, text string, base columns.Base, bits int) (uint64, error) {
+	n, err := strconv.ParseUint(text, int(cmp.Or(base, columns.Decimal)), bits)
 	if err == nil {
 		return n, nil
 	}
 	digits := strings.ToLower(width.Fold.String(text))
-	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
+	if hex, ok := strings.CutPrefix(digits, "0x"); ok || base == columns.Hex {
 		n, err = strconv.ParseUint(hex, 16, bits)
 	} else {
 		n, err = strconv.ParseUint(ungroup(zeroFraction.ReplaceAllString(digits, "")), 10, bits)
 	}
-	if err != nil {
-		return 0, fmt.Errorf("%s %.40q: want a number from 0 to %d, in plain digits or after 0x", what, text, uint64(1)<<bits-1)
+	switch largest := uint64(1)<<bits - 1; {
+	case err == nil:
+		return n, nil
+	case base == columns.Hex:
+		return 0, fmt.Errorf("%s %.40q: want a hexadecimal number from 0 to %x", what, text, largest)
+	default:
+		return 0, fmt.Errorf("%s %.40q: want a number from 0 to %d, in plain digits or after 0x", what, text, largest)
 	}
-	return n, nil
 }
 
 // ungroup drops the separators of thousands.
@@ -46,14 +62,15 @@ func ungroup(number string) string {
 
 // An axis is latitude or longitude.
 type axis struct {
+	field              columns.Field
 	name               string
 	limit              float64
 	positive, negative string
 }
 
 var (
-	latitude  = axis{"latitude", 90, "N", "S"}
-	longitude = axis{"longitude", 180, "E", "W"}
+	latitude  = axis{columns.Lat, "latitude", 90, "N", "S"}
+	longitude = axis{columns.Lon, "longitude", 180, "E", "W"}
 
 	sexagesimal = regexp.MustCompile(`^([-+(NSEW]?) *([\d.]+) *[°º]?(?: *([\d.]+) *['′’](?: *([\d.]+) *(?:["″”]|'')?)?)? *([-)NSEW]?)$`)
 )

@@ -6,23 +6,29 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 
-	"cbgw/internal/text/textfile"
+	"cbgw/internal/config/columns"
 	"cbgw/ran"
 )
 
-const (
-	// maxCells keeps a wrong file from taking the memory that warnings need.
-	maxCells = 3_000_000
-	// namedFaults is how many bad rows are named.
-	namedFaults = 20
-)
+// namedFaults is how many bad rows are named.
+const namedFaults = 20
+
+// Options say how to read a file.
+type Options struct {
+	// Networks are the gateway's, and rows of any other are skipped. With none, each
+	// row's network is taken as it is written, and is 001-01 if the row names none.
+	Networks []ran.PLMN
+	// Encoding is that of a file with no byte-order mark. Nil stands for UTF-8.
+	Encoding encoding.Encoding
+	// Columns are those that the operator has named. The rest go by their headings.
+	Columns []columns.Choice
+}
 
 // Findings is what was amiss, or was passed over, in a file that could be used.
 type Findings struct {
@@ -30,168 +36,157 @@ type Findings struct {
 	// Such a row still counts if its cell and tracking area can be read.
 	BadRows     []string `json:"bad_rows,omitempty"`
 	BadRowCount int      `json:"bad_row_count,omitempty"`
-	// Skipped counts the rows of other networks, and of radios that get no warning from this gateway.
+	// Skipped counts the rows of other networks, of radios that get no warning from this gateway, and of cells out of service.
 	Skipped int `json:"skipped,omitempty"`
-	// Notes say what was skipped or guessed.
+	// Notes say what was skipped or could not be decoded.
 	Notes []string `json:"notes,omitempty"`
 }
 
-// Options say how to read a file.
-type Options struct {
-	// Networks are the gateway's. Rows of any other are skipped.
-	Networks []ran.PLMN
-	// Encoding is that of a file with no byte-order mark. Nil stands for UTF-8.
-	Encoding encoding.Encoding
+func (f *Findings) fault(line int, err error) {
+	if f.BadRowCount++; f.BadRowCount <= namedFaults {
+		f.BadRows = append(f.BadRows, fmt.Sprintf("line %d: %v", line, err))
+	}
 }
 
-// Read reads a table of cells. It fails if most rows are bad, or none is a cell.
+// Read reads a table of cells. It fails if most rows are bad, if none is a
+// cell, or if there is a sign that the columns are not what they were taken for.
 func Read(ctx context.Context, file io.Reader, options Options) (*Inventory, Findings, error) {
+	r, err := read(ctx, file, options)
+	if err != nil {
+		return nil, Findings{}, err
+	}
+	return r.cells, r.Findings, nil
+}
+
+// A reading is one pass over a file.
+type reading struct {
+	Findings
+	layout   *layout
+	networks networks
+	builder  builder
+	tallies  tallies
+	signs    signs
+
+	unusable  int // the bad rows that gave no cell
+	garbled   bool
+	firstSkip string
+
+	cells     *Inventory
+	firstCell draft
+}
+
+func read(ctx context.Context, file io.Reader, options Options) (*reading, error) {
 	text, head, err := decode(file, options.Encoding)
 	if err != nil {
-		return nil, Findings{}, err
+		return nil, err
 	}
-	h, err := findHeader(head)
+	l, sample, err := findLayout(head, options.Columns)
 	if err != nil {
-		return nil, Findings{}, err
+		return nil, err
 	}
-	t := newTable(text, h.separator)
-	b := &builder{networks: networks{served: options.Networks}, eaiSets: [][]ran.EAI{nil}, eaiIndex: map[string]uint32{}}
-	for {
-		fields, line, err := t.next()
-		switch {
-		case errors.Is(err, io.EOF):
-			return b.finish()
-		case err != nil:
-			return nil, Findings{}, err
-		case len(b.drafts) > maxCells:
-			return nil, Findings{}, fmt.Errorf("line %d: more than %d cells", line, maxCells)
-		case ctx.Err() != nil:
-			return nil, Findings{}, context.Cause(ctx)
-		}
-		b.checkEncoding(fields, line)
-		if line > h.line && slices.ContainsFunc(fields, func(field string) bool { return field != "" }) {
-			b.add(row{h, fields}, line)
-		}
+	doubts := l.settle(sample)
+	r := &reading{layout: l, networks: networks{served: options.Networks}, builder: newBuilder()}
+	for _, c := range l.passedOver() {
+		r.tallies = append(r.tallies, tally{column: c})
 	}
-}
+	if err := r.readRows(ctx, newTable(text, l.separator)); err != nil {
+		return nil, err
+	}
+	if r.cells, err = r.builder.build(r.seeRepeat); err != nil {
+		return nil, err
+	}
 
-// checkEncoding notes the first line that could not be decoded. Its numbers are still right, so its cell counts.
-func (b *builder) checkEncoding(fields []string, line int) {
-	if !b.garbled && slices.ContainsFunc(fields, func(field string) bool { return strings.ContainsRune(field, utf8.RuneError) }) {
-		b.garbled = true
-		b.Notes = append(b.Notes, fmt.Sprintf("line %d is not UTF-8, so names will look wrong: save the file as UTF-8, or name its code page with --cells-encoding", line))
+	good := r.signs.lte.rows + r.signs.nr.rows
+	doubts = append(doubts, r.tallies.doubts(l, options.Networks, r.signs.nr.rows)...)
+	doubts = append(doubts, r.signs.hexDoubts(l, good+r.unusable)...)
+	if good > 0 {
+		doubts = append(doubts, r.signs.siteDoubts(l, sample, r.cells.Len())...)
 	}
-}
-
-type builder struct {
-	Findings
-	networks networks
-	drafts   []draft
-	names    strings.Builder
-	eaiSets  [][]ran.EAI
-	eaiIndex map[string]uint32
-	unusable int
-	garbled  bool
-}
-
-// draft is an entry with its line.
-type draft struct {
-	entry
-	line int32
-}
-
-func (b *builder) add(r row, line int) {
-	e, err := r.identify(&b.networks)
-	if skip, ok := errors.AsType[skipError](err); ok {
-		if b.Skipped++; b.Skipped == 1 {
-			b.Notes = append(b.Notes, fmt.Sprintf("line %d is the first that was skipped: %v", line, skip))
-		}
-		return
-	}
-	if err != nil {
-		// Neither a remark nor the header again, as where files were joined, is a fault.
-		if !strings.HasPrefix(r.fields[0], "#") && !slices.EqualFunc(r.fields, r.header.names, func(a, b string) bool { return plain(a) == b }) {
-			b.unusable++
-			b.fault(line, err)
-		}
-		return
-	}
-	name := strings.Map(blankBinary, r.value(roleName))
-	name = strings.ToValidUTF8(name[:min(len(name), math.MaxUint8)], "")
-	e.name, e.nameLength = uint32(b.names.Len()), uint8(len(name))
-	b.names.WriteString(name)
-
-	eais, badEAI := parseEAIs(r.value(roleEAI))
-	e.eais = b.intern(eais)
-	if e.lat, e.lon, err = r.position(); err != nil || badEAI != nil {
-		b.fault(line, cmp.Or(err, badEAI))
-	}
-	b.drafts = append(b.drafts, draft{e, int32(line)})
-}
-
-// blankBinary also turns each byte that is not UTF-8 into U+FFFD, as any mapping does.
-func blankBinary(r rune) rune {
-	if textfile.IsBinary(r) {
-		return ' '
-	}
-	return r
-}
-
-func (b *builder) fault(line int, err error) {
-	if b.BadRowCount++; b.BadRowCount <= namedFaults {
-		b.BadRows = append(b.BadRows, fmt.Sprintf("line %d: %v", line, err))
-	}
-}
-
-func (b *builder) intern(eais []ran.EAI) uint32 {
-	if len(eais) == 0 {
-		return 0
-	}
-	slices.Sort(eais)
-	eais = slices.Compact(eais)
-	key := fmt.Sprint(eais)
-	if _, ok := b.eaiIndex[key]; !ok {
-		b.eaiIndex[key], b.eaiSets = uint32(len(b.eaiSets)), append(b.eaiSets, eais)
-	}
-	return b.eaiIndex[key]
-}
-
-func (b *builder) finish() (*Inventory, Findings, error) {
 	switch {
-	case b.unusable > len(b.drafts):
-		return nil, b.Findings, fmt.Errorf("%d of its %d rows cannot be read: %s", b.unusable, b.unusable+len(b.drafts), b.BadRows[0])
-	case len(b.drafts) == 0 && b.Skipped > 0:
-		return nil, b.Findings, fmt.Errorf("it lists no cell of this gateway's: %s", b.Notes[len(b.Notes)-1])
-	case len(b.drafts) == 0:
-		return nil, b.Findings, errors.New("it lists no cell")
+	case doubts != nil:
+		return nil, l.refuse(doubts)
+	case r.unusable > good:
+		return nil, fmt.Errorf("%d of its %d rows cannot be read: %s", r.unusable, r.unusable+good, r.BadRows[0])
+	case good == 0 && r.Skipped > 0:
+		return nil, fmt.Errorf("it lists no cell of this gateway's: %s", r.firstSkip)
+	case good == 0:
+		return nil, errors.New("it lists no cell")
 	}
-	slices.SortFunc(b.drafts, func(x, y draft) int {
-		return cmp.Or(compareEntries(x.entry, y.entry), cmp.Compare(x.line, y.line))
-	})
-	v := &Inventory{entries: make([]entry, 0, len(b.drafts)), names: strings.Clone(b.names.String())}
-	for rest := b.drafts; len(rest) > 0; {
-		first := rest[0]
-		for rest = rest[1:]; len(rest) > 0 && sameCell(first.entry, rest[0].entry); rest = rest[1:] {
-			b.merge(&first, rest[0])
+	return r, nil
+}
+
+func (r *reading) readRows(ctx context.Context, t *table) error {
+	for ctx.Err() == nil {
+		record, err := t.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
 		}
-		v.entries = append(v.entries, first.entry)
+		// Its numbers are the same in any code page, so the row still counts.
+		if !r.garbled && slices.ContainsFunc(record.fields, isGarbled) {
+			r.garbled = true
+			r.Notes = append(r.Notes, fmt.Sprintf("line %d is not UTF-8, so names will look wrong: "+
+				"save the file as UTF-8, or name its code page with --cells-encoding", record.line))
+		}
+		if record.line < r.layout.firstLine || isBlank(record.fields) {
+			continue
+		}
+		if err := r.add(row{r.layout, record.fields}, record.line); err != nil {
+			return fmt.Errorf("line %d: %w", record.line, err)
+		}
 	}
-	v.eaiSets = b.eaiSets
-	v.index()
-	return v, b.Findings, nil
+	return context.Cause(ctx)
 }
 
-// sameCell tells apart a cell's rows for each core, and identities that only two different guesses made equal.
-func sameCell(a, b entry) bool {
-	differ := a.traits ^ b.traits
-	return a.id() == b.id() && !differ.has(isNG) && (differ == 0 || !(a.traits & b.traits).has(isGuessed))
+func isGarbled(field string) bool { return strings.ContainsRune(field, utf8.RuneError) }
+
+// add returns an error only for a file that is past a limit.
+func (r *reading) add(row row, line int) error {
+	e, err := row.identify(&r.networks)
+	if err != nil && row.isRemark() {
+		return nil
+	}
+	if skip, ok := errors.AsType[skipError](err); ok {
+		if r.Skipped++; r.Skipped == 1 {
+			r.firstSkip = fmt.Sprintf("line %d is the first that was skipped: %v", line, skip)
+			r.Notes = append(r.Notes, r.firstSkip)
+		}
+		return nil
+	}
+	r.tallies = r.tallies.count(row.fields)
+	if err != nil {
+		r.unusable++
+		r.fault(line, err)
+		r.signs.seeBadRow(row, line)
+		return nil
+	}
+
+	text, c := row.value(columns.EAI)
+	eais, badEAI := parseEAIs(text, c.base)
+	if e.lat, e.lon, err = row.position(); err != nil || badEAI != nil {
+		r.fault(line, cmp.Or(err, badEAI))
+		r.signs.seeBadRow(row, line)
+	}
+	r.signs.seeCell(&e)
+	d, err := r.builder.add(draft{e, int32(line)}, row.text(columns.Name), eais)
+	if r.firstCell.line == 0 {
+		r.firstCell = d
+	}
+	return err
 }
 
-// merge takes in a cell's further row: tools write one for each antenna or emergency area.
-func (b *builder) merge(first *draft, again draft) {
+// seeRepeat judges a cell's further row. Tools write one for each antenna or emergency area.
+func (r *reading) seeRepeat(first, again draft) {
 	if first.tac != again.tac {
-		b.fault(int(again.line), fmt.Errorf("cell %v has tac %d here and %d on line %d", first.id(), again.area().tac, first.area().tac, first.line))
-		return
+		r.fault(int(again.line), fmt.Errorf("cell %v has tac %d here and %d on line %d", first.id(), again.area().tac, first.area().tac, first.line))
 	}
-	first.eais = b.intern(slices.Concat(b.eaiSets[first.eais], b.eaiSets[again.eais]))
+	if first.eais == again.eais {
+		r.signs.idle++
+	}
+	if first.tac != again.tac || first.lat != again.lat || first.lon != again.lon || r.builder.name(first) != r.builder.name(again) {
+		if r.signs.clashing++; r.signs.clashing == 1 {
+			r.signs.firstClash = [2]draft{first, again}
+		}
+	}
 }

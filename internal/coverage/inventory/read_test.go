@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -12,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 
+	"cbgw/internal/config/columns"
 	"cbgw/internal/coverage/inventory"
 	"cbgw/ran"
 )
@@ -114,26 +116,27 @@ func TestACodePageIsNamedAndNeverGuessed(t *testing.T) {
 }
 
 func TestABadRowIsNamedAndSpoilsNoOther(t *testing.T) {
-	const before, after = "tac,cell,enb,name,lat,lon,eai,radio\n7,1,,\"two\nlines\"\n", "\n7,3,,\"Third\"\n"
+	const before, after = "tac,cell,enb,name,lat,lon,eai,radio\n7,1,1,\"two\nlines\"\n", "\n7,3,1,\"Third\"\n"
 	for row, want := range map[string]struct {
 		fault string
 		cells int
 	}{
-		"seven,2":               {`line 4: tac "seven": want a number from 0 to 16777215`, 2},
-		"7,":                    {`line 4: cell "": want a number`, 2},
-		"7,1.23457E+10":         {"in plain digits", 2},
-		"1.000,2":               {`tac "1.000"`, 2},
-		"7,300,74565":           {"cell 300 is neither a number within enb 74565", 2},
-		"7,268435456,,,,,,4G":   {"from 0 to 268435455", 2},
-		"7,2,,,,,,WiFi":         {`radio "WiFi"`, 2},
-		"7,2,,,52,5,4,25,,4G":   {"it has 10 fields and the header 8", 2},
-		"8,1":                   {"line 4: cell 001-01:0x0000001 has tac 8 here and 7 on line 2", 2},
-		"7,2,,,152.5,4":         {`line 4: latitude "152.5"`, 3},
-		"7,2,,,52.5":            {"only one of latitude and longitude", 3},
-		"7,2,,Pi\x00er,1,(4)":   {"", 3},
-		"7,2,,,NaN°,4":          {"latitude", 3},
-		"7,2,,,,,coast":         {`eai "coast"`, 3},
-		`7,2,,The "North" mast`: {"", 3},
+		"seven,258":              {`line 4: tac "seven": want a number from 0 to 16777215`, 2},
+		"7,":                     {`line 4: cell "": want a number`, 2},
+		"7,1.23457E+10":          {"in plain digits", 2},
+		"1.000,258":              {`tac "1.000"`, 2},
+		"7,300,74565":            {"cell 300 is neither a number within enb 74565", 2},
+		"7,2":                    {"cell 2 is a number within a site, and the row names no site", 2},
+		"7,268435456,,,,,,4G":    {"from 0 to 268435455", 2},
+		"7,2,1,,,,,WiFi":         {`radio "WiFi"`, 2},
+		"7,2,1,,52,5,4,25,,4G":   {"it has 10 fields and the header 8", 2},
+		"8,1,1":                  {"line 4: cell 001-01:0x0000101 has tac 8 here and 7 on line 2", 2},
+		"7,2,1,,152.5,4":         {`line 4: latitude "152.5"`, 3},
+		"7,2,1,,52.5":            {"only one of latitude and longitude", 3},
+		"7,2,1,Pi\x00er,1,(4)":   {"", 3},
+		"7,2,1,,NaN°,4":          {"latitude", 3},
+		"7,2,1,,,,coast":         {`eai "coast"`, 3},
+		`7,2,1,The "North" mast`: {"", 3},
 	} {
 		cells, findings := read(t, before+row+after, "001-01")
 		faults := strings.Join(findings.BadRows, "\n")
@@ -148,11 +151,11 @@ func TestAnUnusableFileSaysWhy(t *testing.T) {
 		"":                            "no header",
 		"001-01,7,1\n":                "no header",
 		"Cells\nplmn;cell;name\n":     `line 2: the header has no column "tac"`,
-		"mcc,tac,cell\n":              `"mcc" and "mnc" together`,
-		"tac,cell,Cell\n":             `two columns "cell"`,
+		"mcc,tac,cell\n":              `no column "mnc"`,
+		"tac,cell,Cell\n7,257,258\n":  `column 2 "cell" and column 3 "Cell" could both hold the field cell`,
 		"tac,cell\n":                  "it lists no cell",
 		"plmn,tac,cell\n262-02,7,1\n": `line 2 is the first that was skipped: network "262-02" is not in --plmn`,
-		"tac,cell\n7,1\nx,2\nx,3\n":   "2 of its 3 rows cannot be read: line 3",
+		"tac,cell\n7,257\nx,2\nx,3\n": "2 of its 3 rows cannot be read: line 3",
 		"t\x00a\x00c\x00":             "save it as CSV in UTF-8, or name its encoding",
 		"tac,cell\n" + strings.Repeat("x", 2<<20):                    "line 2: the row is longer than 1 MiB",
 		"tac,cell,name\n7,1,\"North\n7,2,South\n":                    "line 2: column 3 starts with a quote that is not closed",
@@ -178,28 +181,61 @@ func TestANetworkIsRefusedOnlyWhereTwoCouldBeMeant(t *testing.T) {
 		{"001-01 310-010", ",,", "could be"},
 		{"001-01", "Jan-01,,", "want an MCC and an MNC"},
 	} {
-		cells, _, err := inventory.Read(t.Context(), strings.NewReader("plmn,mcc,mnc,tac,cell\n"+test.plmnMCCAndMNC+",7,1"), serving(t, test.served))
+		cells, _, err := inventory.Read(t.Context(), strings.NewReader("plmn,mcc,mnc,tac,cell\n"+test.plmnMCCAndMNC+",7,257"), serving(t, test.served))
 		if err != nil && !strings.Contains(err.Error(), " "+test.want) || err == nil && cells.At(0).ID.PLMN.String() != test.want {
 			t.Errorf("%+v: got %v, %v", test, describe(cells), err)
 		}
 	}
 }
 
+func TestWithNoListOfNetworksEachIsTakenAsWritten(t *testing.T) {
+	cells, _ := read(t, "plmn,mcc,mnc,tac,cell\n,,,7,257\n,1,2,7,258\n310-010,,,7,259\n103,,,7,260\n310410,,,7,261\n", "")
+	want := []string{"001-01:0x0000101 7", "001-02:0x0000102 7", "310-010:0x0000103 7", "001-03:0x0000104 7", "310-410:0x0000105 7"}
+	if diff := cmp.Diff(want, describe(cells)); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestAFilePastALimitIsRefused(t *testing.T) {
+	rows := func(header string, count int, row func(i int) string) string {
+		lines := []string{header}
+		for i := range count {
+			lines = append(lines, row(i))
+		}
+		return strings.Join(lines, "\n")
+	}
+	for want, text := range map[string]string{
+		"line 2: its cell is in more than 256 emergency areas": rows("tac,cell,eai", 30_000, func(i int) string { return fmt.Sprint("7,257,", i) }),
+		"more than 200000 tracking areas":                      rows("tac,cell", 200_001, func(i int) string { return fmt.Sprint(i, ",", 256+i) }),
+		"more than 1000000 items in all": rows("tac,cell,eai", 4000, func(i int) string {
+			return fmt.Sprint("7,", 256+i, ",", 1000+i, strings.ReplaceAll(rows("", 255, strconv.Itoa), "\n", " "))
+		}),
+	} {
+		if _, _, err := inventory.Read(t.Context(), strings.NewReader(text), serving(t, "001-01")); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+	cells, _ := read(t, rows("tac,cell,eai", 256, func(i int) string { return fmt.Sprint("7,257,", i) }), "001-01")
+	if got := len(cells.At(0).EAIs); got != 256 {
+		t.Errorf("a cell with a row for each of 256 emergency areas is in %d", got)
+	}
+}
+
 func TestCellsOfBothRadios(t *testing.T) {
 	cells, findings := read(t, `tac,cell,enb,gnb,gnb_bits,radio,eai
-		7,5,,,,NR
+		7,0x1005,,,,NR
 		7,0x123450001
 		7,2,,0x12345,20
 		7,2,,0x12345,28
 		7,0x000abc003,,0xabc
 		7,4,,0x777
 		7,5,0x777
-		7,1,,,,,9;8
-		7,1,,,,,3
-		70000,1,,,,ng-eNB`, "001-01")
+		7,257,,,,,9;8
+		7,257,,,,,3
+		70000,257,,,,ng-eNB`, "001-01")
 	want := []string{
-		"001-01:0x0000001 7 [3 8 9]", "001-01:0x0000001 70000", "001-01:0x0077705 7",
-		"001-01:nr:0x000000005 7", "001-01:nr:0x000777004 7", "001-01:nr:0x000abc003 7", "001-01:nr:0x001234502 7", "001-01:nr:0x123450001 7",
+		"001-01:0x0000101 7 [3 8 9]", "001-01:0x0000101 70000", "001-01:0x0077705 7",
+		"001-01:nr:0x000001005 7", "001-01:nr:0x000777004 7", "001-01:nr:0x000abc003 7", "001-01:nr:0x001234502 7", "001-01:nr:0x123450001 7",
 	}
 	if diff := cmp.Diff(want, describe(cells)); diff != "" || !slices.Equal(findings.BadRows, []string{`line 4: gnb_bits "20": want 22 to 32`}) {
 		t.Errorf("%s%v", diff, findings.BadRows)
@@ -223,10 +259,15 @@ func TestCellsOfBothRadios(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	f.Add("mcc;mnc;tac;cell;gnb;name;lat;lon;eai\n1;1;7;2;9;\"a\nb\";52°3'N;4,5;1 2\n")
-	served := serving(f, "001-01")
-	f.Fuzz(func(t *testing.T, text string) {
-		cells, _, err := inventory.Read(t.Context(), strings.NewReader(text), served)
+	f.Add("mcc;mnc;tac;cell;gnb;name;lat;lon;eai\n1;1;7;2;9;\"a\nb\";52°3'N;4,5;1 2\n", "")
+	f.Add("Site,CELL,CID,TAC (hex),System,Status,Lat_Site,Lon_Site\n9,1,2305,1a,LTE,up,1,2\n9,2,2306,1b,GSM,down,1,2\n", "enb=Site,status=6:up")
+	f.Add("LTE,1,1,7,19088641\n", "radio=1,tac=4:hex,cell=5")
+	f.Fuzz(func(t *testing.T, text, setting string) {
+		options := serving(t, "001-01")
+		for item := range strings.SplitSeq(setting, ",") {
+			options.Columns, _ = columns.Add(options.Columns, item) // a bad item is left out
+		}
+		cells, _, err := inventory.Read(t.Context(), strings.NewReader(text), options)
 		if (err == nil) != (cells.Len() > 0) {
 			t.Fatalf("%d cells and %v", cells.Len(), err)
 		}
@@ -242,8 +283,9 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
-func BenchmarkMillionCells(b *testing.B) {
-	const count = 1_000_000
+// BenchmarkMostCells reads as many cells as an inventory may have.
+func BenchmarkMostCells(b *testing.B) {
+	const count = 3_000_000
 	var text strings.Builder
 	text.WriteString("mcc;mnc;tac;enb;cell;name;lat;lon\n")
 	for i := range count {

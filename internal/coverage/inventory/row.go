@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"cbgw/internal/config/columns"
 	"cbgw/ran"
 )
 
@@ -17,80 +18,154 @@ const (
 	maxEPSTAC = 1<<16 - 1
 )
 
-// A row is a line's fields under their header.
+// A row is a line's fields, and what their columns hold.
 type row struct {
-	header *header
+	layout *layout
 	fields []string
 }
 
-func (r row) value(of role) string { return r.header.value(r.fields, of) }
+// value returns the row's text for a field, and the column that it is from. Both are zero if it has none.
+func (r row) value(field columns.Field) (string, column) {
+	for _, c := range r.layout.taken[field] {
+		text := c.in(r.fields)
+		if field != columns.Name {
+			text = bare(text)
+		}
+		if text != "" {
+			return text, c
+		}
+	}
+	return "", column{}
+}
+
+func (r row) text(field columns.Field) string {
+	text, _ := r.value(field)
+	return text
+}
+
+func (r row) has(field columns.Field) bool { return r.text(field) != "" }
+
+func (r row) number(field columns.Field, bits int) (uint64, error) {
+	text, c := r.value(field)
+	return parseWhole(field.String(), text, c.base, bits)
+}
+
+// bare undoes the ways in which spreadsheets keep a number as text, and in which databases write no value.
+func bare(text string) string {
+	if text == "" || '0' <= text[0] && text[0] <= '9' {
+		return text
+	}
+	if quoted, ok := strings.CutPrefix(text, `="`); ok {
+		return strings.TrimSuffix(quoted, `"`)
+	}
+	switch strings.ToLower(text) {
+	case "-", "na", "n/a", "#n/a", "nan", "null", "none", `\n`:
+		return ""
+	}
+	return strings.TrimPrefix(text, "'")
+}
+
+// isRemark reports whether the row is a comment, or the header again, as where files were joined.
+func (r row) isRemark() bool {
+	differs := func(c column) bool { return !strings.EqualFold(c.in(r.fields), c.heading) }
+	return strings.HasPrefix(r.fields[0], "#") || !slices.ContainsFunc(r.layout.all, differs)
+}
 
 // identify reads what a cell cannot be counted without.
 func (r row) identify(n *networks) (e entry, err error) {
-	if extra := r.fields[min(len(r.fields), len(r.header.names)):]; strings.Join(extra, "") != "" {
-		return e, fmt.Errorf("it has %d fields and the header %d: put a value that holds the separator in quotes", len(r.fields), len(r.header.names))
+	// Where spaces part the fields, an empty one leaves no trace, and shifts those after it.
+	if width := r.layout.width; len(r.fields) > width && !isBlank(r.fields[width:]) || len(r.fields) < width && r.layout.separator == ' ' {
+		return e, fmt.Errorf("it has %d fields and the header %d: put a value that holds the separator in quotes", len(r.fields), width)
 	}
 	if e.traits, err = r.radio(); err != nil {
 		return e, err
 	}
-	if e.plmn, err = n.find(r.value(rolePLMN), r.value(roleMCC), r.value(roleMNC)); err != nil {
+	if e.plmn, err = n.find(r.text(columns.PLMN), r.text(columns.MCC), r.text(columns.MNC)); err != nil {
 		return e, err
 	}
-	tac, err := parseWhole("tac", r.value(roleTAC), tacBits)
+	if err := r.checkStatus(); err != nil {
+		return e, err
+	}
+	tac, err := r.number(columns.TAC, tacBits)
 	if err != nil {
 		return e, err
 	}
 	if e.tac = [3]byte{byte(tac >> 16), byte(tac >> 8), byte(tac)}; tac > maxEPSTAC {
 		e.traits |= isNG
 	}
-	return e, r.locateInSite(&e)
+	if err := r.locateInSite(&e); err != nil {
+		return e, err
+	}
+	// Cells that are merged in a spreadsheet are saved with their value in the first row only.
+	hasSites := r.layout.has(columns.ENB) || r.layout.has(columns.GNB)
+	if hasSites && e.inSiteZero() && !r.has(columns.ENB) && !r.has(columns.GNB) {
+		return e, fmt.Errorf("cell %d is a number within a site, and the row names no site", e.cell)
+	}
+	return e, nil
+}
+
+func (r row) checkStatus() error {
+	for _, c := range r.layout.taken[columns.Status] {
+		text := c.in(r.fields)
+		if !slices.ContainsFunc(c.inService, func(value string) bool { return strings.EqualFold(value, text) }) {
+			return skipError(fmt.Sprintf("its status is %.40q", text))
+		}
+	}
+	return nil
 }
 
 // radio goes by the other columns where the row does not say.
 func (r row) radio() (traits, error) {
-	text := r.value(roleRadio)
+	text := r.text(columns.Radio)
 	if text == "" {
-		cell, _ := parseWhole("cell", r.value(roleCell), ran.GNodeB.CellBits()) // zero if it is bad, which is found later
-		if r.value(roleGNB)+r.value(roleNCI) != "" && r.value(roleENB) == "" || cell>>ran.ENodeB.CellBits() != 0 {
+		cell, _ := r.number(columns.Cell, ran.GNodeB.CellBits()) // zero if it is bad, which is found later
+		if (r.has(columns.GNB) || r.has(columns.NCI)) && !r.has(columns.ENB) || cell>>ran.ENodeB.CellBits() != 0 {
 			return isNR | isNG, nil
 		}
 		return 0, nil
 	}
-	switch plain(text) {
-	case "lte", "4g", "4glte", "ltefdd", "ltetdd", "ltea", "eutra", "eutran", "enb", "enodeb":
+	switch radioNamed(text) {
+	case lteRadio:
 		return 0, nil
-	case "ngenb", "elte":
+	case ngENBRadio:
 		return isNG, nil
-	case "nr", "5g", "5gnr", "nr5g", "5gsa", "nrsa", "gnb", "gnodeb":
+	case nrRadio:
 		return isNR | isNG, nil
-	case "gsm", "2g", "umts", "wcdma", "3g", "cdma", "nbiot", "nsa", "5gnsa", "nrnsa":
-		return 0, skipError(fmt.Sprintf("radio %q gets no warning from this gateway", text))
+	case otherRadio:
+		return 0, skipError(fmt.Sprintf("radio %.40q gets no warning from this gateway", text))
+	default:
+		return 0, fmt.Errorf("radio %.20q: want lte, nr or ng-enb", text)
 	}
-	return 0, fmt.Errorf("radio %.20q: want lte, nr or ng-enb", text)
 }
 
-// locateInSite sets the cell's identity, and the length of its site's ID if the row names the site.
+// locateInSite sets the cell's identity, and the length of its site's ID if the row shows it.
 func (r row) locateInSite(e *entry) error {
 	nr := e.traits.has(isNR)
-	what, cellText, siteText := "enb", r.value(roleCell), r.value(roleENB)
-	if nr {
-		what, cellText, siteText = "gnb", cmp.Or(r.value(roleNCI), cellText), cmp.Or(r.value(roleGNB), siteText)
+	cellField, siteField := columns.Cell, columns.ENB
+	if nr && r.has(columns.NCI) {
+		cellField = columns.NCI
 	}
-	cell, err := parseWhole("cell", cellText, kindOf(nr).CellBits())
-	if e.cell = ran.CellIdentity(cell); err != nil || siteText == "" {
-		return err
+	if nr && r.has(columns.GNB) {
+		siteField = columns.GNB
 	}
-	site, err := parseWhole(what, siteText, ran.MaxGNBBits)
+	cell, err := r.number(cellField, kindOf(nr).CellBits())
 	if err != nil {
 		return err
 	}
 	lengths := siteLengths(nr)
-	if text := r.value(roleGNBBits); nr && text != "" {
-		bits, err := parseWhole("gnb_bits", text, 8)
+	if nr && r.has(columns.GNBBits) {
+		bits, err := r.number(columns.GNBBits, 8)
 		if err != nil || !slices.Contains(lengths, uint8(bits)) {
-			return fmt.Errorf("gnb_bits %.20q: want %d to %d", text, ran.MinGNBBits, ran.MaxGNBBits)
+			return fmt.Errorf("gnb_bits %.20q: want %d to %d", r.text(columns.GNBBits), ran.MinGNBBits, ran.MaxGNBBits)
 		}
-		lengths = []uint8{uint8(bits)}
+		lengths, e.traits = []uint8{uint8(bits)}, e.traits.withSiteBits(uint8(bits))
+	}
+	if e.cell = ran.CellIdentity(cell); !r.has(siteField) {
+		return nil
+	}
+	site, err := r.number(siteField, ran.MaxGNBBits)
+	if err != nil {
+		return err
 	}
 	for _, bits := range lengths {
 		id, ok := join(nr, site, bits, cell)
@@ -104,12 +179,12 @@ func (r row) locateInSite(e *entry) error {
 		}
 		return nil
 	}
-	return fmt.Errorf("cell %d is neither a number within %s %d nor an identity that begins with it", cell, what, site)
+	return fmt.Errorf("cell %d is neither a number within %v %d nor an identity that begins with it", cell, siteField, site)
 }
 
 // position returns unlocated for a row with none, or with the 0, 0 that tools write for none.
 func (r row) position() (lat, lon int32, err error) {
-	latText, lonText := r.value(roleLat), r.value(roleLon)
+	latText, lonText := r.text(columns.Lat), r.text(columns.Lon)
 	if latText == "" && lonText == "" {
 		return unlocated, 0, nil
 	} else if latText == "" || lonText == "" {
@@ -124,9 +199,9 @@ func (r row) position() (lat, lon int32, err error) {
 }
 
 // parseEAIs reads a cell's emergency areas, of which it may have several.
-func parseEAIs(text string) (eais []ran.EAI, err error) {
+func parseEAIs(text string, base columns.Base) (eais []ran.EAI, err error) {
 	for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(separators+"/\n", r) }) {
-		eai, err := parseWhole("eai", item, eaiBits)
+		eai, err := parseWhole("eai", item, base, eaiBits)
 		if err != nil {
 			return eais, err
 		}

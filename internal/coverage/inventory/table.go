@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -31,7 +32,12 @@ func decode(file io.Reader, codePage encoding.Encoding) (text io.Reader, head st
 	if codePage == nil {
 		codePage = encoding.Nop
 	}
-	buffered := bufio.NewReaderSize(transform.NewReader(file, unicode.BOMOverride(codePage.NewDecoder())), headSize)
+	raw := bufio.NewReader(file)
+	magic, _ := raw.Peek(raw.Size()) // an error comes again with the next read
+	if err := textfile.CheckUnpacked(magic); err != nil {
+		return nil, "", fmt.Errorf("%w, or, if it is a workbook, save its sheet as CSV", err)
+	}
+	buffered := bufio.NewReaderSize(transform.NewReader(raw, unicode.BOMOverride(codePage.NewDecoder())), headSize)
 	start, err := buffered.Peek(headSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, "", err
@@ -68,24 +74,45 @@ func newTable(text io.Reader, separator rune) *table {
 	return &table{rows, limit}
 }
 
-// next returns a row's fields, which are valid until the next call, and its first line. After the last row it returns [io.EOF].
-func (t *table) next() (fields []string, line int, err error) {
+// A record is a row's fields, and the line on which it starts.
+type record struct {
+	fields []string
+	line   int
+}
+
+// next returns a row, which is valid until the next call. After the last it returns [io.EOF].
+func (t *table) next() (r record, err error) {
 	t.limit.N = maxRowSize
-	fields, err = t.rows.Read()
-	if err == nil {
-		line, _ = t.rows.FieldPos(0)
+	if r.fields, err = t.rows.Read(); err == nil {
+		r.line, _ = t.rows.FieldPos(0)
 	}
 	if t.limit.N == 0 {
-		return nil, 0, fmt.Errorf("line %d: the row is longer than %d MiB, or has a quote that is not closed", line, maxRowSize>>20)
+		return record{}, fmt.Errorf("line %d: the row is longer than %d MiB, or has a quote that is not closed", r.line, maxRowSize>>20)
 	}
-	for i, field := range fields {
+	for i, field := range r.fields {
 		// A quote that is not closed takes the rows after it into its field, and their cells would be lost without a sign.
-		if strings.Contains(field, "\n") && strings.Count(field, string(t.rows.Comma)) >= max(1, len(fields)-1) {
-			return nil, 0, fmt.Errorf("line %d: column %d starts with a quote that is not closed", line, i+1)
+		if strings.Contains(field, "\n") && strings.Count(field, string(t.rows.Comma)) >= max(1, len(r.fields)-1) {
+			return record{}, fmt.Errorf("line %d: column %d starts with a quote that is not closed", r.line, i+1)
 		}
-		fields[i] = strings.TrimFunc(field, isPadding)
+		r.fields[i] = strings.TrimFunc(field, isPadding)
 	}
-	return fields, line, err
+	return r, err
+}
+
+// first returns up to n rows. It stops at a fault, which the reading of the whole file reports.
+func (t *table) first(n int) (records []record) {
+	for range n {
+		r, err := t.next()
+		if err != nil {
+			break
+		}
+		records = append(records, record{slices.Clone(r.fields), r.line})
+	}
+	return records
+}
+
+func isBlank(fields []string) bool {
+	return !slices.ContainsFunc(fields, func(field string) bool { return field != "" })
 }
 
 // isPadding includes the Ctrl-Z with which DOS programs end a file, and the marks of files that were joined end to end.

@@ -43,6 +43,9 @@ func Read(path string) (string, error) {
 // Decode returns raw as UTF-8 with LF line endings and no byte-order mark. Any
 // other encoding is an error, since a wrong guess would put gibberish on air.
 func Decode(raw []byte) (string, error) {
+	if err := CheckUnpacked(raw); err != nil {
+		return "", err
+	}
 	decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
 	if err != nil {
 		return "", err
