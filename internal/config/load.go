@@ -55,7 +55,7 @@ func (s setting) assign(from source, items []item) error {
 		s.value.clear()
 	}
 	var faults []error
-	empty := true
+	count := 0
 	for _, it := range items {
 		texts := []string{it.text}
 		if isList {
@@ -65,18 +65,20 @@ func (s setting) assign(from source, items []item) error {
 			if text = strings.TrimSpace(text); text == "" {
 				continue
 			}
-			empty = false
+			if count++; count > maxListItems {
+				return from.fault(s.name, fmt.Errorf("a list may have %d items at most", maxListItems))
+			}
 			if err := s.value.set(text); err != nil {
 				faults = append(faults, source{from.name, it.line}.fault(s.name, err))
 			}
 		}
 	}
-	if empty {
+	if count == 0 {
 		// Falling back to the default would let an unset shell variable turn
 		// off the token or open an allow-list.
 		return from.fault(s.name, errors.New("the value is empty; give one, or leave the setting out"))
 	}
-	return errors.Join(faults...)
+	return joinFaults(faults)
 }
 
 // A Loader gathers the settings from flags, the environment and a YAML file.
@@ -125,7 +127,7 @@ func (f *flagValue) Set(text string) error {
 	return nil
 }
 
-// Load returns the validated configuration, or every fault in it, one a line.
+// Load returns the validated configuration, or the faults in it, one a line.
 // Call it once the flags are parsed.
 func (l *Loader) Load() (Config, error) {
 	r, err := l.read()
@@ -151,7 +153,7 @@ func (l *Loader) read() (*reading, error) {
 		return nil, err
 	}
 	r.complete()
-	return r, errors.Join(r.faults...)
+	return r, joinFaults(r.faults)
 }
 
 // gather reads the file, the environment and the flags into r's settings. It

@@ -148,12 +148,10 @@ func TestFlagsOverrideVariablesWhichOverrideTheFile(t *testing.T) {
 }
 
 func TestScalarsAreReadAsWritten(t *testing.T) {
-	c := input{yaml: "\ufeff---\r\nplmn:\r\n  - 001-01\r\n  - 001-001\r\nmme-group: 0\r\nmme-code: 010\r\nnode-id: 1e3\r\nmme-name: no\r\n" +
-		"cbc-allow: &core [192.0.2.0/24]\r\nenb-allow: *core\r\n"}.load(t)
+	c := input{yaml: "\ufeff---\r\nplmn:\r\n  - 001-01\r\n  - 001-001\r\nmme-group: 0\r\nmme-code: 010\r\nnode-id: 1e3\r\nmme-name: no\r\n"}.load(t)
 	same(t, "PLMNs", c.PLMNs, []ran.PLMN{{0x00, 0xf1, 0x10}, {0x00, 0x01, 0x10}})
 	same(t, "code", c.MMECode, 10)
 	same(t, "names", c.NodeID+" "+c.MMEName, "1e3 no")
-	same(t, "alias", fmt.Sprint(c.ENBAllow), "[192.0.2.0/24]")
 }
 
 func TestServiceLinksAndStrangersDoNoHarm(t *testing.T) {

@@ -13,6 +13,13 @@ import (
 	"cbgw/internal/text/textfile"
 )
 
+// These keep a file that holds no settings from costing much time, or filling the terminal.
+const (
+	maxFileSize  = 1 << 20
+	maxListItems = 10_000
+	maxFaults    = 20
+)
+
 // readFile walks the YAML's nodes and never lets the parser choose a type, so
 // that 001-01 and 010 reach their settings as they were written. It returns
 // an error only when no key can be read.
@@ -21,6 +28,9 @@ func (r *reading) readFile(path string) error {
 	if err != nil {
 		return err
 	}
+	if len(text) > maxFileSize {
+		return fmt.Errorf("%s: larger than %d MiB, which no file of settings is", path, maxFileSize>>20)
+	}
 	pairs, err := parseMapping(path, text)
 	if err != nil {
 		return err
@@ -28,6 +38,9 @@ func (r *reading) readFile(path string) error {
 	for pair := range slices.Chunk(pairs, 2) {
 		if err := r.readKey(path, pair[0], pair[1]); err != nil {
 			r.faults = append(r.faults, err)
+		}
+		if len(r.faults) > maxFaults {
+			return joinFaults(r.faults)
 		}
 	}
 	return nil
@@ -45,13 +58,16 @@ func (r *reading) readKey(path string, key, value *yaml.Node) error {
 	}
 	r.sources[s.name] = from
 
-	nodes := []*yaml.Node{dealias(value)}
+	nodes := []*yaml.Node{value}
 	if nodes[0].Kind == yaml.SequenceNode && s.value.clear != nil {
 		nodes = nodes[0].Content
 	}
 	var items []item
 	for _, node := range nodes {
-		switch node = dealias(node); {
+		switch {
+		case node.Kind == yaml.AliasNode:
+			// Each use of an alias would cost as much as its value, so a small file could fill the memory.
+			return source{path, node.Line}.fault(s.name, errors.New("aliases are not read: write the value out"))
 		case node.Kind != yaml.ScalarNode:
 			return source{path, node.Line}.fault(s.name, fmt.Errorf("want %s, not a nested list or mapping", s.value.syntax))
 		case !strings.HasPrefix(node.Tag, "!!"), node.Anchor != "" && node.Value == "":
@@ -64,11 +80,12 @@ func (r *reading) readKey(path string, key, value *yaml.Node) error {
 	return nil
 }
 
-func dealias(node *yaml.Node) *yaml.Node {
-	if node.Kind == yaml.AliasNode {
-		return node.Alias
+// joinFaults is errors.Join for the first few.
+func joinFaults(faults []error) error {
+	if len(faults) > maxFaults {
+		faults = append(faults[:maxFaults:maxFaults], errors.New("there are more faults: mend these first"))
 	}
-	return node
+	return errors.Join(faults...)
 }
 
 // parseMapping returns the keys and values of the file's one document.
