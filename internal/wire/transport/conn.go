@@ -10,51 +10,19 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // closeTimeout bounds an orderly shutdown.
 const closeTimeout = 2 * time.Second
 
-var (
-	errFull         = errors.New("no room in the socket")
-	errCloseTimeout = fmt.Errorf("%w: it did not complete the shutdown in %v", ErrStalled, closeTimeout)
-	errPeerAborted  = fmt.Errorf("%w: the peer aborted it", ErrLost)
-	errShutDown     = fmt.Errorf("the peer shut the association down: %w", io.ErrClosedPipe)
-)
-
-// message is one whole SCTP user message.
-type message struct {
-	data    []byte
-	ppid    PPID
-	arrived time.Time // zero unless the kernel stamped it
-}
-
-// link is the part of an association that differs between networks. A conn
-// holds its lock for fit and write, and calls neither once it has called release.
-type link interface {
-	// read waits for a whole message. One that is over the limit is skipped with ErrTooLarge.
-	read() (message, error)
-	// stopReading makes read fail, now and from now on.
-	stopReading()
-	// fit makes sure that a message of this size can ever be written.
-	fit(size int) error
-	// write takes the whole message or returns errFull, without waiting.
-	write(msg []byte) error
-	// writeWhenRoom is write, but waits for room or for release.
-	writeWhenRoom(msg []byte) error
-	// progress reports whether anything written is unacknowledged and, if so,
-	// a number that changes whenever the peer acknowledges more.
-	progress() (acknowledged uint64, outstanding bool)
-	// shutdown ends the association in order, and reports whether it did so by the deadline.
-	shutdown(deadline time.Time) bool
-	// release frees the link, aborting the association if it still stands.
-	release()
-}
+var errCloseTimeout = fmt.Errorf("%w: it did not complete the shutdown in %v", ErrStalled, closeTimeout)
 
 // conn adds to a link what every network shares: the send queue, the stall
 // rules, the PPID check and the tap.
 type conn struct {
-	link          link
+	link          link.Link
 	opts          *Options
 	local, remote netip.AddrPort
 	received      time.Time // of the last message, with Options.Timestamps
@@ -62,6 +30,8 @@ type conn struct {
 	// busy tells the watchdog that something may be unacknowledged. Setting it
 	// is all that Send pays for stall detection.
 	busy atomic.Bool
+
+	closing sync.Mutex // held throughout Close
 
 	mu       sync.Mutex
 	queue    []waiting     // the first is being written
@@ -79,7 +49,7 @@ type waiting struct {
 	since time.Time
 }
 
-func newConn(l link, local, remote netip.AddrPort, opts *Options) *conn {
+func newConn(l link.Link, local, remote netip.AddrPort, opts *Options) *conn {
 	c := &conn{link: l, opts: opts, local: unmapped(local), remote: unmapped(remote)}
 	watch(c)
 	return c
@@ -89,7 +59,7 @@ func (c *conn) RemoteAddr() netip.AddrPort { return c.remote }
 func (c *conn) LocalAddr() netip.AddrPort  { return c.local }
 
 func (c *conn) Receive() ([]byte, error) {
-	m, err := c.link.read()
+	m, err := c.link.Read()
 	if errors.Is(err, ErrTooLarge) {
 		return nil, err
 	}
@@ -97,15 +67,15 @@ func (c *conn) Receive() ([]byte, error) {
 		return nil, c.readFailed(err)
 	}
 	if c.opts.Timestamps {
-		c.received = cmp.Or(m.arrived, time.Now())
+		c.received = cmp.Or(m.Arrived, time.Now())
 	}
 	if c.opts.Tap != nil {
-		c.opts.Tap(c.remote, c.local, m.ppid, m.data)
+		c.opts.Tap(c.remote, c.local, m.PPID, m.Data)
 	}
-	if m.ppid != c.opts.PPID && m.ppid != unspecified {
-		return nil, fmt.Errorf("%w: got %d, want %d", ErrWrongPPID, m.ppid, c.opts.PPID)
+	if m.PPID != c.opts.PPID && m.PPID != unspecified {
+		return nil, fmt.Errorf("%w: got %d, want %d", ErrWrongPPID, m.PPID, c.opts.PPID)
 	}
-	return m.data, nil
+	return m.Data, nil
 }
 
 func (c *conn) Received() time.Time { return cmp.Or(c.received, time.Now()) }
@@ -117,13 +87,13 @@ func (c *conn) readFailed(err error) error {
 	c.endErr = cmp.Or(c.endErr, err)
 	cause := c.endErr
 	if first && errors.Is(err, io.EOF) {
-		c.sendErr = errShutDown
+		c.sendErr = link.ErrShutDown
 	}
 	c.mu.Unlock()
 	if first {
 		if errors.Is(err, io.EOF) {
 			// The peer waits for this end's half of the shutdown.
-			c.link.shutdown(time.Now().Add(closeTimeout))
+			c.link.Shutdown(time.Now().Add(closeTimeout))
 		}
 		c.abort(cause)
 	}
@@ -147,7 +117,7 @@ func (c *conn) sendLocked(msg []byte) error {
 	if c.sendErr != nil {
 		return c.sendErr
 	}
-	if err := c.link.fit(len(msg)); err != nil {
+	if err := c.link.Fit(len(msg)); err != nil {
 		return err
 	}
 	if len(c.queue) > 0 && c.queued+len(msg) > c.opts.SendQueue {
@@ -159,7 +129,7 @@ func (c *conn) sendLocked(msg []byte) error {
 	}
 	c.busy.Store(true)
 	if c.flushed == nil {
-		if err := c.link.write(msg); !errors.Is(err, errFull) {
+		if err := c.link.Write(msg); !errors.Is(err, link.ErrFull) {
 			// A failure leaves the link to Receive, which may have messages yet to read.
 			c.sendErr = err
 			return err
@@ -179,7 +149,7 @@ func (c *conn) flush() {
 	for len(c.queue) > 0 && !c.released {
 		msg := c.queue[0].msg
 		c.mu.Unlock()
-		err := c.link.writeWhenRoom(msg)
+		err := c.link.WriteWhenRoom(msg)
 		c.mu.Lock()
 		if err != nil {
 			c.sendErr = cmp.Or(c.sendErr, err)
@@ -203,7 +173,7 @@ func (c *conn) stalled(now time.Time) error {
 	if len(c.queue) > 0 && now.Sub(c.queue[0].since) > limit {
 		return fmt.Errorf("%w: a message has waited %v for room", ErrStalled, limit)
 	}
-	switch acknowledged, outstanding := c.link.progress(); {
+	switch acknowledged, outstanding := c.link.Progress(); {
 	case !outstanding:
 		c.unacked = 0
 		c.busy.Store(len(c.queue) > 0)
@@ -220,6 +190,9 @@ func (c *conn) stalled(now time.Time) error {
 }
 
 func (c *conn) Close() error {
+	// A second caller waits for the first. It may be about to end the process, which would abort.
+	c.closing.Lock()
+	defer c.closing.Unlock()
 	c.mu.Lock()
 	ended, flushed := c.endErr != nil, c.flushed
 	if !ended {
@@ -230,7 +203,7 @@ func (c *conn) Close() error {
 		return nil
 	}
 	defer c.Abort()
-	c.link.stopReading()
+	c.link.StopReading()
 	deadline := time.Now().Add(closeTimeout)
 	if flushed != nil {
 		select {
@@ -239,7 +212,7 @@ func (c *conn) Close() error {
 			return errCloseTimeout
 		}
 	}
-	if !c.link.shutdown(deadline) {
+	if !c.link.Shutdown(deadline) {
 		return errCloseTimeout
 	}
 	return nil
@@ -255,6 +228,6 @@ func (c *conn) abort(cause error) {
 	c.mu.Unlock()
 	if !released {
 		unwatch(c)
-		c.link.release()
+		c.link.Release()
 	}
 }

@@ -16,6 +16,8 @@ import (
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // acceptPause is the wait after accept fails for want of descriptors or memory.
@@ -34,7 +36,7 @@ type kernelListener struct {
 
 	accepting sync.Mutex // guards pace and emptyAt
 	emptyAt   time.Time  // with Options.Timestamps: when no association was waiting
-	pace      *pacer
+	pace      *link.Pacer
 
 	mu        sync.Mutex
 	restarted []socket // while there are any, file's read deadline has passed
@@ -51,7 +53,7 @@ func onlyIPv4(addr *sctp.SCTPAddr) bool {
 	return len(addr.IPAddrs) > 0 && !slices.ContainsFunc(addr.IPAddrs, func(a net.IPAddr) bool { return a.IP.To4() == nil })
 }
 
-func listenKernel(addr Address, opts *Options) (Listener, error) {
+func listenKernel(addr Address, opts *Options) (*kernelListener, error) {
 	if !KernelAvailable() {
 		return nil, ErrNoKernelSCTP
 	}
@@ -65,7 +67,7 @@ func listenKernel(addr Address, opts *Options) (Listener, error) {
 	}
 	var fd int
 	unbound := opts.now()
-	config := sctp.SocketConfig{InitMsg: kernelInit, Control: func(_, _ string, raw syscall.RawConn) error {
+	config := sctp.SocketConfig{InitMsg: opts.initMessage(), Control: func(_, _ string, raw syscall.RawConn) error {
 		if err := raw.Control(func(created uintptr) { fd = int(created) }); err != nil {
 			return err
 		}
@@ -82,7 +84,7 @@ func listenKernel(addr Address, opts *Options) (Listener, error) {
 	if err := errors.Join(err, os.NewSyscallError("listen", unix.Listen(fd, math.MaxUint16))); err != nil {
 		return nil, errors.Join(err, l.file.Close())
 	}
-	l.pace = newPacer()
+	l.pace = link.NewPacer()
 	return l, nil
 }
 
@@ -91,7 +93,7 @@ func (l *kernelListener) Addr() Address { return l.addr }
 func (l *kernelListener) Close() (err error) {
 	l.closing.Do(func() {
 		close(l.closed)
-		l.pace.close()
+		l.pace.Close()
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		err = l.file.Close()
@@ -104,16 +106,25 @@ func (l *kernelListener) Close() (err error) {
 }
 
 func (l *kernelListener) Accept() (Conn, error) {
+	k, err := l.acceptLink()
+	if err != nil {
+		return nil, err
+	}
+	return k.open(), nil
+}
+
+func (l *kernelListener) acceptLink() (*kernelLink, error) {
 	l.accepting.Lock()
 	defer l.accepting.Unlock()
 	for {
-		l.pace.step()
+		l.pace.Step()
 		s, err := l.accept()
 		switch {
 		case err == nil && l.opts.admits(s.peer):
-			if link, err := newKernelLink(s.fd, s.emptyAt, l.opts); err == nil {
-				link.readmit = func(fd int, emptyAt time.Time) { l.readmit(socket{fd, s.peer, emptyAt}) }
-				return link.open(l.local, s.peer), nil
+			if k, err := newKernelLink(s.fd, s.emptyAt, l.opts); err == nil {
+				k.readmit = func(fd int, emptyAt time.Time) { l.readmit(socket{fd, s.peer, emptyAt}) }
+				k.local, k.remote = l.local, s.peer
+				return k, nil
 			}
 		case err == nil:
 			_ = unix.Close(s.fd)
@@ -149,6 +160,14 @@ func (l *kernelListener) accept() (s socket, err error) {
 }
 
 func dialKernel(ctx context.Context, addr Address, opts *Options) (*conn, error) {
+	k, err := dialKernelLink(ctx, addr, opts)
+	if err != nil {
+		return nil, err
+	}
+	return k.open(), nil
+}
+
+func dialKernelLink(ctx context.Context, addr Address, opts *Options) (*kernelLink, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -156,8 +175,14 @@ func dialKernel(ctx context.Context, addr Address, opts *Options) (*conn, error)
 	if err != nil {
 		return nil, err
 	}
+	var source *sctp.SCTPAddr
+	if opts.source != (Address{}) {
+		if source, err = sctp.ResolveSCTPAddr("sctp", opts.source.hostPort()); err != nil {
+			return nil, err
+		}
+	}
 	family := unix.AF_INET6
-	if onlyIPv4(resolved) {
+	if onlyIPv4(resolved) && (source == nil || onlyIPv4(source)) {
 		family = unix.AF_INET
 	}
 	unconnected := opts.now()
@@ -165,27 +190,31 @@ func dialKernel(ctx context.Context, addr Address, opts *Options) (*conn, error)
 	if err != nil {
 		return nil, err
 	}
-	if err = configure(fd, opts); err == nil {
+	if err = configure(fd, opts); err == nil && source != nil {
+		err = os.NewSyscallError("bind", sctp.SCTPBind(fd, source, sctp.SCTP_BINDX_ADD_ADDR))
+	}
+	if err == nil {
 		_, err = sctp.SCTPConnect(fd, resolved)
 	}
 	if err != nil && !errors.Is(err, unix.EINPROGRESS) {
 		return nil, errors.Join(err, unix.Close(fd))
 	}
-	link, err := newKernelLink(fd, unconnected, opts)
+	k, err := newKernelLink(fd, unconnected, opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := link.awaitConnected(ctx); err != nil {
-		link.release()
+	if err := k.awaitConnected(ctx); err != nil {
+		k.Release()
 		return nil, err
 	}
 	primary, _ := netip.AddrFromSlice(resolved.IPAddrs[0].IP)
-	return link.open(localAddrOf(fd), netip.AddrPortFrom(primary, addr.port)), nil
+	k.local, k.remote = localAddrOf(fd), netip.AddrPortFrom(primary.Unmap(), addr.port)
+	return k, nil
 }
 
 // awaitConnected reads the first notification, which tells how the handshake ended.
 func (l *kernelLink) awaitConnected(ctx context.Context) error {
-	stop := context.AfterFunc(ctx, l.stopReading)
+	stop := context.AfterFunc(ctx, l.StopReading)
 	err := l.raw.Read(l.receiveOnce)
 	if !stop() {
 		return ctx.Err()

@@ -55,10 +55,19 @@ func deliver(t *testing.T, client Conn, size int) (from, to time.Time) {
 	from = time.Now()
 	check(t, client.Send(payload(size)))
 	testenv.Eventually(t, "the acknowledgement", func() bool {
-		_, outstanding := client.(*conn).link.progress()
+		_, outstanding := client.(*conn).link.Progress()
 		return !outstanding
 	})
 	return from, time.Now()
+}
+
+func readable(c Conn) bool {
+	ready, _ := unix.Poll([]unix.PollFd{{Fd: int32(socketOf(c)), Events: unix.POLLIN}}, 0)
+	return ready > 0
+}
+
+func awaitReadable(t *testing.T, c Conn) {
+	testenv.Eventually(t, "the first part", func() bool { return readable(c) })
 }
 
 func testArrival(t *testing.T) {
@@ -81,12 +90,10 @@ func testArrivalOfParts(t *testing.T) {
 	const size = 3 * receiveWindow / 2
 	l := stampingListener(t)
 	client, server := dial(t, l.Addr(), Options{PPID: SBcAP}), accept(t, l)
+	exchange(t, client, server) // reads the notification that the association is up
 	from := time.Now()
 	check(t, client.Send(payload(size)))
-	testenv.Eventually(t, "the first part", func() bool {
-		ready, _ := unix.Poll([]unix.PollFd{{Fd: int32(socketOf(server)), Events: unix.POLLIN}}, 0)
-		return ready > 0
-	})
+	awaitReadable(t, server)
 	to := time.Now()
 	time.Sleep(unreadFor)
 	expect(t, server, payload(size))

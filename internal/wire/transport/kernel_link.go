@@ -15,6 +15,8 @@ import (
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // leastSendBuffer is a size that fits any socket (SOCK_MIN_SNDBUF).
@@ -34,6 +36,8 @@ type kernelLink struct {
 	fd         int // for calls under the conn's lock, which release cannot overtake
 	opts       *Options
 	sendBuffer int
+
+	local, remote netip.AddrPort
 
 	receiveOnce func(fd uintptr) bool // l.receive, bound once to spare an allocation
 	got         received
@@ -60,15 +64,15 @@ func newKernelLink(fd int, emptyAt time.Time, opts *Options) (*kernelLink, error
 	return l, nil
 }
 
-func (l *kernelLink) open(local, remote netip.AddrPort) *conn {
+func (l *kernelLink) open() *conn {
 	if l.opts.PPID == SBcAP {
 		l.bell = newBell(l)
 	}
-	return newConn(l, local, remote, l.opts)
+	return newConn(l, l.local, l.remote, l.opts)
 }
 
-// fit raises the send buffer, since the kernel refuses a message larger than it.
-func (l *kernelLink) fit(size int) error {
+// Fit raises the send buffer, since the kernel refuses a message larger than it.
+func (l *kernelLink) Fit(size int) error {
 	if size <= l.sendBuffer || size <= l.measureSendBuffer() {
 		return nil
 	}
@@ -87,7 +91,7 @@ func (l *kernelLink) measureSendBuffer() int {
 	return l.sendBuffer
 }
 
-func (l *kernelLink) write(msg []byte) error {
+func (l *kernelLink) Write(msg []byte) error {
 	if l.restarted.Load() {
 		return ErrRestarted
 	}
@@ -95,7 +99,7 @@ func (l *kernelLink) write(msg []byte) error {
 	case 0:
 		return nil
 	case unix.EAGAIN:
-		return errFull
+		return link.ErrFull
 	default:
 		// Later messages must not go out past the gap that this one leaves.
 		_ = unix.Shutdown(l.fd, unix.SHUT_WR)
@@ -103,14 +107,14 @@ func (l *kernelLink) write(msg []byte) error {
 	}
 }
 
-func (l *kernelLink) writeWhenRoom(msg []byte) (err error) {
+func (l *kernelLink) WriteWhenRoom(msg []byte) (err error) {
 	if pollErr := l.raw.Write(func(fd uintptr) bool {
 		// The room may be what a restart has made, and the reader may not know yet.
 		l.receiving.Lock()
 		defer l.receiving.Unlock()
 		l.readAhead(fd)
-		err = l.write(msg)
-		return !errors.Is(err, errFull)
+		err = l.Write(msg)
+		return !errors.Is(err, link.ErrFull)
 	}); pollErr != nil {
 		return fmt.Errorf("%w: %w", ErrLost, pollErr)
 	}
@@ -134,8 +138,8 @@ func getOption[T any](fd, option int) (value T, ok bool) {
 	return value, errno == 0
 }
 
-// progress counts chunks. A closed window shows too, as its probe stays unacknowledged.
-func (l *kernelLink) progress() (uint64, bool) {
+// Progress counts chunks. A closed window shows too, as its probe stays unacknowledged.
+func (l *kernelLink) Progress() (uint64, bool) {
 	status, ok := getOption[sctp.Status](l.fd, sctp.SCTP_STATUS)
 	if !ok || status.Unackdata == 0 {
 		return 0, false
@@ -144,7 +148,7 @@ func (l *kernelLink) progress() (uint64, bool) {
 	return stats.orderedChunksSent - uint64(status.Unackdata), true
 }
 
-func (l *kernelLink) shutdown(deadline time.Time) bool {
+func (l *kernelLink) Shutdown(deadline time.Time) bool {
 	_ = l.file.SetWriteDeadline(deadline)
 	// The notification that ends the association wakes writers as well as readers.
 	err := l.raw.Write(func(fd uintptr) bool {
@@ -161,7 +165,7 @@ func (l *kernelLink) shutdown(deadline time.Time) bool {
 // stateClosed is the kernel's SCTP_CLOSED. The library's constant of that name differs.
 const stateClosed sctp.StatusState = 1
 
-func (l *kernelLink) release() {
+func (l *kernelLink) Release() {
 	l.handBack()
 	_ = l.file.Close()
 }

@@ -14,11 +14,13 @@ import (
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // received is one part of a message, or its parts so far.
 type received struct {
-	message
+	link.Message
 	size  int // counts on where data has been given up
 	whole bool
 	err   error
@@ -33,21 +35,42 @@ func (l *kernelLink) await() error {
 	return l.raw.Read(l.receiveOnce)
 }
 
-func (l *kernelLink) read() (message, error) {
-	for !l.got.whole && l.got.err == nil {
-		if err := l.await(); err != nil {
-			l.got.err = fmt.Errorf("%w: %w", ErrLost, err)
-		}
+func (l *kernelLink) Read() (link.Message, error) {
+	for l.got.size == 0 && l.got.err == nil {
+		l.readPart()
+	}
+	if !l.got.whole && l.got.err == nil {
+		l.readRest()
 	}
 	got := l.got
 	l.got = received{}
 	switch {
 	case got.err != nil:
-		return message{}, got.err
+		return link.Message{}, got.err
 	case got.size > l.opts.MaxMessage:
-		return message{}, l.opts.tooLarge(got.size)
+		return link.Message{}, link.TooLarge(got.size, l.opts.MaxMessage)
 	}
-	return got.message, nil
+	return got.Message, nil
+}
+
+func (l *kernelLink) readPart() {
+	if err := l.await(); err != nil {
+		l.got.err = fmt.Errorf("%w: %w", ErrLost, err)
+	}
+}
+
+// readRest finishes a message that comes in parts, within the stall timeout.
+// Until the last part the kernel holds back everything else, even the news that
+// the peer has restarted. A peer that died part-way and came back from the same
+// port would be acknowledged for ever, and never heard.
+func (l *kernelLink) readRest() {
+	timeout := time.AfterFunc(l.opts.StallTimeout, l.StopReading)
+	for !l.got.whole && l.got.err == nil {
+		l.readPart()
+	}
+	if !timeout.Stop() {
+		l.got.err = fmt.Errorf("%w: it left a message unfinished for %v", ErrStalled, l.opts.StallTimeout)
+	}
 }
 
 // readBuffer is what one recvmsg needs. It is borrowed for that call alone.
@@ -99,12 +122,12 @@ func (l *kernelLink) receive(fd uintptr) (ok bool) {
 
 	got := &l.got
 	if got.size == 0 {
-		got.arrived = p.arrived
+		got.Arrived = p.Arrived
 	}
-	if got.size += len(p.data); got.size <= l.opts.MaxMessage {
-		got.data = append(got.data, p.data...)
+	if got.size += len(p.Data); got.size <= l.opts.MaxMessage {
+		got.Data = append(got.Data, p.Data...)
 	}
-	got.ppid, got.whole, got.err = p.ppid, p.whole, p.err
+	got.PPID, got.Stream, got.whole, got.err = p.PPID, p.Stream, p.whole, p.err
 	return ok
 }
 
@@ -128,9 +151,10 @@ func (l *kernelLink) takePart(fd uintptr, b *readBuffer) (p received, ok bool) {
 		l.restarted.Store(errors.Is(p.err, ErrRestarted))
 	default:
 		info, stamp := b.ancillary()
-		p.data, p.ppid, p.whole = b.data[:n], PPID(swapToWire(info.PPID)), b.header.Flags&unix.MSG_EOR != 0
+		p.Message = link.Message{Data: b.data[:n], PPID: PPID(swapToWire(info.PPID)), Stream: info.Stream}
+		p.whole = b.header.Flags&unix.MSG_EOR != 0
 		if !stamp.IsZero() {
-			p.arrived = arrival(stamp, l.emptyAt)
+			p.Arrived = arrival(stamp, l.emptyAt)
 		}
 	}
 	return p, true
@@ -154,4 +178,4 @@ func associationChange(notification []byte) error {
 	}
 }
 
-func (l *kernelLink) stopReading() { _ = l.file.SetReadDeadline(longAgo) }
+func (l *kernelLink) StopReading() { _ = l.file.SetReadDeadline(longAgo) }

@@ -26,7 +26,7 @@ func (l *kernelLink) readAhead(fd uintptr) {
 		if !ok {
 			return
 		}
-		p.data = bytes.Clone(p.data)
+		p.Data = bytes.Clone(p.Data)
 		if l.ahead = append(l.ahead, p); p.err != nil {
 			return
 		}

@@ -5,6 +5,7 @@ package transport
 import (
 	"errors"
 	"net"
+	"strings"
 	"testing"
 	"time"
 
@@ -24,8 +25,9 @@ func connectFrom(t *testing.T, port uint16, l Listener) Conn {
 		check(t, err)
 	}
 	check(t, unix.SetNonblock(fd, true))
-	link := must(newKernelLink(fd, time.Time{}, Options{StallTimeout: testenv.Patience}.withDefaults()))(t)
-	return own(t, link.open(localAddrOf(fd), l.(*kernelListener).local))
+	k := must(newKernelLink(fd, time.Time{}, Options{StallTimeout: testenv.Patience}.withDefaults()))(t)
+	k.local, k.remote = localAddrOf(fd), l.(*kernelListener).local
+	return own(t, k.open())
 }
 
 // reboot ends client unheard, as a loss of power does, and connects again from its port.
@@ -97,4 +99,29 @@ func testRestartAfterClose(t *testing.T) {
 	_, err := server.Receive()
 	wantError(t, err, ErrRestarted)
 	wantLost(t, client, "aborted")
+}
+
+func testUnfinished(t *testing.T) {
+	l := listen(t, anyAddress(Kernel), Options{StallTimeout: 2 * time.Second})
+	client := connectFrom(t, 0, l)
+	server := accept(t, l)
+	exchange(t, client, server) // reads the notification that the association is up
+	check(t, client.Send(payload(DefaultMaxMessage)))
+	awaitReadable(t, server)
+	deafen(t, socketOf(client)) // it never learns that the window has opened
+	ended := make(chan error, 1)
+	go func() {
+		_, err := server.Receive()
+		ended <- err
+	}()
+	testenv.Eventually(t, "the first parts to be read", func() bool { return !readable(server) })
+	client = reboot(t, client, server, l)
+	check(t, client.Send([]byte("held back by the kernel")))
+
+	err := <-ended
+	if wantError(t, err, ErrStalled); !strings.Contains(err.Error(), "unfinished") {
+		t.Errorf("got %q", err)
+	}
+	wantLost(t, client, "")
+	exchange(t, connectFrom(t, server.RemoteAddr().Port(), l), accept(t, l))
 }

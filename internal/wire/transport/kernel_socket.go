@@ -12,6 +12,8 @@ import (
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // The kernel's defaults take over ten minutes to give up on a peer. These take
@@ -27,14 +29,13 @@ const (
 	// The default window holds one packet of loopback's size, so that each
 	// would wait for a delayed SACK.
 	receiveWindow = 256 << 10
-
-	// TS 36.412 clause 7 wants a stream for non-UE signalling and at least one more.
-	outboundStreams = 2
 )
 
-var kernelInit = sctp.InitMsg{
-	NumOstreams: outboundStreams, MaxInstreams: maxStreams,
-	MaxAttempts: initAttempts, MaxInitTimeout: uint16(rtoCeiling / time.Millisecond),
+func (o *Options) initMessage() sctp.InitMsg {
+	return sctp.InitMsg{
+		NumOstreams: o.streams.Out, MaxInstreams: o.streams.In,
+		MaxAttempts: initAttempts, MaxInitTimeout: uint16(link.RTOCeiling / time.Millisecond),
+	}
 }
 
 // The structures of RFC 6458 section 8.1 that the library lacks, as Linux lays them out.
@@ -98,11 +99,11 @@ func configure(fd int, opts *Options) error {
 		// Closing aborts, so a process that dies leaves nothing to be delivered later.
 		unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1}),
 		setOption(fd, sctp.SCTP_NODELAY, int32(1)),
-		setOption(fd, sctp.SCTP_INITMSG, kernelInit),
+		setOption(fd, sctp.SCTP_INITMSG, opts.initMessage()),
 		// With a default PPID, a plain write will do.
 		setOption(fd, sctp.SCTP_DEFAULT_SENT_PARAM, sctp.SndRcvInfo{PPID: swapToWire(uint32(opts.PPID))}),
 		setOption(fd, sctp.SCTP_EVENTS, sctp.EventSubscribe{DataIO: 1, Association: 1}),
-		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: milliseconds(rtoInitial), Max: milliseconds(rtoCeiling), Min: milliseconds(rtoFloor)}),
+		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: milliseconds(rtoInitial), Max: milliseconds(link.RTOCeiling), Min: milliseconds(rtoFloor)}),
 		setOption(fd, sctp.SCTP_ASSOCINFO, assocParams{MaxRetrans: peerRetransmissions}),
 		setOption(fd, sctp.SCTP_PEER_ADDR_PARAMS, peerAddrParams{
 			Heartbeat: milliseconds(kernelHeartbeat), MaxRetrans: pathRetransmissions, Flags: heartbeatEnable,

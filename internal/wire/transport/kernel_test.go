@@ -39,6 +39,7 @@ func TestKernel(t *testing.T) {
 	t.Run("a restarted peer is accepted afresh", testRestart)
 	t.Run("nothing queued outlives a restart", testRestartWithAQueue)
 	t.Run("a closed listener takes no restarted peer", testRestartAfterClose)
+	t.Run("an unfinished message ends the association", testUnfinished)
 	t.Run("a CBC goes before the sites", testPrecedence)
 	t.Run("a CBC's association ends like any other", testCBCEndings)
 	t.Run("an unacknowledged message is given up", testUnacknowledged)
@@ -47,6 +48,9 @@ func TestKernel(t *testing.T) {
 	t.Run("accept outlasts a want of descriptors", testDescriptorsRunOut)
 	t.Run("associations hold no threads", testThreads)
 	t.Run("send does not allocate", testSendAllocations)
+	t.Run("a raw association keeps streams and identifiers", testRawMessages)
+	t.Run("a raw association waits for a slow peer", testRawBackPressure)
+	t.Run("a raw association ends gently", testRawClose)
 	t.Run("over UDP", testKernelOverUDP)
 }
 
@@ -240,7 +244,7 @@ func testKernelOverUDP(t *testing.T) {
 	if os.Getenv("CBGW_TEST_IN_GUEST") == "" {
 		t.Skip("this changes net.sctp.udp_port, which is done only to a guest kernel")
 	}
-	const kernelPort = 9899
+	const kernelPort, dialledPort = 9899, 5000
 	l := listen(t, anyAddress(UDP), Options{PPID: S1AP})
 	setSysctl(t, "udp_port", kernelPort)
 	setSysctl(t, "encap_port", l.Addr().Port())
@@ -271,18 +275,21 @@ func testKernelOverUDP(t *testing.T) {
 			expect(t, ends[1], payload(DefaultMaxMessage))
 		}
 
-		path := udpLinkOf(first).path
-		testenv.Eventually(t, "a quiet association", func() bool { return !first.(*conn).busy.Load() })
-		path.heard.Store(false)
-		path.probe()
-		testenv.Eventually(t, "the kernel to answer a heartbeat", path.heard.Load)
-
 		wantShutdown(t, first, firstClient)
 		wantShutdown(t, secondClient, second)
 	})
 
+	t.Run("the kernel answers heartbeats", func(t *testing.T) {
+		const unit = 50 * time.Millisecond
+		l = listen(t, anyAddress(UDP), Options{PPID: S1AP, timeUnit: unit})
+		setSysctl(t, "encap_port", l.Addr().Port())
+		server, client := connect(t)
+		time.Sleep(40 * unit) // twice the silence that would end the association
+		exchange(t, server, client)
+	})
+
 	t.Run("a kernel server", func(t *testing.T) {
-		kernel := listen(t, anyAddress(Kernel).withPort(pionPort), Options{})
+		kernel := listen(t, anyAddress(Kernel).withPort(dialledPort), Options{})
 		client := dial(t, anyAddress(UDP).withPort(kernelPort), Options{})
 		server := accept(t, kernel)
 		exchange(t, client, server)

@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // memoryWindow is how many octets a link holds for its reader, like a socket's buffer.
@@ -60,7 +62,7 @@ func dialMemory(ctx context.Context, addr Address, opts *Options) (*conn, error)
 	if !listening || !l.opts.admits(local) {
 		return nil, syscall.ECONNREFUSED
 	}
-	up, down := newPipe(memoryWindow), newPipe(memoryWindow)
+	up, down := link.NewPipe(memoryWindow), link.NewPipe(memoryWindow)
 	if !l.offer(newConn(&memoryLink{up, down, l.opts}, l.local, local, l.opts)) {
 		return nil, syscall.ECONNREFUSED
 	}
@@ -69,38 +71,38 @@ func dialMemory(ctx context.Context, addr Address, opts *Options) (*conn, error)
 
 // memoryLink is one end of two pipes. What a pipe has taken counts as acknowledged.
 type memoryLink struct {
-	in, out *pipe
+	in, out *link.Pipe
 	opts    *Options
 }
 
-func (l *memoryLink) read() (message, error) {
-	m, err := l.in.take()
-	if len(m.data) > l.opts.MaxMessage {
-		return message{}, l.opts.tooLarge(len(m.data))
+func (l *memoryLink) Read() (link.Message, error) {
+	m, err := l.in.Take()
+	if len(m.Data) > l.opts.MaxMessage {
+		return link.Message{}, link.TooLarge(len(m.Data), l.opts.MaxMessage)
 	}
-	m.data = bytes.Clone(m.data)
+	m.Data = bytes.Clone(m.Data)
 	return m, err
 }
 
-func (l *memoryLink) stopReading()  { l.in.discard() }
-func (l *memoryLink) fit(int) error { return nil }
+func (l *memoryLink) StopReading()  { l.in.Discard() }
+func (l *memoryLink) Fit(int) error { return nil }
 
-func (l *memoryLink) write(msg []byte) error {
-	return l.out.put(message{data: msg, ppid: l.opts.PPID}, false)
+func (l *memoryLink) Write(msg []byte) error {
+	return l.out.Put(link.Message{Data: msg, PPID: l.opts.PPID}, false)
 }
 
-func (l *memoryLink) writeWhenRoom(msg []byte) error {
-	return l.out.put(message{data: msg, ppid: l.opts.PPID}, true)
+func (l *memoryLink) WriteWhenRoom(msg []byte) error {
+	return l.out.Put(link.Message{Data: msg, PPID: l.opts.PPID}, true)
 }
 
-func (l *memoryLink) progress() (uint64, bool) { return 0, false }
+func (l *memoryLink) Progress() (uint64, bool) { return 0, false }
 
-func (l *memoryLink) shutdown(time.Time) bool {
-	l.out.end(io.EOF)
+func (l *memoryLink) Shutdown(time.Time) bool {
+	l.out.End(io.EOF)
 	return true
 }
 
-func (l *memoryLink) release() {
-	l.out.end(errPeerAborted)
-	l.in.discard()
+func (l *memoryLink) Release() {
+	l.out.End(link.ErrPeerAborted)
+	l.in.Discard()
 }

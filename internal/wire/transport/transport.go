@@ -1,9 +1,10 @@
 // Package transport carries whole messages over SCTP associations: the
 // kernel's, SCTP over UDP (RFC 6951), or links within the process.
 //
-// All three behave alike. Send never blocks, an idle association holds no
-// buffer, and a peer that stops taking messages is dropped, so that nothing
-// reaches it long after it was sent.
+// All three behave alike as a [Conn]. Send never blocks, an idle association
+// holds no buffer, and a peer that stops taking messages is dropped, so that
+// nothing reaches it long after it was sent. The proxy, which may drop nobody,
+// has [RawConn].
 package transport
 
 import (
@@ -13,10 +14,12 @@ import (
 	"fmt"
 	"net/netip"
 	"time"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // PPID is an SCTP payload protocol identifier.
-type PPID uint32
+type PPID = link.PPID
 
 // The identifiers that TS 29.168, TS 36.412 and TS 38.412 assign.
 const (
@@ -35,16 +38,9 @@ const (
 	DefaultStallTimeout = 10 * time.Second
 )
 
-const (
-	// maxStreams is how many streams a peer may send on. This end sends on stream 0.
-	maxStreams = 16
-	// rtoCeiling caps the retransmission timeout, which SCTP would let grow to a minute.
-	rtoCeiling = 3 * time.Second
-)
-
 // These errors cost one message. The association stays up.
 var (
-	ErrTooLarge     = errors.New("message is too large")
+	ErrTooLarge     = link.ErrTooLarge
 	ErrWrongPPID    = errors.New("wrong SCTP payload protocol identifier")
 	errEmptyMessage = errors.New("SCTP cannot carry an empty message")
 )
@@ -52,8 +48,8 @@ var (
 // These errors end an association.
 var (
 	ErrStalled   = errors.New("the peer has stalled")
-	ErrRestarted = errors.New("the peer restarted the association")
-	ErrLost      = errors.New("the association was lost")
+	ErrRestarted = link.ErrRestarted
+	ErrLost      = link.ErrLost
 )
 
 // ErrNoKernelSCTP is returned for a kernel address where [KernelAvailable] is false.
@@ -72,8 +68,9 @@ type Options struct {
 	MaxMessage int
 	// SendQueue is how many octets may wait for room in the socket.
 	SendQueue int
-	// StallTimeout is how long a message may wait in the queue, and how long
-	// the peer may acknowledge nothing while something is outstanding.
+	// StallTimeout is how long a message may wait in the queue, how long the
+	// peer may acknowledge nothing while something is outstanding, and how long
+	// it may leave a message of its own unfinished.
 	StallTimeout time.Duration
 	// Timestamps makes [Conn.Received] tell when each message arrived.
 	Timestamps bool
@@ -83,25 +80,21 @@ type Options struct {
 	// Tap, if set, sees the traffic.
 	Tap Tap
 
-	// Tests lower these.
-	timeUnit      time.Duration
-	maxHandshakes int
+	streams  Streams       // the most that a kernel association offers
+	source   Address       // see [RawOptions]
+	timeUnit time.Duration // see [udp.Options]
 }
 
 func (o Options) withDefaults() *Options {
 	o.MaxMessage = cmp.Or(max(o.MaxMessage, 0), DefaultMaxMessage)
 	o.SendQueue = cmp.Or(max(o.SendQueue, 0), DefaultSendQueue)
 	o.StallTimeout = cmp.Or(max(o.StallTimeout, 0), DefaultStallTimeout)
-	o.timeUnit = cmp.Or(o.timeUnit, time.Second)
-	o.maxHandshakes = cmp.Or(o.maxHandshakes, maxHandshakes)
+	// TS 36.412 clause 7 wants a stream for non-UE signalling and at least one more.
+	o.streams = cmp.Or(o.streams, Streams{In: link.MaxStreams, Out: 2})
 	return &o
 }
 
 func (o *Options) admits(peer netip.AddrPort) bool { return o.Admit == nil || o.Admit(peer) }
-
-func (o *Options) tooLarge(size int) error {
-	return fmt.Errorf("%w: %d octets, and the limit is %d", ErrTooLarge, size, o.MaxMessage)
-}
 
 // Listener accepts associations.
 type Listener interface {
@@ -145,6 +138,7 @@ type Conn interface {
 	LocalAddr() netip.AddrPort
 	// Close unblocks Receive, delivers what was sent and shuts the association
 	// down. If that takes more than two seconds it aborts, and says so.
+	// A call made during another returns when that one does.
 	Close() error
 	// Abort ends the association at once, discarding what is unsent.
 	Abort()

@@ -12,11 +12,14 @@ import (
 	"net"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"cbgw/internal/testenv"
 )
@@ -414,4 +417,59 @@ func testBindTwice(t *testing.T, network Network) {
 	check(t, l.Close())
 	again := listen(t, l.Addr(), Options{})
 	exchange(t, dial(t, again.Addr(), Options{}), accept(t, again))
+}
+
+func wantLost(t *testing.T, c Conn, reason string) {
+	t.Helper()
+	_, err := drain(c)
+	if wantError(t, err, ErrLost); !strings.Contains(err.Error(), reason) {
+		t.Fatalf("got %q, want it to say %q", err, reason)
+	}
+}
+
+// crowd connects that many peers all at once, and returns both ends.
+func crowd(t testing.TB, network Network, size int, opts Options) (servers, clients []Conn) {
+	l := listen(t, anyAddress(network), opts)
+	clients = make([]Conn, size)
+	t.Cleanup(func() {
+		for _, c := range append(servers, clients...) {
+			if c != nil {
+				c.Abort()
+			}
+		}
+	})
+	var group errgroup.Group
+	for i := range clients {
+		group.Go(func() (err error) {
+			clients[i], err = Dial(t.Context(), l.Addr(), opts)
+			return err
+		})
+	}
+	check(t, group.Wait())
+	for range size {
+		servers = append(servers, must(l.Accept())(t))
+	}
+	return servers, clients
+}
+
+// echoAll has every client answer one message from its server.
+func echoAll(t testing.TB, servers, clients []Conn) {
+	var group errgroup.Group
+	for _, c := range clients {
+		group.Go(func() error {
+			msg, err := c.Receive()
+			if err != nil {
+				return err
+			}
+			return c.Send(msg)
+		})
+	}
+	msg := payload(382)
+	for _, c := range servers {
+		check(t, c.Send(msg))
+	}
+	check(t, group.Wait())
+	for _, c := range servers {
+		expect(t, c, msg)
+	}
 }

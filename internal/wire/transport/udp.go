@@ -1,96 +1,45 @@
 package transport
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"net"
-	"syscall"
-	"time"
 
-	pion "github.com/pion/sctp"
+	"cbgw/internal/wire/transport/udp"
 )
 
-const (
-	// pionPort is the SCTP port at both ends of an association that pion/sctp dials.
-	pionPort = 5000
-	// dialerBuffer holds a burst as large as the receive window.
-	dialerBuffer = 2 << 20
-)
-
-// dialTurns paces a process that dials thousands of associations. Left alone,
-// their packets would overflow a listener's socket, and then be repeated in step.
-var dialTurns = make(chan struct{}, 128)
-
-// awaitDialTurn holds a turn until done is called, or for a second, so that a
-// dead listener does not hold up the way to a live one.
-func awaitDialTurn(ctx context.Context) (done func(), err error) {
-	select {
-	case dialTurns <- struct{}{}:
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-	turn, done := context.WithTimeout(ctx, time.Second)
-	context.AfterFunc(turn, func() { <-dialTurns })
-	return done, nil
+// udpListener gives a listener of SCTP over UDP its backlog.
+type udpListener struct {
+	*backlog
+	port *udp.Listener
+	addr Address
 }
 
-func dialUDP(ctx context.Context, addr Address, opts *Options) (*conn, error) {
-	done, err := awaitDialTurn(ctx)
+func (o *Options) forUDP() udp.Options {
+	return udp.Options{PPID: o.PPID, MaxMessage: o.MaxMessage, Admit: o.admits, TimeUnit: o.timeUnit}
+}
+
+func listenUDP(addr Address, opts *Options) (Listener, error) {
+	waiting := newBacklog()
+	port, err := udp.Listen(addr.hostPort(), opts.forUDP(), func(l *udp.Link) {
+		waiting.offer(newConn(l, l.Local, l.Remote, opts))
+	})
 	if err != nil {
 		return nil, err
 	}
-	defer done()
-	generic, err := new(net.Dialer).DialContext(ctx, "udp", addr.dialable().hostPort())
-	if err != nil {
-		return nil, err
-	}
-	socket := dialerSocket{generic.(*net.UDPConn)}
-	_ = socket.SetReadBuffer(dialerBuffer) // a smaller one only costs retransmissions
-	dialed.Add(1)
-
-	p := newPath(socket, portPair{pionPort, pionPort})
-	stop := context.AfterFunc(ctx, func() { p.abort(ctx.Err()) })
-	config, limit := pionConfig(p, opts)
-	association, err := pion.ClientWithOptions(config, limit)
-	if !stop() {
-		return nil, ctx.Err()
-	}
-	if err != nil {
-		cause := cmp.Or(context.Cause(p.ctx), error(syscall.ETIMEDOUT))
-		p.abort(cause)
-		if errors.Is(cause, errPeerAborted) || errors.Is(cause, syscall.ECONNREFUSED) {
-			return nil, syscall.ECONNREFUSED
-		}
-		return nil, cause
-	}
-	link, err := newUDPLink(p, association, opts)
-	if err != nil {
-		return nil, err
-	}
-	startHeartbeat(link, true)
-	return newConn(link, socket.LocalAddr().(*net.UDPAddr).AddrPort(), socket.RemoteAddr().(*net.UDPAddr).AddrPort(), opts), nil
+	return &udpListener{backlog: waiting, port: port, addr: addr.withPort(port.Addr().Port())}, nil
 }
 
-// dialerSocket is connected, so that the kernel reports a closed port.
-type dialerSocket struct{ *net.UDPConn }
+func (l *udpListener) Addr() Address { return l.addr }
 
-func (s dialerSocket) receive(buf []byte) (int, error) {
-	for {
-		if n, err := s.Read(buf); err != nil || packet(buf[:n]).valid() {
-			return n, err
-		}
-	}
-}
-
-func (s dialerSocket) send(p packet) error {
-	if _, err := s.Write(p); errors.Is(err, syscall.ECONNREFUSED) {
-		return err
-	}
+func (l *udpListener) Close() error {
+	l.port.Close()
+	l.close()
 	return nil
 }
 
-func (s dialerSocket) close() {
-	dialed.Add(-1)
-	_ = s.Close()
+func dialUDP(ctx context.Context, addr Address, opts *Options) (*conn, error) {
+	l, err := udp.Dial(ctx, addr.dialable().hostPort(), opts.forUDP())
+	if err != nil {
+		return nil, err
+	}
+	return newConn(l, l.Local, l.Remote, opts), nil
 }

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // carrier moves one association's datagrams.
@@ -27,16 +29,16 @@ type path struct {
 	ports   portPair // of outgoing packets
 
 	ownTag, peerTag atomic.Uint32
-	heard           atomic.Bool               // since the last heartbeat tick
-	windowClosed    atomic.Bool               // in this end's latest SACK, and nothing has been read since
-	taken           [maxStreams]atomic.Uint32 // messages read from each stream
+	heard           atomic.Bool                    // since the last heartbeat tick
+	windowClosed    atomic.Bool                    // in this end's latest SACK, and nothing has been read since
+	taken           [link.MaxStreams]atomic.Uint32 // messages read from each stream
 
 	// The context ends with the association, and its cause says why.
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 	ending sync.Once
 
-	link        *udpLink      // set before established is closed
+	link        *Link         // set before established is closed
 	established chan struct{} // closed once the library has finished the handshake
 	handed      contents      // of the packet that the library is handling
 }
@@ -74,9 +76,9 @@ func (p *path) Read(buf []byte) (int, error) {
 		n, err := p.carrier.receive(buf)
 		switch {
 		case err != nil:
-			p.end(fmt.Errorf("%w: %w", ErrLost, err))
+			p.end(fmt.Errorf("%w: %w", link.ErrLost, err))
 		case n > len(buf):
-			p.abort(fmt.Errorf("%w: the peer sent a packet of %d octets, and SCTP over UDP takes %d: lower its MTU", ErrLost, n, len(buf)))
+			p.abort(fmt.Errorf("%w: the peer sent a packet of %d octets, and SCTP over UDP takes %d: lower its MTU", link.ErrLost, n, len(buf)))
 		default:
 			if in := p.inspect(buf[:n]); in != nil {
 				return copy(buf, in), nil
@@ -120,8 +122,8 @@ func (p *path) inspect(in packet) packet {
 	for c := range in.chunks() {
 		switch c.kind() {
 		case chunkData:
-			if c.stream() >= maxStreams {
-				p.abort(fmt.Errorf("%w: the peer sent on stream %d, and has only %d", ErrLost, c.stream(), maxStreams))
+			if c.stream() >= link.MaxStreams {
+				p.abort(fmt.Errorf("%w: the peer sent on stream %d, and has only %d", link.ErrLost, c.stream(), link.MaxStreams))
 				return nil
 			}
 			if found.streams == 0 && p.tooFarAhead(c) {
@@ -133,7 +135,7 @@ func (p *path) inspect(in packet) packet {
 		case chunkShutdown:
 			found.shutdown = true
 		case chunkAbort:
-			p.end(errPeerAborted)
+			p.end(link.ErrPeerAborted)
 			return nil
 		default:
 			if c.kind() > chunkShutdownComplete { // an extension, and none was agreed
@@ -150,7 +152,7 @@ func (p *path) inspect(in packet) packet {
 // acknowledges messages and loses them.
 func (p *path) tooFarAhead(data chunk) bool {
 	ssn, ordered := data.sequence()
-	return ordered && int16(ssn-uint16(p.taken[data.stream()].Load())) >= udpUnreadMessages
+	return ordered && int16(ssn-uint16(p.taken[data.stream()].Load())) >= unreadMessages
 }
 
 // Write sends the library's packet.
@@ -166,7 +168,7 @@ func (p *path) Write(raw []byte) (int, error) {
 	case first.kind() == chunkSack:
 		p.windowClosed.Store(first.window() == 0)
 	case first.kind() == chunkAbort:
-		defer p.end(fmt.Errorf("%w: the peer broke SCTP's rules", ErrLost))
+		defer p.end(fmt.Errorf("%w: the peer broke SCTP's rules", link.ErrLost))
 	}
 	p.send(out)
 	return len(raw), nil
@@ -174,7 +176,7 @@ func (p *path) Write(raw []byte) (int, error) {
 
 func (p *path) send(out packet) {
 	if err := p.carrier.send(out); err != nil {
-		p.end(fmt.Errorf("%w: %w", ErrLost, err))
+		p.end(fmt.Errorf("%w: %w", link.ErrLost, err))
 	}
 }
 

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"context"
@@ -9,9 +9,11 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"cbgw/internal/wire/transport/link"
 )
 
-// These are in seconds, or in the shorter timeUnit that a test sets.
+// These are in seconds, or in the shorter TimeUnit that a test sets.
 const (
 	handshakeLimit   = 10 // from an INIT to its COOKIE ECHO
 	listenerInterval = 10 // between a listener's looks at a peer
@@ -34,7 +36,7 @@ var silentProbes = rate.NewLimiter(500, 500)
 // soon as the listener's process is gone. A listener probes only a silent peer.
 // Silence is counted in ticks, so a process that was frozen blames no peer.
 type heartbeat struct {
-	link   *udpLink
+	link   *Link
 	dialer bool
 
 	mu      sync.Mutex
@@ -44,7 +46,7 @@ type heartbeat struct {
 	jammed  bool
 }
 
-func startHeartbeat(l *udpLink, dialer bool) {
+func startHeartbeat(l *Link, dialer bool) {
 	h := &heartbeat{link: l, dialer: dialer}
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -65,7 +67,7 @@ func (h *heartbeat) interval() time.Duration {
 	if h.silence > 0 {
 		units = min(units, silentInterval)
 	}
-	return time.Duration(units) * h.link.opts.timeUnit
+	return time.Duration(units) * h.link.opts.TimeUnit
 }
 
 func (h *heartbeat) tick() {
@@ -82,16 +84,16 @@ func (h *heartbeat) tick() {
 	wasJammed := h.jammed
 	h.jammed = p.windowClosed.Load() && h.link.waiting.Load()
 	switch {
-	case h.silence >= silenceLimit*opts.timeUnit:
-		p.abort(fmt.Errorf("%w: the peer has been silent for %v", ErrLost, h.silence.Round(time.Second)))
+	case h.silence >= silenceLimit*opts.TimeUnit:
+		p.abort(fmt.Errorf("%w: the peer has been silent for %v", link.ErrLost, h.silence.Round(time.Second)))
 		return
 	case h.jammed && wasJammed:
-		p.abort(fmt.Errorf("%w: the peer is sending a message of more than %d octets", ErrLost, opts.MaxMessage+udpWindowSlack))
+		p.abort(fmt.Errorf("%w: the peer is sending a message of more than %d octets", link.ErrLost, opts.MaxMessage+windowSlack))
 		return
 	}
 	h.waited = h.interval()
 	h.timer.Reset(h.waited)
-	switch _, outstanding := h.link.progress(); {
+	switch _, outstanding := h.link.Progress(); {
 	case outstanding: // retransmissions are probes enough
 	case h.silence > 0 && !silentProbes.Allow():
 		h.waited = 0 // a peer that was not asked is not blamed

@@ -1,9 +1,11 @@
-package transport
+package udp
 
 import (
 	"encoding/binary"
 	"hash/crc32"
 	"iter"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 // packet is an SCTP packet (RFC 9260 section 3). Its methods, other than
@@ -160,7 +162,7 @@ func (c chunk) sequence() (ssn uint16, ordered bool) {
 func (c chunk) window() uint32 { return binary.BigEndian.Uint32(c[8:]) }
 
 // filterInit rebuilds an INIT or INIT ACK with no parameter but the state
-// cookie and no more than maxStreams. It returns nil for a malformed one.
+// cookie and no more than link.MaxStreams. It returns nil for a malformed one.
 //
 // pion/sctp rejects the address parameters (5, 6 and 12) that Linux sends. The
 // others offer extensions that neither protocol uses.
@@ -176,7 +178,7 @@ func filterInit(p packet) packet {
 		if streams == 0 {
 			return nil
 		}
-		binary.BigEndian.PutUint16(count, min(streams, maxStreams))
+		binary.BigEndian.PutUint16(count, min(streams, link.MaxStreams))
 	}
 	var cookie []byte
 	for params := []byte(c[initHeader:]); len(params) > 0; {

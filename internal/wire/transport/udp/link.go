@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"context"
@@ -6,27 +6,30 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/pion/logging"
 	pion "github.com/pion/sctp"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 const (
-	// udpSendBuffer is how much may be unacknowledged before the link is full.
+	// sendBuffer is how much may be unacknowledged before the link is full.
 	// The library itself would buffer without limit.
-	udpSendBuffer = 256 << 10
-	// udpLargestSend replaces the library's 64 KiB.
-	udpLargestSend = 2 << 20
-	// udpWindowSlack is the receive window beyond MaxMessage. The library has no
+	sendBuffer = 256 << 10
+	// largestSend replaces the library's 64 KiB.
+	largestSend = 2 << 20
+	// windowSlack is the receive window beyond MaxMessage. The library has no
 	// partial delivery, so a message must fit the window even to be discarded.
-	udpWindowSlack = 1 << 20
-	// udpHeldChunks bounds the memory that a window full of tiny chunks can take.
-	udpHeldChunks = 1 << 14
-	// udpUnreadMessages is how far a peer may run ahead of Receive on one stream.
-	udpUnreadMessages = 1 << 12
+	windowSlack = 1 << 20
+	// heldChunks bounds the memory that a window full of tiny chunks can take.
+	heldChunks = 1 << 14
+	// unreadMessages is how far a peer may run ahead of Receive on one stream.
+	unreadMessages = 1 << 12
 )
 
 // silentLog keeps the library from printing a line for each bad packet.
@@ -40,14 +43,16 @@ func pionConfig(p *path, opts *Options) (pion.Config, pion.AssociationOption) {
 	return pion.Config{
 		NetConn:              p,
 		LoggerFactory:        pionLog,
-		MaxMessageSize:       udpLargestSend,
-		MaxReceiveBufferSize: uint32(opts.MaxMessage + udpWindowSlack),
-		RTOMax:               float64(rtoCeiling.Milliseconds()),
-	}, pion.WithMaxReassemblyQueueEntries(udpHeldChunks)
+		MaxMessageSize:       largestSend,
+		MaxReceiveBufferSize: uint32(opts.MaxMessage + windowSlack),
+		RTOMax:               float64(link.RTOCeiling.Milliseconds()),
+	}, pion.WithMaxReassemblyQueueEntries(heldChunks)
 }
 
-// udpLink is an established pion/sctp association.
-type udpLink struct {
+// Link is an established pion/sctp association.
+type Link struct {
+	Local, Remote netip.AddrPort
+
 	path        *path
 	association *pion.Association
 	out         *pion.Stream
@@ -65,29 +70,22 @@ type udpLink struct {
 	stopped bool
 }
 
-// newUDPLink aborts the path if it fails.
-func newUDPLink(p *path, association *pion.Association, opts *Options) (*udpLink, error) {
-	l := &udpLink{path: p, association: association, opts: opts, readable: make(chan struct{}, 1), room: make(chan struct{}, 1)}
+// newLink aborts the path if it fails.
+func newLink(p *path, association *pion.Association, opts *Options) (*Link, error) {
+	l := &Link{path: p, association: association, opts: opts, readable: make(chan struct{}, 1), room: make(chan struct{}, 1)}
 	if l.open(1); len(l.streams) == 0 {
-		p.abort(errShutDown)
-		return nil, errShutDown
+		p.abort(link.ErrShutDown)
+		return nil, link.ErrShutDown
 	}
 	l.out = l.streams[0]
-	l.out.SetBufferedAmountLowThreshold(udpSendBuffer / 2)
-	l.out.OnBufferedAmountLow(func() { signal(l.room) })
+	l.out.SetBufferedAmountLowThreshold(sendBuffer / 2)
+	l.out.OnBufferedAmountLow(func() { link.Signal(l.room) })
 	p.link = l
 	close(p.established)
 	return l, nil
 }
 
-func signal(c chan<- struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}
-
-func (l *udpLink) open(wanted streamSet) {
+func (l *Link) open(wanted streamSet) {
 	for id := uint16(0); wanted&^l.opened != 0; id++ {
 		if (wanted&^l.opened)>>id&1 == 0 {
 			continue
@@ -103,7 +101,7 @@ func (l *udpLink) open(wanted streamSet) {
 }
 
 // arrived wakes read after the library has handled a packet.
-func (l *udpLink) arrived(found contents) {
+func (l *Link) arrived(found contents) {
 	if found.streams == 0 && !found.shutdown {
 		return
 	}
@@ -111,10 +109,10 @@ func (l *udpLink) arrived(found contents) {
 	l.open(found.streams)
 	l.drained = l.drained || found.shutdown
 	l.mu.Unlock()
-	signal(l.readable)
+	link.Signal(l.readable)
 }
 
-func (l *udpLink) read() (message, error) {
+func (l *Link) Read() (link.Message, error) {
 	defer l.waiting.Store(false)
 	for {
 		// The state is taken first, so that no message that came before the end is missed.
@@ -123,7 +121,7 @@ func (l *udpLink) read() (message, error) {
 		streams, drained, stopped := l.streams, l.drained, l.stopped
 		l.mu.Unlock()
 		if stopped {
-			return message{}, net.ErrClosed
+			return link.Message{}, net.ErrClosed
 		}
 		for _, stream := range streams {
 			if size, _, err := stream.ReadSCTP(nil); errors.Is(err, io.ErrShortBuffer) {
@@ -132,9 +130,9 @@ func (l *udpLink) read() (message, error) {
 		}
 		switch {
 		case drained:
-			return message{}, io.EOF
+			return link.Message{}, io.EOF
 		case ended != nil:
-			return message{}, ended
+			return link.Message{}, ended
 		}
 		l.waiting.Store(true)
 		select {
@@ -144,7 +142,7 @@ func (l *udpLink) read() (message, error) {
 	}
 }
 
-func (l *udpLink) take(stream *pion.Stream, size int) (message, error) {
+func (l *Link) take(stream *pion.Stream, size int) (link.Message, error) {
 	defer l.path.taken[stream.StreamIdentifier()].Add(1)
 	defer l.path.windowClosed.Store(false)
 	for {
@@ -154,46 +152,46 @@ func (l *udpLink) take(stream *pion.Stream, size int) (message, error) {
 		case errors.Is(err, io.ErrShortBuffer): // an unordered message has overtaken it
 			size = n
 		case err != nil:
-			return message{}, fmt.Errorf("%w: %w", ErrLost, err)
+			return link.Message{}, fmt.Errorf("%w: %w", link.ErrLost, err)
 		case n > l.opts.MaxMessage:
-			return message{}, l.opts.tooLarge(n)
+			return link.Message{}, link.TooLarge(n, l.opts.MaxMessage)
 		default:
-			return message{data: msg[:n], ppid: PPID(ppid)}, nil
+			return link.Message{Data: msg[:n], PPID: link.PPID(ppid)}, nil
 		}
 	}
 }
 
-func (l *udpLink) stopReading() {
+func (l *Link) StopReading() {
 	l.mu.Lock()
 	l.stopped = true
 	l.mu.Unlock()
-	signal(l.readable)
+	link.Signal(l.readable)
 }
 
-func (l *udpLink) fit(size int) error {
-	if size > udpLargestSend {
-		return fmt.Errorf("%w: %d octets, and SCTP over UDP carries %d", ErrTooLarge, size, udpLargestSend)
+func (l *Link) Fit(size int) error {
+	if size > largestSend {
+		return fmt.Errorf("%w: %d octets, and SCTP over UDP carries %d", link.ErrTooLarge, size, largestSend)
 	}
 	return nil
 }
 
-func (l *udpLink) write(msg []byte) error {
+func (l *Link) Write(msg []byte) error {
 	if l.path.ctx.Err() != nil {
 		return context.Cause(l.path.ctx)
 	}
-	if l.out.BufferedAmount() >= udpSendBuffer {
-		return errFull
+	if l.out.BufferedAmount() >= sendBuffer {
+		return link.ErrFull
 	}
 	if _, err := l.out.WriteSCTP(msg, pion.PayloadProtocolIdentifier(l.opts.PPID)); err != nil {
-		return errShutDown
+		return link.ErrShutDown
 	}
 	l.written.Add(uint64(len(msg)))
 	return nil
 }
 
-func (l *udpLink) writeWhenRoom(msg []byte) error {
+func (l *Link) WriteWhenRoom(msg []byte) error {
 	for {
-		if err := l.write(msg); !errors.Is(err, errFull) {
+		if err := l.Write(msg); !errors.Is(err, link.ErrFull) {
 			return err
 		}
 		select {
@@ -203,12 +201,12 @@ func (l *udpLink) writeWhenRoom(msg []byte) error {
 	}
 }
 
-func (l *udpLink) progress() (uint64, bool) {
+func (l *Link) Progress() (uint64, bool) {
 	outstanding := l.out.BufferedAmount()
 	return l.written.Load() - outstanding, outstanding > 0
 }
 
-func (l *udpLink) shutdown(deadline time.Time) bool {
+func (l *Link) Shutdown(deadline time.Time) bool {
 	ctx, cancel := context.WithDeadline(l.path.ctx, deadline)
 	defer cancel()
 	_ = l.association.Shutdown(ctx) // fails at once if the peer began it
@@ -216,7 +214,7 @@ func (l *udpLink) shutdown(deadline time.Time) bool {
 	return l.path.ctx.Err() != nil
 }
 
-func (l *udpLink) release() {
-	l.stopReading()
+func (l *Link) Release() {
+	l.StopReading()
 	l.path.abort(net.ErrClosed)
 }

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"bytes"
@@ -10,9 +10,12 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	pion "github.com/pion/sctp"
+
+	"cbgw/internal/wire/transport/link"
 )
 
 const (
@@ -30,18 +33,19 @@ const (
 
 var errHandshakeGivenUp = errors.New("the handshake was given up")
 
-// udpListener shares one port among its associations. The port stays open
+// Listener shares one port among its associations. The port stays open
 // until the listener is closed and the last of them has ended.
-type udpListener struct {
-	*backlog
-	sockets []*net.UDPConn // all are read, and the first is written
-	addr    Address
-	local   netip.AddrPort
-	opts    *Options
+type Listener struct {
+	accepted func(*Link)
+	sockets  []*net.UDPConn // all are read, and the first is written
+	local    netip.AddrPort
+	opts     *Options
+
+	closed atomic.Bool
 
 	mu          sync.Mutex
-	established map[endpoint]*udpPeer
-	opening     map[endpoint]*udpPeer // a peer that restarts is in both
+	established map[endpoint]*peer
+	opening     map[endpoint]*peer // a peer that restarts is in both
 }
 
 // endpoint includes the SCTP ports, since a kernel sends all its associations from one UDP port.
@@ -59,8 +63,9 @@ func (e endpoint) addr() netip.AddrPort {
 	return netip.AddrPortFrom(e.udp.Addr().WithZone(""), port) // no prefix contains an address with a zone
 }
 
-func listenUDP(addr Address, opts *Options) (Listener, error) {
-	resolved, err := net.ResolveUDPAddr("udp", addr.hostPort())
+// Listen binds a port, and calls accepted with each association that is established.
+func Listen(hostPort string, opts Options, accepted func(*Link)) (*Listener, error) {
+	resolved, err := net.ResolveUDPAddr("udp", hostPort)
 	if err != nil {
 		return nil, err
 	}
@@ -70,12 +75,12 @@ func listenUDP(addr Address, opts *Options) (Listener, error) {
 	}
 	socket, err := net.ListenUDP(network, resolved)
 	if err != nil {
-		return nil, errors.Unwrap(err) // Listen names the address
+		return nil, errors.Unwrap(err) // the caller names the address
 	}
 	local := socket.LocalAddr().(*net.UDPAddr).AddrPort()
-	l := &udpListener{
-		backlog: newBacklog(), sockets: widen(network, socket), addr: addr.withPort(local.Port()), local: local, opts: opts,
-		established: map[endpoint]*udpPeer{}, opening: map[endpoint]*udpPeer{},
+	l := &Listener{
+		accepted: accepted, sockets: widen(network, socket), local: local, opts: opts.withDefaults(),
+		established: map[endpoint]*peer{}, opening: map[endpoint]*peer{},
 	}
 	for _, socket := range l.sockets {
 		go l.serve(socket)
@@ -83,22 +88,23 @@ func listenUDP(addr Address, opts *Options) (Listener, error) {
 	return l, nil
 }
 
-func (l *udpListener) Addr() Address { return l.addr }
+// Addr is the address as bound.
+func (l *Listener) Addr() netip.AddrPort { return l.local }
 
-func (l *udpListener) Close() error {
-	l.close()
+// Close stops accepting. Associations that are established stay up.
+func (l *Listener) Close() {
+	l.closed.Store(true)
 	l.mu.Lock()
 	opening := slices.Collect(maps.Values(l.opening))
 	l.closeIfUnused()
 	l.mu.Unlock()
-	for _, peer := range opening {
-		peer.path.abort(net.ErrClosed)
+	for _, p := range opening {
+		p.path.abort(net.ErrClosed)
 	}
-	return nil
 }
 
-func (l *udpListener) closeIfUnused() {
-	if l.isClosed() && len(l.established)+len(l.opening) == 0 {
+func (l *Listener) closeIfUnused() {
+	if l.closed.Load() && len(l.established)+len(l.opening) == 0 {
 		for _, socket := range l.sockets {
 			_ = socket.Close()
 		}
@@ -106,10 +112,10 @@ func (l *udpListener) closeIfUnused() {
 }
 
 // serve ends when the socket is closed.
-func (l *udpListener) serve(socket *net.UDPConn) {
+func (l *Listener) serve(socket *net.UDPConn) {
 	buf, control := make([]byte, math.MaxUint16), make([]byte, controlSize)
-	pace := newPacer()
-	defer pace.close()
+	pace := link.NewPacer()
+	defer pace.Close()
 	for {
 		n, controlLen, _, from, err := socket.ReadMsgUDPAddrPort(buf, control)
 		if errors.Is(err, net.ErrClosed) {
@@ -117,9 +123,9 @@ func (l *udpListener) serve(socket *net.UDPConn) {
 		}
 		if in := packet(buf[:n]); err == nil && in.valid() {
 			heavy := bringsWork(in)
-			l.route(in, unmapped(from), control[:controlLen])
+			l.route(in, netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), control[:controlLen])
 			if heavy && time.Since(arrivalTime(control[:controlLen])) < overdue {
-				pace.step()
+				pace.Step()
 			}
 		}
 	}
@@ -135,10 +141,10 @@ func bringsWork(in packet) bool {
 	return false
 }
 
-func (l *udpListener) route(in packet, from netip.AddrPort, control []byte) {
+func (l *Listener) route(in packet, from netip.AddrPort, control []byte) {
 	key := endpoint{from, in.ports()}
 	l.mu.Lock()
-	peers := [...]*udpPeer{l.established[key], l.opening[key]}
+	peers := [...]*peer{l.established[key], l.opening[key]}
 	l.mu.Unlock()
 
 	isInit := in.first().kind() == chunkInit
@@ -147,15 +153,15 @@ func (l *udpListener) route(in packet, from netip.AddrPort, control []byte) {
 			return
 		}
 	}
-	for _, peer := range peers {
-		if peer != nil && peer.path.owns(in) {
-			peer.deliver(in)
+	for _, p := range peers {
+		if p != nil && p.path.owns(in) {
+			p.deliver(in)
 			return
 		}
 	}
 	local, source := arrivalAddr(control)
-	if isInit && !l.isClosed() && l.opts.admits(key.addr()) {
-		l.open(&udpPeer{listener: l, key: key, local: local, source: source}, in)
+	if isInit && !l.closed.Load() && l.opts.Admit(key.addr()) {
+		l.open(&peer{listener: l, key: key, local: local, source: source}, in)
 	} else if answer := refusal(in); answer != nil {
 		sendTo(l.sockets[0], answer, source, from)
 	}
@@ -163,99 +169,99 @@ func (l *udpListener) route(in packet, from netip.AddrPort, control []byte) {
 
 // open starts a handshake. Any association from the same endpoint stands until
 // that is complete, so a stray INIT cannot end it.
-func (l *udpListener) open(peer *udpPeer, init packet) {
+func (l *Listener) open(p *peer, init packet) {
 	l.mu.Lock()
-	superseded := l.opening[peer.key]
-	if l.isClosed() || superseded == nil && len(l.opening) >= l.opts.maxHandshakes {
+	superseded := l.opening[p.key]
+	if l.closed.Load() || superseded == nil && len(l.opening) >= l.opts.maxHandshakes {
 		l.mu.Unlock()
 		return
 	}
-	peer.inbox = newPipe(inboxSize)
-	peer.path = newPath(peer, peer.key.ports.reversed())
-	peer.path.peerTag.Store(uint32(init.first().initiateTag()))
-	l.opening[peer.key] = peer
+	p.inbox = link.NewPipe(inboxSize)
+	p.path = newPath(p, p.key.ports.reversed())
+	p.path.peerTag.Store(uint32(init.first().initiateTag()))
+	l.opening[p.key] = p
 	l.mu.Unlock()
 
 	if superseded != nil {
 		superseded.path.end(errHandshakeGivenUp)
 	}
-	peer.deliver(init)
-	go l.handshake(peer)
+	p.deliver(init)
+	go l.handshake(p)
 }
 
-func (l *udpListener) handshake(peer *udpPeer) {
-	ctx, cancel := context.WithTimeout(peer.path.ctx, handshakeLimit*l.opts.timeUnit)
+func (l *Listener) handshake(p *peer) {
+	ctx, cancel := context.WithTimeout(p.path.ctx, handshakeLimit*l.opts.TimeUnit)
 	defer cancel()
-	stop := context.AfterFunc(ctx, func() { peer.path.end(errHandshakeGivenUp) })
-	config, limit := pionConfig(peer.path, l.opts)
+	stop := context.AfterFunc(ctx, func() { p.path.end(errHandshakeGivenUp) })
+	config, limit := pionConfig(p.path, l.opts)
 	association, err := pion.ServerWithOptions(config, limit)
-	if !stop() || err != nil || !l.promote(peer) {
-		peer.path.end(errHandshakeGivenUp)
+	if !stop() || err != nil || !l.promote(p) {
+		p.path.end(errHandshakeGivenUp)
 		return
 	}
-	link, err := newUDPLink(peer.path, association, l.opts)
+	established, err := newLink(p.path, association, l.opts)
 	if err != nil {
 		return
 	}
-	startHeartbeat(link, false)
-	local := l.local
-	if peer.local.IsValid() {
-		local = netip.AddrPortFrom(peer.local, local.Port())
+	startHeartbeat(established, false)
+	established.Local, established.Remote = l.local, p.key.addr()
+	if p.local.IsValid() {
+		established.Local = netip.AddrPortFrom(p.local, l.local.Port())
 	}
-	l.offer(newConn(link, local, peer.key.addr(), l.opts))
+	l.accepted(established)
 }
 
 // promote makes peer its endpoint's association, unless it has ended meanwhile.
-func (l *udpListener) promote(peer *udpPeer) bool {
+func (l *Listener) promote(p *peer) bool {
 	l.mu.Lock()
-	if l.opening[peer.key] != peer {
+	if l.opening[p.key] != p {
 		l.mu.Unlock()
 		return false
 	}
-	former := l.established[peer.key]
-	l.established[peer.key] = peer
-	delete(l.opening, peer.key)
+	former := l.established[p.key]
+	l.established[p.key] = p
+	delete(l.opening, p.key)
 	l.mu.Unlock()
 	if former != nil {
-		former.path.end(ErrRestarted)
+		former.path.end(link.ErrRestarted)
 	}
 	return true
 }
 
-// udpPeer is the carrier of one association on a listener's port.
-type udpPeer struct {
-	listener *udpListener
+// peer is the carrier of one association on a listener's port.
+type peer struct {
+	listener *Listener
 	key      endpoint
 	local    netip.Addr // the address that the peer dialled, where the system tells
 	source   []byte     // the control message that sends from local
-	inbox    *pipe
+	inbox    *link.Pipe
 	path     *path
 }
 
 // deliver drops the packet if the association is too far behind.
-func (p *udpPeer) deliver(in packet) {
+func (p *peer) deliver(in packet) {
 	if !p.path.absorbsHeartbeat(in) {
-		_ = p.inbox.put(message{data: bytes.Clone(in)}, false)
+		_ = p.inbox.Put(link.Message{Data: bytes.Clone(in)}, false)
 	}
 }
 
-func (p *udpPeer) receive(buf []byte) (int, error) {
-	m, err := p.inbox.take()
-	copy(buf, m.data)
-	return len(m.data), err
+func (p *peer) receive(buf []byte) (int, error) {
+	m, err := p.inbox.Take()
+	copy(buf, m.Data)
+	return len(m.Data), err
 }
 
-func (p *udpPeer) send(out packet) error {
+func (p *peer) send(out packet) error {
 	sendTo(p.listener.sockets[0], out, p.source, p.key.udp)
 	return nil
 }
 
-func (p *udpPeer) close() {
-	p.inbox.discard()
+func (p *peer) close() {
+	p.inbox.Discard()
 	l := p.listener
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for _, peers := range [...]map[endpoint]*udpPeer{l.established, l.opening} {
+	for _, peers := range [...]map[endpoint]*peer{l.established, l.opening} {
 		if peers[p.key] == p {
 			delete(peers, p.key)
 		}
