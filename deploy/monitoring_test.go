@@ -134,7 +134,7 @@ func freshMetrics(t *testing.T) string {
 	check(t, listener.Close())
 
 	serve(t, []string{
-		"serve", "--plmn=001-01", "--mme-group=2", "--mme-code=1", "--data-dir=" + t.TempDir(),
+		"serve", "--plmn=001-01", "--mme-group=2", "--mme-code=1", "--cbc-allow=west=127.0.0.1", "--data-dir=" + t.TempDir(),
 		// The pool's gauges exist wherever a history is kept, even before it answers.
 		"--database-url=postgres://cbgw@/cbgw?host=" + t.TempDir(),
 		"--sbcap-listen=udp://127.0.0.1:0", "--s1ap-listen=udp://127.0.0.1:0", "--http-listen=" + address,

@@ -24,6 +24,7 @@ const defaultAPIURL = "http://127.0.0.1:8080"
 
 // apiFlags are shared by the commands that read a gateway's API.
 type apiFlags struct {
+	dataDir                   string
 	url, token, tokenFile, ca string
 	limit                     uint
 	json                      bool
@@ -40,11 +41,13 @@ func (f *apiFlags) bindList(cmd *cobra.Command) {
 func (f *apiFlags) bind(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.url, "url", "", "The gateway's `URL` (CBGW_URL; default "+defaultAPIURL+").")
+	bindDataDir(cmd, &f.dataDir)
+	flags.StringVar(&f.url, "url", "", "The gateway's `URL` (CBGW_URL). Without it or a local socket, "+defaultAPIURL+".")
 	flags.StringVar(&f.token, "token", "", "The gateway's `TOKEN` (CBGW_TOKEN, or CBGW_HTTP_TOKEN). Other users can see a flag.")
 	flags.StringVar(&f.tokenFile, "token-file", "", "`FILE` that holds the token (CBGW_TOKEN_FILE, or CBGW_HTTP_TOKEN_FILE).")
 	flags.StringVar(&f.ca, "ca", "", "PEM `FILE` of the certificates to trust for https (CBGW_CA).")
 	cmd.MarkFlagsMutuallyExclusive("token", "token-file")
+	cmd.MarkFlagsMutuallyExclusive("data-dir", "url")
 }
 
 // readToken falls back on the gateway's own variables, so that the commands
@@ -69,24 +72,35 @@ func (f *apiFlags) selection(filter url.Values) apiclient.Selection {
 	return apiclient.Selection{Filter: filter, Limit: int(f.limit)}
 }
 
-// withClient calls use with a client of the gateway, and with the gateway's status.
-func (f *apiFlags) withClient(ctx context.Context, use func(*apiclient.Client, api.Status) error) error {
+// connect prefers what was asked for, then a local socket in a default place, and then the default URL.
+func (f *apiFlags) connect(ctx context.Context) (*apiclient.Client, error) {
+	address := cmp.Or(f.url, os.Getenv("CBGW_URL"))
+	if f.dataDir != "" || address == "" {
+		if client, err := connectLocally(ctx, f.dataDir); err == nil || f.dataDir != "" {
+			return client, err
+		}
+	}
 	token, err := f.readToken()
 	if err != nil {
-		return fmt.Errorf("reading the token: %w", err)
+		return nil, fmt.Errorf("reading the token: %w", err)
 	}
-	client, err := apiclient.New(apiclient.Options{
-		URL:    cmp.Or(f.url, os.Getenv("CBGW_URL"), defaultAPIURL),
+	return apiclient.New(apiclient.Options{
+		URL:    cmp.Or(address, defaultAPIURL),
 		Token:  strings.TrimSpace(token),
 		CAFile: cmp.Or(f.ca, os.Getenv("CBGW_CA")),
 	})
+}
+
+// withClient calls use with a client of the gateway, and with the gateway's status.
+func (f *apiFlags) withClient(ctx context.Context, use func(*apiclient.Client, api.Status) error) error {
+	client, err := f.connect(ctx)
 	if err != nil {
 		return err
 	}
 	defer client.Close()
 
 	status, err := client.Status(ctx)
-	if problem, ok := errors.AsType[*api.Error](err); ok && problem.Status == http.StatusUnauthorized && token == "" {
+	if problem, ok := errors.AsType[*api.Error](err); ok && problem.Status == http.StatusUnauthorized && !client.HasToken() {
 		return errors.New("the gateway requires a token: give --token-file, --token or CBGW_TOKEN")
 	}
 	if err != nil {

@@ -14,6 +14,6 @@
 #s1ap-listen: 198.51.100.20/203.0.113.20:36412
 #ngap-listen: 198.51.100.20/203.0.113.20:38412
 
-# Any address in cbc-allow can broadcast a warning.
-#cbc-allow: [192.0.2.8]
+# Any address in cbc-allow can broadcast a warning. A change to either list needs no restart.
+#cbc-allow: [west=192.0.2.8]
 #enb-allow: [198.51.100.0/24, 203.0.113.0/24]

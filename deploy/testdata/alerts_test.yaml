@@ -322,3 +322,28 @@ tests:
       - {series: 'cbgw_routine_messages_total{job="cbgw",interface="ngap"}', values: 0+500x30}
     promql_expr_test:
       - {eval_time: 30m, expr: ALERTS, exp_samples: []}
+
+  - name: one CBC does not hide the loss of another, and a lab needs neither
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_standing_cbc{job="cbgw",instance="a"}', values: 1x19 0x20}
+      - {series: 'cbgw_cbcs_connected{job="cbgw",instance="a"}', values: 1x19 0x20}
+      - {series: 'cbgw_named_cbc_associations{job="cbgw",instance="a",cbc="east"}', values: 1x19 0x20}
+      - {series: 'cbgw_named_cbc_associations{job="cbgw",instance="a",cbc="west"}', values: 0x40}
+      - {series: 'cbgw_named_cbc_associations{job="cbgw",instance="b",cbc="west"}', values: 1x9 0x30}
+      - {series: 'cbgw_settings_ok{job="cbgw",instance="a"}', values: 1x9 0x30}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: CbgwCBCMissing}
+      - {eval_time: 9m, alertname: CbgwSettingsBad}
+      - eval_time: 12m
+        alertname: CbgwCBCMissing
+        exp_alerts:
+          - exp_labels: {severity: critical, cbc: west}
+            exp_annotations: {summary: The CBC west is connected to no replica.}
+      - eval_time: 12m
+        alertname: CbgwSettingsBad
+        exp_alerts:
+          - exp_labels: {severity: warning, job: cbgw, instance: a}
+            exp_annotations: {summary: "a cannot read its changed settings, and would not start again."}
+      - {eval_time: 30m, alertname: CbgwCBCMissing}
+      - {eval_time: 30m, alertname: CbgwNoCBC}

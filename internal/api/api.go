@@ -31,8 +31,8 @@ type Options struct {
 	Coverage *meter.Meter
 	// Metrics serves /metrics.
 	Metrics http.Handler
-	// Token, unless empty, guards the API and the metrics.
-	Token   string
+	// Token returns what guards the API and the metrics now, or nothing.
+	Token   func() string
 	Node    string
 	Version string
 	// TraceURL, unless empty, is where a trace can be seen, with {id} in place of its ID.

@@ -40,12 +40,13 @@ func readOnly(next http.Handler, refusals budget) http.Handler {
 	})
 }
 
-// authorize gives next the requests that carry token, and refuses the rest at the pace of refusals.
+// authorize gives next the requests that carry the current token, and refuses the rest at the pace of refusals.
 // An empty token admits everyone but a web page that has had its name rebound to loopback.
-func authorize(token string, next http.Handler, refusals budget) http.Handler {
-	// Digests are compared so that timing does not tell the token's length either.
-	want := sha256.Sum256([]byte(token))
+func authorize(current func() string, next http.Handler, refusals budget) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		token := current()
+		// Digests are compared so that timing does not tell the token's length either.
+		want := sha256.Sum256([]byte(token))
 		switch got := sha256.Sum256([]byte(presentedToken(r))); {
 		case token == "" && mayBeRebound(r):
 			refusals.slow(http.HandlerFunc(refuseHost)).ServeHTTP(w, r)

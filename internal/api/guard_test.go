@@ -31,7 +31,7 @@ func withoutHistory(token string) Options {
 		Health:   func() health.Report { return health.Report{} },
 		Check:    func(context.Context) health.Report { return health.Report{} },
 		Metrics:  http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "cbgw_ready 1\n") }),
-		Token:    token,
+		Token:    func() string { return token },
 		Node:     "gw-0",
 	}
 }

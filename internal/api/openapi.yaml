@@ -542,6 +542,12 @@ components:
       required: [cbcs, sites, known_sites, journalled]
       properties:
         cbcs: { type: array, items: { type: string } }
+        named_cbcs:
+          type: object
+          description: Each name in cbc-allow, with that CBC's associations to this replica.
+          additionalProperties: { type: array, items: { type: string } }
+        no_standing_cbc: { type: boolean, description: The replica is meant to have no CBC between warnings. }
+        settings_fault: { type: string, description: Why the latest reload of the settings changed nothing. }
         sites: { type: object, description: "Those set up on this replica, by kind.", additionalProperties: { type: integer } }
         known_sites: { type: integer, description: On any replica in the last day. }
         stream_fault: { type: string }

@@ -3,11 +3,13 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"log/slog"
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,6 +25,8 @@ const (
 	Embedded = "embedded" // the gateway runs the server itself
 	None     = "none"     // the gateway does without
 )
+
+const systemDataDir = "/var/lib/cbgw"
 
 // LogFormat is how log records are written.
 type LogFormat string
@@ -52,7 +56,9 @@ type Config struct {
 	S1APListen  []transport.Address // empty when S1 is off
 	NGAPListen  []transport.Address // empty when NG is off
 	CBCAllow    []netip.Prefix
+	CBCNames    CBCNames
 	ENBAllow    []netip.Prefix
+	StandingCBC bool // a CBC should be connected at all times
 
 	HTTPListen  string
 	HTTPTLSCert string
@@ -88,7 +94,7 @@ type Config struct {
 	LogLevel  slog.Level
 	LogFormat LogFormat
 
-	httpTokenFile string
+	file, httpTokenFile, natsURLFile, databaseURLFile string
 }
 
 // S1AP reports whether the gateway serves eNodeBs.
@@ -129,6 +135,11 @@ func assignDefaults(settings []setting) {
 	}
 }
 
+// DataDirs returns where to look for a gateway that runs on this machine: this user's default place, and a service's.
+func DataDirs() []string {
+	return slices.Compact([]string{cmp.Or(os.Getenv(envPrefix+"DATA_DIR"), defaultDataDir()), systemDataDir})
+}
+
 func defaultNodeID() string {
 	if host, err := os.Hostname(); err == nil && nodeIDPattern.MatchString(host) {
 		return host
@@ -147,7 +158,7 @@ func defaultDataDir() string {
 			return filepath.Join(home, ".local", "state", "cbgw")
 		}
 	}
-	return "/var/lib/cbgw"
+	return systemDataDir
 }
 
 // nameFromNodeID replaces the one character of a node ID that a

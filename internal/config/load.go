@@ -159,8 +159,8 @@ func (l *Loader) read() (*reading, error) {
 // gather reads the file, the environment and the flags into r's settings. It
 // returns an error only if the file cannot be read at all.
 func (l *Loader) gather(r *reading) error {
-	if path := cmp.Or(l.path, os.Getenv(configVariable)); path != "" {
-		if err := r.readFile(path); err != nil {
+	if r.config.file = cmp.Or(l.path, os.Getenv(configVariable)); r.config.file != "" {
+		if err := r.readFile(r.config.file); err != nil {
 			return err
 		}
 	}

@@ -78,7 +78,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		"plmn": "001-01,310-410", "mme-group": "0x8001", "mme-code": "7", "mme-name": "West (2)", "mme-capacity": "9", "node-id": "west-2",
 		"amf-region": "2", "amf-set": "1023", "amf-pointer": "63", "amf-slice": "200:0x00ab01", "ngap-listen": "127.0.0.1:5", "cells": "cells.csv",
 		"cells-encoding": "CP1251", "cells-columns": "enb=Site ID,tac=3:hex",
-		"sbcap-listen": "127.0.0.1/127.0.0.2:1", "s1ap-listen": "udp://127.0.0.1:2,127.0.0.1:3", "cbc-allow": "192.0.2.7", "enb-allow": "2001:db8::/32",
+		"sbcap-listen": "127.0.0.1/127.0.0.2:1", "s1ap-listen": "udp://127.0.0.1:2,127.0.0.1:3", "cbc-allow": "west=192.0.2.7", "standing-cbc": "false", "enb-allow": "2001:db8::/32",
 		"http-listen": "localhost:4", "http-tls-cert": "some.pem", "http-tls-key": "some.pem", "http-token-file": "token",
 		"data-dir": "state", "nats-url": "nats://a:4222,tls://b:4222", "nats-replicas": "5", "nats-creds": "some.pem",
 		"nats-tls-ca": "some.pem", "nats-tls-cert": "some.pem", "nats-tls-key": "some.pem", "nats-events-max-bytes": "2GB",
@@ -98,6 +98,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		PLMNs: []ran.PLMN{{0x00, 0xf1, 0x10}, {0x13, 0x40, 0x01}}, MMEGroup: 32769, MMECode: 7, MMEName: "West (2)", MMECapacity: 9, NodeID: "west-2",
 		AMFRegion: 2, AMFSet: 1023, AMFPointer: 63, AMFSlice: Slice{SST: 200, SD: 0xab01, HasSD: true}, Cells: "cells.csv",
 		CellsEncoding: charmap.Windows1251, CellsColumns: []columns.Choice{{Field: columns.ENB, Heading: "Site ID"}, {Field: columns.TAC, Number: 3, Base: columns.Hex}},
+		CBCNames: CBCNames{netip.MustParsePrefix("192.0.2.7/32"): "west"},
 		CBCAllow: []netip.Prefix{netip.MustParsePrefix("192.0.2.7/32")}, ENBAllow: []netip.Prefix{netip.MustParsePrefix("2001:db8::/32")},
 		HTTPListen: "localhost:4", HTTPTLSCert: "some.pem", HTTPTLSKey: "some.pem", HTTPToken: "hunter2", httpTokenFile: "token",
 		DataDir: "state", NATSURL: "nats://a:4222,tls://b:4222", NATSReplicas: 5, NATSCreds: "some.pem",
@@ -112,12 +113,12 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			got := in.load(t)
 			same(t, "listeners", fmt.Sprint(got.SBcAPListen, got.S1APListen, got.NGAPListen), "[127.0.0.1/127.0.0.2:1] [udp://127.0.0.1:2 127.0.0.1:3] [127.0.0.1:5]")
-			got.SBcAPListen, got.S1APListen, got.NGAPListen = nil, nil, nil
+			got.SBcAPListen, got.S1APListen, got.NGAPListen, got.file = nil, nil, nil, ""
 			same(t, "configuration", got, want)
 		})
 	}
-	// http-token is the one that cannot stand beside the others.
-	same(t, "settings covered", len(values)+1, len(settings(new(Config))))
+	// http-token, nats-url-file and database-url-file cannot stand beside the others.
+	same(t, "settings covered", len(values)+3, len(settings(new(Config))))
 }
 
 func TestDefaultsAreSafe(t *testing.T) {
@@ -222,7 +223,7 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 		"--nats-url: want embedded or a URL":                          flag("--nats-url=builtin"),
 		"--nats-creds: cannot open the file":                          flag("--nats-creds=absent"),
 		"--nats-creds: is for an external server":                     flag("--nats-creds=some.pem"),
-		"--http-token-file: a token is one word":                      flag("--http-token-file=some.pem"),
+		"--http-token-file: the file is empty":                        flag("--http-token-file=some.pem"),
 		"--http-token-file: http-token is set too":                    flag("--http-token-file=token", "--http-token=x"),
 
 		"--enb-allow: admits real sites, so cbc-allow is required": flag("--enb-allow=127.0.0.1,198.51.100.0/24"),
@@ -230,6 +231,9 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 		"--postgres-download: want a URL that starts with https":   flag("--postgres-download=http://mirror.example"),
 		"--trace-url: want {id}":                                   flag("--trace-url=https://tempo.example/trace/"),
 		"--trace-url: want a URL that starts with http":            flag("--trace-url=javascript:{id}"),
+		"--cbc-allow: 192.0.2.8/32 is named both a and b":          flag("--cbc-allow=a=192.0.2.8,b=192.0.2.8"),
+		`--cbc-allow: the name "" is not`:                          flag("--cbc-allow==192.0.2.8"),
+		"--nats-url-file: want embedded or a URL":                  flag("--nats-url-file=token"),
 		"--ngap-listen: needs amf-set":                             flag("--ngap-listen=:38412"),
 		"cbgw.yaml:4: amf-pointer: needs amf-set":                  key("amf-pointer: 1"),
 

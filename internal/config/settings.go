@@ -15,8 +15,9 @@ const (
 type setting struct {
 	name     string
 	value    value
-	initial  string // the default, as a user would write it
-	derived  string // describes a default that depends on the machine or on another setting
+	secret   *Secret // the field, where value does not show it
+	initial  string  // the default, as a user would write it
+	derived  string  // describes a default that depends on the machine or on another setting
 	required requirement
 	help     string
 }
@@ -92,7 +93,7 @@ func identitySettings(c *Config) []setting {
 			help: "The slice announced over NG. No subscriber may have it.",
 		},
 		{
-			name: "node-id", value: matching(&c.NodeID, nodeIDPattern, "1 to 128 letters, digits, dots, hyphens or underscores"), derived: "the host name",
+			name: "node-id", value: matching(&c.NodeID, nodeIDPattern, nodeIDSyntax), derived: "the host name",
 			help: "This replica's name: its own among the replicas, and the same after a restart.",
 		},
 	}
@@ -113,12 +114,16 @@ func sctpSettings(c *Config) []setting {
 			help: "Where gNodeBs and ng-eNBs connect. It needs amf-set.",
 		},
 		{
-			name: "cbc-allow", value: list(&c.CBCAllow, "CIDR", parsePrefix), initial: loopback,
+			name: "cbc-allow", value: cbcList(&c.CBCAllow, &c.CBCNames), initial: loopback,
 			help: "Addresses that may connect as a CBC. Any of them can broadcast a warning. Required once enb-allow goes beyond loopback.",
 		},
 		{
 			name: "enb-allow", value: list(&c.ENBAllow, "CIDR", parsePrefix), initial: loopback,
 			help: "Addresses that may connect as a site, over S1 or NG.",
+		},
+		{
+			name: "standing-cbc", value: boolean(&c.StandingCBC), initial: "true",
+			help: "Whether a CBC should be connected at all times. Set it to false where only cbgw send is used.",
 		},
 	}
 }
@@ -131,7 +136,7 @@ func httpSettings(c *Config) []setting {
 		},
 		{name: "http-tls-cert", value: file(&c.HTTPTLSCert), help: "PEM certificate chain that turns on HTTPS."},
 		{name: "http-tls-key", value: file(&c.HTTPTLSKey), help: "PEM key of that certificate."},
-		{name: "http-token", value: token(&c.HTTPToken), help: "Token that readers of the API and console must present."},
+		{name: "http-token", value: token(&c.HTTPToken), secret: &c.HTTPToken, help: "Token that readers of the API and console must present."},
 		{name: "http-token-file", value: file(&c.httpTokenFile), help: "File that holds the token, in place of http-token."},
 		{name: "trace-url", value: traceURL(&c.TraceURL), help: "Address of a trace in your viewer, with {id} for its ID. The console links to it."},
 	}
@@ -141,12 +146,13 @@ func storageSettings(c *Config) []setting {
 	return []setting{
 		{
 			name: "data-dir", value: directory(&c.DataDir), derived: "/var/lib/cbgw for root, else ~/.local/state/cbgw",
-			help: "Where the journal and embedded NATS and Postgres keep their data.",
+			help: "Where the journal, the local socket and embedded NATS and Postgres are kept.",
 		},
 		{
-			name: "nats-url", value: natsURL(&c.NATSURL), initial: Embedded,
+			name: "nats-url", value: natsURL(&c.NATSURL), secret: &c.NATSURL, initial: Embedded,
 			help: "The NATS servers that all replicas share, or embedded for a single replica.",
 		},
+		{name: "nats-url-file", value: file(&c.natsURLFile), help: "File that holds the URLs, in place of nats-url."},
 		{
 			name: "nats-replicas", value: number(&c.NATSReplicas, 0, 5), initial: "0",
 			help: "Copies of each stream. 0 means three on a cluster, else one.",
@@ -160,9 +166,10 @@ func storageSettings(c *Config) []setting {
 			help: "Most that the stream of sites' answers and events may hold.",
 		},
 		{
-			name: "database-url", value: databaseURL(&c.DatabaseURL), initial: Embedded,
+			name: "database-url", value: databaseURL(&c.DatabaseURL), secret: &c.DatabaseURL, initial: Embedded,
 			help: "Postgres for the history: a URL, embedded or none.",
 		},
+		{name: "database-url-file", value: file(&c.databaseURLFile), help: "File that holds the URL, in place of database-url."},
 		{
 			name: "postgres-download", value: repository(&c.PostgresDownload), initial: "https://repo1.maven.org/maven2",
 			help: "Maven repository that the embedded Postgres is downloaded from, if none is installed.",

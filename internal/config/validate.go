@@ -18,6 +18,9 @@ const (
 // against each other.
 func (r *reading) complete() {
 	c := &r.config
+	r.readSecret("http-token", c.httpTokenFile)
+	r.readSecret("nats-url", c.natsURLFile)
+	r.readSecret("database-url", c.databaseURLFile)
 	for _, s := range r.settings {
 		if (s.required == always || s.required == forS1 && c.S1AP()) && !r.given(s.name) {
 			r.faults = append(r.faults, s.missing())
@@ -66,29 +69,32 @@ func (r *reading) complete() {
 			r.refuse("nats-replicas", "needs a cluster, and nats-url is embedded")
 		}
 	}
-	if c.httpTokenFile != "" {
-		r.readToken()
-	}
 }
 
 // beyondLoopback reports whether a network has an address of another machine. Its host bits must be zero.
 func beyondLoopback(network netip.Prefix) bool { return !network.Addr().IsLoopback() }
 
-func (r *reading) readToken() {
-	const name = "http-token-file"
-	if r.given("http-token") {
-		r.refuse(name, "http-token is set too (%s); keep one", r.sources["http-token"])
+// readSecret gives a setting the content of the file that its twin names, unless path is empty.
+func (r *reading) readSecret(name, path string) {
+	twin := name + "-file"
+	if path == "" {
 		return
 	}
-	text, err := textfile.Read(r.config.httpTokenFile)
-	text = strings.TrimSpace(text)
-	if err == nil {
-		err = checkToken(text)
+	if r.given(name) {
+		r.refuse(twin, "%s is set too (%s); keep one", name, r.sources[name])
+		return
 	}
+	text, err := textfile.Read(path)
 	if err != nil {
-		r.refuse(name, "%w", err)
+		r.refuse(twin, "%w", err)
+		return
 	}
-	r.config.HTTPToken, r.sources["http-token"] = Secret(text), r.sources[name]
+	if strings.TrimSpace(text) == "" {
+		r.refuse(twin, "the file is empty")
+		return
+	}
+	s := r.settings[slices.IndexFunc(r.settings, func(s setting) bool { return s.name == name })]
+	r.assign(s, r.sources[twin], []item{{text, r.sources[twin].line}})
 }
 
 func (r *reading) together(a, b string) {

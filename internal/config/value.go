@@ -23,7 +23,10 @@ type value struct {
 	show  func() []string
 }
 
-const boolSyntax = "true|false"
+const (
+	boolSyntax   = "true|false"
+	nodeIDSyntax = "1 to 128 letters, digits, dots, hyphens or underscores"
+)
 
 var (
 	nodeIDPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$`)

@@ -9,17 +9,17 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
+	"os"
 	"slices"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"go.opentelemetry.io/otel/trace"
 	"golang.org/x/sync/errgroup"
 
-	"cbgw/internal/api"
 	"cbgw/internal/config"
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway"
@@ -29,7 +29,6 @@ import (
 	"cbgw/internal/wire/transport"
 	"cbgw/persistence"
 	"cbgw/queue"
-	"cbgw/ran"
 )
 
 // Options are the parts of a node that are not configuration. All are optional.
@@ -38,17 +37,21 @@ type Options struct {
 	Tap    transport.Tap
 	// TracerProvider stands in for the one that the OTEL_* variables describe.
 	TracerProvider trace.TracerProvider
+	// Loader reads the settings again when one of their files changes, and when Reload delivers a signal.
+	Loader *config.Loader
+	Reload <-chan os.Signal
 }
 
 // Node is a running replica.
 type Node struct {
-	config  config.Config
-	log     *slog.Logger
-	jobs    *queue.Log
-	gateway *gateway.Gateway
-	history *history
-	meter   *meter.Meter
-	http    net.Listener
+	config   config.Config // as at the start
+	settings atomic.Pointer[inForce]
+	log      *slog.Logger
+	jobs     *queue.Log
+	gateway  *gateway.Gateway
+	history  *history
+	meter    *meter.Meter
+	http     net.Listener
 
 	done chan struct{}
 	err  error
@@ -57,6 +60,7 @@ type Node struct {
 // Start binds every address and returns. The node then serves until ctx ends, whether or not it can reach NATS.
 func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err error) {
 	n := &Node{config: c, log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler)), done: make(chan struct{})}
+	n.settings.Store(&inForce{Config: c})
 	var cleanups []func()
 	cleanUp := func() {
 		for _, cleanup := range slices.Backward(cleanups) {
@@ -82,7 +86,7 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 
 	replica := queue.Replica{Node: c.NodeID, Run: queue.NewID()}
 	var closeLog func()
-	if n.jobs, closeLog, err = openLog(c, replica, n.log); err != nil {
+	if n.jobs, closeLog, err = openLog(c, n.natsLogin, replica, n.log); err != nil {
 		return nil, err
 	}
 	cleanups = append(cleanups, closeLog)
@@ -101,19 +105,18 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	}
 	cleanups = append(cleanups, n.history.close)
 	n.meter = newMeter(c, n.history.store, n.log, registry)
+	registry.MustRegister(healthCollector{n})
 
 	if n.http, err = new(net.ListenConfig).Listen(ctx, "tcp", c.HTTPListen); err != nil {
 		return nil, fmt.Errorf("--http-listen: %w", err)
 	}
 
 	n.log.InfoContext(ctx, "starting", "version", version.String(), "node", c.NodeID, "http", n.HTTP())
-	for _, caution := range c.Cautions() {
-		n.log.WarnContext(ctx, caution)
-	}
+	n.logCautions(ctx)
 	go func() {
 		defer close(n.done)
 		defer cleanUp()
-		n.err = n.run(ctx, n.handler(registry))
+		n.err = n.run(ctx, registry, options)
 	}()
 	return n, nil
 }
@@ -130,37 +133,18 @@ func newRegistry() *prometheus.Registry {
 	return registry
 }
 
-func (n *Node) handler(registry *prometheus.Registry) http.Handler {
-	return api.New(api.Options{
-		Ready:    n.gateway.Ready,
-		History:  n.history.store,
-		Coverage: n.meter,
-		Health:   n.gateway.Health,
-		Check:    n.gateway.Check,
-		Links: func() api.Links {
-			report := n.gateway.Health()
-			return api.Links{ENodeBs: report.Sites[ran.ENodeB], CBCs: report.CBCs}
-		},
-		Metrics:  promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
-		Token:    n.config.HTTPToken.Reveal(),
-		Node:     n.config.NodeID,
-		Version:  version.String(),
-		Logger:   n.log,
-		TraceURL: n.config.TraceURL,
-	})
-}
-
 // run keeps HTTP up while the gateway shuts down, so that /readyz can say so.
-func (n *Node) run(ctx context.Context, handler http.Handler) error {
+func (n *Node) run(ctx context.Context, registry *prometheus.Registry, options Options) error {
 	group, ctx := errgroup.WithContext(ctx)
 	httpCtx, stopHTTP := context.WithCancel(context.WithoutCancel(ctx))
-	group.Go(func() error {
-		return api.Serve(httpCtx, n.http, handler, api.TLS{CertFile: n.config.HTTPTLSCert, KeyFile: n.config.HTTPTLSKey}, n.log)
-	})
-	group.Go(func() error {
-		n.meter.Run(httpCtx)
-		return nil
-	})
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	chores.Go(func() { n.serveLocal(httpCtx, registry) })
+	chores.Go(func() { n.meter.Run(httpCtx) })
+	if options.Loader != nil {
+		chores.Go(func() { n.watchSettings(ctx, options.Loader, options.Reload) })
+	}
+	group.Go(func() error { return n.serveNetwork(httpCtx, registry) })
 	group.Go(func() error {
 		defer stopHTTP()
 		return n.relay(ctx)

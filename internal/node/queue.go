@@ -2,7 +2,9 @@ package node
 
 import (
 	"log/slog"
+	"net/url"
 	"path/filepath"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 
@@ -13,7 +15,7 @@ import (
 
 // openLog returns the replica's Log, on the configured NATS or on an embedded one that it starts.
 // It waits for neither. Call closeAll once the Log's Run has returned, or in its place.
-func openLog(c config.Config, replica queue.Replica, log *slog.Logger) (_ *queue.Log, closeAll func(), _ error) {
+func openLog(c config.Config, login func() *url.Userinfo, replica queue.Replica, log *slog.Logger) (_ *queue.Log, closeAll func(), _ error) {
 	options := queue.LogOptions{
 		Options: queue.Options{Replicas: c.NATSReplicas, EventsMaxBytes: c.NATSEventsMaxBytes, Logger: log},
 		Replica: replica, Dir: filepath.Join(c.DataDir, "journal"), Alone: c.NATSURL == config.Embedded,
@@ -26,7 +28,8 @@ func openLog(c config.Config, replica queue.Replica, log *slog.Logger) (_ *queue
 		}
 		options.Connect, options.Unwritable, stopServer = []nats.Option{server.Connect()}, server.Fault, server.Close
 	} else {
-		options.URL, options.Connect = c.NATSURL.Reveal(), connectOptions(c)
+		servers, _ := c.NATSLogin()
+		options.URL, options.Connect = servers.Reveal(), connectOptions(c, login)
 	}
 
 	jobs, err := queue.OpenLog(options)
@@ -40,9 +43,19 @@ func openLog(c config.Config, replica queue.Replica, log *slog.Logger) (_ *queue
 	}, nil
 }
 
-// connectOptions name files, which nats.go reads again at each reconnect, so they can be rotated.
-func connectOptions(c config.Config) []nats.Option {
+// natsLogin returns the user or token for the next connection, which a reload may have changed.
+func (n *Node) natsLogin() *url.Userinfo {
+	_, login := n.settings.Load().NATSLogin()
+	return login
+}
+
+// connectOptions has nats.go ask for the login and read the files at each reconnect, so that they can be rotated.
+func connectOptions(c config.Config, login func() *url.Userinfo) []nats.Option {
 	options := []nats.Option{nats.Name("cbgw " + c.NodeID)}
+	// Where each server has a login of its own, they stay in the URLs, and nats.go takes no other.
+	if servers, _ := c.NATSLogin(); !strings.Contains(servers.Reveal(), "@") {
+		options = append(options, loginOptions(login)...)
+	}
 	if c.NATSCreds != "" {
 		options = append(options, nats.UserCredentials(c.NATSCreds))
 	}
@@ -53,4 +66,25 @@ func connectOptions(c config.Config) []nats.Option {
 		options = append(options, nats.ClientCert(c.NATSTLSCert, c.NATSTLSKey))
 	}
 	return options
+}
+
+// loginOptions read a login as NATS reads a URL's: a name with no password is a token.
+func loginOptions(login func() *url.Userinfo) []nats.Option {
+	read := func() (user, password, token string) {
+		current := login()
+		if password, set := current.Password(); set {
+			return current.Username(), password, ""
+		}
+		return "", "", current.Username()
+	}
+	return []nats.Option{
+		nats.UserInfoHandler(func() (string, string) {
+			user, password, _ := read()
+			return user, password
+		}),
+		nats.TokenHandler(func() string {
+			_, _, token := read()
+			return token
+		}),
+	}
 }

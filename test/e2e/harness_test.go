@@ -186,6 +186,8 @@ type gatewayOptions struct {
 	// env holds NAME=value pairs, and flags arguments for serve. The defaults
 	// are set in the environment, so either overrides them.
 	env, flags []string
+	// without names defaults to leave out.
+	without []string
 }
 
 var allOnKernel = flag.Bool("kernel-sctp", false, "have every gateway that a test starts listen on kernel SCTP, which this kernel must have")
@@ -245,6 +247,10 @@ func (g *gateway) launch(t testing.TB) {
 		"CBGW_DATA_DIR=" + g.dataDir,
 		"CBGW_DATABASE_URL=none",
 	}, g.options.env)
+	cmd.Env = slices.DeleteFunc(cmd.Env, func(variable string) bool {
+		name, _, _ := strings.Cut(variable, "=")
+		return slices.Contains(g.options.without, name)
+	})
 	g.process = start(t, cmd)
 }
 

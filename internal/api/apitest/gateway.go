@@ -107,7 +107,7 @@ func (g *Gateway) Serve(token string) (url string, stop func()) {
 		History:  g.Store,
 		Links:    func() api.Links { return api.Links{ENodeBs: int(g.connected.Load()), CBCs: []netip.AddrPort{CBC}} },
 		Metrics:  http.NotFoundHandler(),
-		Token:    token,
+		Token:    func() string { return token },
 		Node:     g.replica.Node,
 		Version:  "test",
 		Logger:   slog.New(slog.NewTextHandler(g.t.Output(), nil)),

@@ -2,12 +2,14 @@ package judge
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
 	"cbgw/internal/api/words"
 	"cbgw/internal/coverage/meter"
+	"cbgw/internal/each"
 	"cbgw/internal/gateway/health"
 	"cbgw/persistence"
 	"cbgw/ran"
@@ -113,7 +115,9 @@ func (j *judging) hasOthers() bool {
 func (j *judging) cbcs() {
 	switch cbcs := j.Health.CBCs; {
 	case len(cbcs) > 0:
-		j.find(CBCs, OK, "cbcs", "%d connected: %s.", len(cbcs), words.Some(cbcs, len(cbcs)))
+		j.find(CBCs, OK, "cbcs", "%d connected: %s.", len(cbcs), words.Some(each.Of(cbcs, j.named), len(cbcs)))
+	case j.Health.NoStandingCBC:
+		j.find(CBCs, OK, "no-standing-cbc", "None is connected, and none is expected between warnings.")
 	case j.Pool.ConnectedCBCs > 0 && j.hasOthers():
 		j.find(CBCs, Caution, "cbc-elsewhere", "No CBC is connected here, so this replica depends on another's.")
 	case j.hearsPool():
@@ -121,6 +125,28 @@ func (j *judging) cbcs() {
 	default:
 		j.find(CBCs, Fault, "no-cbc", "This replica has no CBC.").so("Whether another replica has one is not known.")
 	}
+}
+
+// cbc is an association, with its CBC's name if it has one.
+type cbc struct {
+	name string
+	peer netip.AddrPort
+}
+
+func (c cbc) String() string {
+	if c.name == "" {
+		return c.peer.String()
+	}
+	return fmt.Sprintf("%s (%s)", c.name, c.peer)
+}
+
+func (j *judging) named(peer netip.AddrPort) cbc {
+	for name, peers := range j.Health.NamedCBCs {
+		if slices.Contains(peers, peer) {
+			return cbc{name, peer}
+		}
+	}
+	return cbc{peer: peer}
 }
 
 func (j *judging) sites() {
@@ -197,6 +223,10 @@ func (j *judging) journal() {
 }
 
 func (j *judging) replica() {
+	if j.Health.Settings != "" {
+		j.find(Replica, Caution, "settings-fault", "The settings have a fault.").
+			so("This replica runs with the last good ones, and would not start again.").because(j.Health.Settings)
+	}
 	// A fault that is also why the replica is not ready is said once.
 	said := slices.ContainsFunc(j.findings, func(f Finding) bool { return f.Cause != "" && strings.Contains(j.NotReady, f.Cause) })
 	if j.NotReady != "" && !said {

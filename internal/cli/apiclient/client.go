@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net"
 	"net/http"
 	"net/url"
@@ -18,6 +19,7 @@ import (
 	"time"
 
 	"cbgw/internal/api"
+	"cbgw/internal/api/local"
 	"cbgw/internal/text/printable"
 	"cbgw/internal/text/textfile"
 )
@@ -43,7 +45,9 @@ type Options struct {
 
 // A Client reads one gateway.
 type Client struct {
-	base  *url.URL
+	base *url.URL
+	// place names the gateway in errors.
+	place string
 	token string
 	http  *http.Client
 }
@@ -74,11 +78,26 @@ func New(opts Options) (*Client, error) {
 		}
 		transport.TLSClientConfig = &tls.Config{RootCAs: roots}
 	}
-	return &Client{base: base, token: opts.Token, http: &http.Client{
+	return &Client{base: base, place: base.String(), token: opts.Token, http: &http.Client{
 		Transport: transport,
 		// The API never redirects, and the token is for this address alone.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}, nil
+}
+
+// Local returns a client of the gateway that runs on a data directory, through its socket.
+func Local(ctx context.Context, dataDir string) (*Client, error) {
+	conn, err := local.Dial(ctx, dataDir)
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("only the gateway's own user, or root, may open %s", local.Path(dataDir))
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ECONNREFUSED):
+		return nil, fmt.Errorf("no gateway runs on %s: give the --data-dir that it was started with", dataDir)
+	case err != nil:
+		return nil, err
+	}
+	transport := &http.Transport{DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return local.Dial(ctx, dataDir) }}
+	return &Client{base: &url.URL{Scheme: "http", Host: "localhost", Path: "/"}, place: local.Path(dataDir), http: &http.Client{Transport: transport}}, conn.Close()
 }
 
 func readRoots(path string) (*x509.CertPool, error) {
@@ -92,6 +111,9 @@ func readRoots(path string) (*x509.CertPool, error) {
 	}
 	return roots, nil
 }
+
+// HasToken reports whether the client presents one.
+func (c *Client) HasToken() bool { return c.token != "" }
 
 // Close ends the connections that the client keeps.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
@@ -107,10 +129,10 @@ func get[T any](ctx context.Context, c *Client, query url.Values, path ...string
 	defer body.Close()
 	text, err := io.ReadAll(http.MaxBytesReader(nil, body, maxAnswer))
 	if err != nil {
-		return answer, fmt.Errorf("reading from %s: %s", c.base, plain(err))
+		return answer, fmt.Errorf("reading from %s: %s", c.place, plain(err))
 	}
 	if err := json.Unmarshal(text, &answer); err != nil {
-		return answer, fmt.Errorf("the answer from %s is not cbgw's: %s", c.base, printable.Line(err.Error()))
+		return answer, fmt.Errorf("the answer from %s is not cbgw's: %s", c.place, printable.Line(err.Error()))
 	}
 	return answer, nil
 }
@@ -133,7 +155,7 @@ func (c *Client) open(ctx context.Context, query url.Values, path ...string) (io
 	for try := 1; ; try++ {
 		response, err := c.http.Do(request)
 		if err != nil {
-			return nil, fmt.Errorf("cannot reach the gateway at %s: %s", c.base, plain(errors.Unwrap(err)))
+			return nil, fmt.Errorf("cannot reach the gateway at %s: %s", c.place, plain(errors.Unwrap(err)))
 		}
 		if response.StatusCode == http.StatusOK {
 			return response.Body, nil
@@ -155,7 +177,7 @@ func (c *Client) refusal(response *http.Response) *api.Error {
 	problem := &api.Error{Status: response.StatusCode}
 	if json.Unmarshal(body, problem) != nil || problem.Message == "" {
 		firstLine, _, _ := strings.Cut(string(body), "\n")
-		problem.Message = fmt.Sprintf("%s answered HTTP %d: %.120s", c.base, problem.Status, firstLine)
+		problem.Message = fmt.Sprintf("%s answered HTTP %d: %.120s", c.place, problem.Status, firstLine)
 	}
 	problem.Message = printable.Line(problem.Message)
 	return problem

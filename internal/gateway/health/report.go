@@ -11,6 +11,13 @@ import (
 type Report struct {
 	// CBCs are the associations that this replica has now.
 	CBCs []netip.AddrPort `json:"cbcs"`
+	// NamedCBCs has each name in cbc-allow, with those of the associations that are that CBC's.
+	NamedCBCs map[string][]netip.AddrPort `json:"named_cbcs,omitempty"`
+	// NoStandingCBC reports that the replica is meant to have no CBC between warnings.
+	NoStandingCBC bool `json:"no_standing_cbc,omitempty"`
+	// Settings is why the latest reload of the settings changed nothing.
+	Settings string `json:"settings_fault,omitempty"`
+
 	// Sites counts those set up on this replica, and KnownSites those on any replica in the last day.
 	Sites      map[ran.SiteKind]int `json:"sites"`
 	KnownSites int                  `json:"known_sites"`

@@ -21,7 +21,9 @@ const flushLimit = 2 * time.Second
 // backlog, then drops records and later says how many. Call [Flush] before
 // the process ends.
 func NewLogger(w io.Writer, c config.Config) *slog.Logger {
-	options := &slog.HandlerOptions{Level: c.LogLevel}
+	level := new(slog.LevelVar)
+	level.Set(c.LogLevel)
+	options := &slog.HandlerOptions{Level: level}
 	format := func(w io.Writer) slog.Handler {
 		if c.LogFormat == config.LogJSON {
 			return slog.NewJSONHandler(w, options)
@@ -32,7 +34,14 @@ func NewLogger(w io.Writer, c config.Config) *slog.Logger {
 	out := &spool{w: w, report: func(dropped int) {
 		direct.Error("log records were dropped because the output was blocked", "records", dropped)
 	}}
-	return slog.New(handler{format(out), out})
+	return slog.New(handler{format(out), out, level})
+}
+
+// SetLevel changes the least severe level that a logger from [NewLogger] writes.
+func SetLevel(logger *slog.Logger, level slog.Level) {
+	if h, ok := logger.Handler().(handler); ok {
+		h.level.Set(level)
+	}
 }
 
 // Flush waits, briefly, until a logger from [NewLogger] has written all that
@@ -45,7 +54,8 @@ func Flush(logger *slog.Logger) {
 
 type handler struct {
 	slog.Handler
-	out *spool
+	out   *spool
+	level *slog.LevelVar
 }
 
 func (h handler) Handle(ctx context.Context, record slog.Record) error {
@@ -57,9 +67,9 @@ func (h handler) Handle(ctx context.Context, record slog.Record) error {
 }
 
 func (h handler) WithAttrs(attrs []slog.Attr) slog.Handler {
-	return handler{h.Handler.WithAttrs(attrs), h.out}
+	return handler{h.Handler.WithAttrs(attrs), h.out, h.level}
 }
 
 func (h handler) WithGroup(name string) slog.Handler {
-	return handler{h.Handler.WithGroup(name), h.out}
+	return handler{h.Handler.WithGroup(name), h.out, h.level}
 }

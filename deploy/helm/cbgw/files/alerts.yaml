@@ -23,11 +23,23 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} is cut off from NATS or behind its log."
       - alert: CbgwNoCBC
-        expr: sum(cbgw_cbcs_connected{job="cbgw"}) == 0
+        expr: sum(cbgw_cbcs_connected{job="cbgw"}) == 0 unless max(cbgw_standing_cbc{job="cbgw"}) == 0
         for: 2m
         labels: {severity: critical}
         annotations:
           summary: No CBC is connected to any replica.
+      - alert: CbgwCBCMissing
+        expr: sum by (cbc) (cbgw_named_cbc_associations{job="cbgw"}) == 0 unless on () max(cbgw_standing_cbc{job="cbgw"}) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "The CBC {{ $labels.cbc }} is connected to no replica."
+      - alert: CbgwSettingsBad
+        expr: cbgw_settings_ok{job="cbgw"} == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot read its changed settings, and would not start again."
       - alert: CbgwNoENodeBs
         expr: sum(cbgw_sites_connected{job="cbgw"}) == 0
         for: 2m
