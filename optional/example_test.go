@@ -27,3 +27,9 @@ func Example() {
 	// false 7
 	// {"zero":0,"null":null} <nil>
 }
+
+func ExampleValue_Format() {
+	var absent optional.Value[int]
+	fmt.Printf("%v, %#04x, %+v\n", optional.Of(1), optional.Of(15), struct{ Count optional.Value[int] }{absent})
+	// Output: 1, 0x000f, {Count:<none>}
+}

@@ -2,7 +2,10 @@
 // field, without the allocation and aliasing of a pointer.
 package optional
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"fmt"
+)
 
 // Value is a T or nothing. The zero Value is absent, and a Value is comparable if T is.
 type Value[T any] struct {
@@ -25,6 +28,15 @@ func (v Value[T]) Or(fallback T) T {
 		return v.value
 	}
 	return fallback
+}
+
+// Format prints the value as T would print under the same verb, or <none> if it is absent.
+func (v Value[T]) Format(state fmt.State, verb rune) {
+	if !v.present {
+		fmt.Fprint(state, "<none>")
+		return
+	}
+	fmt.Fprintf(state, fmt.FormatString(state, verb), v.value)
 }
 
 // IsZero reports whether the value is absent, for the omitzero option of encoding/json.
