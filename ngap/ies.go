@@ -4,6 +4,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/wire/ie"
 	"cbgw/internal/wire/per"
+	"cbgw/protocol"
 )
 
 var tai = ie.TAI5G(true)
@@ -52,10 +53,10 @@ var (
 	reference         = ie.Reference{MessageID: messageIdentifier, SerialNumber: serialNumber}
 )
 
-// Extension is an IE that has no bearing on warnings, kept as it was received:
-// its ID, its Criticality and its encoded Value. Only those that TS 38.413
+// Extension is an IE that has no bearing on warnings, kept as it was received.
+// See [protocol.Opaque] for its fields. Only those that TS 38.413
 // defines at that place are kept, or can be sent.
-type Extension = ie.Opaque
+type Extension = protocol.Opaque
 
 // IEs that peers may send and that have no bearing on warnings. They must be
 // known all the same: some have criticality reject, and all count in the order.

@@ -1,33 +1,31 @@
 package s1ap
 
-import "cbgw/internal/wire/ie"
+import "cbgw/protocol"
 
 // The Criticality Diagnostics IE and its parts, which SBc-AP has too.
 type (
-	// Diagnostics says what was wrong with a message. Its optional fields
-	// Procedure, Trigger and Criticality identify the message, and IEs lists
-	// up to 256 of its faults. The zero value stands for no IE.
-	Diagnostics = ie.Diagnostics
-	// IEDiagnostic is one faulty IE: its Criticality, its ID and the Error.
-	IEDiagnostic = ie.IEDiagnostic
+	// Diagnostics says what was wrong with a message. See [protocol.Diagnostics] for its fields.
+	Diagnostics = protocol.Diagnostics
+	// IEDiagnostic is one faulty IE. See [protocol.IEDiagnostic] for its fields.
+	IEDiagnostic = protocol.IEDiagnostic
 	// ProcedureCode identifies a procedure.
-	ProcedureCode = ie.ProcedureCode
+	ProcedureCode = protocol.ProcedureCode
 	// Kind is a message's part in its procedure.
-	Kind = ie.Kind
+	Kind = protocol.Kind
 	// Criticality tells a receiver what to do with what it does not understand.
-	Criticality = ie.Criticality
+	Criticality = protocol.Criticality
 )
 
 // The values of [Kind], of [Criticality] and of an [IEDiagnostic]'s Error.
 const (
-	Initiating   = ie.Initiating
-	Successful   = ie.Successful
-	Unsuccessful = ie.Unsuccessful
+	Initiating   = protocol.Initiating
+	Successful   = protocol.Successful
+	Unsuccessful = protocol.Unsuccessful
 
-	Reject = ie.Reject
-	Ignore = ie.Ignore
-	Notify = ie.Notify
+	Reject = protocol.Reject
+	Ignore = protocol.Ignore
+	Notify = protocol.Notify
 
-	IENotUnderstood = ie.IENotUnderstood
-	IEMissing       = ie.IEMissing
+	IENotUnderstood = protocol.IENotUnderstood
+	IEMissing       = protocol.IEMissing
 )

@@ -4,54 +4,37 @@ import (
 	"strconv"
 
 	"cbgw/internal/wire/per"
-	"cbgw/optional"
+	"cbgw/protocol"
 )
 
-// ID identifies an IE within its protocol.
-type ID uint16
+// The types that the codecs show their users are in a public package, where go doc finds them.
+type (
+	ID            = protocol.ID
+	ProcedureCode = protocol.ProcedureCode
+	Kind          = protocol.Kind
+	Criticality   = protocol.Criticality
+	TypeOfError   = protocol.TypeOfError
+	Diagnostics   = protocol.Diagnostics
+	IEDiagnostic  = protocol.IEDiagnostic
+	Opaque        = protocol.Opaque
+)
 
-func (id ID) path() string { return "IE " + strconv.Itoa(int(id)) }
-
-// ProcedureCode identifies a procedure within its protocol.
-type ProcedureCode uint8
-
-// Kind is a message's part in its procedure.
-type Kind uint8
-
-// The kinds of message.
+// The values of those types.
 const (
-	Initiating Kind = iota
-	Successful
-	Unsuccessful
-	Outcome // only as an SBc-AP triggering message
+	Initiating   = protocol.Initiating
+	Successful   = protocol.Successful
+	Unsuccessful = protocol.Unsuccessful
+	Outcome      = protocol.Outcome
+
+	Reject = protocol.Reject
+	Ignore = protocol.Ignore
+	Notify = protocol.Notify
+
+	IENotUnderstood = protocol.IENotUnderstood
+	IEMissing       = protocol.IEMissing
 )
 
-func (k Kind) String() string {
-	return Name(k, "initiating-message", "successful-outcome", "unsuccessful-outcome", "outcome")
-}
-
-// Criticality tells a receiver what to do with what it does not understand.
-type Criticality uint8
-
-// The criticalities.
-const (
-	Reject Criticality = iota
-	Ignore
-	Notify
-)
-
-func (c Criticality) String() string { return Name(c, "reject", "ignore", "notify") }
-
-// TypeOfError says what was wrong with an IE.
-type TypeOfError uint8
-
-// The types of error.
-const (
-	IENotUnderstood TypeOfError = iota
-	IEMissing
-)
-
-func (e TypeOfError) String() string { return Name(e, "not-understood", "missing") }
+func pathOf(id ID) string { return "IE " + strconv.Itoa(int(id)) }
 
 // Name returns the v-th name, or the number if there is none.
 func Name[T ~uint8](v T, names ...string) string {
@@ -59,27 +42,6 @@ func Name[T ~uint8](v T, names ...string) string {
 		return names[v]
 	}
 	return strconv.Itoa(int(v))
-}
-
-// Diagnostics is the Criticality Diagnostics IE. The zero value stands for none.
-type Diagnostics struct {
-	// The first three identify the faulty message, in an Error Indication only.
-	Procedure   optional.Value[ProcedureCode] `json:"procedure,omitzero"`
-	Trigger     optional.Value[Kind]          `json:"trigger,omitzero"`
-	Criticality optional.Value[Criticality]   `json:"criticality,omitzero"`
-	IEs         []IEDiagnostic                `json:"ies,omitempty"`
-}
-
-// IsZero reports whether d says nothing.
-func (d Diagnostics) IsZero() bool {
-	return !d.Procedure.Present() && !d.Trigger.Present() && !d.Criticality.Present() && len(d.IEs) == 0
-}
-
-// IEDiagnostic names an IE that was not understood or was missing.
-type IEDiagnostic struct {
-	Criticality Criticality `json:"criticality"`
-	ID          ID          `json:"id"`
-	Error       TypeOfError `json:"error"`
 }
 
 const maxErrors = 256
@@ -93,7 +55,7 @@ var (
 	ieDiagnostics = List(Type[IEDiagnostic]{
 		Read: func(r *Reader) IEDiagnostic {
 			tail := r.Begin()
-			d := IEDiagnostic{criticality.Read(r), protocolIEID.Read(r), typeOfError.Read(r)}
+			d := IEDiagnostic{Criticality: criticality.Read(r), ID: protocolIEID.Read(r), Error: typeOfError.Read(r)}
 			r.Finish(tail)
 			return d
 		},

@@ -7,37 +7,30 @@ import (
 	"cbgw/internal/wire/per"
 )
 
-// Opaque is a known IE that has no bearing on warnings, with its value still encoded.
-type Opaque struct {
-	ID          ID          `json:"id"`
-	Criticality Criticality `json:"criticality"`
-	Value       []byte      `json:"value"`
-}
-
 // Kept is [Table.Unused] for IEs that are held in v, and sent from it.
 func (t *Table) Kept(v *[]Opaque, ids ...ID) {
 	switch t.mode {
 	case following:
 	case searching:
 		for _, id := range ids {
-			if f := t.claim(id, id.path()); f != nil {
-				*v = append(*v, Opaque{id, f.criticality, f.value})
+			if f := t.claim(id, pathOf(id)); f != nil {
+				*v = append(*v, Opaque{ID: id, Criticality: f.criticality, Value: f.value})
 			}
 		}
 	case counting:
 		t.count[t.container] += len(*v)
 	case writing:
 		for _, o := range *v { // each once, and in order
-			if o.write(t.writer, ids); !t.writer.Failed() {
+			if writeOpaque(o, t.writer, ids); !t.writer.Failed() {
 				ids = ids[slices.Index(ids, o.ID)+1:]
 			}
 		}
 	}
 }
 
-func (o Opaque) write(w *per.Writer, allowed []ID) {
+func writeOpaque(o Opaque, w *per.Writer, allowed []ID) {
 	if !slices.Contains(allowed, o.ID) {
-		w.Fail(fmt.Errorf("%s has no place here", o.ID.path()))
+		w.Fail(fmt.Errorf("%s has no place here", pathOf(o.ID)))
 	}
 	protocolIEID.Write(w, o.ID)
 	criticality.Write(w, o.Criticality)
@@ -63,7 +56,7 @@ func Extended[T, A, B any](a Type[A], b Type[B], known []ID, join func(A, B, []O
 				w.Count(len(kept), 1, maxIEs)
 			}
 			for _, o := range kept {
-				o.write(w, known)
+				writeOpaque(o, w, known)
 			}
 		},
 		MinBits: 2 + a.MinBits + b.MinBits,

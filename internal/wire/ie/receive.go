@@ -106,7 +106,7 @@ func (t *Table) claim(id ID, name string) *field {
 // forgive judges an IE whose value could not be read. It reports whether the
 // procedure goes on as if the IE had not been received.
 func (t *Table) forgive(f *field, name string, p presence, err error) bool {
-	item := IEDiagnostic{f.criticality, f.id, IENotUnderstood}
+	item := IEDiagnostic{Criticality: f.criticality, ID: f.id, Error: IENotUnderstood}
 	if p == vital {
 		item.Criticality = Reject
 	}
@@ -132,7 +132,7 @@ func (t *Table) judgeUnclaimed() {
 
 func (t *Table) unknown(id ID, c Criticality) {
 	if c != Ignore {
-		t.report(NotUnderstood, id.path(), errNotUnderstood, IEDiagnostic{c, id, IENotUnderstood})
+		t.report(NotUnderstood, pathOf(id), errNotUnderstood, IEDiagnostic{Criticality: c, ID: id, Error: IENotUnderstood})
 	}
 }
 

@@ -124,7 +124,7 @@ func (d *Def[T]) search(t *Table, c Criticality, p presence, v *T) {
 		}
 	}
 	if p == mandatory {
-		t.report(Missing, d.name, errMissing, IEDiagnostic{c, d.id, IEMissing})
+		t.report(Missing, d.name, errMissing, IEDiagnostic{Criticality: c, ID: d.id, Error: IEMissing})
 	}
 }
 
@@ -144,7 +144,7 @@ func (d *Def[T]) decode(t *Table, encoded []byte, v *T) error {
 func (t *Table) Unused(ids ...ID) {
 	for _, id := range ids {
 		if t.mode == searching {
-			t.claim(id, id.path())
+			t.claim(id, pathOf(id))
 		}
 	}
 }
@@ -155,7 +155,7 @@ func (t *Table) Refuse(why error, ids ...ID) {
 	for i := range t.received {
 		if f := &t.received[i]; slices.Contains(ids, f.id) {
 			f.claimed = true
-			t.report(Misdirected, f.id.path(), why, IEDiagnostic{Reject, f.id, IENotUnderstood})
+			t.report(Misdirected, pathOf(f.id), why, IEDiagnostic{Criticality: Reject, ID: f.id, Error: IENotUnderstood})
 		}
 	}
 }

@@ -129,7 +129,7 @@ func (r *Reader) finish(tail Tail, known []ID, kept *[]Opaque) {
 			case !slices.Contains(known, id):
 				r.table.unknown(id, c)
 			case kept != nil:
-				*kept = append(*kept, Opaque{id, c, value})
+				*kept = append(*kept, Opaque{ID: id, Criticality: c, Value: value})
 			}
 		}
 	}
@@ -216,7 +216,7 @@ func Single[T any](d *Def[T], c Criticality) Type[T] {
 			criticality.Read(r)
 			r.Open(func() {
 				if id != d.id {
-					r.NotUnderstood(id.path() + " stands for " + d.name)
+					r.NotUnderstood(pathOf(id) + " stands for " + d.name)
 				}
 				v = d.typ.Read(r)
 				r.End()
