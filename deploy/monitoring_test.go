@@ -95,9 +95,11 @@ var (
 func TestEverySeriesQueriedIsServedFromTheStart(t *testing.T) {
 	served := slices.Collect(strings.Lines(freshMetrics(t)))
 	for _, query := range slices.Concat(alerts(t), panels(t)) {
+		// What follows "unless on ()" is matched by no label, so the grouping does not apply to it.
+		grouped, _, _ := strings.Cut(query.Expr, "unless on ()")
 		for _, selector := range selectorPattern.FindAllStringSubmatch(query.Expr, -1) {
 			name, labels := selector[1], selector[2]
-			if grouping := groupingPattern.FindStringSubmatch(query.Expr); grouping != nil {
+			if grouping := groupingPattern.FindStringSubmatch(grouped); grouping != nil && strings.Contains(grouped, name) {
 				labels += "," + grouping[1]
 			}
 			if !slices.ContainsFunc(served, func(sample string) bool { return matches(sample, name, labels) }) {

@@ -83,6 +83,7 @@ type Config struct {
 
 	CatchUpWindow  time.Duration
 	TrimCellLists  bool
+	CopyToNR       bool // an LTE request that has no area goes to gNodeBs too
 	IndicationSize int
 
 	MaxENodeBs        int

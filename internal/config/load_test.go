@@ -84,7 +84,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		"nats-tls-ca": "some.pem", "nats-tls-cert": "some.pem", "nats-tls-key": "some.pem", "nats-events-max-bytes": "2GB",
 		"database-url": "postgres://u:p@a:5432,b:5432/cbgw", "history-retention": "30d",
 		"postgres-download": "https://mirror.example/maven", "trace-url": "https://tempo.example/trace/{id}",
-		"catch-up-window": "90m", "trim-cell-lists": "no", "indication-size": "9000",
+		"copy-to-nr": "everywhere", "catch-up-window": "90m", "trim-cell-lists": "no", "indication-size": "9000",
 		"max-enodebs": "11", "max-pending-enodebs": "12", "max-cbcs": "13", "max-request-rate": "14", "max-live-warnings": "15",
 		"log-level": "DEBUG", "log-format": "json",
 	}
@@ -105,7 +105,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		NATSTLSCA: "some.pem", NATSTLSCert: "some.pem", NATSTLSKey: "some.pem", NATSEventsMaxBytes: 2e9,
 		DatabaseURL: "postgres://u:p@a:5432,b:5432/cbgw", HistoryRetention: 720 * time.Hour,
 		PostgresDownload: "https://mirror.example/maven", TraceURL: "https://tempo.example/trace/{id}",
-		CatchUpWindow: 90 * time.Minute, IndicationSize: 9000,
+		CopyToNR: true, CatchUpWindow: 90 * time.Minute, IndicationSize: 9000,
 		MaxENodeBs: 11, MaxPendingENodeBs: 12, MaxCBCs: 13, MaxRequestRate: 14, MaxLiveWarnings: 15,
 		LogLevel: slog.LevelDebug, LogFormat: LogJSON,
 	}
@@ -234,6 +234,7 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 		"--cbc-allow: 192.0.2.8/32 is named both a and b":          flag("--cbc-allow=a=192.0.2.8,b=192.0.2.8"),
 		`--cbc-allow: the name "" is not`:                          flag("--cbc-allow==192.0.2.8"),
 		"--nats-url-file: want embedded or a URL":                  flag("--nats-url-file=token"),
+		"--copy-to-nr: needs NG":                                   flag("--copy-to-nr=everywhere"),
 		"--ngap-listen: needs amf-set":                             flag("--ngap-listen=:38412"),
 		"cbgw.yaml:4: amf-pointer: needs amf-set":                  key("amf-pointer: 1"),
 

@@ -201,6 +201,10 @@ func warningSettings(c *Config) []setting {
 			help: "Send each site only its own cells from a cell list above 1 KB.",
 		},
 		{
+			name: "copy-to-nr", value: copyToNR(&c.CopyToNR), initial: None,
+			help: "Also carry out an LTE request that has no area for gNodeBs. Every replica must have the same value.",
+		},
+		{
 			name: "indication-size", value: number(&c.IndicationSize, 256, 1<<20), initial: "1400",
 			help: "Most octets in an Indication that merges sites' answers.",
 		},

@@ -38,6 +38,9 @@ func (r *reading) complete() {
 		}
 		c.NGAPListen = nil
 	}
+	if c.CopyToNR && !c.NGAP() {
+		r.refuse("copy-to-nr", "needs NG, which amf-set turns on")
+	}
 	if !r.given("cbc-allow") && slices.ContainsFunc(c.ENBAllow, beyondLoopback) {
 		r.refuse("enb-allow", "admits real sites, so cbc-allow is required: its default would let any account on this machine warn them")
 	}

@@ -87,6 +87,17 @@ func boolean(field *bool) value {
 	return scalar(field, boolSyntax, parse, strconv.FormatBool)
 }
 
+func copyToNR(field *bool) value {
+	const everywhere = "everywhere"
+	parse := func(text string) (bool, error) {
+		if !strings.EqualFold(text, everywhere) && !strings.EqualFold(text, None) {
+			return false, fmt.Errorf("%q is neither none nor everywhere", text)
+		}
+		return strings.EqualFold(text, everywhere), nil
+	}
+	return scalar(field, "none|everywhere", parse, func(on bool) string { return map[bool]string{false: None, true: everywhere}[on] })
+}
+
 func logLevel(field *slog.Level) value {
 	parse := func(text string) (level slog.Level, err error) {
 		if strings.EqualFold(text, "warning") {
