@@ -49,7 +49,6 @@ type container struct {
 			Field struct {
 				Path string `yaml:"fieldPath"`
 			} `yaml:"fieldRef"`
-			Secret struct{ Name, Key string } `yaml:"secretKeyRef"`
 		} `yaml:"valueFrom"`
 	}
 	Ports []struct {

@@ -130,9 +130,6 @@ func (c *cluster) start(t *testing.T, ordinal int) *pod {
 	fields := map[string]string{"metadata.name": p.name, "status.podIP": ip}
 	for _, v := range p.Env {
 		value := v.Value + fields[v.From.Field.Path]
-		if secret := v.From.Secret; secret.Name != "" {
-			value = string(c.secret(t, secret.Name, secret.Key))
-		}
 		variables["$("+v.Name+")"] = value
 		env = append(env, v.Name+"="+value)
 	}

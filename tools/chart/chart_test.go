@@ -94,6 +94,7 @@ func TestEachReplicaHasAServiceOfItsOwn(t *testing.T) {
 	for _, service := range all[*core.Service](render(t, "service")) {
 		if spec := service.Spec; spec.Ports[0].Protocol == core.ProtocolSCTP {
 			got = append(got, spec.Selector[apps.StatefulSetPodNameLabel]+" "+spec.LoadBalancerIP)
+			same(t, "sources", spec.LoadBalancerSourceRanges, []string{"192.0.2.8/32", "192.0.2.9/32", "198.51.100.0/24"})
 			same(t, "traffic policy", spec.ExternalTrafficPolicy, core.ServiceExternalTrafficPolicyLocal)
 			same(t, "routed while not ready", spec.PublishNotReadyAddresses, true)
 		}
@@ -169,15 +170,18 @@ func TestThePolicyAdmitsEachPeerToItsOwnPortOnly(t *testing.T) {
 			got[port] = append(got[port], peer.IPBlock.CIDR)
 		}
 	}
-	same(t, "ingress", got, map[string][]string{"SCTP/29168": {"192.0.2.8/31"}, "SCTP/36412": {"198.51.100.0/24"}, "SCTP/38412": {"198.51.100.0/24"}})
+	same(t, "ingress", got, map[string][]string{"SCTP/29168": {"192.0.2.8/32", "192.0.2.9/32"}, "SCTP/36412": {"198.51.100.0/24"}, "SCTP/38412": {"198.51.100.0/24"}})
 }
 
-func TestPodsRestartForNewSettingsButNotForScaling(t *testing.T) {
+func TestPodsRestartForNewSettingsButNotForScalingOrWhatTheyReload(t *testing.T) {
 	pod := func(args ...string) core.PodTemplateSpec {
 		return only[*apps.StatefulSet](t, render(t, "multus", args...)).Spec.Template
 	}
 	before := pod()
-	for change, restarts := range map[string]bool{"replicas=5": false, "mme.firstCode=50": true, "config.log-level=debug": true, "journal.existingClaim=j": true} {
+	for change, restarts := range map[string]bool{
+		"replicas=5": false, "allow.cbcs={west=192.0.2.9/32}": false, "allow.enodebs={10.0.0.0/8}": false, "config.log-level=debug": false,
+		"mme.firstCode=50": true, "config.max-cbcs=2": true, "journal.existingClaim=j": true,
+	} {
 		same(t, change+" restarts the pods", !reflect.DeepEqual(pod("--set="+change), before), restarts)
 	}
 }
@@ -284,6 +288,7 @@ func TestUnsafeSettingsFailToRender(t *testing.T) {
 		{"service", "mme.capacity=1", "send subscribers to cbgw"},
 		{"service", "mme.plmns={00101}", "/mme/plmns/0"},
 		{"service", "allow.cbcs={0.0.0.0/0}", "anyone there could broadcast"},
+		{"service", "allow.cbcs={all=0.0.0.0/0}", "anyone there could broadcast"},
 		{"service", "allow.cbcs={::/1}", "anyone there could broadcast"},
 		{"service", "allow.enodebs=null", "allow.enodebs are required"},
 		{"service", "replicas=4", "one entry for each replica"},

@@ -38,8 +38,10 @@ amf:
   slice: ""
 
 # Networks in CIDR form. They go to the gateway, the NetworkPolicy and the load balancers.
+# A change restarts no pod.
 allow:
-  # Required. Any of these addresses can broadcast a warning.
+  # Required. Any of these addresses can broadcast a warning. A name, as in
+  # west=192.0.2.8/32, raises an alert when that CBC is connected to no replica.
   cbcs: []
   # Required: sites of every kind. ["0.0.0.0/0", "::/0"] admits all.
   enodebs: []

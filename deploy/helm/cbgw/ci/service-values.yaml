@@ -10,7 +10,7 @@ amf:
   set: 1000
   region: 2
 allow:
-  cbcs: [192.0.2.8/31]
+  cbcs: [west=192.0.2.8/32, east=192.0.2.9/32]
   enodebs: [198.51.100.0/24]
 sctp:
   service:

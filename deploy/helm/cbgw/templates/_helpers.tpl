@@ -25,10 +25,17 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | 
 {{- define "cbgw.s1" }}{{ if .Values.sctp.s1ap.enabled }}on{{ end }}{{ end }}
 {{- define "cbgw.ng" }}{{ if not (kindIs "invalid" .Values.amf.set) }}on{{ end }}{{ end }}
 
+{{/* The CBCs' networks, without their names. */}}
+{{- define "cbgw.cbcNetworks" -}}
+{{- $networks := list -}}
+{{- range .Values.allow.cbcs }}{{ $networks = append $networks (splitList "=" . | last) }}{{ end -}}
+{{- toYaml $networks -}}
+{{- end }}
+
 {{/* The SCTP listeners that are on, each with its name, port, interfaces and the networks admitted. */}}
 {{- define "cbgw.listeners" -}}
 {{- $v := .Values -}}
-{{- $all := list (merge (dict "name" "sbcap" "allow" $v.allow.cbcs) $v.sctp.sbcap) -}}
+{{- $all := list (merge (dict "name" "sbcap" "allow" (include "cbgw.cbcNetworks" . | fromYamlArray)) $v.sctp.sbcap) -}}
 {{- if include "cbgw.s1" . -}}
 {{- $all = append $all (merge (dict "name" "s1ap" "allow" $v.allow.enodebs) $v.sctp.s1ap) -}}
 {{- end -}}
@@ -81,6 +88,17 @@ local address to the peer.
 {{- toYaml $files -}}
 {{- end }}
 
+{{/*
+The URLs come as files too, since a changed Secret reaches a file and not a variable. They are named
+in the pod's arguments: a pod of the last release that restarts would refuse them in the ConfigMap.
+*/}}
+{{- define "cbgw.urlFiles" -}}
+{{- $files := dict -}}
+{{- if not .Values.evaluation.enabled }}{{ $_ := set $files "nats-url-file" .Values.nats.urlSecret }}{{ end -}}
+{{- if eq (include "cbgw.history" .) "external" }}{{ $_ := set $files "database-url-file" .Values.history.urlSecret }}{{ end -}}
+{{- toYaml $files -}}
+{{- end }}
+
 {{/* The settings that tell replicas apart, given the root context and an ordinal. */}}
 {{- define "cbgw.ownConfig" -}}
 node-id: {{ include "cbgw.fullname" .root }}-{{ .ordinal }}
@@ -92,7 +110,16 @@ amf-pointer: {{ add (int .root.Values.amf.firstPointer) .ordinal }}
 {{- end }}
 {{- end }}
 
-{{/* The settings that all replicas share. */}}
+{{/* The settings that a running replica reloads, so that a change to them restarts no pod. */}}
+{{- define "cbgw.reloadedConfig" -}}
+cbc-allow: {{ toJson .Values.allow.cbcs }}
+enb-allow: {{ toJson .Values.allow.enodebs }}
+{{- range $setting, $value := pick .Values.config "log-level" "standing-cbc" }}
+{{ $setting }}: {{ toJson $value }}
+{{- end }}
+{{- end }}
+
+{{/* The other settings that all replicas share. */}}
 {{- define "cbgw.sharedConfig" -}}
 plmn: {{ toJson .Values.mme.plmns }}
 {{- if include "cbgw.s1" . }}
@@ -108,8 +135,6 @@ amf-slice: {{ quote . }}
 {{- end }}
 {{- end }}
 mme-capacity: {{ int .Values.mme.capacity }}
-cbc-allow: {{ toJson .Values.allow.cbcs }}
-enb-allow: {{ toJson .Values.allow.enodebs }}
 data-dir: /var/lib/cbgw
 {{- if .Values.inventory.volume }}
 cells: {{ print "/srv/inventory/" .Values.inventory.file | quote }}
@@ -121,13 +146,10 @@ nats-url: embedded
 {{- if ne (include "cbgw.history" .) "external" }}
 database-url: {{ include "cbgw.history" . }}
 {{- end }}
-{{- if eq (include "cbgw.history" .) "embedded" }}
-postgres-download: none
-{{- end }}
 {{- range $setting, $_ := include "cbgw.secretFiles" . | fromYaml }}
 {{ $setting }}: /run/secrets/cbgw/{{ $setting }}
 {{- end }}
-{{- range $setting, $value := .Values.config }}
+{{- range $setting, $value := omit .Values.config "log-level" "standing-cbc" }}
 {{ $setting }}: {{ toJson $value }}
 {{- end }}
 {{- end }}

@@ -66,7 +66,7 @@
 
 {{- include "cbgw.validateSCTP" . -}}
 
-{{- $owned := "^(plmn|mme-(group|code|capacity)|amf-.*|node-id|.*-listen|.*-allow|data-dir|database-url.*|postgres-download|http-t.*|nats-(url|replicas|creds|tls-.*))$" -}}
+{{- $owned := "^(plmn|mme-(group|code|capacity)|amf-.*|node-id|.*-listen|.*-allow|data-dir|database-url.*|postgres-download|http-t.*|nats-(url.*|replicas|creds|tls-.*))$" -}}
 {{- range $setting, $_ := $v.config -}}
   {{- if or (regexMatch $owned $setting) (and (eq $setting "cells") $v.inventory.volume) -}}
     {{- fail (printf "config.%s is set by the chart, from a value of its own" $setting) -}}

@@ -15,4 +15,5 @@ data:
   {{ $pod }}.yaml: |
     {{- include "cbgw.ownConfig" (dict "root" $ "ordinal" $ordinal) | nindent 4 }}
     {{- include "cbgw.sharedConfig" $ | nindent 4 }}
+    {{- include "cbgw.reloadedConfig" $ | nindent 4 }}
   {{- end }}

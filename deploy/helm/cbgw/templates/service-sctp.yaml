@@ -22,7 +22,7 @@ spec:
   {{- if eq $service.type "LoadBalancer" }}
   # Keeps the peer's source address, on which the allow-lists depend.
   externalTrafficPolicy: Local
-  loadBalancerSourceRanges: {{ concat $.Values.allow.cbcs $.Values.allow.enodebs | uniq | toJson }}
+  loadBalancerSourceRanges: {{ concat (include "cbgw.cbcNetworks" $ | fromYamlArray) $.Values.allow.enodebs | uniq | toJson }}
   {{- with $service.loadBalancerClass }}
   loadBalancerClass: {{ . | quote }}
   {{- end }}

@@ -1,7 +1,8 @@
 {{- include "cbgw.validate" . -}}
 {{- $name := include "cbgw.fullname" . -}}
 {{- $hostNetwork := eq .Values.sctp.mode "hostNetwork" -}}
-{{- $secretFiles := include "cbgw.secretFiles" . | fromYaml -}}
+{{- $urlFiles := include "cbgw.urlFiles" . | fromYaml -}}
+{{- $secretFiles := merge (include "cbgw.secretFiles" . | fromYaml) $urlFiles -}}
 {{- $listeners := include "cbgw.listeners" . | fromYamlArray -}}
 {{- $claim := include "cbgw.claim" . | fromYaml -}}
 {{- $sharedClaim := .Values.journal.existingClaim -}}
@@ -25,7 +26,7 @@ spec:
       labels:
         {{- merge (include "cbgw.selectorLabels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
       annotations:
-        # Leaves out the number of replicas, so that scaling restarts nothing.
+        # Leaves out the number of replicas and what a replica reloads, so that neither restarts a pod.
         checksum/config: {{ print (include "cbgw.sharedConfig" .) (include "cbgw.ownConfig" (dict "root" . "ordinal" 0)) | sha256sum | quote }}
         {{- if eq .Values.sctp.mode "multus" }}
         k8s.v1.cni.cncf.io/networks: {{ toJson .Values.sctp.multus.networks | quote }}
@@ -63,6 +64,10 @@ spec:
           args:
             - serve
             - --config=/etc/cbgw/$(POD_NAME).yaml
+            - --postgres-download=none
+            {{- range $setting, $_ := $urlFiles }}
+            - --{{ $setting }}=/run/secrets/cbgw/{{ $setting }}
+            {{- end }}
             {{- range $listeners }}
             - --{{ .name }}-listen={{ include "cbgw.listen" . }}
             {{- end }}
@@ -75,16 +80,6 @@ spec:
             - name: POD_IP
               valueFrom:
                 fieldRef: {fieldPath: status.podIP}
-            {{- if not .Values.evaluation.enabled }}
-            - name: CBGW_NATS_URL
-              valueFrom:
-                secretKeyRef: {{ toJson .Values.nats.urlSecret }}
-            {{- end }}
-            {{- if eq (include "cbgw.history" .) "external" }}
-            - name: CBGW_DATABASE_URL
-              valueFrom:
-                secretKeyRef: {{ toJson .Values.history.urlSecret }}
-            {{- end }}
             {{- with .Values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
