@@ -2,15 +2,20 @@ package e2e
 
 import (
 	"bufio"
+	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"os/exec"
 	"slices"
 	"strings"
 	"testing"
 
 	"cbgw/cbs"
+	"cbgw/internal/cbc"
 	"cbgw/internal/testenv"
+	"cbgw/optional"
 	"cbgw/ran"
+	"cbgw/sbcap"
 )
 
 // A desk runs send and stop against a gateway, as an engineer types them.
@@ -189,6 +194,29 @@ func TestAnUpdateTakesTheOldWarningsPlace(t *testing.T) {
 		t.Errorf("the handset shows %+v", got)
 	}
 	d.run("send --class exercise --update 0x4020 --text Mistyped", "no cell had exercise (identifier 4381, serial 0x4020)")
+}
+
+func TestAWarningThatNoHandsetWillShowIsRelayedAndCounted(t *testing.T) {
+	t.Parallel()
+	d := startDesk(t, gatewayOptions{}, ran.ENodeB)
+	faults := map[string]func(*sbcap.WriteReplaceWarningRequest){
+		"goes out as ETWS":    func(r *sbcap.WriteReplaceWarningRequest) { r.Concurrent = false },
+		"a period of 0":       func(r *sbcap.WriteReplaceWarningRequest) { r.RepetitionPeriod = 0 },
+		"8-bit data":          func(r *sbcap.WriteReplaceWarningRequest) { r.DCS = optional.Of[cbs.DCS](0x44) },
+		"promises a language": func(r *sbcap.WriteReplaceWarningRequest) { r.DCS = optional.Of[cbs.DCS](0x10) },
+	}
+	w := cbc.Warning{Reference: cbs.Reference{MessageID: 4380}, Text: "Test", Period: 10, Count: 6}
+	for reason, spoil := range faults {
+		w.SerialNumber++
+		request := must(w.Request())
+		spoil(request)
+		d.run("send --live --min-cells 0 --pdu -", "", hex.EncodeToString(must(sbcap.Append(nil, request))))
+		d.awaitOutput(reason)
+		testenv.Eventually(t, "the site is sent it", func() bool {
+			return slices.ContainsFunc(d.sites[0].orders(), func(o order) bool { return o.Reference == w.Reference })
+		})
+	}
+	wantText(t, string(must(get(d.url+"/metrics"))), fmt.Sprintf("\ncbgw_unshowable_warnings_total %d\n", len(faults)))
 }
 
 // A cbcEvent is a line of emulate cbc --json.
