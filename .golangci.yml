@@ -60,8 +60,8 @@ linters:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, &gateway "!${config-path}/internal/gateway/**"]
           deny: [{pkg: cbgw/internal/gateway}]
         down-to-history:
-          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, &history "!${config-path}/{persistence,internal/history,internal/coverage}/**"]
-          deny: [{pkg: cbgw/persistence}, {pkg: cbgw/internal/history}, {pkg: cbgw/internal/coverage}]
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, &history "!${config-path}/{persistence,internal/coverage}/**"]
+          deny: [{pkg: cbgw/persistence}, {pkg: cbgw/internal/coverage}]
         down-to-queue:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, &queue "!${config-path}/{queue,internal/request}/**"]
           deny: [{pkg: cbgw/queue}, {pkg: cbgw/internal/request}]
@@ -74,9 +74,12 @@ linters:
         down-to-codecs:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, *ledger, *translate, &codecs "!${config-path}/{sbcap,s1ap,ngap,rrc}/**"]
           deny: [{pkg: cbgw/sbcap}, {pkg: cbgw/s1ap}, {pkg: cbgw/ngap}, {pkg: cbgw/rrc}]
-        history-is-under-persistence:
-          files: ["${config-path}/internal/history/**", "!$test"]
-          deny: [{pkg: cbgw/persistence}]
+        coverage-is-above-persistence:
+          files: ["${config-path}/persistence/**", "!$test"]
+          deny: [{pkg: cbgw/internal/coverage}]
+        the-writer-is-above-the-tables:
+          files: ["${config-path}/persistence/**", "!$test", "!${config-path}/persistence/project/**"]
+          deny: [{pkg: cbgw/persistence/project}]
         ranside-stands-apart:
           files: ["${config-path}/internal/gateway/*/**", "!$test", *helpers, "!${config-path}/internal/gateway/ranside/**"]
           deny: [{pkg: cbgw/internal/gateway/ranside}]

@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"fmt"
@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"cbgw/internal/history/project"
-	"cbgw/internal/history/query"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 )
 
@@ -29,7 +29,7 @@ func startAwaiting(t *testing.T) awaiting {
 	t.Helper()
 	t.Parallel()
 	a := newStreams(t).replica("a")
-	h := openPaced(t, pgtest.URL(t), Options{}, project.Pace{Gather: time.Millisecond, Settle: project.UsualPace.Settle})
+	h := openPaced(t, pgtest.URL(t), project.Options{}, project.Pace{Gather: time.Millisecond, Settle: 5 * time.Second})
 	a.report(joined(1, 1))
 	earlier := a.accept(alert(1, "Stopped"))
 	a.report(earlier.confirmed(1))
@@ -42,13 +42,13 @@ func startAwaiting(t *testing.T) awaiting {
 func (s awaiting) reads() string {
 	ctx, t := s.t.Context(), s.t
 	o, write := must(s.Overview(ctx))(t), must(s.Warning(ctx, s.write.id()))(t)
-	outcome := must(s.SiteOutcomes(ctx, s.write.id(), SiteOutcomeFilter{}))(t).Sites[0]
-	facts := must(query.ReaderOf(s.Store).Facts(ctx, string(s.write.id()), true))(t)
-	silent := must(s.SiteOutcomes(ctx, s.write.id(), SiteOutcomeFilter{Results: []Result{ResultSilent}}))(t).Sites
-	equal(t, "coverage's result and the silent", []any{Result(facts.Answers[0].Result), len(silent)}, []any{outcome.Result, write.Sites.Silent})
+	outcome := must(s.Outcomes(ctx, s.write.id(), persistence.OutcomeFilter{}))(t).Sites[0]
+	record := must(s.Record(ctx, s.write.id(), true))(t)
+	silent := must(s.Outcomes(ctx, s.write.id(), persistence.OutcomeFilter{Results: []persistence.Result{persistence.ResultSilent}}))(t).Sites
+	equal(t, "coverage's result and the silent", []any{record.Outcomes[0].Result, len(silent)}, []any{outcome.Result, write.Sites.Silent})
 	return fmt.Sprintf("%s, %s, %s; %d silent, %d unreached, %d unstopped; %d connected, %d listed, replica %s",
 		write.State, outcome.Result, must(s.Warning(ctx, s.earlier.id()))(t).State, len(silent), o.UnreachedWarnings, o.UnstoppedSites,
-		o.ConnectedSites, len(must(s.Sites(ctx, SiteFilter{Connected: optional.Of(true)}))(t).Sites),
+		o.ConnectedSites, len(must(s.Sites(ctx, persistence.SiteFilter{Connected: optional.Of(true)}))(t).Sites),
 		map[bool]string{true: "up", false: "down"}[o.Replicas[0].Up])
 }
 
@@ -80,7 +80,7 @@ func TestADeadReplicasSitesFallSilentOnceTheHistoryIsLevel(t *testing.T) {
 	equal(t, "behind", s.reads(), awaited)
 
 	s.follow(s.streams).passes()
-	s.after(time.Minute + project.UsualPace.Settle).level()
+	s.after(time.Minute + 5*time.Second).level()
 	equal(t, "level", s.reads(), "failed, silent, stopped; 1 silent, 1 unreached, 1 unstopped; 0 connected, 0 listed, replica down")
 }
 

@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"fmt"
@@ -8,8 +8,9 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/each"
-	"cbgw/internal/history/project"
 	"cbgw/internal/testenv/pgtest"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -17,7 +18,7 @@ import (
 // nation returns a replica with many eNodeBs, their numbers in batches, and a history paced as in production.
 func nation(b *testing.B, sites int) (*replica, [][]uint32, *history) {
 	a := newStreams(b).replica("a")
-	h := openPaced(b, pgtest.URL(b), Options{}, project.UsualPace)
+	h := openPaced(b, pgtest.URL(b), project.Options{}, project.Pace{})
 	numbers := make([]uint32, sites)
 	for i := range numbers {
 		numbers[i] = uint32(i)
@@ -45,7 +46,7 @@ func answersReadable(b *testing.B, sites int) {
 			confirmed := write.confirmed(group...)
 			for i, n := range group {
 				report := &confirmed.Outcome.Sites[i].Report
-				report.Cells = append(report.Cells, ran.CellCount{Cell: cell(n, 3).CGI()})
+				report.Cells = append(report.Cells, ran.CellCount{Cell: cell(n, 3)})
 			}
 			a.report(write.outcome(queue.ResultSent, group...), confirmed)
 		}
@@ -80,14 +81,20 @@ func BenchmarkQueries(b *testing.B) {
 		name string
 		run  func() error
 	}{
-		{"warnings", func() error { _, err := h.Warnings(ctx, WarningFilter{}); return err }},
+		{"warnings", func() error { _, err := h.Warnings(ctx, persistence.WarningFilter{}); return err }},
 		{"warning", func() error { _, err := h.Warning(ctx, write.id()); return err }},
-		{"missed", func() error { _, err := h.Outcomes(ctx, write.id(), OutcomeFilter{Missed: true}); return err }},
-		{"search", func() error { _, err := h.Outcomes(ctx, write.id(), OutcomeFilter{Search: "site 99"}); return err }},
-		{"enodebs", func() error { _, err := h.ENodeBs(ctx, ENodeBFilter{}); return err }},
-		{"unstopped", func() error { _, err := h.Warnings(ctx, WarningFilter{Unstopped: true}); return err }},
-		{"silent", func() error { _, err := h.Sites(ctx, SiteFilter{Silent: true}); return err }},
-		{"site", func() error { _, err := h.SiteWarnings(ctx, enb(7).Site(), Page{}); return err }},
+		{"missed", func() error {
+			_, err := h.Outcomes(ctx, write.id(), persistence.OutcomeFilter{Missed: true})
+			return err
+		}},
+		{"search", func() error {
+			_, err := h.Outcomes(ctx, write.id(), persistence.OutcomeFilter{Search: "site 99"})
+			return err
+		}},
+		{"enodebs", func() error { _, err := h.Sites(ctx, persistence.SiteFilter{}); return err }},
+		{"unstopped", func() error { _, err := h.Warnings(ctx, persistence.WarningFilter{Unstopped: true}); return err }},
+		{"silent", func() error { _, err := h.Sites(ctx, persistence.SiteFilter{Silent: true}); return err }},
+		{"site", func() error { _, err := h.SiteWarnings(ctx, enb(7).Site(), persistence.Page{}); return err }},
 		{"overview", func() error { _, err := h.Overview(ctx); return err }},
 	} {
 		b.Run(query.name, func(b *testing.B) {

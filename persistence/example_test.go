@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 )
 
@@ -31,15 +32,15 @@ func ExampleStore_Outcomes() {
 		log.Print(err)
 		return
 	}
-	for _, site := range missed.ENodeBs {
-		fmt.Printf("%s %q is %s: %q\n", site.ENB, site.Name, site.Result, site.Reason)
+	for _, site := range missed.Sites {
+		fmt.Printf("%s %q is %s: %q\n", site.Site, site.Name, site.Result, site.Reason)
 	}
 }
 
-// Every replica projects the streams, for as long as it runs.
-func ExampleStore_Project() {
+// Every replica writes the streams to the history, for as long as it runs.
+func Example_writing() {
 	ctx := context.Background()
-	store, err := persistence.Open(ctx, os.Getenv("CBGW_DATABASE_URL"), persistence.Options{Retention: 365 * 24 * time.Hour})
+	store, err := persistence.Open(ctx, os.Getenv("CBGW_DATABASE_URL"), persistence.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -48,7 +49,7 @@ func ExampleStore_Project() {
 	q, err := queue.Open(ctx, queue.Options{URL: os.Getenv("CBGW_NATS_URL")})
 	if err == nil {
 		defer q.Close()
-		err = store.Project(ctx, q)
+		err = project.New(store, project.Options{Retention: 365 * 24 * time.Hour}).Run(ctx, q)
 	}
 	log.Print(err)
 }

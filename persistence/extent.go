@@ -6,8 +6,52 @@ import (
 	"strings"
 
 	"cbgw/internal/each"
+	"cbgw/internal/ledger"
+	"cbgw/optional"
 	"cbgw/ran"
 )
+
+// Extent outlines where a request applies. Its lists hold at most
+// [ExtentSample] items each; the counts are those of the whole request.
+type Extent struct {
+	ENB       optional.Value[ran.ENBID] `json:"enb,omitzero"`
+	TAIs      []ran.TAI                 `json:"tais,omitempty"`
+	TAICount  int                       `json:"tai_count,omitempty"`
+	Area      ran.Region                `json:"area,omitzero"`
+	AreaCount int                       `json:"area_count,omitempty"`
+
+	// Kinds are the kinds of site that the request is for.
+	Kinds []ran.SiteKind `json:"kinds,omitempty"`
+	// Site, TAIs5G and Area5G stand in for ENB, TAIs and Area in a request for 5G sites.
+	Site   optional.Value[ran.SiteID] `json:"site,omitzero"`
+	TAIs5G []ran.TrackingArea         `json:"tais_5g,omitempty"`
+	Area5G ran.Region                 `json:"area_5g,omitzero"`
+}
+
+// ExtentSample is the most items that a list in an [Extent] holds.
+const ExtentSample = 32
+
+// Outline returns a target's extent.
+func Outline(target ledger.Target) Extent {
+	area := target.Area
+	e := Extent{TAICount: len(target.TAIs), AreaCount: len(area.Cells) + len(area.TAIs) + len(area.EAIs)}
+	for kind := range target.Kinds.All() {
+		e.Kinds = append(e.Kinds, kind)
+	}
+	tais, area := sample(target.TAIs), ran.Region{Cells: sample(area.Cells), TAIs: sample(area.TAIs), EAIs: sample(area.EAIs)}
+	if !target.Kinds.Has(ran.ENodeB) {
+		e.Site, e.TAIs5G, e.Area5G = target.Site, tais, area
+		return e
+	}
+	if site, one := target.Site.Get(); one {
+		enb, _ := site.ENB()
+		e.ENB = optional.Of(enb)
+	}
+	e.TAIs, e.Area = each.Of(tais, ran.TrackingArea.TAI), area
+	return e
+}
+
+func sample[T any](items []T) []T { return items[:min(len(items), ExtentSample)] }
 
 // namedItems is how many of a list's items a sentence names.
 const namedItems = 4

@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"encoding/json"
@@ -11,9 +11,10 @@ import (
 	"testing"
 	"time"
 
-	"cbgw/internal/history/schema"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/sbcap"
 )
@@ -28,7 +29,7 @@ func TestWriteFixture(t *testing.T) {
 		t.Skip("run with -write-fixture after adding a migration")
 	}
 	database, a := pgtest.URL(t), newStreams(t).replica("a")
-	h := openHistory(t, database, Options{}).follow(a.streams)
+	h := openHistory(t, database, project.Options{}).follow(a.streams)
 	a.report(cbcEvent(queue.Connected, cbcAddress), joined(1, 1), joined(2, 1), joined(3, 2), joined(4, 2), left(4))
 	request := alert(1, "Flood 洪水")
 	request.OMCID, request.Coordinates = []byte("omc"), []byte{0x30, 0x28, 0xb8, 0xe3, 0x8c, 0xe3, 0x8e, 0x30, 0x01, 0x40}
@@ -47,7 +48,7 @@ func TestWriteFixture(t *testing.T) {
 
 	dump := must(exec.CommandContext(t.Context(), testenv.Tool(t, "pg_dump"), "--no-owner", "--column-inserts", database).Output())(t)
 	read := must(json.MarshalIndent(map[string]any{"at": h.after(time.Second).now().UTC(), "contents": readAll(t, h.Store)}, "", " "))(t)
-	name := fmt.Sprintf("testdata/v%d", schema.Version())
+	name := fmt.Sprintf("testdata/v%d", persistence.SchemaVersion())
 	if _, err := os.Stat(name + ".sql"); err == nil {
 		t.Fatalf("%s.sql exists, and a fixture is never changed", name)
 	}

@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"context"
@@ -16,12 +16,15 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/cbs"
+	"cbgw/internal/api"
 	"cbgw/internal/each"
-	"cbgw/internal/history/project"
 	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"
+	"cbgw/persistence"
+	"cbgw/persistence/internal/postgres"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -44,7 +47,9 @@ const (
 
 func enb(n uint32) ran.ENBID { return ran.ENBID{PLMN: plmn, Kind: ran.MacroENB, Number: n} }
 
-func cell(n, sector uint32) ran.ECGI { return ran.ECGI{PLMN: plmn, Cell: ran.CellID(n<<8 | sector)} }
+func cell(n, sector uint32) ran.CGI {
+	return ran.CGI{PLMN: plmn, Cell: ran.CellIdentity(n<<8 | sector)}
+}
 
 func tais(codes ...ran.TAC) (list []ran.TAI) {
 	for _, code := range codes {
@@ -145,7 +150,7 @@ type job struct {
 	sequence queue.Sequence
 }
 
-func (j *job) id() ID { return ID(j.ID.String()) }
+func (j *job) id() persistence.ID { return persistence.ID(j.ID.String()) }
 
 func (r *replica) receive(message sbcap.Message) *job {
 	r.t.Helper()
@@ -202,8 +207,8 @@ func ago(d time.Duration, event queue.Event) queue.Event {
 	return event
 }
 
-func pws(kind queue.PWSKind, n uint32, cells ...ran.ECGI) queue.Event {
-	return queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: kind, Site: enb(n).Site(), Cells: each.Of(cells, ran.ECGI.CGI)}}
+func pws(kind queue.PWSKind, n uint32, cells ...ran.CGI) queue.Event {
+	return queue.Event{PWS: &queue.PWSReport{ID: queue.NewID(), Kind: kind, Site: enb(n).Site(), Cells: cells}}
 }
 
 func (j *job) refused(cause sbcap.Cause, reason string) queue.Event {
@@ -222,7 +227,7 @@ func (j *job) outcome(result queue.Result, enbs ...uint32) queue.Event {
 	for _, n := range enbs {
 		answer := queue.Answer{Site: enb(n).Site()}
 		if result == queue.ResultConfirmed {
-			answer.Report.Cells = []ran.CellCount{{Cell: cell(n, 1).CGI(), Broadcasts: counts[0]}, {Cell: cell(n, 2).CGI(), Broadcasts: counts[1]}}
+			answer.Report.Cells = []ran.CellCount{{Cell: cell(n, 1), Broadcasts: counts[0]}, {Cell: cell(n, 2), Broadcasts: counts[1]}}
 		}
 		o.Sites = append(o.Sites, answer)
 	}
@@ -238,25 +243,30 @@ func caughtUp(event queue.Event) queue.Event {
 
 // history is a Store whose clock stands still, at its opening, until a test moves it.
 type history struct {
-	*Store
-	t       testing.TB
-	streams *streams
-	opened  time.Time
-	elapsed atomic.Int64
-	halt    func()
+	*persistence.Store
+	projector *project.Projector
+	db        *postgres.DB
+	t         testing.TB
+	streams   *streams
+	opened    time.Time
+	elapsed   atomic.Int64
+	halt      func()
 }
 
 func (h *history) now() time.Time { return h.opened.Add(time.Duration(h.elapsed.Load())) }
 
-func openHistory(t testing.TB, url string, options Options) *history {
+func openHistory(t testing.TB, url string, options project.Options) *history {
 	t.Helper()
 	return openPaced(t, url, options, project.Pace{Gather: 5 * time.Millisecond})
 }
 
-func openPaced(t testing.TB, url string, options Options, pace project.Pace) *history {
+func openPaced(t testing.TB, url string, options project.Options, pace project.Pace) *history {
 	t.Helper()
 	h := &history{t: t, opened: time.Now(), halt: func() {}}
-	h.Store = must(open(t.Context(), url, options, h.now, pace))(t)
+	h.Store = must(persistence.Open(t.Context(), url, persistence.Options{Now: h.now}))(t)
+	h.db, _ = h.Attach(nil)
+	options.Pace = pace
+	h.projector = project.New(h.Store, options)
 	t.Cleanup(func() {
 		h.halt()
 		h.Close()
@@ -270,7 +280,7 @@ func (h *history) follow(s *streams) *history {
 	ctx, cancel := context.WithCancel(h.t.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
-		if err := h.Project(ctx, s.queue); err != nil {
+		if err := h.projector.Run(ctx, s.queue); err != nil {
 			h.t.Errorf("Project: %v", err)
 		}
 	})
@@ -286,7 +296,7 @@ func start(t *testing.T) (*replica, *history) {
 	t.Helper()
 	t.Parallel()
 	s := newStreams(t)
-	return s.replica("a"), openHistory(t, pgtest.URL(t), Options{}).follow(s)
+	return s.replica("a"), openHistory(t, pgtest.URL(t), project.Options{}).follow(s)
 }
 
 // level waits until everything published so far is applied, and the history has heard up to its clock.
@@ -332,33 +342,33 @@ func (h *history) after(d time.Duration) *history {
 	return h.at(time.Since(h.at(0).now()) + d)
 }
 
-func (h *history) warning(j *job) WarningDetail {
+func (h *history) warning(j *job) persistence.WarningDetail {
 	h.t.Helper()
 	return must(h.level().Warning(h.t.Context(), j.id()))(h.t)
 }
 
-func (h *history) warnings(f WarningFilter) []Warning {
+func (h *history) warnings(f persistence.WarningFilter) []persistence.Warning {
 	h.t.Helper()
 	return must(h.level().Warnings(h.t.Context(), f))(h.t).Warnings
 }
 
-func (h *history) overview() Overview {
+func (h *history) overview() persistence.Overview {
 	h.t.Helper()
 	return must(h.level().Overview(h.t.Context()))(h.t)
 }
 
-func (h *history) outcomes(j *job, f OutcomeFilter) map[uint32]Outcome {
+func (h *history) outcomes(j *job, f persistence.OutcomeFilter) map[uint32]persistence.Outcome {
 	h.t.Helper()
-	outcomes := map[uint32]Outcome{}
-	for _, o := range must(h.level().Outcomes(h.t.Context(), j.id(), f))(h.t).ENodeBs {
-		outcomes[o.ENB.Number] = o
+	outcomes := map[uint32]persistence.Outcome{}
+	for _, o := range must(h.level().Outcomes(h.t.Context(), j.id(), f))(h.t).Sites {
+		outcomes[o.Site.Number] = o
 	}
 	return outcomes
 }
 
-func (h *history) results(j *job, f OutcomeFilter) map[uint32]Result {
+func (h *history) results(j *job, f persistence.OutcomeFilter) map[uint32]persistence.Result {
 	h.t.Helper()
-	results := map[uint32]Result{}
+	results := map[uint32]persistence.Result{}
 	for n, o := range h.outcomes(j, f) {
 		results[n] = o.Result
 	}
@@ -366,45 +376,60 @@ func (h *history) results(j *job, f OutcomeFilter) map[uint32]Result {
 }
 
 // expect checks a warning's state and, in order, the roles of its requests.
-func (h *history) expect(j *job, state State, roles ...Role) WarningDetail {
+func (h *history) expect(j *job, state persistence.State, roles ...persistence.Role) persistence.WarningDetail {
 	h.t.Helper()
 	w := h.warning(j)
 	equal(h.t, "state", w.State, state)
-	equal(h.t, "roles", each.Of(w.Requests, func(r Request) Role { return r.Role }), roles)
+	equal(h.t, "roles", each.Of(w.Requests, func(r persistence.Request) persistence.Role { return r.Role }), roles)
 	return w
 }
 
-func ids(warnings []Warning) []ID { return each.Of(warnings, func(w Warning) ID { return w.ID }) }
-
-// contents is all that the queries can tell.
-type contents struct {
-	Warnings  []WarningDetail
-	Outcomes  [][]Outcome
-	Requests  []Request
-	ENodeBs   []ENodeB
-	Incidents []Incident
-	CBCs      []Link
-	Sites     []Site
-	AtSites   [][]SiteOutcome
-	Overview  Overview
+func ids(warnings []persistence.Warning) []persistence.ID {
+	return each.Of(warnings, func(w persistence.Warning) persistence.ID { return w.ID })
 }
 
-func readAll(t testing.TB, s *Store) contents {
+// contents is all that the queries can tell. The released fixtures name eNodeBs by "enb", in lists of their own.
+type contents struct {
+	Warnings  []persistence.WarningDetail
+	Outcomes  [][]api.ENodeBOutcome
+	Requests  []persistence.Request
+	ENodeBs   []api.ENodeB
+	Incidents []eNodeBIncident
+	CBCs      []persistence.Link
+	Sites     []persistence.Site
+	AtSites   [][]persistence.Outcome
+	Overview  persistence.Overview
+}
+
+type eNodeBIncident struct {
+	ENB ran.SiteID `json:"enb"`
+	persistence.Incident
+}
+
+func readAll(t testing.TB, s *persistence.Store) contents {
 	t.Helper()
-	ctx, all := t.Context(), Page{Limit: MaxLimit}
+	ctx, all, eNodeBs := t.Context(), persistence.Page{Limit: persistence.MaxLimit}, []ran.SiteKind{ran.ENodeB}
 	c := contents{
-		ENodeBs:   must(s.ENodeBs(ctx, ENodeBFilter{Page: all}))(t).ENodeBs,
-		Incidents: must(s.Incidents(ctx, IncidentFilter{Page: all}))(t).Incidents,
-		CBCs:      must(s.CBCs(ctx, CBCFilter{Page: all}))(t).CBCs,
-		Sites:     must(s.Sites(ctx, SiteFilter{Page: all}))(t).Sites,
-		Overview:  must(s.Overview(ctx))(t),
+		CBCs:     must(s.CBCs(ctx, persistence.CBCFilter{Page: all}))(t).CBCs,
+		Sites:    must(s.Sites(ctx, persistence.SiteFilter{Page: all}))(t).Sites,
+		Overview: must(s.Overview(ctx))(t),
 	}
-	for _, w := range must(s.Warnings(ctx, WarningFilter{Page: all}))(t).Warnings {
+	for _, site := range must(s.Sites(ctx, persistence.SiteFilter{Page: all, Kinds: eNodeBs}))(t).Sites {
+		c.ENodeBs = append(c.ENodeBs, api.ENodeB{ENB: site.Site, Site: site})
+	}
+	for _, incident := range must(s.Incidents(ctx, persistence.IncidentFilter{Page: all, SiteKinds: eNodeBs}))(t).Incidents {
+		c.Incidents = append(c.Incidents, eNodeBIncident{incident.Site, incident})
+	}
+	for _, w := range must(s.Warnings(ctx, persistence.WarningFilter{Page: all}))(t).Warnings {
 		c.Warnings = append(c.Warnings, must(s.Warning(ctx, w.ID))(t))
-		c.Outcomes = append(c.Outcomes, must(s.Outcomes(ctx, w.ID, OutcomeFilter{Page: all}))(t).ENodeBs)
-		c.AtSites = append(c.AtSites, must(s.SiteOutcomes(ctx, w.ID, SiteOutcomeFilter{Page: all}))(t).Sites)
+		c.AtSites = append(c.AtSites, must(s.Outcomes(ctx, w.ID, persistence.OutcomeFilter{Page: all}))(t).Sites)
+		outcomes := []api.ENodeBOutcome{}
+		for _, o := range must(s.Outcomes(ctx, w.ID, persistence.OutcomeFilter{Page: all, Kinds: eNodeBs}))(t).Sites {
+			outcomes = append(outcomes, api.ENodeBOutcome{ENB: o.Site, Outcome: o})
+		}
+		c.Outcomes = append(c.Outcomes, outcomes)
 	}
-	for _, r := range must(s.Requests(ctx, RequestFilter{Page: all}))(t).Requests {
+	for _, r := range must(s.Requests(ctx, persistence.RequestFilter{Page: all}))(t).Requests {
 		c.Requests = append(c.Requests, must(s.Request(ctx, r.ID))(t))
 	}
 	return c

@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"fmt"
@@ -11,6 +11,8 @@ import (
 	"cbgw/internal/each"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -53,12 +55,12 @@ func TestJournalledWriteKeepsItsReceiptAndAnswers(t *testing.T) {
 	h.level().follow(a.streams) // the answers must wait in the tables
 	b.store(b.store(write))
 
-	w := h.expect(write, StateBroadcasting, RoleStart)
+	w := h.expect(write, persistence.StateBroadcasting, persistence.RoleStart)
 	equal(t, "receipt and trace", []any{w.ReceivedAt, w.TraceID}, []any{write.Received, traceID})
-	equal(t, "counts", w.ENodeBs, Counts{Targeted: 2, Confirmed: 2, Lost: 1})
-	equal(t, "answered", h.outcomes(write, OutcomeFilter{})[1].At, write.Received.Add(5*time.Millisecond))
-	first := must(h.Warnings(t.Context(), WarningFilter{Page: Page{Limit: 1}}))(t)
-	equal(t, "newest first", ids(append(first.Warnings, h.warnings(WarningFilter{Page: Page{After: first.Next}})...)), []ID{newer.id(), write.id()})
+	equal(t, "counts", w.ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 2, Lost: 1})
+	equal(t, "answered", h.outcomes(write, persistence.OutcomeFilter{})[1].At, write.Received.Add(5*time.Millisecond))
+	first := must(h.Warnings(t.Context(), persistence.WarningFilter{Page: persistence.Page{Limit: 1}}))(t)
+	equal(t, "newest first", ids(append(first.Warnings, h.warnings(persistence.WarningFilter{Page: persistence.Page{After: first.Next}})...)), []persistence.ID{newer.id(), write.id()})
 	equal(t, "requests and held answers", []int{h.count("requests"), h.count("held_answers")}, []int{2, 0})
 }
 
@@ -66,13 +68,13 @@ func TestAgeCountsFromReceipt(t *testing.T) {
 	a, b, h := startEarly(t)
 	write := b.journal(time.Hour, exclusive(1, "Ten minutes, an hour ago"))
 	a.report(write.atOnce(write.confirmed(1)))
-	w := h.expect(b.store(write), StateFinished, RoleStart)
+	w := h.expect(b.store(write), persistence.StateFinished, persistence.RoleStart)
 	equal(t, "end", w.EndedAt, write.Received.Add(10*time.Minute))
-	equal(t, "counts", w.ENodeBs, Counts{Targeted: 2, Confirmed: 1, Away: 1})
-	equal(t, "reason", h.outcomes(write, OutcomeFilter{})[2].Reason, "the warning was over before its replica heard of it")
+	equal(t, "counts", w.ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 1, Away: 1})
+	equal(t, "reason", h.outcomes(write, persistence.OutcomeFilter{})[2].Reason, "the warning was over before its replica heard of it")
 
 	reload := b.store(b.journal(55*time.Minute, exclusive(1, "Sent again while it ran")))
-	equal(t, "end", h.expect(write, StateFinished, RoleStart, RoleReload).EndedAt, reload.Received.Add(10*time.Minute))
+	equal(t, "end", h.expect(write, persistence.StateFinished, persistence.RoleStart, persistence.RoleReload).EndedAt, reload.Received.Add(10*time.Minute))
 }
 
 func TestWriteStoredAfterItsStop(t *testing.T) {
@@ -85,11 +87,11 @@ func TestWriteStoredAfterItsStop(t *testing.T) {
 			b.report(write.atOnce(write.confirmed(1, 2)))
 			b.store(write)
 
-			w := h.after(time.Minute).expect(write, StateStopped, RoleStart, RoleStop)
-			equal(t, "warnings", ids(h.warnings(WarningFilter{})), []ID{write.id()})
+			w := h.after(time.Minute).expect(write, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop)
+			equal(t, "warnings", ids(h.warnings(persistence.WarningFilter{})), []persistence.ID{write.id()})
 			equal(t, "end", w.EndedAt, kill.Received)
-			equal(t, "counts", w.ENodeBs, Counts{Targeted: 2, Confirmed: 2, Stopped: 1})
-			equal(t, "unstopped", h.results(write, OutcomeFilter{Unstopped: true}), map[uint32]Result{2: ResultConfirmed})
+			equal(t, "counts", w.ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 2, Stopped: 1})
+			equal(t, "unstopped", h.results(write, persistence.OutcomeFilter{Unstopped: true}), map[uint32]persistence.Result{2: persistence.ResultConfirmed})
 		})
 	}
 }
@@ -99,15 +101,15 @@ func TestLateStopEndsOnlyWhatCameBefore(t *testing.T) {
 	before, ranOut := a.store(a.journal(time.Hour, alert(1, "Before"))), a.store(a.journal(35*time.Minute, exclusive(2, "Would have run out")))
 	after := a.store(a.journal(time.Minute, alert(3, "After")))
 	a.report(before.atOnce(before.confirmed(1, 2)), ranOut.atOnce(ranOut.confirmed(1, 2)), after.atOnce(after.confirmed(1, 2)))
-	h.expect(ranOut, StateFinished, RoleStart)
+	h.expect(ranOut, persistence.StateFinished, persistence.RoleStart)
 
 	all, single := b.store(b.journal(30*time.Minute, stopAll())), b.store(b.journal(20*time.Minute, stop(3)))
 	a.report(all.atOnce(all.confirmed(1, 2)), single.atOnce(single.outcome(queue.ResultIdle, 1, 2)))
 	h.after(time.Minute)
-	equal(t, "end", h.expect(before, StateStopped, RoleStart, RoleStop).EndedAt, all.Received)
-	equal(t, "end", h.expect(ranOut, StateStopped, RoleStart, RoleStop).EndedAt, all.Received)
-	equal(t, "counts", h.expect(after, StateBroadcasting, RoleStart).ENodeBs, Counts{Targeted: 2, Confirmed: 2})
-	equal(t, "foreign", h.expect(single, StateStopped, RoleStop).Foreign, true)
+	equal(t, "end", h.expect(before, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop).EndedAt, all.Received)
+	equal(t, "end", h.expect(ranOut, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop).EndedAt, all.Received)
+	equal(t, "counts", h.expect(after, persistence.StateBroadcasting, persistence.RoleStart).ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 2})
+	equal(t, "foreign", h.expect(single, persistence.StateStopped, persistence.RoleStop).Foreign, true)
 	equal(t, "unstopped", h.overview().UnstoppedSites, 0)
 }
 
@@ -118,8 +120,8 @@ func TestLateStopBetweenTwoWrites(t *testing.T) {
 	kill := b.store(b.journal(30*time.Minute, stop(1)))
 	b.report(kill.atOnce(kill.confirmed(1, 2)))
 
-	w := h.after(time.Minute).expect(first, StateBroadcasting, RoleStart, RoleStop, RoleReload)
-	outcomes := h.outcomes(first, OutcomeFilter{})
+	w := h.after(time.Minute).expect(first, persistence.StateBroadcasting, persistence.RoleStart, persistence.RoleStop, persistence.RoleReload)
+	outcomes := h.outcomes(first, persistence.OutcomeFilter{})
 	equal(t, "stopped", []int{w.ENodeBs.Stopped, len(outcomes[2].Stop.Cells), w.Unstopped}, []int{1, 2, 0})
 }
 
@@ -127,9 +129,9 @@ func TestLateWriteAmongReplacements(t *testing.T) {
 	a, b, h := startEarly(t)
 	oldest, newest := a.store(a.journal(3*time.Minute, exclusive(1, "Oldest"))), a.store(a.journal(time.Minute, exclusive(3, "Newest")))
 	middle := b.store(b.journal(2*time.Minute, exclusive(2, "Middle")))
-	equal(t, "successor", h.expect(middle, StateReplaced, RoleStart, RoleReplace).ReplacedBy, newest.id())
-	equal(t, "successor", h.expect(oldest, StateReplaced, RoleStart, RoleReplace).ReplacedBy, middle.id())
-	h.expect(newest, StateAccepted, RoleStart)
+	equal(t, "successor", h.expect(middle, persistence.StateReplaced, persistence.RoleStart, persistence.RoleReplace).ReplacedBy, newest.id())
+	equal(t, "successor", h.expect(oldest, persistence.StateReplaced, persistence.RoleStart, persistence.RoleReplace).ReplacedBy, middle.id())
+	h.expect(newest, persistence.StateAccepted, persistence.RoleStart)
 }
 
 func TestStopWinsWhereOrderIsInDoubt(t *testing.T) {
@@ -142,18 +144,18 @@ func TestStopWinsWhereOrderIsInDoubt(t *testing.T) {
 	}
 	kill, write := pair(1)
 	a.store(kill)
-	h.expect(b.store(write), StateStopped, RoleStop, RoleStart)
+	h.expect(b.store(write), persistence.StateStopped, persistence.RoleStop, persistence.RoleStart)
 
 	kill, write = pair(2)
 	b.store(write)
 	a.store(kill)
-	h.expect(write, StateStopped, RoleStop, RoleStart)
+	h.expect(write, persistence.StateStopped, persistence.RoleStop, persistence.RoleStart)
 
 	kill, write = pair(3)
 	write.Follows = map[string]time.Time{"a": kill.Order}
 	b.store(write)
 	a.store(kill)
-	h.expect(write, StateAccepted, RoleStart)
+	h.expect(write, persistence.StateAccepted, persistence.RoleStart)
 }
 
 func TestStopThatOtherReplicasCouldNotHear(t *testing.T) {
@@ -163,8 +165,8 @@ func TestStopThatOtherReplicasCouldNotHear(t *testing.T) {
 	a.report(write.atOnce(write.confirmed(1, 2)), kill.refused(sbcap.CauseWarningBroadcastNotOperational, "NATS is away"), kill.atOnce(kill.confirmed(1, 2)))
 	h.level()
 	a.store(kill)
-	w := h.expect(write, StateStopped, RoleStart, RoleStop)
-	equal(t, "counts", w.ENodeBs, Counts{Targeted: 2, Confirmed: 2, Stopped: 2})
+	w := h.expect(write, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop)
+	equal(t, "counts", w.ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 2, Stopped: 2})
 	equal(t, "refusal", w.Requests[1].Refusal.Reason, "NATS is away")
 }
 
@@ -183,9 +185,9 @@ func TestOrderOfStoringDoesNotMatter(t *testing.T) {
 			receiver.Node = pick(p, "a", "b")
 			jobs = append(jobs, receiver.journal(time.Duration(count-i)*50*time.Second, request))
 		}
-		play := func(order []int) map[ID]string {
+		play := func(order []int) map[persistence.ID]string {
 			a := newStreams(t).replica("a")
-			h := openHistory(t, pgtest.URL(t), Options{}).follow(a.streams)
+			h := openHistory(t, pgtest.URL(t), project.Options{}).follow(a.streams)
 			a.report(ago(time.Hour, joined(0, 0)), ago(time.Hour, joined(1, 1)), ago(time.Hour, joined(2, 2)))
 			for step, i := range order {
 				if j := *jobs[i%count]; i >= count {
@@ -197,14 +199,14 @@ func TestOrderOfStoringDoesNotMatter(t *testing.T) {
 					h.level().follow(a.streams)
 				}
 			}
-			read := map[ID]string{}
-			for _, w := range h.level().after(time.Minute).warnings(WarningFilter{}) {
+			read := map[persistence.ID]string{}
+			for _, w := range h.level().after(time.Minute).warnings(persistence.WarningFilter{}) {
 				if !w.Foreign {
-					requests := slices.DeleteFunc(must(h.Warning(t.Context(), w.ID))(t).Requests, func(r Request) bool {
+					requests := slices.DeleteFunc(must(h.Warning(t.Context(), w.ID))(t).Requests, func(r persistence.Request) bool {
 						return !w.Live && r.ReceivedAt.After(w.EndedAt) // it changed nothing
 					})
 					read[w.ID] = fmt.Sprintln(w.State, w.EndedAt.Sub(jobs[0].Received), w.ENodeBs.Confirmed,
-						each.Of(requests, func(r Request) string {
+						each.Of(requests, func(r persistence.Request) string {
 							return fmt.Sprint(r.Role, " ", r.ReceivedAt.Sub(jobs[0].Received).Round(time.Second))
 						}))
 				}
@@ -229,12 +231,12 @@ func reloadAt(request *sbcap.WriteReplaceWarningRequest, number uint32) *sbcap.W
 func TestReloadsThatAStopPassedDoNotUndoIt(t *testing.T) {
 	for name, test := range map[string]struct {
 		stop  *sbcap.StopWarningRequest
-		state State
-		role  Role
+		state persistence.State
+		role  persistence.Role
 	}{
-		"Stop":         {stop(1), StateStopped, RoleStop},
-		"Stop-All":     {stopAll(), StateStopped, RoleStop},
-		"partial Stop": {stop(1, 1), StateBroadcasting, RolePartialStop},
+		"Stop":         {stop(1), persistence.StateStopped, persistence.RoleStop},
+		"Stop-All":     {stopAll(), persistence.StateStopped, persistence.RoleStop},
+		"partial Stop": {stop(1, 1), persistence.StateBroadcasting, persistence.RolePartialStop},
 	} {
 		t.Run(name, func(t *testing.T) {
 			a, _, h := startEarly(t)
@@ -247,8 +249,8 @@ func TestReloadsThatAStopPassedDoNotUndoIt(t *testing.T) {
 				reload.Turn = time.Now()
 				a.store(reload)
 			}
-			h.expect(write, test.state, RoleStart, RoleReload, RoleReload, test.role)
-			equal(t, "warnings", ids(h.warnings(WarningFilter{})), []ID{write.id()})
+			h.expect(write, test.state, persistence.RoleStart, persistence.RoleReload, persistence.RoleReload, test.role)
+			equal(t, "warnings", ids(h.warnings(persistence.WarningFilter{})), []persistence.ID{write.id()})
 		})
 	}
 }

@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"testing"
@@ -7,12 +7,13 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/optional"
+	"cbgw/persistence"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
-func states(timeline []Moment) (entered []State) {
+func states(timeline []persistence.Moment) (entered []persistence.State) {
 	for _, m := range timeline {
 		if m.State != "" {
 			entered = append(entered, m.State)
@@ -29,44 +30,44 @@ func TestWarningFromRequestToStop(t *testing.T) {
 	request.Coordinates = []byte{0x30, 0x28, 0xb8, 0xe3, 0x8c, 0xe3, 0x8e, 0x30, 0x01, 0x40} // 5 km around 40N 100W
 	write := a.accept(request)
 
-	w := h.expect(write, StateAccepted, RoleStart)
-	equal(t, "warning", w.Warning, Warning{
-		ID: write.id(), Reference: reference(1), Class: cbs.MessageID(4370).Class().String(), State: StateAccepted, Live: true,
+	w := h.expect(write, persistence.StateAccepted, persistence.RoleStart)
+	equal(t, "warning", w.Warning, persistence.Warning{
+		ID: write.id(), Reference: reference(1), Class: cbs.MessageID(4370).Class().String(), State: persistence.StateAccepted, Live: true,
 		Text: "Flood: go uphill", Language: "en", Concurrent: true, RepetitionPeriod: 60, ReceivedAt: write.Received.Truncate(time.Microsecond),
-		CBC: "192.0.2.1:29168", OMCID: "omc-7", TraceID: traceID, ENodeBs: Counts{Targeted: 2, Pending: 2},
-		Sites: Counts{Targeted: 2, Pending: 2},
+		CBC: "192.0.2.1:29168", OMCID: "omc-7", TraceID: traceID, ENodeBs: persistence.Counts{Targeted: 2, Pending: 2},
+		Sites: persistence.Counts{Targeted: 2, Pending: 2},
 	})
 	if w.Coordinates == nil || len(w.Coordinates.Circles) != 1 || w.Coordinates.Circles[0].Radius != 5000 {
 		t.Errorf("coordinates: %+v", w.Coordinates)
 	}
-	equal(t, "extent", w.Requests[0].Extent, Extent{TAIs: tais(1, 2), TAICount: 2, Kinds: onlyENodeBs})
+	equal(t, "extent", w.Requests[0].Extent, persistence.Extent{TAIs: tais(1, 2), TAICount: 2, Kinds: []ran.SiteKind{ran.ENodeB}})
 	equal(t, "PDU", must(h.Request(t.Context(), write.id()))(t).PDU, write.PDU)
 
 	a.report(write.confirmed(1), write.outcome(queue.ResultSent, 1, 2), write.confirmed(2))
-	equal(t, "counts", h.expect(write, StateBroadcasting, RoleStart).ENodeBs, Counts{Targeted: 2, Confirmed: 2})
+	equal(t, "counts", h.expect(write, persistence.StateBroadcasting, persistence.RoleStart).ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 2})
 
 	further := a.accept(alert(1, "ignored by eNodeBs that have the first", 3))
 	partial := a.accept(stop(1, 1))
 	a.report(further.confirmed(3), partial.confirmed(1))
-	w = h.expect(write, StateBroadcasting, RoleStart, RoleReload, RolePartialStop)
+	w = h.expect(write, persistence.StateBroadcasting, persistence.RoleStart, persistence.RoleReload, persistence.RolePartialStop)
 	equal(t, "text", w.Text, "Flood: go uphill")
-	equal(t, "counts", w.ENodeBs, Counts{Targeted: 3, Confirmed: 3, Stopped: 1})
+	equal(t, "counts", w.ENodeBs, persistence.Counts{Targeted: 3, Confirmed: 3, Stopped: 1})
 
 	h.follow(a.streams) // what the first Stop left must be read back from the tables
 	rest := a.accept(stop(1, 2, 3))
-	h.expect(write, StateStopping, RoleStart, RoleReload, RolePartialStop, RoleStop)
+	h.expect(write, persistence.StateStopping, persistence.RoleStart, persistence.RoleReload, persistence.RolePartialStop, persistence.RoleStop)
 	a.report(rest.confirmed(2, 3))
-	w = h.expect(write, StateStopped, RoleStart, RoleReload, RolePartialStop, RoleStop)
-	equal(t, "timeline", states(w.Timeline), []State{StateAccepted, StateBroadcasting, StateStopping, StateStopped})
-	equal(t, "broadcasts", h.outcomes(write, OutcomeFilter{})[2].Stop.Broadcasts, 7)
+	w = h.expect(write, persistence.StateStopped, persistence.RoleStart, persistence.RoleReload, persistence.RolePartialStop, persistence.RoleStop)
+	equal(t, "timeline", states(w.Timeline), []persistence.State{persistence.StateAccepted, persistence.StateBroadcasting, persistence.StateStopping, persistence.StateStopped})
+	equal(t, "broadcasts", h.outcomes(write, persistence.OutcomeFilter{})[2].Stop.Broadcasts, 7)
 
 	repeated := a.accept(stop(1))
 	a.report(repeated.outcome(queue.ResultIdle, 1, 2, 3))
 	again := a.accept(alert(1, "A new flood", 1))
-	equal(t, "counts", h.expect(write, StateStopped, RoleStart, RoleReload, RolePartialStop, RoleStop, RoleStop).ENodeBs,
-		Counts{Targeted: 3, Confirmed: 3, Stopped: 3})
-	equal(t, "live", ids(h.warnings(WarningFilter{Live: true})), []ID{again.id()})
-	equal(t, "requests", len(must(h.Requests(t.Context(), RequestFilter{Warning: write.id()}))(t).Requests), 5)
+	equal(t, "counts", h.expect(write, persistence.StateStopped, persistence.RoleStart, persistence.RoleReload, persistence.RolePartialStop, persistence.RoleStop, persistence.RoleStop).ENodeBs,
+		persistence.Counts{Targeted: 3, Confirmed: 3, Stopped: 3})
+	equal(t, "live", ids(h.warnings(persistence.WarningFilter{Live: true})), []persistence.ID{again.id()})
+	equal(t, "requests", len(must(h.Requests(t.Context(), persistence.RequestFilter{Warning: write.id()}))(t).Requests), 5)
 }
 
 func TestStatesThatComeWithTime(t *testing.T) {
@@ -76,19 +77,21 @@ func TestStatesThatComeWithTime(t *testing.T) {
 	stopping, waiting := a.accept(alert(3, "Stopped", 1)), a.accept(alert(4, "For an eNodeB that is away", 2))
 	kill := a.accept(stop(3))
 	a.report(finishing.confirmed(1), unanswered.outcome(queue.ResultSent, 1), stopping.confirmed(1), kill.outcome(queue.ResultSent, 1))
-	current := func() []State { return each.Of(h.warnings(WarningFilter{}), func(w Warning) State { return w.State }) }
+	current := func() []persistence.State {
+		return each.Of(h.warnings(persistence.WarningFilter{}), func(w persistence.Warning) persistence.State { return w.State })
+	}
 
-	equal(t, "at first", current(), []State{StateAccepted, StateStopping, StateAccepted, StateBroadcasting})
+	equal(t, "at first", current(), []persistence.State{persistence.StateAccepted, persistence.StateStopping, persistence.StateAccepted, persistence.StateBroadcasting})
 	h.after(20 * time.Second)
-	equal(t, "after 20 s", current(), []State{StateAccepted, StateStopped, StateFailed, StateBroadcasting})
-	equal(t, "counts", h.warning(unanswered).ENodeBs, Counts{Targeted: 1, Silent: 1})
-	equal(t, "counts", h.warning(waiting).ENodeBs, Counts{Targeted: 1, Away: 1})
-	equal(t, "silent", h.results(unanswered, OutcomeFilter{Results: []Result{ResultSilent}}), map[uint32]Result{1: ResultSilent})
-	equal(t, "Kill", h.outcomes(stopping, OutcomeFilter{})[1].Stop.Result, StopSilent)
+	equal(t, "after 20 s", current(), []persistence.State{persistence.StateAccepted, persistence.StateStopped, persistence.StateFailed, persistence.StateBroadcasting})
+	equal(t, "counts", h.warning(unanswered).ENodeBs, persistence.Counts{Targeted: 1, Silent: 1})
+	equal(t, "counts", h.warning(waiting).ENodeBs, persistence.Counts{Targeted: 1, Away: 1})
+	equal(t, "silent", h.results(unanswered, persistence.OutcomeFilter{Results: []persistence.Result{persistence.ResultSilent}}), map[uint32]persistence.Result{1: persistence.ResultSilent})
+	equal(t, "Kill", h.outcomes(stopping, persistence.OutcomeFilter{})[1].Stop.Result, persistence.StopSilent)
 	h.after(11 * time.Minute)
-	equal(t, "finished", ids(h.warnings(WarningFilter{States: []State{StateFinished}})), []ID{finishing.id()})
+	equal(t, "finished", ids(h.warnings(persistence.WarningFilter{States: []persistence.State{persistence.StateFinished}})), []persistence.ID{finishing.id()})
 	w := h.warning(finishing)
-	equal(t, "timeline", states(w.Timeline), []State{StateAccepted, StateBroadcasting, StateFinished})
+	equal(t, "timeline", states(w.Timeline), []persistence.State{persistence.StateAccepted, persistence.StateBroadcasting, persistence.StateFinished})
 	equal(t, "end", w.EndedAt, w.ExpiresAt)
 }
 
@@ -102,8 +105,8 @@ func TestReferenceIsFreeOnceItsWarningHasFinished(t *testing.T) {
 	<-time.After(time.Until(h.warning(first).ExpiresAt)) // jobs are judged by the stream's clock
 	a.accept(stop(1))
 	second := a.accept(request)
-	h.after(time.Minute).expect(first, StateFinished, RoleStart, RoleStop)
-	h.expect(second, StateFailed, RoleStart)
+	h.after(time.Minute).expect(first, persistence.StateFinished, persistence.RoleStart, persistence.RoleStop)
+	h.expect(second, persistence.StateFailed, persistence.RoleStart)
 }
 
 func TestSecondaryNotificationJoinsItsPrimary(t *testing.T) {
@@ -111,7 +114,7 @@ func TestSecondaryNotificationJoinsItsPrimary(t *testing.T) {
 	a.report(joined(1, 1))
 	primary := a.accept(&sbcap.WriteReplaceWarningRequest{Reference: reference(1), Broadcasts: 1, WarningType: optional.Of[cbs.WarningType](0x0180)})
 	a.accept(exclusive(1, "Drop and cover"))
-	w := h.expect(primary, StateAccepted, RoleStart, RoleReload)
+	w := h.expect(primary, persistence.StateAccepted, persistence.RoleStart, persistence.RoleReload)
 	equal(t, "text", w.Text, "Drop and cover")
 	equal(t, "type", w.WarningType, optional.Of[cbs.WarningType](0x0180))
 	if lifetime := w.ExpiresAt.Sub(w.ReceivedAt); lifetime < 10*time.Minute {
@@ -125,14 +128,14 @@ func TestReplacement(t *testing.T) {
 	old, concurrent := a.accept(exclusive(1, "Old", 1, 2)), a.accept(alert(2, "Concurrent"))
 	a.accept(exclusive(3, "Elsewhere", 3))
 	a.accept(exclusive(4, "Half", 1))
-	h.expect(old, StateAccepted, RoleStart, RolePartialReplace)
+	h.expect(old, persistence.StateAccepted, persistence.RoleStart, persistence.RolePartialReplace)
 	rest := a.accept(exclusive(5, "The rest", 2))
-	equal(t, "successor", h.expect(old, StateReplaced, RoleStart, RolePartialReplace, RoleReplace).ReplacedBy, rest.id())
-	h.expect(concurrent, StateAccepted, RoleStart)
+	equal(t, "successor", h.expect(old, persistence.StateReplaced, persistence.RoleStart, persistence.RolePartialReplace, persistence.RoleReplace).ReplacedBy, rest.id())
+	h.expect(concurrent, persistence.StateAccepted, persistence.RoleStart)
 
 	a.withdraw(rest)
-	equal(t, "counts", h.expect(rest, StateRefused, RoleRefused).ENodeBs, Counts{})
-	equal(t, "live", h.expect(old, StateAccepted, RoleStart, RolePartialReplace).Live, true)
+	equal(t, "counts", h.expect(rest, persistence.StateRefused, persistence.RoleRefused).ENodeBs, persistence.Counts{})
+	equal(t, "live", h.expect(old, persistence.StateAccepted, persistence.RoleStart, persistence.RolePartialReplace).Live, true)
 }
 
 func TestStopAll(t *testing.T) {
@@ -145,29 +148,29 @@ func TestStopAll(t *testing.T) {
 	all := a.accept(request)
 	a.report(all.confirmed(1))
 
-	equal(t, "counts", h.expect(inside, StateStopped, RoleStart, RoleStop).ENodeBs, Counts{Targeted: 2, Confirmed: 2, Stopped: 1})
-	equal(t, "counts", h.expect(across, StateBroadcasting, RoleStart, RolePartialStop).ENodeBs.Stopped, 1)
-	h.expect(outside, StateBroadcasting, RoleStart)
-	equal(t, "warnings", len(h.warnings(WarningFilter{})), 3)
-	equal(t, "away", h.outcomes(inside, OutcomeFilter{})[3].Reason, "it was not connected for the Stop, and may still be broadcasting")
+	equal(t, "counts", h.expect(inside, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop).ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 2, Stopped: 1})
+	equal(t, "counts", h.expect(across, persistence.StateBroadcasting, persistence.RoleStart, persistence.RolePartialStop).ENodeBs.Stopped, 1)
+	h.expect(outside, persistence.StateBroadcasting, persistence.RoleStart)
+	equal(t, "warnings", len(h.warnings(persistence.WarningFilter{})), 3)
+	equal(t, "away", h.outcomes(inside, persistence.OutcomeFilter{})[3].Reason, "it was not connected for the Stop, and may still be broadcasting")
 
 	single := caughtUp(all.confirmed(3))
 	single.Outcome.Warning = reference(1)
 	a.report(joined(3, 1), single)
-	late := h.outcomes(inside, OutcomeFilter{})[3].Stop
-	equal(t, "late Kill", []any{late.Result, late.Late, late.Broadcasts}, []any{StopStopped, true, uint16(7)})
-	equal(t, "the other warning", h.warning(across).ENodeBs, Counts{Targeted: 3, Confirmed: 2, Failed: 1, Stopped: 1})
+	late := h.outcomes(inside, persistence.OutcomeFilter{})[3].Stop
+	equal(t, "late Kill", []any{late.Result, late.Late, late.Broadcasts}, []any{persistence.StopStopped, true, uint16(7)})
+	equal(t, "the other warning", h.warning(across).ENodeBs, persistence.Counts{Targeted: 3, Confirmed: 2, Failed: 1, Stopped: 1})
 }
 
 func TestStopOfAWarningNeverSeen(t *testing.T) {
 	a, h := start(t)
 	a.report(joined(1, 1), joined(2, 1))
 	kill := a.accept(stop(1))
-	h.expect(kill, StateStopping, RoleStop)
+	h.expect(kill, persistence.StateStopping, persistence.RoleStop)
 	a.report(kill.confirmed(1), kill.outcome(queue.ResultIdle, 2))
-	w := h.expect(kill, StateStopped, RoleStop)
+	w := h.expect(kill, persistence.StateStopped, persistence.RoleStop)
 	equal(t, "foreign", w.Foreign, true)
-	equal(t, "counts", w.ENodeBs, Counts{Targeted: 1, Confirmed: 1, Stopped: 1})
+	equal(t, "counts", w.ENodeBs, persistence.Counts{Targeted: 1, Confirmed: 1, Stopped: 1})
 }
 
 func TestStopInAnotherAreaFormLeavesTheWarningLive(t *testing.T) {
@@ -175,9 +178,9 @@ func TestStopInAnotherAreaFormLeavesTheWarningLive(t *testing.T) {
 	a.report(joined(1, 1))
 	write := a.accept(alert(1, "Everywhere"))
 	request := stop(1)
-	request.Area.Cells = []ran.CGI{cell(1, 1).CGI()}
+	request.Area.Cells = []ran.CGI{cell(1, 1)}
 	a.accept(request)
-	equal(t, "live", h.expect(write, StateAccepted, RoleStart, RolePartialStop).Live, true)
+	equal(t, "live", h.expect(write, persistence.StateAccepted, persistence.RoleStart, persistence.RolePartialStop).Live, true)
 }
 
 func TestWarningResumesWhereItsStopDidNotReach(t *testing.T) {
@@ -186,9 +189,9 @@ func TestWarningResumesWhereItsStopDidNotReach(t *testing.T) {
 	write := a.accept(alert(1, "Two areas, one of them unknown", 1, 2))
 	a.report(write.confirmed(1))
 	a.report(a.accept(stop(1, 1)).confirmed(1), caughtUp(write.confirmed(1)))
-	h.expect(write, StateStopped, RoleStart, RoleStop)
+	h.expect(write, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop)
 	a.report(joined(2, 2), caughtUp(write.confirmed(2)))
-	h.expect(write, StateBroadcasting, RoleStart, RoleStop)
+	h.expect(write, persistence.StateBroadcasting, persistence.RoleStart, persistence.RoleStop)
 }
 
 func TestRefusedWritesAreNeverLive(t *testing.T) {
@@ -215,11 +218,11 @@ func TestRefusedWritesAreNeverLive(t *testing.T) {
 		for _, step := range c.steps {
 			step(j)
 		}
-		w := h.expect(j, StateRefused, RoleRefused)
-		equal(t, "refusal", w.Refusal, &Refusal{Cause: cause.String(), Reason: c.reason})
-		equal(t, "text and counts", []any{w.Text, w.ENodeBs}, []any{"Refused", Counts{}})
-		equal(t, "requests", len(must(h.Requests(t.Context(), RequestFilter{Refused: optional.Of(true)}))(t).Requests), i+1)
-		equal(t, "warnings", len(h.warnings(WarningFilter{})), i+1)
+		w := h.expect(j, persistence.StateRefused, persistence.RoleRefused)
+		equal(t, "refusal", w.Refusal, &persistence.Refusal{Cause: cause.String(), Reason: c.reason})
+		equal(t, "text and counts", []any{w.Text, w.ENodeBs}, []any{"Refused", persistence.Counts{}})
+		equal(t, "requests", len(must(h.Requests(t.Context(), persistence.RequestFilter{Refused: optional.Of(true)}))(t).Requests), i+1)
+		equal(t, "warnings", len(h.warnings(persistence.WarningFilter{})), i+1)
 	}
 	equal(t, "live", h.overview().LiveWarnings, 0)
 }
@@ -231,8 +234,8 @@ func TestRetryOutlivesTheWithdrawalOfTheFirstAttempt(t *testing.T) {
 	a.report(retry.confirmed(1))
 	h.level()
 	a.withdraw(first)
-	h.expect(first, StateRefused, RoleRefused)
-	equal(t, "text", h.expect(retry, StateBroadcasting, RoleRefused, RoleStart).Text, "Retry")
+	h.expect(first, persistence.StateRefused, persistence.RoleRefused)
+	equal(t, "text", h.expect(retry, persistence.StateBroadcasting, persistence.RoleRefused, persistence.RoleStart).Text, "Retry")
 }
 
 func TestRefusedStops(t *testing.T) {
@@ -242,11 +245,11 @@ func TestRefusedStops(t *testing.T) {
 	late := a.receive(stop(1))
 	late.Deadline = time.Now().Add(-time.Second)
 	a.store(late)
-	h.expect(write, StateAccepted, RoleStart, RoleRefused)
+	h.expect(write, persistence.StateAccepted, persistence.RoleStart, persistence.RoleRefused)
 
 	unconfirmed := a.receive(stop(1))
 	a.report(unconfirmed.refused(sbcap.CauseWarningBroadcastNotOperational, "no answer from NATS"))
 	a.store(unconfirmed)
-	w := h.expect(write, StateStopping, RoleStart, RoleRefused, RoleStop)
+	w := h.expect(write, persistence.StateStopping, persistence.RoleStart, persistence.RoleRefused, persistence.RoleStop)
 	equal(t, "reason", w.Requests[2].Refusal.Reason, "no answer from NATS")
 }

@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"encoding/json"
@@ -12,9 +12,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"cbgw/internal/each"
-	"cbgw/internal/history/schema"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 )
 
@@ -24,14 +25,14 @@ func TestReplicasMigrateTogether(t *testing.T) {
 	var starting errgroup.Group
 	var h *history
 	for range 6 {
-		h = openHistory(t, database, Options{})
+		h = openHistory(t, database, project.Options{})
 		store := h.Store
-		starting.Go(func() error { return schema.Migrate(t.Context(), store.db) })
+		starting.Go(func() error { return store.Migrate(t.Context()) })
 	}
 	if err := starting.Wait(); err != nil {
 		t.Fatal(err)
 	}
-	equal(t, "versions", h.count("cbgw_migrations"), schema.Version())
+	equal(t, "versions", h.count("cbgw_migrations"), persistence.SchemaVersion())
 }
 
 func TestNewerSchemaIsLeftAlone(t *testing.T) {
@@ -40,7 +41,7 @@ func TestNewerSchemaIsLeftAlone(t *testing.T) {
 	a.accept(alert(1, "Not written"))
 	const want = "the database has schema version 1000"
 	testenv.Eventually(t, "the refusal", func() bool { return !h.Status().Up && strings.Contains(h.Status().Problem, want) })
-	if _, err := h.Overview(t.Context()); !errors.Is(err, ErrUnavailable) || !strings.Contains(err.Error(), want) {
+	if _, err := h.Overview(t.Context()); !errors.Is(err, persistence.ErrUnavailable) || !strings.Contains(err.Error(), want) {
 		t.Errorf("got %v", err)
 	}
 	equal(t, "requests", h.count("requests"), 0)
@@ -50,8 +51,8 @@ func TestNewerSchemaIsLeftAlone(t *testing.T) {
 func TestReleasedSchemasStillOpen(t *testing.T) {
 	t.Parallel()
 	dumps := must(filepath.Glob("testdata/v*.sql"))(t)
-	if len(dumps) != schema.Version() {
-		t.Fatalf("%d schema versions have %d fixtures", schema.Version(), len(dumps))
+	if len(dumps) != persistence.SchemaVersion() {
+		t.Fatalf("%d schema versions have %d fixtures", persistence.SchemaVersion(), len(dumps))
 	}
 	for _, dump := range dumps {
 		var stored struct {
@@ -61,9 +62,9 @@ func TestReleasedSchemasStillOpen(t *testing.T) {
 		if err := json.Unmarshal(must(os.ReadFile(strings.TrimSuffix(dump, ".sql")+".json"))(t), &stored); err != nil {
 			t.Fatal(err)
 		}
-		h := openHistory(t, pgtest.URL(t), Options{})
+		h := openHistory(t, pgtest.URL(t), project.Options{})
 		h.exec(string(must(os.ReadFile(dump))(t)))
-		if err := schema.Migrate(t.Context(), h.db); err != nil {
+		if err := h.Migrate(t.Context()); err != nil {
 			t.Fatal(err)
 		}
 		var got any
@@ -75,9 +76,9 @@ func TestReleasedSchemasStillOpen(t *testing.T) {
 		// Its live warning, which never expires, can still be stopped.
 		a := newStreams(t).replica("a")
 		a.report(linkEvent(queue.Present, 1, 1))
-		live := h.follow(a.streams).warnings(WarningFilter{Search: "Flood", Live: true})
+		live := h.follow(a.streams).warnings(persistence.WarningFilter{Search: "Flood", Live: true})
 		a.accept(stop(live[0].SerialNumber))
-		equal(t, "live", h.warnings(WarningFilter{Search: "Flood", Live: true}), nil)
+		equal(t, "live", h.warnings(persistence.WarningFilter{Search: "Flood", Live: true}), nil)
 	}
 }
 

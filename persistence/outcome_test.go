@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"testing"
@@ -7,6 +7,8 @@ import (
 	"cbgw/internal/each"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -32,7 +34,7 @@ func TestWhichSitesDidNotBroadcast(t *testing.T) {
 	)
 
 	reasons := map[uint32]string{}
-	for n, o := range h.outcomes(write, OutcomeFilter{Missed: true}) {
+	for n, o := range h.outcomes(write, persistence.OutcomeFilter{Missed: true}) {
 		reasons[n] = o.Name + ", " + string(o.Result) + ": " + o.Reason
 	}
 	equal(t, "missed", reasons, map[uint32]string{
@@ -44,14 +46,14 @@ func TestWhichSitesDidNotBroadcast(t *testing.T) {
 		8: "Site 8, confirmed: 2 of its 2 cells lost the warning to a PWS Restart",
 		9: "Site 9, away: it was not connected, and has not caught up",
 	})
-	equal(t, "counts", h.warning(write).ENodeBs, Counts{Targeted: 10, Confirmed: 5, Failed: 1, Silent: 1, Away: 2, Withheld: 1, Late: 2, Lost: 2})
-	equal(t, "late", h.results(write, OutcomeFilter{Late: true}), map[uint32]Result{5: ResultConfirmed, 10: ResultConfirmed})
-	equal(t, "by name", h.results(write, OutcomeFilter{Search: "sITE 3"}), map[uint32]Result{3: ResultSilent})
+	equal(t, "counts", h.warning(write).ENodeBs, persistence.Counts{Targeted: 10, Confirmed: 5, Failed: 1, Silent: 1, Away: 2, Withheld: 1, Late: 2, Lost: 2})
+	equal(t, "late", h.results(write, persistence.OutcomeFilter{Late: true}), map[uint32]persistence.Result{5: persistence.ResultConfirmed, 10: persistence.ResultConfirmed})
+	equal(t, "by name", h.results(write, persistence.OutcomeFilter{Search: "sITE 3"}), map[uint32]persistence.Result{3: persistence.ResultSilent})
 
 	a.report(caughtUp(write.confirmed(8)))
 	equal(t, "counts", h.warning(write).ENodeBs.Lost, 1)
-	seventh := h.outcomes(write, OutcomeFilter{ENB: optional.Of(enb(7))})
-	equal(t, "cells", []any{len(seventh), seventh[7].Cells, seventh[7].LostCells}, []any{1, []ran.ECGI{cell(7, 1), cell(7, 2)}, []ran.ECGI{cell(7, 2)}})
+	seventh := h.outcomes(write, persistence.OutcomeFilter{Site: optional.Of(enb(7).Site())})
+	equal(t, "cells", []any{len(seventh), seventh[7].Cells, seventh[7].LostCells}, []any{1, []ran.CGI{cell(7, 1), cell(7, 2)}, []ran.CGI{cell(7, 2)}})
 }
 
 func TestCellListsTargetTheirOwnENodeBs(t *testing.T) {
@@ -59,10 +61,10 @@ func TestCellListsTargetTheirOwnENodeBs(t *testing.T) {
 	a := newStreams(t).replica("a")
 	a.report(joined(1, 1), joined(2, 1))
 	request := alert(1, "One cell")
-	request.Area.Cells = []ran.CGI{cell(2, 1).CGI()}
+	request.Area.Cells = []ran.CGI{cell(2, 1)}
 	write := a.accept(request)
 	for whole, want := range map[bool]int{false: 1, true: 2} {
-		h := openHistory(t, pgtest.URL(t), Options{WholeCellLists: whole}).follow(a.streams)
+		h := openHistory(t, pgtest.URL(t), project.Options{WholeCellLists: whole}).follow(a.streams)
 		equal(t, "targeted", h.warning(write).ENodeBs.Targeted, want)
 	}
 }
@@ -77,12 +79,12 @@ func TestENodeBOnTwoReplicasCountsOnce(t *testing.T) {
 	b.report(write.outcome(queue.ResultSent, 1), write.outcome(queue.ResultSilent, 1))
 	a.report(pws(queue.PWSRestart, 1, cell(1, 1)), caughtUp(write.confirmed(1)))
 	b.report(pws(queue.PWSRestart, 1, cell(1, 1)))
-	equal(t, "counts", h.warning(write).ENodeBs, Counts{Targeted: 1, Confirmed: 1})
-	equal(t, "restarts", must(h.ENodeB(t.Context(), enb(1)))(t).Restarts, 1)
+	equal(t, "counts", h.warning(write).ENodeBs, persistence.Counts{Targeted: 1, Confirmed: 1})
+	equal(t, "restarts", must(h.Site(t.Context(), enb(1).Site()))(t).Restarts, 1)
 
 	kill := a.accept(stop(1))
 	a.report(kill.confirmed(1))
 	b.report(kill.outcome(queue.ResultIdle, 1))
-	stopped := h.outcomes(write, OutcomeFilter{})[1].Stop
-	equal(t, "Kill", []any{stopped.Result, stopped.Broadcasts}, []any{StopStopped, uint16(7)})
+	stopped := h.outcomes(write, persistence.OutcomeFilter{})[1].Stop
+	equal(t, "Kill", []any{stopped.Result, stopped.Broadcasts}, []any{persistence.StopStopped, uint16(7)})
 }

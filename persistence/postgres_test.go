@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"errors"
@@ -14,19 +14,21 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 )
 
 // The connections that are open turn read-only, as those to a demoted server do. Only new ones can write.
 func TestSwitchover(t *testing.T) {
 	t.Parallel()
 	a := newStreams(t).replica("a")
-	h := openHistory(t, pgtest.Start(t).URL(), Options{}).follow(a.streams)
+	h := openHistory(t, pgtest.Start(t).URL(), project.Options{}).follow(a.streams)
 	a.accept(alert(1, "Before"))
 	h.level().exec(`ALTER SYSTEM SET default_transaction_read_only = on`)
 	h.exec(`ALTER DATABASE postgres SET default_transaction_read_only = off`)
 	h.exec(`SELECT pg_reload_conf()`)
 	testenv.Eventually(t, "the demotion", func() bool { return strings.Contains(h.Status().Problem, "read-only") })
-	h.expect(a.accept(alert(2, "After")), StateAccepted, RoleStart)
+	h.expect(a.accept(alert(2, "After")), persistence.StateAccepted, persistence.RoleStart)
 }
 
 // pgBouncer returns the URL of a pooler in transaction mode, whose clients share two connections.
@@ -64,13 +66,13 @@ server_round_robin = 1
 func TestBehindPgBouncer(t *testing.T) {
 	t.Parallel()
 	pooled, a := pgBouncer(t, pgtest.URL(t)), newStreams(t).replica("a")
-	replicas := []*history{openHistory(t, pooled, Options{}).follow(a.streams), openHistory(t, pooled, Options{}).follow(a.streams)}
+	replicas := []*history{openHistory(t, pooled, project.Options{}).follow(a.streams), openHistory(t, pooled, project.Options{}).follow(a.streams)}
 	a.report(joined(1, 1))
 	for serial := range cbs.SerialNumber(4) {
 		write := a.accept(alert(serial, "津波"))
 		a.report(write.confirmed(1))
 		h := replicas[serial%2]
-		h.expect(write, StateBroadcasting, RoleStart)
+		h.expect(write, persistence.StateBroadcasting, persistence.RoleStart)
 		equal(t, "warnings", len(readAll(t, h.Store).Warnings), int(serial)+1)
 	}
 }
@@ -78,12 +80,12 @@ func TestBehindPgBouncer(t *testing.T) {
 func TestDatabaseMustHoldAnyText(t *testing.T) {
 	t.Parallel()
 	a, server := newStreams(t).replica("a"), pgtest.URL(t)
-	write, admin := a.accept(alert(1, "津波")), openHistory(t, server, Options{})
+	write, admin := a.accept(alert(1, "津波")), openHistory(t, server, project.Options{})
 	encoded := func(encoding string) *history {
 		database := must(url.Parse(server))(t)
 		database.Path += "_" + strings.ToLower(encoding)
 		admin.exec(fmt.Sprintf(`CREATE DATABASE %s ENCODING %s LOCALE "C" TEMPLATE template0`, database.Path[1:], encoding))
-		return openHistory(t, database.String(), Options{}).follow(a.streams)
+		return openHistory(t, database.String(), project.Options{}).follow(a.streams)
 	}
 	equal(t, "text", encoded("SQL_ASCII").warning(write).Text, "津波")
 
@@ -104,7 +106,7 @@ func TestFaultsAreInPlainWords(t *testing.T) {
 	} {
 		database := must(url.Parse(pgtest.URL(t)))(t)
 		change(database)
-		h := openHistory(t, database.String(), Options{}).follow(a.streams)
+		h := openHistory(t, database.String(), project.Options{}).follow(a.streams)
 		_, err := h.Overview(t.Context())
 		equal(t, "error", fmt.Sprint(err), "history is unavailable: "+want)
 		testenv.Eventually(t, want, func() bool { return h.Status().Problem == want })

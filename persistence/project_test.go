@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"bytes"
@@ -20,6 +20,8 @@ import (
 	"cbgw/internal/each"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/sbcap"
 )
@@ -38,14 +40,16 @@ func (h *history) count(from string) (n int) {
 }
 
 // gaps returns the gaps, newest first, without their times and details.
-func (h *history) gaps() []Gap {
-	return each.Of(h.overview().Gaps, func(g Gap) Gap { return Gap{Kind: g.Kind, Stream: g.Stream, First: g.First, Last: g.Last} })
+func (h *history) gaps() []persistence.Gap {
+	return each.Of(h.overview().Gaps, func(g persistence.Gap) persistence.Gap {
+		return persistence.Gap{Kind: g.Kind, Stream: g.Stream, First: g.First, Last: g.Last}
+	})
 }
 
 func TestOutageOfPostgres(t *testing.T) {
 	t.Parallel()
 	server, a := pgtest.Start(t), newStreams(t).replica("a")
-	h := openHistory(t, server.URL(), Options{}).follow(a.streams)
+	h := openHistory(t, server.URL(), project.Options{}).follow(a.streams)
 	a.report(joined(1, 1))
 	write := a.accept(alert(1, "Before"))
 	h.level()
@@ -58,9 +62,9 @@ func TestOutageOfPostgres(t *testing.T) {
 		return !status.Up && status.Lag == 2 && status.Problem != ""
 	})
 	server.Start()
-	equal(t, "status", h.level().Status(), Status{Up: true, HeardUntil: h.now().Truncate(time.Microsecond)})
-	equal(t, "counts", each.Of(h.warnings(WarningFilter{}), func(w Warning) Counts { return w.ENodeBs }),
-		[]Counts{{Targeted: 1, Pending: 1}, {Targeted: 1, Confirmed: 1, Lost: 1}})
+	equal(t, "status", h.level().Status(), persistence.Status{Up: true, HeardUntil: h.now().Truncate(time.Microsecond)})
+	equal(t, "counts", each.Of(h.warnings(persistence.WarningFilter{}), func(w persistence.Warning) persistence.Counts { return w.ENodeBs }),
+		[]persistence.Counts{{Targeted: 1, Pending: 1}, {Targeted: 1, Confirmed: 1, Lost: 1}})
 	equal(t, "incidents", h.count("incidents"), 2)
 }
 
@@ -73,7 +77,7 @@ func TestLostCommitsAreAppliedAgain(t *testing.T) {
 	h.exec(`SELECT pg_advisory_xact_lock(x'63626777'::bigint); DELETE FROM cursors WHERE stream = 'jobs';
 		DELETE FROM requests; DELETE FROM warnings; DELETE FROM ties; DELETE FROM site_outcomes; UPDATE projection SET revision = 0`)
 	a.report(write.confirmed(1))
-	equal(t, "counts", h.expect(write, StateBroadcasting, RoleStart).ENodeBs, Counts{Targeted: 1, Confirmed: 1})
+	equal(t, "counts", h.expect(write, persistence.StateBroadcasting, persistence.RoleStart).ENodeBs, persistence.Counts{Targeted: 1, Confirmed: 1})
 }
 
 // freezer relays to Postgres until it is armed and a client begins a COPY. Then it holds still, as a frozen client would.
@@ -130,7 +134,7 @@ func TestFrozenWriterIsReplaced(t *testing.T) {
 	t.Parallel()
 	database, a := pgtest.URL(t), newStreams(t).replica("a")
 	var f freezer
-	first := openHistory(t, f.relay(t, database), Options{}).follow(a.streams)
+	first := openHistory(t, f.relay(t, database), project.Options{}).follow(a.streams)
 	a.report(joined(1, 1))
 	first.level()
 
@@ -138,16 +142,16 @@ func TestFrozenWriterIsReplaced(t *testing.T) {
 	write := a.accept(alert(1, "Frozen"))
 	testenv.Eventually(t, "the writer to freeze within its transaction", f.frozen.Load)
 	a.report(write.confirmed(1))
-	second := openHistory(t, database, Options{}).follow(a.streams)
-	equal(t, "counts", second.expect(write, StateBroadcasting, RoleStart).ENodeBs, Counts{Targeted: 1, Confirmed: 1})
+	second := openHistory(t, database, project.Options{}).follow(a.streams)
+	equal(t, "counts", second.expect(write, persistence.StateBroadcasting, persistence.RoleStart).ENodeBs, persistence.Counts{Targeted: 1, Confirmed: 1})
 }
 
 func TestWriterCutOffFromNATSGivesWay(t *testing.T) {
 	t.Parallel()
 	database, a := pgtest.URL(t), newStreams(t).replica("a")
 	own := a.reconnect()
-	first := openHistory(t, database, Options{}).follow(own).level()
-	second := openHistory(t, database, Options{}).follow(a.streams)
+	first := openHistory(t, database, project.Options{}).follow(own).level()
+	second := openHistory(t, database, project.Options{}).follow(a.streams)
 	own.queue.Close()
 	second.warning(a.accept(alert(1, "Through the other")))
 	testenv.Eventually(t, "the first to say why", func() bool {
@@ -165,7 +169,7 @@ func TestRecordsThatComeTwiceCountOnce(t *testing.T) {
 	write := a.store(a.accept(alert(1, "Once")))
 	write.Deadline = time.Now().Add(-time.Second)
 	a.store(write)
-	h.expect(write, StateAccepted, RoleStart)
+	h.expect(write, persistence.StateAccepted, persistence.RoleStart)
 	equal(t, "incidents", h.count("incidents"), 2)
 }
 
@@ -182,12 +186,12 @@ func TestUnreadableRecordsLeaveGaps(t *testing.T) {
 	a.accept(alert(3, "Rejected"))
 	after := a.accept(alert(4, "After"))
 
-	equal(t, "warnings", ids(h.follow(a.streams).warnings(WarningFilter{})), []ID{after.id(), before.id()})
-	equal(t, "gaps", h.gaps(), []Gap{
-		{Kind: GapUnreadable, Stream: "jobs", First: 4, Last: 4}, {Kind: GapUnreadable, Stream: "jobs", First: 2, Last: 2},
-		{Kind: GapUnreadable, Stream: "events", First: 1, Last: 1}, {Kind: GapUnreadable, Stream: "jobs", First: 1, Last: 1},
+	equal(t, "warnings", ids(h.follow(a.streams).warnings(persistence.WarningFilter{})), []persistence.ID{after.id(), before.id()})
+	equal(t, "gaps", h.gaps(), []persistence.Gap{
+		{Kind: persistence.GapUnreadable, Stream: "jobs", First: 4, Last: 4}, {Kind: persistence.GapUnreadable, Stream: "jobs", First: 2, Last: 2},
+		{Kind: persistence.GapUnreadable, Stream: "events", First: 1, Last: 1}, {Kind: persistence.GapUnreadable, Stream: "jobs", First: 1, Last: 1},
 	})
-	equal(t, "status", h.Status(), Status{Up: true, Gaps: 4, HeardUntil: h.now().Truncate(time.Microsecond)})
+	equal(t, "status", h.Status(), persistence.Status{Up: true, Gaps: 4, HeardUntil: h.now().Truncate(time.Microsecond)})
 }
 
 func (s *streams) configure(name string, change func(*jetstream.StreamConfig)) jetstream.StreamConfig {
@@ -204,7 +208,7 @@ func TestStreamRetentionLeavesAGap(t *testing.T) {
 		a.report(joined(n+2, 1))
 	}
 	must(a.js.UpdateStream(t.Context(), a.configure("CBGW_EVENTS", func(c *jetstream.StreamConfig) { c.MaxMsgs = 1 })))(t)
-	equal(t, "gaps", h.follow(a.streams).gaps(), []Gap{{Kind: GapExpired, Stream: "events", First: 2, Last: 3}})
+	equal(t, "gaps", h.follow(a.streams).gaps(), []persistence.Gap{{Kind: persistence.GapExpired, Stream: "events", First: 2, Last: 3}})
 	equal(t, "eNodeBs", h.overview().KnownENodeBs, 2)
 }
 
@@ -219,9 +223,9 @@ func TestReplacedStreamIsReadFromItsStart(t *testing.T) {
 	b.accept(stop(2))
 	h.follow(b.streams)
 	testenv.Eventually(t, "the new stream's jobs", func() bool { return h.count("requests") == 4 })
-	h.expect(fresh, StateAccepted, RoleStart)
-	h.expect(old, StateStopped, RoleStart, RoleStop)
-	equal(t, "gaps", h.gaps(), []Gap{{Kind: GapReplaced, Stream: "events", First: 1}, {Kind: GapReplaced, Stream: "jobs", First: 3}})
+	h.expect(fresh, persistence.StateAccepted, persistence.RoleStart)
+	h.expect(old, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop)
+	equal(t, "gaps", h.gaps(), []persistence.Gap{{Kind: persistence.GapReplaced, Stream: "events", First: 1}, {Kind: persistence.GapReplaced, Stream: "jobs", First: 3}})
 }
 
 // A stream restored from a backup has its old epoch, and may grow past the cursor before the history looks.
@@ -240,7 +244,7 @@ func TestRewoundStreamSkipsNothing(t *testing.T) {
 	h.follow(a.reconnect())
 	testenv.Eventually(t, "the rewind to show", func() bool { return strings.Contains(h.Status().Problem, "lacks records that it once had") })
 	h.at(time.Minute).warning(first)
-	equal(t, "gaps", h.gaps(), []Gap{{Kind: GapReplaced, Stream: "jobs", First: 2}})
+	equal(t, "gaps", h.gaps(), []persistence.Gap{{Kind: persistence.GapReplaced, Stream: "jobs", First: 2}})
 }
 
 func TestOutcomeFollowsItsJobWhateverTheStamps(t *testing.T) {
@@ -250,13 +254,13 @@ func TestOutcomeFollowsItsJobWhateverTheStamps(t *testing.T) {
 	write.sequence = 1
 	a.report(joined(1, 1), write.confirmed(1))
 	a.store(write)
-	openHistory(t, pgtest.URL(t), Options{}).follow(a.streams).expect(write, StateBroadcasting, RoleStart)
+	openHistory(t, pgtest.URL(t), project.Options{}).follow(a.streams).expect(write, persistence.StateBroadcasting, persistence.RoleStart)
 }
 
 func TestOneSpanForEachRequest(t *testing.T) {
 	t.Parallel()
 	spans, a := tracetest.NewSpanRecorder(), newStreams(t).replica("a")
-	h := openHistory(t, pgtest.URL(t), Options{TracerProvider: sdktrace.NewTracerProvider(sdktrace.WithSpanProcessor(spans))}).follow(a.streams)
+	h := openHistory(t, pgtest.URL(t), project.Options{TracerProvider: sdktrace.NewTracerProvider(sdktrace.WithSpanProcessor(spans))}).follow(a.streams)
 	write := a.accept(alert(1, "Traced"))
 	for n := range uint32(5) {
 		a.report(joined(n, 1), caughtUp(write.confirmed(n)))
@@ -271,7 +275,7 @@ func TestOneSpanForEachRequest(t *testing.T) {
 func TestRetention(t *testing.T) {
 	t.Parallel()
 	a := newStreams(t).replica("a")
-	h := openHistory(t, pgtest.URL(t), Options{Retention: time.Hour}).follow(a.streams)
+	h := openHistory(t, pgtest.URL(t), project.Options{Retention: time.Hour}).follow(a.streams)
 	a.report(joined(1, 1), joined(2, 2), left(2), cbcEvent(queue.Connected, cbcAddress))
 	live, stopped, finished := a.accept(alert(1, "Live")), a.accept(alert(2, "Stopped")), a.accept(exclusive(3, "Finished"))
 	a.report(live.confirmed(1), stopped.confirmed(1), finished.confirmed(1), a.receive(alert(4, "Refused")).refused(sbcap.CauseSemanticError, ""))
@@ -293,10 +297,10 @@ func TestRetention(t *testing.T) {
 	rows("2 warnings, 3 requests, 4 outcomes, 0 incidents, 2 eNodeBs, 1 runs")
 	h.after(1000 * time.Hour)
 	rows("1 warnings, 2 requests, 2 outcomes, 0 incidents, 0 eNodeBs, 0 runs")
-	h.expect(live, StateBroadcasting, RoleStart, RolePartialStop)
+	h.expect(live, persistence.StateBroadcasting, persistence.RoleStart, persistence.RolePartialStop)
 
 	a.report(joined(1, 1))
-	h.at(0).expect(a.accept(alert(2, "A new life")), StateAccepted, RoleStart)
+	h.at(0).expect(a.accept(alert(2, "A new life")), persistence.StateAccepted, persistence.RoleStart)
 }
 
 func TestDamagedRecordsAreSteppedOver(t *testing.T) {
@@ -316,7 +320,7 @@ func TestDamagedRecordsAreSteppedOver(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	equal(t, "warnings", ids(h.follow(a.streams).warnings(WarningFilter{})), []ID{jobs[3].id(), jobs[0].id()})
-	h.follow(a.streams).expect(a.accept(alert(6, "After the last")), StateAccepted, RoleStart)
-	equal(t, "gaps", h.gaps(), []Gap{{Kind: GapUnreadable, Stream: "jobs", First: 5, Last: 5}, {Kind: GapUnreadable, Stream: "jobs", First: 2, Last: 3}})
+	equal(t, "warnings", ids(h.follow(a.streams).warnings(persistence.WarningFilter{})), []persistence.ID{jobs[3].id(), jobs[0].id()})
+	h.follow(a.streams).expect(a.accept(alert(6, "After the last")), persistence.StateAccepted, persistence.RoleStart)
+	equal(t, "gaps", h.gaps(), []persistence.Gap{{Kind: persistence.GapUnreadable, Stream: "jobs", First: 5, Last: 5}, {Kind: persistence.GapUnreadable, Stream: "jobs", First: 2, Last: 3}})
 }

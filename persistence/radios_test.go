@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"encoding/json"
@@ -9,6 +9,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/optional"
+	"cbgw/persistence"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -55,23 +56,23 @@ func TestAnAlertForEachRadioIsOneWarning(t *testing.T) {
 	a.report(joined(1, 1), joined5G(ng, 1), joined5G(gnb(1), 1), joined5G(gnb(2), 1), joined5G(gnb(3), 2))
 	lte, nr := a.accept(alert(1, "Flood")), a.accept(alertNR(1, "Flood", 1, 9))
 	a.report(lte.confirmed(1), lte.outcome5G(queue.ResultConfirmed, ng), nr.outcome5G(queue.ResultConfirmed, gnb(1)))
-	w := h.expect(lte, StateBroadcasting, RoleStart, RoleReload)
-	one := Counts{Targeted: 1, Confirmed: 1}
-	equal(t, "counts", []Counts{w.ENodeBs, w.NgENBs, w.GNodeBs, w.Sites},
-		[]Counts{one, one, {Targeted: 2, Confirmed: 1, Pending: 1}, {Targeted: 4, Confirmed: 3, Pending: 1}})
+	w := h.expect(lte, persistence.StateBroadcasting, persistence.RoleStart, persistence.RoleReload)
+	one := persistence.Counts{Targeted: 1, Confirmed: 1}
+	equal(t, "counts", []persistence.Counts{w.ENodeBs, w.NgENBs, w.GNodeBs, w.Sites},
+		[]persistence.Counts{one, one, {Targeted: 2, Confirmed: 1, Pending: 1}, {Targeted: 4, Confirmed: 3, Pending: 1}})
 	equal(t, "kinds", w.Kinds, []ran.SiteKind{ran.ENodeB, ran.NgENB, ran.GNodeB})
 	equal(t, "unknown", w.UnknownTAIs, each.Of(tais5G(9), ran.TAI5G.TrackingArea))
-	gnodebs := must(h.SiteOutcomes(t.Context(), lte.id(), SiteOutcomeFilter{Kinds: []ran.SiteKind{ran.GNodeB}}))(t).Sites
-	equal(t, "cells", each.Of(gnodebs, func(o SiteOutcome) []ran.CGI { return o.Cells }), [][]ran.CGI{{sector(gnb(1))}, nil})
+	gnodebs := must(h.Outcomes(t.Context(), lte.id(), persistence.OutcomeFilter{Kinds: []ran.SiteKind{ran.GNodeB}}))(t).Sites
+	equal(t, "cells", each.Of(gnodebs, func(o persistence.Outcome) []ran.CGI { return o.Cells }), [][]ran.CGI{{sector(gnb(1))}, nil})
 
 	first := a.accept(stop(1))
 	a.report(first.confirmed(1), first.outcome5G(queue.ResultConfirmed, ng))
-	w = h.follow(a.streams).expect(lte, StateBroadcasting, RoleStart, RoleReload, RolePartialStop)
-	equal(t, "the part", moment(t, w, MomentKind(RolePartialStop)).Summary, "A Stop named a part of its area. That was all eNodeBs and ng-eNBs.")
+	w = h.follow(a.streams).expect(lte, persistence.StateBroadcasting, persistence.RoleStart, persistence.RoleReload, persistence.RolePartialStop)
+	equal(t, "the part", moment(t, w, persistence.MomentKind(persistence.RolePartialStop)).Summary, "A Stop named a part of its area. That was all eNodeBs and ng-eNBs.")
 	second := a.accept(stopNR(1))
 	a.report(second.outcome5G(queue.ResultConfirmed, gnb(1)), second.outcome5G(queue.ResultSilent, gnb(2)))
-	w = h.expect(lte, StateStopped, RoleStart, RoleReload, RolePartialStop, RoleStop)
-	equal(t, "the end", moment(t, w, MomentStopped).Summary, "3 sites reported stopping it. 1 site did not, and may still be broadcasting.")
+	w = h.expect(lte, persistence.StateStopped, persistence.RoleStart, persistence.RoleReload, persistence.RolePartialStop, persistence.RoleStop)
+	equal(t, "the end", moment(t, w, persistence.MomentStopped).Summary, "3 sites reported stopping it. 1 site did not, and may still be broadcasting.")
 }
 
 func TestStopForOneRadioSparesAnotherThatHasNoSiteYet(t *testing.T) {
@@ -99,15 +100,15 @@ func TestQueriesForENodeBsShowNoOtherSite(t *testing.T) {
 
 	c := readAll(t, h.level().Store)
 	equal(t, "lists", []int{len(c.ENodeBs), len(c.Incidents), len(c.Outcomes[0]), c.Overview.KnownENodeBs, c.Overview.ConnectedENodeBs}, []int{1, 1, 0, 1, 1})
-	equal(t, "counts", []Counts{c.Warnings[0].ENodeBs, c.Warnings[0].GNodeBs}, []Counts{{}, {Targeted: 1, Confirmed: 1, Lost: 1}})
+	equal(t, "counts", []persistence.Counts{c.Warnings[0].ENodeBs, c.Warnings[0].GNodeBs}, []persistence.Counts{{}, {Targeted: 1, Confirmed: 1, Lost: 1}})
 	extent := c.Requests[0].Extent
 	equal(t, "extent", []any{extent.ENB.Present(), extent.Area, extent.String()}, []any{false, ran.Region{}, "cell 001-01:nr:0x000001001 at gNodeB 001-01:gnb24:1"})
 
-	equal(t, "sites", each.Of(must(h.Sites(t.Context(), SiteFilter{}))(t).Sites, func(s Site) ran.SiteID { return s.Site }), sites)
-	equal(t, "kinds", c.Overview.Kinds, []KindCount{{ran.ENodeB, 1, 1}, {ran.NgENB, 1, 1}, {ran.GNodeB, 2, 2}})
-	inArea := SiteFilter{TAI: optional.Of(tais5G(1)[0].TrackingArea()), Failing: true}
+	equal(t, "sites", each.Of(must(h.Sites(t.Context(), persistence.SiteFilter{}))(t).Sites, func(s persistence.Site) ran.SiteID { return s.Site }), sites)
+	equal(t, "kinds", c.Overview.Kinds, []persistence.KindCount{{ran.ENodeB, 1, 1}, {ran.NgENB, 1, 1}, {ran.GNodeB, 2, 2}})
+	inArea := persistence.SiteFilter{TAI: optional.Of(tais5G(1)[0].TrackingArea()), Failing: true}
 	equal(t, "failed cells", must(h.Sites(t.Context(), inArea))(t).Sites[0].FailedCells, []ran.CGI{sector(gnb(1))})
-	equal(t, "incidents", len(must(h.SiteIncidents(t.Context(), SiteIncidentFilter{Site: optional.Of(gnb(1))}))(t).Incidents), 2)
+	equal(t, "incidents", len(must(h.Incidents(t.Context(), persistence.IncidentFilter{Site: optional.Of(gnb(1))}))(t).Incidents), 2)
 	if shown := string(must(json.Marshal(c.Warnings[0].Warning))(t)); strings.Contains(shown, "ng_enbs") {
 		t.Errorf("it has counts for a kind that it is not for: %s", shown)
 	}
@@ -126,18 +127,18 @@ func TestTestFlagPutsNothingOnAir(t *testing.T) {
 	replacing := a.accept(request)
 
 	for _, test := range []*job{sameReference, replacing} {
-		w := h.after(time.Minute).expect(test, StateFinished, RoleStart)
-		equal(t, "test", []any{w.TestFlag, w.Requests[0].TestFlag, w.Live, w.Unreached, w.Sites, len(w.Timeline)}, []any{true, true, false, false, Counts{}, 1})
+		w := h.after(time.Minute).expect(test, persistence.StateFinished, persistence.RoleStart)
+		equal(t, "test", []any{w.TestFlag, w.Requests[0].TestFlag, w.Live, w.Unreached, w.Sites, len(w.Timeline)}, []any{true, true, false, false, persistence.Counts{}, 1})
 	}
-	equal(t, "real", ids(h.warnings(WarningFilter{Real: true})), []ID{onAir.id()})
-	h.expect(onAir, StateBroadcasting, RoleStart)
+	equal(t, "real", ids(h.warnings(persistence.WarningFilter{Real: true})), []persistence.ID{onAir.id()})
+	h.expect(onAir, persistence.StateBroadcasting, persistence.RoleStart)
 	a.accept(stopNR(1))
-	h.expect(onAir, StateStopped, RoleStart, RoleStop)
+	h.expect(onAir, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop)
 }
 
 func TestExtentInWords(t *testing.T) {
 	nr, area := []ran.SiteKind{ran.GNodeB}, each.Of(tais5G(7), ran.TAI5G.TrackingArea)
-	for want, extent := range map[string]Extent{
+	for want, extent := range map[string]persistence.Extent{
 		"all eNodeBs":                           {},
 		"all gNodeBs":                           {Kinds: nr},
 		"eNodeB 001-01:macro:5":                 {ENB: optional.Of(enb(5))},

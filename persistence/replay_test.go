@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"flag"
@@ -12,6 +12,8 @@ import (
 	"cbgw/internal/each"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/optional"
+	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -84,16 +86,16 @@ func TestLiveAndReplayedHistoriesAgree(t *testing.T) {
 	for seed := range *seeds {
 		s, database := newStreams(t), pgtest.URL(t)
 		p := &player{Rand: rand.New(rand.NewPCG(seed, 0)), replicas: []*replica{s.replica("a"), s.replica("b")}}
-		live := openHistory(t, database, Options{}).follow(s)
+		live := openHistory(t, database, project.Options{}).follow(s)
 		for step := range 400 {
 			if p.step(); step == 380 {
-				openHistory(t, database, Options{}).follow(s)
+				openHistory(t, database, project.Options{}).follow(s)
 				live.follow(s)
 			} else if step%30 == 0 && step < 380 {
 				live.level().follow(s)
 			}
 		}
-		replayed := openHistory(t, pgtest.URL(t), Options{}).follow(s).level()
+		replayed := openHistory(t, pgtest.URL(t), project.Options{}).follow(s).level()
 		live.level()
 		live.halt()
 		replayed.halt()
@@ -111,16 +113,18 @@ func checkSums(t *testing.T, c contents) {
 	t.Helper()
 	var live []cbs.Reference
 	for i, w := range c.Warnings {
-		count := func(holds func(Outcome) bool) int {
-			return len(slices.DeleteFunc(slices.Clone(c.Outcomes[i]), func(o Outcome) bool { return !holds(o) }))
+		count := func(holds func(persistence.Outcome) bool) int {
+			return len(slices.DeleteFunc(slices.Clone(c.AtSites[i]), func(o persistence.Outcome) bool { return !holds(o) }))
 		}
-		with := func(result Result) int { return count(func(o Outcome) bool { return o.Result == result }) }
-		equal(t, "counts", w.ENodeBs, Counts{
-			Targeted: len(c.Outcomes[i]), Confirmed: with(ResultConfirmed), Failed: with(ResultFailed), Silent: with(ResultSilent),
-			Pending: with(ResultPending), Away: with(ResultAway), Withheld: with(ResultWithheld),
-			Late:    count(func(o Outcome) bool { return o.Late && o.Result == ResultConfirmed }),
-			Lost:    count(func(o Outcome) bool { return len(o.LostCells) > 0 }),
-			Stopped: count(func(o Outcome) bool { return o.Stop != nil && o.Stop.Result == StopStopped }),
+		with := func(result persistence.Result) int {
+			return count(func(o persistence.Outcome) bool { return o.Result == result })
+		}
+		equal(t, "counts", w.Sites, persistence.Counts{
+			Targeted: len(c.AtSites[i]), Confirmed: with(persistence.ResultConfirmed), Failed: with(persistence.ResultFailed), Silent: with(persistence.ResultSilent),
+			Pending: with(persistence.ResultPending), Away: with(persistence.ResultAway), Withheld: with(persistence.ResultWithheld),
+			Late:    count(func(o persistence.Outcome) bool { return o.Late && o.Result == persistence.ResultConfirmed }),
+			Lost:    count(func(o persistence.Outcome) bool { return len(o.LostCells) > 0 }),
+			Stopped: count(func(o persistence.Outcome) bool { return o.Stop != nil && o.Stop.Result == persistence.StopStopped }),
 		})
 		if w.Live && (w.Refusal != nil || slices.Contains(live, w.Reference)) {
 			t.Errorf("warning %s should not be live: %+v", w.ID, w)

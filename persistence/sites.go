@@ -3,141 +3,128 @@ package persistence
 import (
 	"context"
 	"fmt"
-	"slices"
+	"time"
 
-	"cbgw/internal/history/query"
-	"cbgw/internal/history/schema"
 	"cbgw/optional"
+	"cbgw/persistence/internal/postgres"
 	"cbgw/ran"
 )
 
+// Site is an eNodeB, an ng-eNB or a gNodeB that has set up with some replica.
+type Site struct {
+	Site ran.SiteID         `json:"site"`
+	Kind ran.SiteKind       `json:"kind"`
+	Name string             `json:"name"`
+	TAIs []ran.TrackingArea `json:"tais"`
+	// Connected reports that at least one of its links is up.
+	Connected bool      `json:"connected"`
+	FirstSeen time.Time `json:"first_seen"`
+	// Links holds its latest association with each replica.
+	Links    []Link `json:"links"`
+	Restarts int    `json:"restarts"`
+	Failures int    `json:"failures"`
+	// FailedCells have reported a PWS Failure and no PWS Restart since.
+	FailedCells []ran.CGI `json:"failed_cells,omitempty"`
+}
+
+// siteRow is a Site as it is read.
+type siteRow struct {
+	Site
+	key SiteKey
+}
+
+// Columns implements [postgres.Row].
+func (s *siteRow) Columns() []postgres.Column {
+	return []postgres.Column{
+		col("key", &s.key), col("name", &s.Name), col("tais", postgres.AsJSON(&s.TAIs)), col("first_seen", &s.FirstSeen),
+		col("restarts", &s.Restarts), col("failures", &s.Failures), col("failed_cells", postgres.AsJSON(&s.FailedCells)),
+	}
+}
+
+func (s *siteRow) site() Site {
+	site := s.Site
+	site.Site, site.Kind = s.key.ID(), s.key.Kind()
+	site.TAIs, site.Links = append([]ran.TrackingArea{}, s.TAIs...), append([]Link{}, s.Links...)
+	return site
+}
+
+// SiteFilter selects sites. A zero field selects all.
+type SiteFilter struct {
+	Page
+	Kinds     []ran.SiteKind
+	Site      optional.Value[ran.SiteID]
+	Connected optional.Value[bool]
+	// Failing selects the sites that have failed cells.
+	Failing bool
+	// Silent selects the sites that have answered no warning since one that they left unanswered.
+	Silent bool
+	TAI    optional.Value[ran.TrackingArea]
+	// Search is a part of the name or ID, in either case.
+	Search string
+}
+
+// SitePage is a page of sites, in order of kind and ID.
+type SitePage struct {
+	Sites []Site `json:"sites"`
+	// Next is empty on the last page.
+	Next string `json:"next"`
+}
+
+// silentSites is the sites that have answered no warning since the last one that they met with silence.
+const silentSites = `
+	SELECT site FROM (SELECT site, max(warning) AS missed FROM site_outcomes WHERE result = 'silent' GROUP BY site) s
+	WHERE NOT EXISTS (SELECT FROM warnings w, LATERAL (
+		SELECT FROM site_outcomes o WHERE o.warning = w.key AND o.site = s.site
+			AND (o.result IN ('confirmed', 'failed', 'outside') OR o.stop_result IN ('stopped', 'idle')) LIMIT 1
+	) answered WHERE w.key >= missed)`
+
 // Sites returns a page of sites.
 func (s *Store) Sites(ctx context.Context, f SiteFilter) (SitePage, error) {
-	list, err := s.reader.Sites(ctx, query.SiteFilter{
-		Page: query.Page(f.Page), Kinds: ran.KindsOf(f.Kinds...),
-		Connected: f.Connected, Failing: f.Failing, Silent: f.Silent, TAI: f.TAI, Search: f.Search,
-	})
+	var c conditions
+	c.ofKinds("key", f.Kinds)
+	c.addIf(f.Site.Present(), "key = ?", KeyOf(f.Site.Or(ran.SiteID{})))
+	c.addIf(f.Connected.Present(), "EXISTS (SELECT FROM site_links WHERE site = key AND "+linkIsUp+") = ?", f.Connected.Or(false))
+	c.addIf(f.Failing, "failed_cells IS NOT NULL")
+	c.addIf(f.Silent, "key IN ("+silentSites+")")
+	c.addIf(f.TAI.Present(), "tais @> to_jsonb(?::text)", f.TAI.Or(ran.TrackingArea{}).String())
+	c.contains("search", f.Search)
+	clauses, err := c.paged(f.Page, ascending("key"))
 	if err != nil {
 		return SitePage{}, err
 	}
-	return SitePage{listed(list.Rows, siteOf), list.Next}, nil
+	return read(ctx, s, queryTimeout, func(ctx context.Context, at snapshot) (SitePage, error) {
+		rows, err := selectAt[siteRow](ctx, at, &c, "sites"+clauses)
+		if err != nil {
+			return SitePage{}, err
+		}
+		rows, next := pageOf(f.Page, rows, func(s *siteRow) SiteKey { return s.key })
+		err = addLinks(ctx, at, rows)
+		return SitePage{listed(rows, (*siteRow).site), next}, err
+	})
 }
 
 // Site returns one site.
 func (s *Store) Site(ctx context.Context, id ran.SiteID) (Site, error) {
-	list, err := s.reader.Sites(ctx, query.SiteFilter{ID: optional.Of(id)})
+	page, err := s.Sites(ctx, SiteFilter{Site: optional.Of(id)})
 	if err != nil {
 		return Site{}, err
-	} else if len(list.Rows) == 0 {
+	} else if len(page.Sites) == 0 {
 		return Site{}, fmt.Errorf("%s %s: %w", kindNames[id.Kind], id, ErrNotFound)
 	}
-	return siteOf(list.Rows[0]), nil
+	return page.Sites[0], nil
 }
 
-// SiteOutcomes returns a page of what became of a warning at each site that it targeted.
-func (s *Store) SiteOutcomes(ctx context.Context, warning ID, f SiteOutcomeFilter) (SiteOutcomePage, error) {
-	results, err := storedNames[schema.Result](f.Results, ParseResult)
-	if err != nil {
-		return SiteOutcomePage{}, err
+func addLinks(ctx context.Context, at snapshot, sites []*siteRow) error {
+	byKey := make(map[SiteKey]*siteRow, len(sites))
+	for _, site := range sites {
+		byKey[site.key] = site
 	}
-	list, err := s.reader.Outcomes(ctx, string(warning), query.OutcomeFilter{
-		Page: query.Page(f.Page), Kinds: ran.KindsOf(f.Kinds...), Results: results,
-		Missed: f.Missed, Late: f.Late, Unstopped: f.Unstopped, Site: f.Site, Search: f.Search,
-	})
-	if err != nil {
-		return SiteOutcomePage{}, err
+	var c conditions
+	c.add("key = ANY(?)", listed(sites, func(s *siteRow) SiteKey { return s.key }))
+	links, err := selectAt[linkRow](ctx, at, &c, linksAt("(SELECT site AS key, * FROM site_links)")+c.where()+` ORDER BY node COLLATE "C"`)
+	for _, l := range links {
+		site := byKey[SiteKey(l.key)]
+		site.Links, site.Connected = append(site.Links, l.Link), site.Connected || l.Up
 	}
-	return SiteOutcomePage{listed(list.Rows, outcomeOf), list.Next}, nil
-}
-
-// SiteWarnings returns a page of the warnings that targeted a site, each with what became of it there.
-func (s *Store) SiteWarnings(ctx context.Context, site ran.SiteID, p Page) (SiteWarningPage, error) {
-	list, err := s.reader.SiteWarnings(ctx, site, query.Page(p))
-	if err != nil {
-		return SiteWarningPage{}, err
-	}
-	return SiteWarningPage{listed(list.Rows, func(row query.SiteWarning) SiteWarning {
-		return SiteWarning{outcomeOf(row.Outcome), warningOf(row.Warning)}
-	}), list.Next}, nil
-}
-
-// SiteIncidents returns a page of sites' connections, restarts and failures.
-func (s *Store) SiteIncidents(ctx context.Context, f SiteIncidentFilter) (SiteIncidentPage, error) {
-	kinds, err := storedNames[schema.IncidentKind](f.Kinds, ParseIncidentKind)
-	if err != nil {
-		return SiteIncidentPage{}, err
-	}
-	list, err := s.reader.Incidents(ctx, query.IncidentFilter{
-		Page: query.Page(f.Page), Site: f.Site, SiteKinds: ran.KindsOf(f.SiteKinds...), Kinds: kinds,
-	})
-	if err != nil {
-		return SiteIncidentPage{}, err
-	}
-	return SiteIncidentPage{listed(list.Rows, func(row *query.Incident) SiteIncident {
-		return SiteIncident{At: row.At, Kind: IncidentKind(row.Kind), Site: row.Site.ID(), Node: row.Node, Detail: row.Detail, Cells: row.Cells}
-	}), list.Next}, nil
-}
-
-// CBCs returns a page of associations with CBCs, past and present.
-func (s *Store) CBCs(ctx context.Context, f CBCFilter) (CBCPage, error) {
-	list, err := s.reader.CBCs(ctx, query.Page(f.Page), f.Connected)
-	if err != nil {
-		return CBCPage{}, err
-	}
-	return CBCPage{listed(list.Rows, func(row *schema.CBCLink) Link { return linkOf(row.Link) }), list.Next}, nil
-}
-
-// Overview returns the counts, replicas and gaps.
-func (s *Store) Overview(ctx context.Context) (Overview, error) {
-	row, err := s.reader.Overview(ctx)
-	if err != nil {
-		return Overview{}, err
-	}
-	o := Overview{
-		LiveWarnings: row.LiveWarnings, UnreachedWarnings: row.UnreachedWarnings, UnstoppedSites: row.UnstoppedSites,
-		KnownENodeBs: row.Known[ran.ENodeB], ConnectedENodeBs: row.Connected[ran.ENodeB], ConnectedCBCs: row.ConnectedCBCs,
-		Kinds:    []KindCount{},
-		Replicas: listed(row.Runs, func(r *schema.Run) Replica { return Replica{Node: r.Node, Up: r.Up(row.Heard), LastSeen: r.LastSeen} }),
-		Gaps: listed(row.Gaps, func(g *schema.Gap) Gap {
-			return Gap{Kind: GapKind(g.Kind), Stream: g.Stream, First: uint64(g.First), Last: uint64(g.Last), At: g.At, Detail: g.Detail}
-		}),
-	}
-	for kind, known := range row.Known {
-		if known > 0 {
-			o.KnownSites, o.ConnectedSites = o.KnownSites+known, o.ConnectedSites+row.Connected[kind]
-			o.Kinds = append(o.Kinds, KindCount{ran.SiteKind(kind), known, row.Connected[kind]})
-		}
-	}
-	return o, nil
-}
-
-func siteOf(row *schema.Site) Site {
-	links := listed(row.Links, func(l *schema.SiteLink) Link { return linkOf(l.Link) })
-	return Site{
-		Site: row.Key.ID(), Kind: row.Key.Kind(), Name: row.Name, TAIs: append([]ran.TrackingArea{}, row.TAIs...),
-		Connected: slices.ContainsFunc(links, func(l Link) bool { return l.Up }), FirstSeen: row.FirstSeen, Links: links,
-		Restarts: row.Restarts, Failures: row.Failures, FailedCells: row.FailedCells,
-	}
-}
-
-func linkOf(row schema.Link) Link {
-	return Link{
-		Node: row.Node, Address: row.Address, Up: row.DisconnectedAt.IsZero(),
-		ConnectedAt: row.ConnectedAt, DisconnectedAt: row.DisconnectedAt, Reason: row.Reason,
-	}
-}
-
-func outcomeOf(row *query.Outcome) SiteOutcome {
-	o := SiteOutcome{
-		Site: row.Site.ID(), Kind: row.Site.Kind(), Name: row.Name, Result: Result(row.Result), Reason: row.Reason,
-		Late: row.Late, Node: row.Node, At: row.At, Cells: row.Cells, LostCells: row.LostCells, Unstopped: row.Unstopped,
-	}
-	if row.StopResult == "" {
-		return o
-	}
-	o.Stop = &SiteStopOutcome{Result: StopResult(row.StopResult), At: row.StopAt, Late: row.StopLate, Cells: row.StopCells}
-	for _, cell := range row.StopCells {
-		o.Stop.Broadcasts = max(o.Stop.Broadcasts, cell.Broadcasts)
-	}
-	return o
+	return err
 }

@@ -5,76 +5,98 @@ import (
 	"slices"
 	"time"
 
-	"cbgw/internal/history/query"
 	"cbgw/ran"
 )
 
-// timelineOf tells a warning's life from its requests and the times in its row.
-func timelineOf(d *WarningDetail, row query.WarningDetail) []Moment {
-	moments := make([]Moment, 0, len(d.Requests))
-	for i, r := range d.Requests {
-		m := Moment{At: r.ReceivedAt, Kind: MomentKind(r.Role), Request: r.ID, Summary: summaryOf(r)}
+// MomentKind tells the entries of a timeline apart. A request's entry has its [Role] as its kind.
+type MomentKind string
+
+// The entries of a timeline that are not requests.
+const (
+	MomentFirstConfirmed MomentKind = "first-confirmed"
+	MomentLastConfirmed  MomentKind = "last-confirmed"
+	MomentFailed         MomentKind = "failed"
+	MomentStopped        MomentKind = "stopped"
+	MomentFinished       MomentKind = "finished"
+)
+
+// Moment is an entry in a warning's timeline.
+type Moment struct {
+	At   time.Time  `json:"at"`
+	Kind MomentKind `json:"kind"`
+	// State is the state that the warning entered then, if it entered one.
+	State   State `json:"state,omitempty"`
+	Request ID    `json:"request,omitempty"`
+	// Summary is one sentence for a person to read.
+	Summary string `json:"summary"`
+}
+
+// timelineOf tells a warning's life from its requests and the times in its w.
+func timelineOf(w *warningRow, requests []*requestRow) []Moment {
+	moments := make([]Moment, 0, len(requests))
+	for _, r := range requests {
+		m := Moment{At: r.ReceivedAt, Kind: MomentKind(r.Role), Request: r.ID, Summary: summaryOf(r.Request)}
 		switch {
-		case row.Requests[i].Key == row.EndedBy && d.State == StateStopped:
+		case r.key == w.endedBy && w.State == StateStopped:
 			m.State = StateStopping
-		case row.Requests[i].Key == row.EndedBy:
-			m.State = d.State
+		case r.key == w.endedBy:
+			m.State = w.State
 		case r.Role == RoleStart:
 			m.State = StateAccepted
 		}
 		// Replicas' clocks differ a little, and nothing can come before the request did.
-		m.At = latest(m.At, d.ReceivedAt)
+		m.At = latest(m.At, w.ReceivedAt)
 		moments = append(moments, m)
 	}
 	add := func(at time.Time, kind MomentKind, state State, summary string) {
-		moments = append(moments, Moment{At: latest(at, d.ReceivedAt), Kind: kind, State: state, Summary: summary})
+		moments = append(moments, Moment{At: latest(at, w.ReceivedAt), Kind: kind, State: state, Summary: summary})
 	}
 	site := "site"
-	if d.Sites == d.ENodeBs && (len(d.Kinds) == 0 || d.Kinds[0] == ran.ENodeB) {
+	if w.Sites == w.ENodeBs && (w.kinds == 0 || w.kinds.Has(ran.ENodeB)) {
 		site = "eNodeB"
 	}
-	if !row.FirstConfirmedAt.IsZero() && !d.Foreign {
+	if !w.firstConfirmedAt.IsZero() && !w.Foreign {
 		var entered State
-		if row.Ending == "" || row.FirstConfirmedAt.Before(row.EndedAt) {
+		if w.ending == "" || w.firstConfirmedAt.Before(w.EndedAt) {
 			entered = StateBroadcasting
 		}
-		add(row.FirstConfirmedAt, MomentFirstConfirmed, entered, "The first "+site+" confirmed it.")
+		add(w.firstConfirmedAt, MomentFirstConfirmed, entered, "The first "+site+" confirmed it.")
 	}
-	confirmed := d.Sites.Confirmed
-	for _, tally := range row.Tallies {
+	confirmed := w.Sites.Confirmed
+	for _, tally := range w.tallies {
 		confirmed += tally.Lapsed
 	}
-	if confirmed > 1 && !d.Foreign {
-		add(row.LastConfirmedAt, MomentLastConfirmed, "", counted(confirmed, site)+" had confirmed it.")
+	if confirmed > 1 && !w.Foreign {
+		add(w.lastConfirmedAt, MomentLastConfirmed, "", counted(confirmed, site)+" had confirmed it.")
 	}
 	switch {
-	case d.State == StateFailed && row.FirstConfirmedAt.IsZero():
-		add(failedAt(row.Warning), MomentFailed, StateFailed, "No "+site+" confirmed it.")
-	case d.State == StateFailed:
-		add(failedAt(row.Warning), MomentFailed, StateFailed, "No "+site+" that confirmed it is known to have it still.")
-	case d.State == StateFinished && !d.TestFlag:
-		add(d.ExpiresAt, MomentFinished, StateFinished, "Its broadcasts ran out.")
-	case d.State == StateStopped:
-		summary := counted(d.Sites.Stopped, site) + " reported stopping it."
-		if d.Unstopped > 0 {
-			summary += " " + counted(d.Unstopped, site) + " did not, and may still be broadcasting."
+	case w.State == StateFailed && w.firstConfirmedAt.IsZero():
+		add(failedAt(w), MomentFailed, StateFailed, "No "+site+" confirmed it.")
+	case w.State == StateFailed:
+		add(failedAt(w), MomentFailed, StateFailed, "No "+site+" that confirmed it is known to have it still.")
+	case w.State == StateFinished && !w.TestFlag:
+		add(w.ExpiresAt, MomentFinished, StateFinished, "Its broadcasts ran out.")
+	case w.State == StateStopped:
+		summary := counted(w.Sites.Stopped, site) + " reported stopping it."
+		if w.Unstopped > 0 {
+			summary += " " + counted(w.Unstopped, site) + " did not, and may still be broadcasting."
 		}
-		add(latest(row.LastStoppedAt, d.EndedAt), MomentStopped, StateStopped, summary)
+		add(latest(w.lastStoppedAt, w.EndedAt), MomentStopped, StateStopped, summary)
 	}
 	slices.SortStableFunc(moments, func(a, b Moment) int { return a.At.Compare(b.At) })
 	return moments
 }
 
-func failedAt(row *query.Warning) time.Time {
-	for _, tally := range row.Tallies {
+func failedAt(w *warningRow) time.Time {
+	for _, tally := range w.tallies {
 		if tally.Pending > 0 {
-			return latest(row.LastFailedAt, row.LastSentAt.Add(query.AnswerPatience))
+			return latest(w.lastFailedAt, w.lastSentAt.Add(AnswerOverdue))
 		}
 	}
-	if row.LastFailedAt.IsZero() {
-		return row.ExpiresAt
+	if w.lastFailedAt.IsZero() {
+		return w.ExpiresAt
 	}
-	return row.LastFailedAt
+	return w.lastFailedAt
 }
 
 func summaryOf(r Request) string {

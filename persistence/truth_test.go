@@ -1,4 +1,4 @@
-package persistence
+package persistence_test
 
 import (
 	"errors"
@@ -9,6 +9,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/each"
 	"cbgw/optional"
+	"cbgw/persistence"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -22,9 +23,9 @@ func only(sector int, event queue.Event) queue.Event {
 	return event
 }
 
-func moment(t *testing.T, w WarningDetail, kind MomentKind) Moment {
+func moment(t *testing.T, w persistence.WarningDetail, kind persistence.MomentKind) persistence.Moment {
 	t.Helper()
-	i := slices.IndexFunc(w.Timeline, func(m Moment) bool { return m.Kind == kind })
+	i := slices.IndexFunc(w.Timeline, func(m persistence.Moment) bool { return m.Kind == kind })
 	if i < 0 {
 		t.Fatalf("no %s in %+v", kind, w.Timeline)
 	}
@@ -35,26 +36,26 @@ func TestOnlyTheCellsThatWereNamedAreConfirmed(t *testing.T) {
 	a, h := start(t)
 	a.report(joined(1, 1), joined(2, 1))
 	request := alert(1, "Four cells")
-	request.Area.Cells = []ran.CGI{cell(1, 1).CGI(), cell(1, 2).CGI(), cell(2, 1).CGI(), cell(2, 2).CGI()}
+	request.Area.Cells = []ran.CGI{cell(1, 1), cell(1, 2), cell(2, 1), cell(2, 2)}
 	write := a.accept(request)
 	a.report(only(1, write.confirmed(1)), write.outcome(queue.ResultFailed, 2))
-	equal(t, "cells", h.outcomes(write, OutcomeFilter{})[1].Cells, []ran.ECGI{cell(1, 1)})
-	equal(t, "counts", h.warning(write).ENodeBs, Counts{Targeted: 2, Confirmed: 1, Failed: 1})
+	equal(t, "cells", h.outcomes(write, persistence.OutcomeFilter{})[1].Cells, []ran.CGI{cell(1, 1)})
+	equal(t, "counts", h.warning(write).ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 1, Failed: 1})
 }
 
 func TestWarningsThatReachNobody(t *testing.T) {
 	a, h := start(t)
 	a.report(joined(1, 1), joined(2, 2), left(2))
 	noSuchCell := alert(2, "A cell that no site has")
-	noSuchCell.Area.Cells = []ran.CGI{cell(9, 1).CGI()}
+	noSuchCell.Area.Cells = []ran.CGI{cell(9, 1)}
 	away, nowhere := a.accept(alert(1, "All away", 2)), a.accept(noSuchCell)
 	awaited, brief := a.accept(alert(3, "Awaited", 1)), a.accept(exclusive(4, "Ten minutes", 2))
-	unreached := func() []ID { return ids(h.warnings(WarningFilter{Unreached: true})) }
-	equal(t, "at once", unreached(), []ID{brief.id(), nowhere.id(), away.id()})
+	unreached := func() []persistence.ID { return ids(h.warnings(persistence.WarningFilter{Unreached: true})) }
+	equal(t, "at once", unreached(), []persistence.ID{brief.id(), nowhere.id(), away.id()})
 
 	a.report(joined(2, 2), caughtUp(away.confirmed(2)))
 	h.level().after(30 * time.Minute)
-	equal(t, "later", unreached(), []ID{brief.id(), awaited.id(), nowhere.id()})
+	equal(t, "later", unreached(), []persistence.ID{brief.id(), awaited.id(), nowhere.id()})
 	equal(t, "alarms", h.overview().UnreachedWarnings, 3)
 	a.accept(stop(2))
 	equal(t, "alarms once one is stopped and one is long over", h.after(2*time.Hour).overview().UnreachedWarnings, 1)
@@ -83,13 +84,13 @@ func TestSitesThatMayStillBroadcast(t *testing.T) {
 	answer := kill.confirmed(1)
 	answer.At = time.Now().Truncate(time.Microsecond)
 	a.report(answer)
-	w := h.expect(write, StateStopping, RoleStart, RoleStop)
+	w := h.expect(write, persistence.StateStopping, persistence.RoleStart, persistence.RoleStop)
 	equal(t, "unstopped and awaited", []int{w.Unstopped, w.StopsAwaited}, []int{1, 2})
 
 	a.report(ago(-10*time.Second, kill.outcome(queue.ResultSilent, 2, 3, 5, 6)))
-	w = h.expect(write, StateStopped, RoleStart, RoleStop)
+	w = h.expect(write, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop)
 	reasons := map[uint32]string{}
-	for n, o := range h.outcomes(write, OutcomeFilter{Unstopped: true}) {
+	for n, o := range h.outcomes(write, persistence.OutcomeFilter{Unstopped: true}) {
 		reasons[n] = string(o.Stop.Result) + ": " + o.Reason
 	}
 	equal(t, "unstopped", reasons, map[uint32]string{
@@ -98,9 +99,9 @@ func TestSitesThatMayStillBroadcast(t *testing.T) {
 		4: "silent: it was not connected for the Stop, and may still be broadcasting",
 	})
 	equal(t, "counts", []int{w.Unstopped, w.StopsAwaited, h.overview().UnstoppedSites}, []int{3, 0, 3})
-	equal(t, "filter", ids(h.warnings(WarningFilter{Unstopped: true})), []ID{write.id()})
-	equal(t, "timeline", moment(t, w, MomentStopped), Moment{
-		At: answer.At, Kind: MomentStopped, State: StateStopped,
+	equal(t, "filter", ids(h.warnings(persistence.WarningFilter{Unstopped: true})), []persistence.ID{write.id()})
+	equal(t, "timeline", moment(t, w, persistence.MomentStopped), persistence.Moment{
+		At: answer.At, Kind: persistence.MomentStopped, State: persistence.StateStopped,
 		Summary: "1 eNodeB reported stopping it. 3 eNodeBs did not, and may still be broadcasting.",
 	})
 
@@ -111,7 +112,7 @@ func TestSitesThatMayStillBroadcast(t *testing.T) {
 	a.report(a.accept(stopAll()).outcome(queue.ResultIdle, 3))
 	equal(t, "after a Stop-All", h.warning(write).Unstopped, 1)
 	a.report(joined(4, 1), a.accept(alert(1, "Real")).confirmed(4))
-	equal(t, "after a new life", h.warnings(WarningFilter{Unstopped: true}), nil)
+	equal(t, "after a new life", h.warnings(persistence.WarningFilter{Unstopped: true}), nil)
 }
 
 func TestUnansweredStopOfAWarningThatRunsOut(t *testing.T) {
@@ -122,8 +123,8 @@ func TestUnansweredStopOfAWarningThatRunsOut(t *testing.T) {
 	request := stop(1)
 	request.Area.TAIs = each.Of(tais(1), ran.TAI.TrackingArea)
 	a.report(a.accept(request).outcome(queue.ResultSilent, 1, 2))
-	equal(t, "where it was stopped", h.results(write, OutcomeFilter{Unstopped: true}), map[uint32]Result{1: ResultConfirmed})
-	equal(t, "the part", moment(t, h.warning(write), MomentKind(RolePartialStop)).Summary,
+	equal(t, "where it was stopped", h.results(write, persistence.OutcomeFilter{Unstopped: true}), map[uint32]persistence.Result{1: persistence.ResultConfirmed})
+	equal(t, "the part", moment(t, h.warning(write), persistence.MomentKind(persistence.RolePartialStop)).Summary,
 		"A Stop named a part of its area. That was tracking area 001-01:1.")
 	equal(t, "once it has run out", h.after(12*time.Minute).warning(write).Unstopped, 0)
 }
@@ -134,7 +135,7 @@ func TestWriteAfterAPartialStopIsOnAirAgain(t *testing.T) {
 	write := a.accept(alert(1, "Flood"))
 	a.report(write.confirmed(1, 2), a.accept(stop(1, 1)).confirmed(1))
 	a.report(a.accept(alert(1, "Flood", 1)).confirmed(1))
-	equal(t, "counts", h.warning(write).ENodeBs, Counts{Targeted: 2, Confirmed: 2})
+	equal(t, "counts", h.warning(write).ENodeBs, persistence.Counts{Targeted: 2, Confirmed: 2})
 	a.report(a.accept(stop(1)).outcome(queue.ResultSilent, 1, 2))
 	equal(t, "unstopped", h.warning(write).Unstopped, 2)
 }
@@ -151,12 +152,12 @@ func TestWithheldCatchUpTakesTheClaimBack(t *testing.T) {
 	a.report(pws(queue.PWSRestart, 3, cell(3, 1)), withheld(3))             // one of them did
 	b.report(joined(4, 1), withheld(4))                                     // it only found another replica
 
-	equal(t, "results", h.results(write, OutcomeFilter{}), map[uint32]Result{1: ResultWithheld, 2: ResultWithheld, 3: ResultConfirmed, 4: ResultConfirmed})
-	outcomes := h.outcomes(write, OutcomeFilter{})
+	equal(t, "results", h.results(write, persistence.OutcomeFilter{}), map[uint32]persistence.Result{1: persistence.ResultWithheld, 2: persistence.ResultWithheld, 3: persistence.ResultConfirmed, 4: persistence.ResultConfirmed})
+	outcomes := h.outcomes(write, persistence.OutcomeFilter{})
 	equal(t, "lost", each.Of([]uint32{1, 2, 3, 4}, func(n uint32) int { return len(outcomes[n].LostCells) }), []int{2, 2, 1, 0})
 	equal(t, "the past", h.warning(write).Timeline[2].Summary, "4 eNodeBs had confirmed it.")
 	a.report(a.accept(alert(1, "Flood")).confirmed(1))
-	equal(t, "sent again", h.warning(write).ENodeBs, Counts{Targeted: 4, Confirmed: 3, Withheld: 1, Lost: 2})
+	equal(t, "sent again", h.warning(write).ENodeBs, persistence.Counts{Targeted: 4, Confirmed: 3, Withheld: 1, Lost: 2})
 }
 
 func TestReloadOfSomeCellsSaysNothingOfTheOthers(t *testing.T) {
@@ -169,8 +170,8 @@ func TestReloadOfSomeCellsSaysNothingOfTheOthers(t *testing.T) {
 		pws(queue.PWSRestart, 2, cell(2, 2)), caughtUp(write.outcome(queue.ResultFailed, 2)), caughtUp(write.outcome(queue.ResultOutside, 2)),
 		caughtUp(write.confirmed(3)))
 	b.report(ago(30*time.Second, pws(queue.PWSRestart, 3, cell(3, 1)))) // stored after the reload that it caused
-	equal(t, "counts", h.warning(write).ENodeBs, Counts{Targeted: 3, Confirmed: 3, Lost: 1})
-	equal(t, "lost", h.outcomes(write, OutcomeFilter{})[2].LostCells, []ran.ECGI{cell(2, 2)})
+	equal(t, "counts", h.warning(write).ENodeBs, persistence.Counts{Targeted: 3, Confirmed: 3, Lost: 1})
+	equal(t, "lost", h.outcomes(write, persistence.OutcomeFilter{})[2].LostCells, []ran.CGI{cell(2, 2)})
 }
 
 func TestSitesOutsideAnEmergencyAreaAreNoFailures(t *testing.T) {
@@ -186,11 +187,11 @@ func TestSitesOutsideAnEmergencyAreaAreNoFailures(t *testing.T) {
 	a.report(write.confirmed(1), write.outcome(queue.ResultOutside, 2, 3), write.outcome(queue.ResultSilent, 4),
 		joined(5, 1), caughtUp(write.outcome(queue.ResultOutside, 5)), caughtUp(write.outcome(queue.ResultSent, 5)))
 	b.report(write.outcome(queue.ResultSent, 2), write.outcome(queue.ResultSilent, 2))
-	equal(t, "results", h.results(write, OutcomeFilter{}), map[uint32]Result{1: ResultConfirmed, 4: ResultSilent})
+	equal(t, "results", h.results(write, persistence.OutcomeFilter{}), map[uint32]persistence.Result{1: persistence.ResultConfirmed, 4: persistence.ResultSilent})
 
 	further := inArea(8)
 	a.report(further.outcome(queue.ResultOutside, 1, 2, 4, 5), further.outcome(queue.ResultSilent, 3))
-	equal(t, "results", h.results(write, OutcomeFilter{}), map[uint32]Result{1: ResultConfirmed, 3: ResultSilent, 4: ResultSilent})
+	equal(t, "results", h.results(write, persistence.OutcomeFilter{}), map[uint32]persistence.Result{1: persistence.ResultConfirmed, 3: persistence.ResultSilent, 4: persistence.ResultSilent})
 }
 
 func TestCellsBehindAConcentrator(t *testing.T) {
@@ -200,12 +201,12 @@ func TestCellsBehindAConcentrator(t *testing.T) {
 	forOthers, restart := write.confirmed(7), pws(queue.PWSRestart, 7, cell(7, 1))
 	forOthers.Outcome.Sites[0].Site, restart.PWS.Via = enb(1).Site(), enb(1).Site()
 	a.report(forOthers, write.confirmed(2), restart)
-	equal(t, "lost", h.outcomes(write, OutcomeFilter{})[1].LostCells, []ran.ECGI{cell(7, 1)})
+	equal(t, "lost", h.outcomes(write, persistence.OutcomeFilter{})[1].LostCells, []ran.CGI{cell(7, 1)})
 
 	request := stop(1)
-	request.Area.Cells = []ran.CGI{cell(7, 2).CGI()}
+	request.Area.Cells = []ran.CGI{cell(7, 2)}
 	a.report(a.accept(request).outcome(queue.ResultSilent, 1, 2))
-	equal(t, "unstopped", h.results(write, OutcomeFilter{Unstopped: true}), map[uint32]Result{1: ResultConfirmed})
+	equal(t, "unstopped", h.results(write, persistence.OutcomeFilter{Unstopped: true}), map[uint32]persistence.Result{1: persistence.ResultConfirmed})
 }
 
 func TestMistypedStopHintsAtTheLiveWarning(t *testing.T) {
@@ -215,7 +216,7 @@ func TestMistypedStopHintsAtTheLiveWarning(t *testing.T) {
 	otherIdentifier := stop(1)
 	otherIdentifier.MessageID++
 	mistyped, unrelated := a.accept(stop(2)), a.accept(otherIdentifier)
-	equal(t, "hint", h.warning(mistyped).Meant, &Meant{write.id(), reference(1)})
+	equal(t, "hint", h.warning(mistyped).Meant, &persistence.Meant{write.id(), reference(1)})
 	equal(t, "hint", h.warning(unrelated).Meant, nil)
 	a.accept(stop(1))
 	equal(t, "hint once that is stopped", h.warning(mistyped).Meant, nil)
@@ -227,7 +228,7 @@ func TestMistypedStopHintsAtTheSerialMostLikeItsOwn(t *testing.T) {
 	a.accept(alert(0x4000, "Oldest"))
 	meant := a.accept(alert(0x4a70, "Meant"))
 	a.accept(alert(0x4b80, "Latest"))
-	equal(t, "hint", h.warning(a.accept(stop(0x4a71))).Meant, &Meant{meant.id(), reference(0x4a70)})
+	equal(t, "hint", h.warning(a.accept(stop(0x4a71))).Meant, &persistence.Meant{meant.id(), reference(0x4a70)})
 }
 
 func TestASitesOutcomesAndItsSilence(t *testing.T) {
@@ -236,11 +237,11 @@ func TestASitesOutcomesAndItsSilence(t *testing.T) {
 	first, second := a.accept(alert(1, "First", 1)), a.accept(alert(2, "Second", 1))
 	a.accept(alert(3, "Elsewhere", 2))
 	a.report(first.confirmed(1), first.outcome(queue.ResultSilent, 2, 3), second.confirmed(1, 2), second.outcome(queue.ResultSilent, 3))
-	silent := must(h.level().ENodeBs(t.Context(), ENodeBFilter{Silent: true}))(t).ENodeBs
-	equal(t, "silent", each.Of(silent, func(e ENodeB) ran.ENBID { return e.ENB }), []ran.ENBID{enb(3)})
+	silent := must(h.level().Sites(t.Context(), persistence.SiteFilter{Silent: true}))(t).Sites
+	equal(t, "silent", each.Of(silent, func(e persistence.Site) uint32 { return e.Site.Number }), []uint32{3})
 
 	var recent []string
-	for p := (Page{Limit: 1}); len(recent) == 0 || p.After != ""; {
+	for p := (persistence.Page{Limit: 1}); len(recent) == 0 || p.After != ""; {
 		page := must(h.SiteWarnings(t.Context(), enb(2).Site(), p))(t)
 		recent, p.After = append(recent, page.Outcomes[0].Warning.Text+" "+string(page.Outcomes[0].Result)), page.Next
 	}
@@ -255,7 +256,7 @@ func TestTheBeginningOfAnIDWillDo(t *testing.T) {
 	a.store(second)
 	equal(t, "warning", must(h.level().Warning(t.Context(), "ABCDEF01-2"))(t).ID, first.id())
 	equal(t, "request", must(h.Request(t.Context(), "abcdef013"))(t).ID, second.id())
-	for id, want := range map[ID]error{"abc": ErrInvalid, "abd": ErrNotFound, "": ErrNotFound, "-": ErrNotFound, "ab%": ErrNotFound} {
+	for id, want := range map[persistence.ID]error{"abc": persistence.ErrInvalid, "abd": persistence.ErrNotFound, "": persistence.ErrNotFound, "-": persistence.ErrNotFound, "ab%": persistence.ErrNotFound} {
 		if _, err := h.Warning(t.Context(), id); !errors.Is(err, want) {
 			t.Errorf("%q: got %v, want %v", id, err, want)
 		}
@@ -274,7 +275,7 @@ func TestRealWarningsAndUnshowableOnes(t *testing.T) {
 	}
 	flood, _, _ := a.accept(alert(1, "Flood")), a.accept(monthly), quake(cbs.HazardTest)
 	earthquake, unshowable := quake(cbs.HazardEarthquake), a.accept(empty)
-	warnings := h.warnings(WarningFilter{Real: true})
-	equal(t, "real", ids(warnings), []ID{unshowable.id(), earthquake.id(), flood.id()})
-	equal(t, "flagged", each.Of(warnings, func(w Warning) bool { return w.Unshowable != "" }), []bool{true, false, false})
+	warnings := h.warnings(persistence.WarningFilter{Real: true})
+	equal(t, "real", ids(warnings), []persistence.ID{unshowable.id(), earthquake.id(), flood.id()})
+	equal(t, "flagged", each.Of(warnings, func(w persistence.Warning) bool { return w.Unshowable != "" }), []bool{true, false, false})
 }

@@ -2,92 +2,115 @@ package persistence
 
 import (
 	"context"
+	"math"
 	"slices"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"cbgw/cbs"
-	"cbgw/internal/history/query"
-	"cbgw/internal/history/schema"
 	"cbgw/optional"
+	"cbgw/persistence/internal/postgres"
 	"cbgw/ran"
 )
 
-// Warnings returns a page of warnings. Its cost does not grow with their sites.
-func (s *Store) Warnings(ctx context.Context, f WarningFilter) (WarningPage, error) {
-	states, err := storedNames[schema.State](f.States, ParseState)
-	if err != nil {
-		return WarningPage{}, err
-	}
-	list, err := s.reader.Warnings(ctx, query.WarningFilter{
-		Page: query.Page(f.Page), States: states, Live: f.Live, Real: f.Real, Unstopped: f.Unstopped, Unreached: f.Unreached,
-		MessageID: f.MessageID, SerialNumber: f.SerialNumber, Since: f.Since, Until: f.Until, Search: f.Search,
-	})
-	if err != nil {
-		return WarningPage{}, err
-	}
-	return WarningPage{listed(list.Rows, warningOf), list.Next}, nil
+// warningsAt is the warnings as they stand at a time. Outcomes are read
+// only while a warning awaits answers, and where a Kill has had none.
+const warningsAt = `(
+	SELECT w.*, r.cbc, r.omc_id, r.trace_id, r.cause, r.reason, a.awaited_by_kind, u.unstopped, u.stops_awaited,
+		ending = '' AND coalesce(expires_at > :now, true) AS live,
+		ending <> 'refused' AND NOT is_foreign AND NOT is_test AND n.confirmed = 0 AND a.awaited = 0 AND w.received_at <= :unread AS unreached,
+		CASE
+			WHEN ending = 'stopped' AND n.stop_pending > 0 AND ended_at > :overdue THEN 'stopping'
+			WHEN ending <> '' THEN ending
+			WHEN first_confirmed_at IS NOT NULL AND expires_at <= :now THEN 'finished'
+			WHEN n.confirmed > 0 THEN 'broadcasting'
+			WHEN a.awaited > 0 THEN 'accepted'
+			WHEN n.unconfirmed > 0 OR first_confirmed_at IS NOT NULL OR expires_at <= :heard THEN 'failed'
+			ELSE 'accepted'
+		END AS state,
+		CASE WHEN ending = 'replaced' THEN (
+			SELECT successor.id::text FROM ties JOIN warnings successor ON successor.key = ties.warning
+			WHERE ties.request = w.ended_by AND ties.role IN ('start', 'reload')
+		) END AS replaced_by,
+		CASE WHEN is_foreign AND n.stopped = 0 THEN (
+			SELECT jsonb_build_object('id', m.id, 'message_id', m.message_id, 'serial_number', m.serial_number) FROM warnings m
+			WHERE m.tracked AND m.ending = '' AND coalesce(m.expires_at > :now, true)
+				AND m.message_id = w.message_id AND m.received_at < w.received_at
+			ORDER BY bit_count((m.serial_number # w.serial_number)::bit(16)), m.received_at DESC LIMIT 1
+		) END AS meant
+	FROM warnings w JOIN requests r USING (id), LATERAL (
+		SELECT sum(confirmed) AS confirmed, sum(failed + silent + pending) AS unconfirmed, sum(pending) AS pending,
+			sum(stopped) AS stopped, sum(stop_pending) AS stop_pending
+		FROM jsonb_to_recordset(w.tallies) AS t (confirmed int, failed int, silent int, pending int, stopped int, stop_pending int)
+	) n, LATERAL (
+		SELECT count(*) AS awaited, ARRAY[
+			count(*) FILTER (WHERE site >> 60 = 0), count(*) FILTER (WHERE site >> 60 = 1), count(*) FILTER (WHERE site >> 60 = 2)
+		] AS awaited_by_kind FROM site_outcomes o
+		WHERE n.pending > 0 AND w.last_sent_at > :overdue AND o.warning = w.key AND o.result = 'pending' AND o.at > :overdue
+	) a, LATERAL (
+		SELECT count(*) FILTER (WHERE NOT ` + killAwaited + `) AS unstopped, count(*) FILTER (WHERE ` + killAwaited + `) AS stops_awaited
+		FROM site_outcomes o WHERE o.warning = w.key AND ` + killUnanswered + `
+	) u
+) w`
+
+// warningRow is a Warning as it is read, with what its timeline needs.
+type warningRow struct {
+	Warning
+	key         WarningKey
+	kinds       ran.SiteKinds
+	ending      State
+	endedBy     RequestKey
+	warningType pgtype.Int4
+	coordinates []byte
+	unknownTAIs []ran.TrackingArea
+	refusal     Refusal
+	tallies     Tallies
+	// awaited is how many of each kind's pending answers are not yet overdue.
+	awaited [ran.GNodeB + 1]int
+
+	lastSentAt, firstConfirmedAt, lastConfirmedAt, lastFailedAt, lastStoppedAt time.Time
 }
 
-// Warning returns a warning with its coordinates, requests and timeline.
-func (s *Store) Warning(ctx context.Context, id ID) (WarningDetail, error) {
-	row, err := s.reader.Warning(ctx, string(id))
-	if err != nil {
-		return WarningDetail{}, err
+// Columns implements [postgres.Row].
+func (w *warningRow) Columns() []postgres.Column {
+	return []postgres.Column{
+		col("key", &w.key), col("id::text", &w.ID), col("message_id", &w.MessageID), col("serial_number", &w.SerialNumber),
+		col("kinds", &w.kinds), col("is_foreign", &w.Foreign), col("is_test", &w.TestFlag), col("meant", &w.Meant),
+		col("text", &w.Text), col("language", &w.Language), col("unshowable", &w.Unshowable),
+		col("warning_type", &w.warningType), col("coordinates", &w.coordinates), col("concurrent", &w.Concurrent),
+		col("repetition_period", &w.RepetitionPeriod), col("broadcasts", &w.Broadcasts),
+		col("received_at", &w.ReceivedAt), col("expires_at", orNull(&w.ExpiresAt)), col("ended_at", orNull(&w.EndedAt)),
+		col("ending", &w.ending), col("ended_by", &w.endedBy), col("coalesce(replaced_by, '')", &w.ReplacedBy),
+		col("cbc", &w.CBC), col("omc_id", &w.OMCID), col("trace_id", &w.TraceID),
+		col("cause", &w.refusal.Cause), col("reason", &w.refusal.Reason),
+		col("state", &w.State), col("live", &w.Live), col("unreached", &w.Unreached),
+		col("unknown_tais", postgres.AsJSON(&w.unknownTAIs)), col("tallies", &w.tallies), col("awaited_by_kind", &w.awaited),
+		col("unstopped", &w.Unstopped), col("stops_awaited", &w.StopsAwaited),
+		col("last_sent_at", orNull(&w.lastSentAt)), col("last_failed_at", orNull(&w.lastFailedAt)),
+		col("first_confirmed_at", orNull(&w.firstConfirmedAt)), col("last_confirmed_at", orNull(&w.lastConfirmedAt)),
+		col("last_stopped_at", orNull(&w.lastStoppedAt)),
 	}
-	d := WarningDetail{
-		Warning: warningOf(row.Warning), Kinds: slices.AppendSeq([]ran.SiteKind{}, row.Kinds.All()), UnknownTAIs: row.UnknownTAIs,
-		Requests: listed(row.Requests, requestOf), RequestCount: row.RequestCount,
-	}
-	if coordinates, err := cbs.ParseCoordinates(row.Coordinates); len(row.Coordinates) > 0 && err == nil {
-		d.Coordinates = &coordinates
-	}
-	d.Timeline = timelineOf(&d, row)
-	return d, nil
 }
 
-// Requests returns a page of requests.
-func (s *Store) Requests(ctx context.Context, f RequestFilter) (RequestPage, error) {
-	list, err := s.reader.Requests(ctx, query.RequestFilter{Page: query.Page(f.Page), Warning: string(f.Warning), Refused: f.Refused})
-	if err != nil {
-		return RequestPage{}, err
+// warning fills in the fields that follow from the columns.
+func (w *warningRow) warning() Warning {
+	w.Class, w.Refusal, w.UnknownTAICount = w.MessageID.Class().String(), w.refusal.orNil(), len(w.unknownTAIs)
+	w.Sites = w.counts(ran.ENodeB, ran.NgENB, ran.GNodeB)
+	w.ENodeBs, w.NgENBs, w.GNodeBs = w.counts(ran.ENodeB), w.counts(ran.NgENB), w.counts(ran.GNodeB)
+	if w.warningType.Valid {
+		w.WarningType = optional.Of(cbs.WarningType(w.warningType.Int32))
 	}
-	return RequestPage{listed(list.Rows, requestOf), list.Next}, nil
+	if !w.Live && w.ending == "" {
+		w.EndedAt = w.ExpiresAt
+	}
+	return w.Warning
 }
 
-// Request returns a request with its PDU.
-func (s *Store) Request(ctx context.Context, id ID) (Request, error) {
-	row, err := s.reader.Request(ctx, string(id))
-	if err != nil {
-		return Request{}, err
-	}
-	return requestOf(row), nil
-}
-
-func warningOf(row *query.Warning) Warning {
-	w := Warning{
-		ID: ID(row.ID.String()), Reference: row.Reference, Class: row.Reference.MessageID.Class().String(),
-		State: State(row.State), Live: row.Live, Foreign: row.Foreign, TestFlag: row.Test, Unshowable: row.Unshowable,
-		Text: row.Text, Language: row.Language, Concurrent: row.Concurrent, RepetitionPeriod: row.Period, Broadcasts: row.Broadcasts,
-		ReceivedAt: row.ReceivedAt, ExpiresAt: row.ExpiresAt, EndedAt: row.EndedAt, ReplacedBy: ID(row.ReplacedBy),
-		Refusal: refusalOf(row.Cause, row.Reason), CBC: row.CBC, OMCID: row.OMCID, TraceID: row.TraceID,
-		Sites:   countsOf(row, ran.ENodeB, ran.NgENB, ran.GNodeB),
-		ENodeBs: countsOf(row, ran.ENodeB), NgENBs: countsOf(row, ran.NgENB), GNodeBs: countsOf(row, ran.GNodeB),
-		Unreached: row.Unreached, UnknownTAICount: len(row.UnknownTAIs), Unstopped: row.Unstopped, StopsAwaited: row.StopsAwaited,
-	}
-	if row.WarningType.Valid {
-		w.WarningType = optional.Of(cbs.WarningType(row.WarningType.Int32))
-	}
-	if !row.Live && row.Ending == "" {
-		w.EndedAt = row.ExpiresAt
-	}
-	if m := row.Meant; m != nil {
-		w.Meant = &Meant{ID(m.ID.String()), cbs.Reference{MessageID: w.MessageID, SerialNumber: m.SerialNumber}}
-	}
-	return w
-}
-
-func countsOf(row *query.Warning, kinds ...ran.SiteKind) (c Counts) {
+func (w *warningRow) counts(kinds ...ran.SiteKind) (c Counts) {
 	for _, kind := range kinds {
-		t, awaited := row.Tallies[kind], row.Awaited[kind]
+		t, awaited := w.tallies[kind], w.awaited[kind]
 		c.Targeted += t.Confirmed + t.Failed + t.Silent + t.Pending + t.Away + t.Withheld
 		c.Confirmed += t.Confirmed
 		c.Failed += t.Failed
@@ -102,37 +125,107 @@ func countsOf(row *query.Warning, kinds ...ran.SiteKind) (c Counts) {
 	return c
 }
 
-func requestOf(row *query.Request) Request {
-	return Request{
-		ID: ID(row.ID.String()), Reference: row.Reference, Procedure: Procedure(row.Procedure), Role: Role(row.Role),
-		ReceivedAt: row.ReceivedAt, CBC: row.CBC, Node: row.Node, OMCID: row.OMCID, TraceID: row.TraceID,
-		Refusal: refusalOf(row.Cause, row.Reason), Extent: Extent(row.Extent), TestFlag: row.TestFlag, PDU: row.PDU,
-	}
+// WarningFilter selects warnings. A zero field selects all.
+type WarningFilter struct {
+	Page
+	States []State
+	Live   bool
+	// Real leaves out tests and exercises, and requests with the Test Flag.
+	Real bool
+	// Unstopped selects the warnings that some site may still broadcast after their Stop.
+	Unstopped bool
+	// Unreached selects those that reached nobody.
+	Unreached    bool
+	MessageID    optional.Value[cbs.MessageID]
+	SerialNumber optional.Value[cbs.SerialNumber]
+	// Since and Until bound the time of receipt: Since <= t < Until.
+	Since, Until time.Time
+	// Search is a part of the text, in either case.
+	Search string
 }
 
-func refusalOf(cause, reason string) *Refusal {
-	if cause == "" {
-		return nil
-	}
-	return &Refusal{Cause: cause, Reason: reason}
+// WarningPage is a page of warnings, newest first.
+type WarningPage struct {
+	Warnings []Warning `json:"warnings"`
+	// Next is empty on the last page.
+	Next string `json:"next"`
 }
 
-// listed never returns nil, so that an empty list is one in JSON too.
-func listed[Row, Item any](rows []Row, convert func(Row) Item) []Item {
-	items := make([]Item, len(rows))
-	for i, row := range rows {
-		items[i] = convert(row)
-	}
-	return items
-}
-
-// storedNames returns a filter's values as the tables hold them, and fails on one that is none of its type's.
-func storedNames[Stored, Name ~string](names []Name, parse func(string) (Name, error)) (stored []Stored, err error) {
-	for _, name := range names {
-		if _, err := parse(string(name)); err != nil {
-			return nil, err
+var testIdentifiers = sync.OnceValue(func() (ids []int) {
+	for id := range math.MaxUint16 + 1 {
+		if cbs.MessageID(id).Class().IsTest() {
+			ids = append(ids, id)
 		}
-		stored = append(stored, Stored(name))
 	}
-	return stored, nil
+	return ids
+})
+
+// Warnings returns a page of warnings. Its cost does not grow with their sites.
+func (s *Store) Warnings(ctx context.Context, f WarningFilter) (WarningPage, error) {
+	var c conditions
+	among(&c, "state", f.States, ParseState)
+	c.addIf(f.Live, "tracked AND live")
+	c.addIf(f.Unstopped, "key IN (SELECT warning FROM "+unstoppedOutcomes+")")
+	c.addIf(f.Unreached, "unreached")
+	// A Warning Type has its hazard in the upper 7 of 16 bits.
+	c.addIf(f.Real, "NOT is_test AND message_id <> ALL(?) AND warning_type >> 9 IS DISTINCT FROM ?", testIdentifiers(), int(cbs.HazardTest))
+	c.addIf(f.MessageID.Present(), "message_id = ?", f.MessageID.Or(0))
+	c.addIf(f.SerialNumber.Present(), "serial_number = ?", f.SerialNumber.Or(0))
+	c.addIf(!f.Since.IsZero(), "received_at >= ?", f.Since)
+	c.addIf(!f.Until.IsZero(), "received_at < ?", f.Until)
+	c.contains("search", f.Search)
+	clauses, err := c.paged(f.Page, byReceipt("warnings"))
+	if err != nil {
+		return WarningPage{}, err
+	}
+	return read(ctx, s, queryTimeout, func(ctx context.Context, at snapshot) (WarningPage, error) {
+		rows, err := selectAt[warningRow](ctx, at, &c, warningsAt+clauses)
+		rows, next := pageOf(f.Page, rows, func(w *warningRow) WarningKey { return w.key })
+		return WarningPage{listed(rows, (*warningRow).warning), next}, err
+	})
+}
+
+// warningsByKey returns those of the warnings that exist, in no order.
+func warningsByKey(ctx context.Context, at snapshot, keys ...WarningKey) ([]*warningRow, error) {
+	var c conditions
+	c.add("key = ANY(?)", keys)
+	return selectAt[warningRow](ctx, at, &c, warningsAt+c.where())
+}
+
+func warningByID(ctx context.Context, at snapshot, id ID) (*warningRow, error) {
+	key, err := findWarning(ctx, at.Tx, id)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := warningsByKey(ctx, at, key)
+	if err != nil {
+		return nil, err
+	} else if len(rows) == 0 {
+		return nil, ErrNotFound
+	}
+	return rows[0], nil
+}
+
+// Warning returns a warning with its coordinates, requests and timeline.
+func (s *Store) Warning(ctx context.Context, id ID) (WarningDetail, error) {
+	return read(ctx, s, queryTimeout, func(ctx context.Context, at snapshot) (WarningDetail, error) {
+		w, err := warningByID(ctx, at, id)
+		if err != nil {
+			return WarningDetail{}, err
+		}
+		d := WarningDetail{Warning: w.warning(), Kinds: slices.AppendSeq([]ran.SiteKind{}, w.kinds.All()), UnknownTAIs: w.unknownTAIs}
+		if coordinates, err := cbs.ParseCoordinates(w.coordinates); len(w.coordinates) > 0 && err == nil {
+			d.Coordinates = &coordinates
+		}
+		if err := at.Scan(ctx, []any{&d.RequestCount}, `SELECT count(*) FROM ties WHERE warning = $1`, w.key); err != nil {
+			return d, err
+		}
+		requests, err := postgres.Select[requestRow](ctx, at.Tx, `requests JOIN (
+			(SELECT request, role FROM ties WHERE warning = $1 ORDER BY request LIMIT $2) UNION
+			(SELECT request, role FROM ties WHERE warning = $1 ORDER BY request DESC LIMIT $2)
+		) t ON request = key ORDER BY received_at, key`, w.key, DefaultLimit/2)
+		d.Requests = listed(requests, (*requestRow).request)
+		d.Timeline = timelineOf(w, requests)
+		return d, err
+	})
 }

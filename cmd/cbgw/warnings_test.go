@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"cbgw/internal/api"
 	"cbgw/internal/api/apitest"
 	"cbgw/internal/cli/apiclient"
 	"cbgw/persistence"
@@ -74,10 +75,10 @@ func TestWarningsAndENBs(t *testing.T) {
 	})
 
 	t.Run("pages are followed", func(t *testing.T) {
-		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs"); len(page.ENodeBs) != sites || page.Next != "" || page.ENodeBs[0].ENB.Site() != scene.Sites[0].ID {
+		if page := decodeAPICommand[api.ENodeBPage](t, "enbs"); len(page.ENodeBs) != sites || page.Next != "" || page.ENodeBs[0].ENB != scene.Sites[0].ID {
 			t.Errorf("%d eNodeBs, next %q", len(page.ENodeBs), page.Next)
 		}
-		if page := decodeAPICommand[persistence.ENodeBPage](t, "enbs --limit 1001"); len(page.ENodeBs) != 1001 || page.Next == "" {
+		if page := decodeAPICommand[api.ENodeBPage](t, "enbs --limit 1001"); len(page.ENodeBs) != 1001 || page.Next == "" {
 			t.Errorf("with a limit: %d eNodeBs, next %q", len(page.ENodeBs), page.Next)
 		}
 		if report := decodeAPICommand[apiclient.WarningView](t, flood+" --all"); len(report.Outcomes) != sites || report.Text != apitest.FloodText {

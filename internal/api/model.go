@@ -10,7 +10,6 @@ import (
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway/health"
 	"cbgw/persistence"
-	"cbgw/ran"
 )
 
 // Status is what a replica can say of itself, with Postgres or without.
@@ -85,7 +84,7 @@ type SiteWarningPage struct {
 
 // SiteWarning is a warning, and what became of it at one site.
 type SiteWarning struct {
-	persistence.SiteOutcome
+	persistence.Outcome
 	Warning Heading `json:"warning"`
 }
 
@@ -93,17 +92,6 @@ type SiteWarning struct {
 type Heading struct {
 	persistence.Warning
 	Meaning
-}
-
-// eNodeBOutcomePage is a page of outcomes in the form that was released for eNodeBs.
-type eNodeBOutcomePage struct {
-	ENodeBs []eNodeBOutcome `json:"enodebs"`
-	Next    string          `json:"next"`
-}
-
-type eNodeBOutcome struct {
-	ENB ran.SiteID `json:"enb"`
-	persistence.SiteOutcome
 }
 
 // Meaning spells out what TS 23.041 packs into a warning's numbers, so that no

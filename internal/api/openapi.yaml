@@ -962,7 +962,7 @@ components:
                   cell: { type: string }
                   broadcasts: { type: integer }
 
-    ENodeB: { allOf: [{ $ref: "#/components/schemas/OfENodeB" }, { $ref: "#/components/schemas/SiteFacts" }] }
+    ENodeB: { allOf: [{ $ref: "#/components/schemas/OfENodeB" }, { $ref: "#/components/schemas/Site" }] }
     Site: { allOf: [{ $ref: "#/components/schemas/OfSite" }, { $ref: "#/components/schemas/SiteFacts" }] }
     SiteFacts:
       type: object
@@ -988,7 +988,7 @@ components:
         disconnected_at: { $ref: "#/components/schemas/Time" }
         reason: { type: string, description: Why it is down. }
 
-    Incident: { allOf: [{ $ref: "#/components/schemas/OfENodeB" }, { $ref: "#/components/schemas/IncidentFacts" }] }
+    Incident: { allOf: [{ $ref: "#/components/schemas/OfENodeB" }, { $ref: "#/components/schemas/SiteIncident" }] }
     SiteIncident: { allOf: [{ type: object, required: [site], properties: { site: { $ref: "#/components/schemas/SiteID" } } }, { $ref: "#/components/schemas/IncidentFacts" }] }
     IncidentFacts:
       type: object

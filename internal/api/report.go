@@ -64,7 +64,7 @@ func reportTable(p *params) drafter {
 
 func (s *server) reportPage(*params) drafter {
 	return func(ctx context.Context, store *persistence.Store, history persistence.Status, warning WarningDetail, m *coverage.Measurement) (document, error) {
-		unstopped, err := store.SiteOutcomes(ctx, warning.ID, persistence.SiteOutcomeFilter{Unstopped: true, Page: persistence.Page{Limit: persistence.MaxLimit}})
+		unstopped, err := store.Outcomes(ctx, warning.ID, persistence.OutcomeFilter{Unstopped: true, Page: persistence.Page{Limit: persistence.MaxLimit}})
 		if err != nil {
 			return nil, err
 		}

@@ -53,7 +53,7 @@ func TestRoutes(t *testing.T) {
 	flood, earthquake := "/warnings/"+scene.Flood.String(), "/warnings/"+scene.Earthquake.String()
 
 	t.Run("which sites did not broadcast this, and why", func(t *testing.T) {
-		page := get[persistence.OutcomePage](t, c, flood+"/enodebs?missed=true", http.StatusOK)
+		page := get[api.ENodeBOutcomePage](t, c, flood+"/enodebs?missed=true", http.StatusOK)
 		want := []struct{ site, reason string }{
 			{"Harbour 1 failed", apitest.FailedReason},
 			{"Old Town 2 failed", apitest.FailedReason},
@@ -126,7 +126,7 @@ func TestRoutes(t *testing.T) {
 		if got := get[persistence.Request](t, c, "/requests/"+scene.Refused.String(), http.StatusOK); len(got.PDU) == 0 || got.Refusal == nil {
 			t.Errorf("the refused request: %+v", got)
 		}
-		if got := get[persistence.ENodeB](t, c, "/enodebs/001-01:macro:4", http.StatusOK); len(got.Links) != 1 || got.Links[0].Reason != apitest.AwayReason {
+		if got := get[api.ENodeB](t, c, "/enodebs/001-01:macro:4", http.StatusOK); len(got.Links) != 1 || got.Links[0].Reason != apitest.AwayReason {
 			t.Errorf("the site that is away: %+v", got)
 		}
 		if got := get[persistence.Overview](t, c, "/overview", http.StatusOK); got.LiveWarnings != 2 || got.KnownENodeBs != 12 || got.ConnectedENodeBs != 11 {

@@ -96,7 +96,7 @@ func (n *Network) asksFor(scope *ledger.Scope, cell *inventory.Cell, kind ran.Si
 	}
 	if site, one := scope.Site(); one {
 		known := n.sites[site]
-		return site.PLMN == cell.ID.PLMN || known != nil && known.serves(cell.ID.PLMN)
+		return site.PLMN == cell.ID.PLMN || known != nil && serves(known, cell.ID.PLMN)
 	}
 	// By the inventory's word a site should have been selected, whatever it has said of itself.
 	if scope.Routes(&ledger.Site{ID: ran.SiteID{Kind: kind}, TAIs: []ran.TrackingArea{tai}}) {

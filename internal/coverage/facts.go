@@ -1,9 +1,12 @@
 package coverage
 
 import (
+	"slices"
+	"strings"
 	"time"
 
 	"cbgw/internal/ledger"
+	"cbgw/persistence"
 	"cbgw/ran"
 )
 
@@ -14,6 +17,46 @@ type Facts struct {
 	Scopes      []*ledger.Scope
 	UnknownTAIs []ran.TrackingArea
 	Answers     []Answer
+}
+
+// FactsOf returns the facts in a record.
+func FactsOf(record *persistence.Record) *Facts {
+	facts := &Facts{ReceivedAt: record.ReceivedAt, UnknownTAIs: record.UnknownTAIs, Answers: make([]Answer, len(record.Outcomes))}
+	for _, write := range record.Writes {
+		facts.Scopes = append(facts.Scopes, write.Scope)
+	}
+	for i := range record.Outcomes {
+		facts.Answers[i] = answerOf(&record.Outcomes[i])
+	}
+	return facts
+}
+
+func answerOf(o *persistence.Outcome) Answer {
+	a := Answer{
+		Site: o.Site, Verdict: Verdict{Result: Result(o.Result)}, Outside: o.Result == persistence.ResultOutside,
+		Cells: make([]Confirmation, len(o.Cells)),
+	}
+	if o.Result != persistence.ResultConfirmed {
+		a.Reason = o.Reason
+	}
+	if len(o.LostCells) > 0 {
+		a.LossReason = strings.TrimSuffix("it lost the warning to "+o.LostTo.Words()+"; "+a.Reason, "; ")
+	}
+	var stopped []ran.CellCount
+	if o.Stop != nil {
+		a.Stop, stopped = string(o.Stop.Result), o.Stop.Cells
+	}
+	for i, cell := range o.Cells {
+		c := &a.Cells[i]
+		c.Cell, c.At = cell, o.Times.Of(cell).First
+		_, c.Lost = slices.BinarySearchFunc(o.LostCells, cell, persistence.CompareCells)
+		if at, found := slices.BinarySearchFunc(stopped, cell, func(c ran.CellCount, cell ran.CGI) int {
+			return persistence.CompareCells(c.Cell, cell)
+		}); found {
+			c.Stopped, c.Broadcasts = true, stopped[at].Broadcasts
+		}
+	}
+	return a
 }
 
 // Answer is the best that is known of a warning at one site.

@@ -148,7 +148,7 @@ func (j *judge) judgeCell(cell ran.CGI) target {
 		if identity(t.cell) != identity(cell) {
 			break
 		}
-		if t.cell == cell || t.site.serves(cell.PLMN) {
+		if t.cell == cell || serves(t.site, cell.PLMN) {
 			t.cell = cell
 			return t
 		}

@@ -8,16 +8,14 @@ import (
 	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/each"
 	"cbgw/internal/ledger"
+	"cbgw/persistence"
 	"cbgw/ran"
 )
 
 // Site is a site that has connected at some time.
-type Site struct {
-	ledger.Site
-	Name string
-}
+type Site = persistence.Description
 
-func (s *Site) serves(plmn ran.PLMN) bool {
+func serves(s *Site, plmn ran.PLMN) bool {
 	return s.ID.PLMN == plmn || slices.ContainsFunc(s.TAIs, func(tai ran.TrackingArea) bool { return tai.PLMN == plmn })
 }
 
@@ -86,7 +84,7 @@ func (n *Network) owners(cell ran.CGI) iter.Seq[*Site] {
 		}
 		for _, bits := range n.lengths[radioOf(cell.NR)] {
 			for _, site := range n.byPrefix[prefixOf(inventory.SiteOf(cell, bits))] {
-				if site.serves(cell.PLMN) && !yield(site) {
+				if serves(site, cell.PLMN) && !yield(site) {
 					return
 				}
 			}

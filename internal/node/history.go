@@ -16,6 +16,7 @@ import (
 	"cbgw/internal/node/embedded"
 	"cbgw/internal/wait"
 	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 )
 
@@ -35,15 +36,17 @@ const (
 type history struct {
 	config  config.Config
 	options persistence.Options
+	writing project.Options
 
 	mu       sync.Mutex
 	opened   *persistence.Store
-	absent   error // why opened is nil
+	writer   *project.Projector // of opened
+	absent   error              // why opened is nil
 	postgres *embedded.Postgres
 }
 
 func newHistory(ctx context.Context, c config.Config, log *slog.Logger, tracing trace.TracerProvider, registry prometheus.Registerer) (*history, error) {
-	h := &history{config: c, options: persistence.Options{
+	h := &history{config: c, options: persistence.Options{Logger: log}, writing: project.Options{
 		Logger: log, TracerProvider: tracing, Retention: c.HistoryRetention, WholeCellLists: !c.TrimCellLists,
 	}}
 	switch c.DatabaseURL {
@@ -52,10 +55,11 @@ func newHistory(ctx context.Context, c config.Config, log *slog.Logger, tracing 
 	case config.Embedded:
 		h.absent = errHistoryStarting
 	default:
-		var err error
-		if h.opened, err = persistence.Open(ctx, c.DatabaseURL.Reveal(), h.options); err != nil {
+		store, err := persistence.Open(ctx, c.DatabaseURL.Reveal(), h.options)
+		if err != nil {
 			return nil, fmt.Errorf("--database-url: %w", err)
 		}
+		h.set(store, nil, nil)
 	}
 	h.register(registry)
 	return h, nil
@@ -76,9 +80,9 @@ func (h *history) follow(ctx context.Context, open func(context.Context) (*queue
 		if h.config.DatabaseURL == config.Embedded {
 			h.startEmbedded(ctx)
 		}
-		for store, _ := h.store(); store != nil; {
+		for h.writer != nil {
 			if q, err := open(ctx); err == nil {
-				_ = store.Project(ctx, q) // it has logged why it ended
+				_ = h.writer.Run(ctx, q) // it has logged why it ended
 			}
 			if !wait.For(ctx, reopenPause) {
 				return
@@ -133,6 +137,9 @@ func (h *history) set(store *persistence.Store, postgres *embedded.Postgres, abs
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.opened, h.postgres, h.absent = store, postgres, absent
+	if store != nil {
+		h.writer = project.New(store, h.writing)
+	}
 }
 
 func (h *history) close() {

@@ -83,7 +83,7 @@ func TestAStopThatTwoFrozenSitesDoNotAnswer(t *testing.T) {
 
 	n.measures("cbgw_unstopped_sites 2")
 	n.lists("unstopped=true", 1)
-	if got := get[persistence.OutcomePage](n, warning+"/enodebs?unstopped=true").ENodeBs; len(got) != 2 || got[0].ENB.Number+got[1].ENB.Number != 1+2 {
+	if got := get[api.ENodeBOutcomePage](n, warning+"/enodebs?unstopped=true").ENodeBs; len(got) != 2 || got[0].ENB.Number+got[1].ENB.Number != 1+2 {
 		t.Errorf("the sites that may still broadcast: %+v", got)
 	}
 

@@ -167,25 +167,19 @@ func (p *pool) readWarning(r *replica, w api.Warning) (warningRecord, error) {
 }
 
 // outcomes reads those of eNodeBs by the route that every release has.
-func (r *replica) outcomes(warning persistence.ID, query string) ([]persistence.SiteOutcome, error) {
+func (r *replica) outcomes(warning persistence.ID, query string) ([]persistence.Outcome, error) {
 	url := fmt.Sprint(r.url, "/api/v1/warnings/", warning)
-	enbs, err := getJSON[persistence.OutcomePage](url + "/enodebs?" + query)
-	outcomes := each.Of(enbs.ENodeBs, func(o persistence.Outcome) persistence.SiteOutcome {
-		outcome := persistence.SiteOutcome{Site: o.ENB.Site(), Result: o.Result, Late: o.Late, Cells: each.Of(o.Cells, ran.ECGI.CGI)}
-		if o.Stop != nil {
-			outcome.Stop = &persistence.SiteStopOutcome{Result: o.Stop.Result}
-		}
-		return outcome
-	})
+	enbs, err := getJSON[api.ENodeBOutcomePage](url + "/enodebs?" + query)
+	outcomes := each.Of(enbs.ENodeBs, func(o api.ENodeBOutcome) persistence.Outcome { return o.Outcome })
 	if err != nil || !r.options.ng {
 		return outcomes, err
 	}
-	all, err := getJSON[persistence.SiteOutcomePage](url + "/sites?" + query)
-	return append(outcomes, slices.DeleteFunc(all.Sites, func(o persistence.SiteOutcome) bool { return o.Kind == ran.ENodeB })...), err
+	all, err := getJSON[persistence.OutcomePage](url + "/sites?" + query)
+	return append(outcomes, slices.DeleteFunc(all.Sites, func(o persistence.Outcome) bool { return o.Kind == ran.ENodeB })...), err
 }
 
 // summarise leaves out whether a site that was present got the warning late, since any delay of 2 s makes it so.
-func (p *pool) summarise(ref cbs.Reference, o persistence.SiteOutcome) outcomeRecord {
+func (p *pool) summarise(ref cbs.Reference, o persistence.Outcome) outcomeRecord {
 	record := outcomeRecord{Result: o.Result, Cells: o.Cells, Stopped: o.Stop != nil && o.Stop.Result == persistence.StopStopped}
 	if o.Result == persistence.ResultAway || o.Result == persistence.ResultSilent {
 		record.Result = resultMissed

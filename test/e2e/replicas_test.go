@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/cbs"
+	"cbgw/internal/api"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/persistence"
@@ -57,10 +58,10 @@ func TestReplicasShareSitesAndIndications(t *testing.T) {
 	if sites := must(getJSON[persistence.SitePage](a.url + "/api/v1/sites")).Sites; len(sites) != len(p.sites) {
 		t.Errorf("the history lists %d sites, want %d", len(sites), len(p.sites))
 	}
-	if enbs, want := must(getJSON[persistence.ENodeBPage](a.url+"/api/v1/enodebs")).ENodeBs, len(p.sites)/len(shared); len(enbs) != want {
+	if enbs, want := must(getJSON[api.ENodeBPage](a.url+"/api/v1/enodebs")).ENodeBs, len(p.sites)/len(shared); len(enbs) != want {
 		t.Errorf("the history lists %d eNodeBs, want %d", len(enbs), want)
 	}
-	links := map[string][]persistence.Link{"the eNodeB": must(getJSON[persistence.ENodeB](a.url + "/api/v1/enodebs/" + shared[0].id.String())).Links}
+	links := map[string][]persistence.Link{"the eNodeB": must(getJSON[api.ENodeB](a.url + "/api/v1/enodebs/" + shared[0].id.String())).Links}
 	for _, s := range shared {
 		links[s.id.String()] = must(getJSON[persistence.Site](a.url + "/api/v1/sites/" + s.id.String())).Links
 	}
@@ -116,7 +117,7 @@ func TestReplicasPassOnRestartsAndHoldThemOnce(t *testing.T) {
 	restarts = restartCells(b.sites...)
 	awaitEqual(t, "the restarts in the history, of eNodeBs and of all sites", [2]int{len(p.replicas), len(p.sites)}, func() ([2]int, error) {
 		lte, err := getJSON[persistence.IncidentPage](a.url + "/api/v1/incidents?kind=restart")
-		all, errAll := getJSON[persistence.SiteIncidentPage](a.url + "/api/v1/site-incidents?kind=restart")
+		all, errAll := getJSON[persistence.IncidentPage](a.url + "/api/v1/site-incidents?kind=restart")
 		return [2]int{len(lte.Incidents), len(all.Incidents)}, errors.Join(err, errAll)
 	})
 	a.dial()

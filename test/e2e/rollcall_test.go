@@ -15,7 +15,6 @@ import (
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/internal/testenv/pgtest"
-	"cbgw/persistence"
 	"cbgw/queue"
 )
 
@@ -67,7 +66,7 @@ func TestTheReleasedBinaryLearnsOfASiteWhoseEventsAreGone(t *testing.T) {
 			startGateway(t, gatewayOptions{env: env, binary: released}).awaitOneSite()
 			historian := startGateway(t, gatewayOptions{env: append(env, "CBGW_DATABASE_URL="+pgtest.URL(t))})
 			historian.await("a new history to have the site", func() bool {
-				page, _ := getJSON[persistence.ENodeBPage](historian.url + api.Prefix + "/enodebs?connected=true")
+				page, _ := getJSON[api.ENodeBPage](historian.url + api.Prefix + "/enodebs?connected=true")
 				return len(page.ENodeBs) == 1
 			})
 		})

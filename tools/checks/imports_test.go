@@ -23,8 +23,9 @@ internal/gateway/x/x.go              cbgw/internal/api                 down-to-a
 internal/gateway/x/x.go              cbgw/internal/emulator/enb        down-to-api
 persistence/x/x.go                   cbgw/internal/gateway/health      down-to-gateway
 queue/x/x.go                         cbgw/persistence                  down-to-history
-queue/x/x.go                         cbgw/internal/history/query       down-to-history
-internal/history/x/x.go              cbgw/persistence                  history-is-under-persistence
+queue/x/x.go                         cbgw/internal/coverage            down-to-history
+persistence/x/x.go                   cbgw/internal/coverage            coverage-is-above-persistence
+persistence/x/x.go                   cbgw/persistence/project          the-writer-is-above-the-tables
 internal/newcomer/x.go               cbgw/queue                        down-to-queue
 translate/x/x.go                     cbgw/internal/ledger              down-to-ledger
 s1ap/x/x.go                          cbgw/translate                    down-to-translate

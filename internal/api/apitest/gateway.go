@@ -26,6 +26,7 @@ import (
 	"cbgw/internal/node/embedded"
 	"cbgw/internal/testenv"
 	"cbgw/persistence"
+	"cbgw/persistence/project"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -74,7 +75,8 @@ func Start(t testing.TB) *Gateway {
 
 	var running sync.WaitGroup
 	t.Cleanup(running.Wait)
-	running.Go(func() { g.report(g.store.Project(t.Context(), g.queue)) })
+	writer := project.New(g.store, project.Options{Logger: quiet})
+	running.Go(func() { g.report(writer.Run(t.Context(), g.queue)) })
 	running.Go(g.heartbeat)
 	testenv.Eventually(t, "the history to come up", func() bool { return g.store.Status().Up })
 	return g

@@ -36,7 +36,7 @@ type Report struct {
 	// It is read once, as the page is written.
 	Unconfirmed iter.Seq[coverage.Target]
 	// Unstopped holds the first of the Warning.Unstopped sites.
-	Unstopped []persistence.SiteOutcome
+	Unstopped []persistence.Outcome
 	Source    Source
 }
 

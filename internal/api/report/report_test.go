@@ -101,7 +101,7 @@ func TestAPeersTextStaysText(t *testing.T) {
 	}
 	r.Concerns, r.Source.Findings = []judge.Concern{{Sentence: hostile}}, []judge.Finding{{Sentence: hostile}}
 	r.Warning.Timeline = []persistence.Moment{{Summary: hostile}}
-	r.Unstopped = []persistence.SiteOutcome{{Name: hostile, Reason: hostile}}
+	r.Unstopped = []persistence.Outcome{{Name: hostile, Reason: hostile}}
 	r.Coverage.MissedAreas = []coverage.Area{{Reasons: []coverage.Miss{{Result: hostile, Reason: hostile}}}}
 	r.Unconfirmed = slices.Values([]coverage.Target{{Name: hostile + "\u202e", SiteName: hostile, Reason: hostile}})
 	r.Source.Node, r.Source.Inventory = hostile, &inventory.State{File: hostile, Problem: hostile}

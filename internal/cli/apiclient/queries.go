@@ -39,7 +39,7 @@ type WarningView struct {
 // An Outcome is a warning's at one site.
 type Outcome struct {
 	asENodeB
-	persistence.SiteOutcome
+	persistence.Outcome
 }
 
 // A SiteList is sites of every kind, under the key that scripts know.
@@ -111,7 +111,7 @@ func (c *Client) Warning(ctx context.Context, prefix string, outcomes Selection)
 }
 
 func (c *Client) outcomes(ctx context.Context, id persistence.ID, s Selection) ([]Outcome, string, error) {
-	return collect(ctx, c, s, func(p persistence.SiteOutcomePage) (outcomes []Outcome, next string) {
+	return collect(ctx, c, s, func(p persistence.OutcomePage) (outcomes []Outcome, next string) {
 		for _, outcome := range p.Sites {
 			outcomes = append(outcomes, Outcome{enodebOf(outcome.Site), outcome})
 		}

@@ -23,7 +23,7 @@ func TestAPeersTextCannotControlTheTerminal(t *testing.T) {
 		Refusal: &persistence.Refusal{Cause: hostile, Reason: hostile},
 	}
 	view := WarningView{
-		Outcomes:    []Outcome{{SiteOutcome: persistence.SiteOutcome{Name: hostile, Reason: hostile}}},
+		Outcomes:    []Outcome{{Outcome: persistence.Outcome{Name: hostile, Reason: hostile}}},
 		MissedAreas: []coverage.Area{{Reasons: []coverage.Miss{{Reason: hostile}}}},
 	}
 	view.Warning, view.Timeline = warning, []persistence.Moment{{Summary: hostile}}
@@ -75,8 +75,8 @@ func TestAnExcerptSaysThatItIsOne(t *testing.T) {
 
 func TestOnlyASiteThatGotTheWarningIsLate(t *testing.T) {
 	rows := outcomeRows([]Outcome{
-		{SiteOutcome: persistence.SiteOutcome{Result: persistence.ResultConfirmed, Late: true}},
-		{SiteOutcome: persistence.SiteOutcome{Result: persistence.ResultWithheld, Late: true}},
+		{Outcome: persistence.Outcome{Result: persistence.ResultConfirmed, Late: true}},
+		{Outcome: persistence.Outcome{Result: persistence.ResultWithheld, Late: true}},
 	})
 	if rows[1][2] != "confirmed, late" || rows[2][2] != "withheld" {
 		t.Errorf("%q", rows)

@@ -150,7 +150,7 @@ func noOutcomes(v WarningView) string {
 	return "None that is known. The coverage is not complete all the same: see above."
 }
 
-func stop(s *persistence.SiteStopOutcome) string {
+func stop(s *persistence.StopOutcome) string {
 	switch {
 	case s == nil:
 		return "-"

@@ -13,7 +13,6 @@ import (
 
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/inventory"
-	"cbgw/internal/history/query"
 	"cbgw/persistence"
 )
 
@@ -72,8 +71,27 @@ type basis struct {
 	until time.Time
 }
 
-func (b basis) holds(version query.Version, cells *inventory.Inventory) bool {
+func (b basis) holds(version persistence.Version, cells *inventory.Inventory) bool {
 	return b.revision >= version.Revision && b.cells == weak.Make(cells) && (b.until.IsZero() || version.Heard.Before(b.until))
+}
+
+// overdueAt returns when the first awaited answer reads as silence, or the zero time if none is awaited.
+func overdueAt(record *persistence.Record) (first time.Time) {
+	await := func(since time.Time) {
+		if overdue := since.Add(persistence.AnswerOverdue); first.IsZero() || overdue.Before(first) {
+			first = overdue
+		}
+	}
+	for i := range record.Outcomes {
+		o := &record.Outcomes[i]
+		if o.Result == persistence.ResultPending {
+			await(o.At)
+		}
+		if o.Stop != nil && o.Stop.Result == persistence.StopPending {
+			await(o.Stop.At)
+		}
+	}
+	return first
 }
 
 type count struct {
@@ -85,11 +103,11 @@ type count struct {
 
 // Measure returns a warning's coverage as it is now. It takes a whole ID.
 func (m *Meter) Measure(ctx context.Context, store *persistence.Store, id persistence.ID) (*coverage.Measurement, error) {
-	versions, err := query.ReaderOf(store).Versions(ctx, []string{string(id)})
+	versions, err := store.Versions(ctx, []persistence.ID{id})
 	if err != nil {
 		return nil, err
 	}
-	if c := m.kept(id, versions[string(id)]); c != nil {
+	if c := m.kept(id, versions[id]); c != nil {
 		return c.Measurement, nil
 	}
 	select {
@@ -98,7 +116,7 @@ func (m *Meter) Measure(ctx context.Context, store *persistence.Store, id persis
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
-	c := m.kept(id, versions[string(id)]) // by whoever had the turn before
+	c := m.kept(id, versions[id]) // by whoever had the turn before
 	if c == nil {
 		if c, err = m.count(ctx, store, id); err != nil {
 			return nil, err
@@ -111,21 +129,21 @@ func (m *Meter) Measure(ctx context.Context, store *persistence.Store, id persis
 func (m *Meter) count(ctx context.Context, store *persistence.Store, id persistence.ID) (*count, error) {
 	m.inventory.AwaitFirst(ctx)
 	cells, _ := m.inventory.Current()
-	record, err := query.ReaderOf(store).Facts(ctx, string(id), m.prefixed)
+	record, err := store.Record(ctx, id, m.prefixed)
 	if err != nil {
 		return nil, err
 	}
 	// Read after the facts, it has every site that they name.
-	network, err := m.networks.current(ctx, query.ReaderOf(store), cells)
+	network, err := m.networks.current(ctx, store, cells)
 	if err != nil {
 		return nil, err
 	}
-	c := &count{id, basis{record.Revision, weak.Make(cells), record.Until}, coverage.Measure(&record.Facts, network), time.Now()}
+	c := &count{id, basis{record.Revision, weak.Make(cells), overdueAt(record)}, coverage.Measure(coverage.FactsOf(record), network), time.Now()}
 	m.summaries.put(id, summary{c.basis, c.Summary()})
 	return c, nil
 }
 
-func (m *Meter) kept(id persistence.ID, version query.Version) *count {
+func (m *Meter) kept(id persistence.ID, version persistence.Version) *count {
 	cells, _ := m.inventory.Current()
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -152,16 +170,16 @@ type networks struct {
 	prefixed bool
 
 	mu      sync.Mutex
-	edition query.Edition
+	edition persistence.Edition
 	sites   []*coverage.Site
 	cells   *inventory.Inventory
 	network *coverage.Network
 }
 
-func (n *networks) current(ctx context.Context, reader *query.Reader, cells *inventory.Inventory) (*coverage.Network, error) {
+func (n *networks) current(ctx context.Context, store *persistence.Store, cells *inventory.Inventory) (*coverage.Network, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	sites, edition, err := reader.Directory(ctx, n.edition)
+	sites, edition, err := store.Directory(ctx, n.edition)
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,6 @@ import (
 
 	"cbgw/internal/api/apitest"
 	"cbgw/internal/coverage/meter"
-	"cbgw/internal/history/query"
 	"cbgw/internal/testenv"
 	"cbgw/persistence"
 )
@@ -96,7 +95,7 @@ func TestTheRatioStandsWhileTheHistoryIsBehind(t *testing.T) {
 
 	release := gateway.HoldHistory()
 	testenv.Eventually(t, "the history to be behind", func() bool {
-		clock, err := query.ReaderOf(store).Clock(t.Context())
+		clock, err := store.Clock(t.Context())
 		return err == nil && clock.Behind()
 	})
 	if got := ratio(); got != 1 {

@@ -9,7 +9,6 @@ import (
 
 	"cbgw/internal/coverage"
 	"cbgw/internal/each"
-	"cbgw/internal/history/query"
 	"cbgw/persistence"
 )
 
@@ -34,7 +33,7 @@ type want struct {
 	id    persistence.ID
 	sites int
 	// version is the latest that was asked about. A count that was under way may have reached it.
-	version query.Version
+	version persistence.Version
 	// alone reports that it was asked about by itself, so that its cells may be asked for next.
 	alone bool
 	done  chan struct{}
@@ -49,19 +48,19 @@ type Glance struct {
 
 // Glances returns each warning's figures. Those that are not counted by the time that patience ends are provisional.
 func (m *Meter) Glances(ctx, patience context.Context, store *persistence.Store, warnings []persistence.Warning) ([]Glance, error) {
-	versions, err := query.ReaderOf(store).Versions(ctx, each.Of(warnings, func(w persistence.Warning) string { return string(w.ID) }))
+	versions, err := store.Versions(ctx, each.Of(warnings, func(w persistence.Warning) persistence.ID { return w.ID }))
 	if err != nil {
 		return nil, err
 	}
 	cells, _ := m.inventory.Current()
 	fresh := func(w *persistence.Warning) (s summary, counted, fresh bool) {
 		s, counted = m.summaries.get(w.ID)
-		return s, counted, counted && s.holds(versions[string(w.ID)], cells)
+		return s, counted, counted && s.holds(versions[w.ID], cells)
 	}
 	var waits []<-chan struct{}
 	for i := range warnings {
 		if _, _, ok := fresh(&warnings[i]); !ok {
-			waits = append(waits, m.summaries.ask(&warnings[i], versions[string(warnings[i].ID)], len(warnings) == 1))
+			waits = append(waits, m.summaries.ask(&warnings[i], versions[warnings[i].ID], len(warnings) == 1))
 		}
 	}
 	for _, done := range waits {
@@ -145,7 +144,7 @@ func (s *summaries) put(id persistence.ID, counted summary) {
 }
 
 // ask returns a channel that is closed once the version has been counted or the count has failed, or at once if too many wait.
-func (s *summaries) ask(w *persistence.Warning, version query.Version, alone bool) <-chan struct{} {
+func (s *summaries) ask(w *persistence.Warning, version persistence.Version, alone bool) <-chan struct{} {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if waiting := s.wanted[w.ID]; waiting != nil {

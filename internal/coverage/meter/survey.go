@@ -10,7 +10,6 @@ import (
 
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/inventory"
-	"cbgw/internal/history/query"
 	"cbgw/internal/wait"
 	"cbgw/persistence"
 	"cbgw/queue"
@@ -24,7 +23,7 @@ const (
 
 // Gauges is what the history said when it was last asked.
 type Gauges struct {
-	query.Alarms
+	persistence.Alarms
 	// Ratio is the lowest coverage among the live warnings for the public whose first answers are in, or 1.
 	Ratio float64
 }
@@ -86,7 +85,7 @@ func (m *Meter) readAlarms(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	if alarms, err := query.ReaderOf(store).Alarms(ctx); err == nil {
+	if alarms, err := store.Alarms(ctx); err == nil {
 		m.survey.update(func() { m.survey.Alarms = alarms })
 	}
 }
@@ -97,7 +96,7 @@ func (m *Meter) readRatio(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	clock, err := query.ReaderOf(store).Clock(ctx)
+	clock, err := store.Clock(ctx)
 	if err != nil || clock.Behind() {
 		return
 	}
@@ -135,11 +134,11 @@ func (m *Meter) census(ctx context.Context, cells *inventory.Inventory) *coverag
 	if err != nil {
 		return nil
 	}
-	connected, err := query.ReaderOf(store).ConnectedSites(ctx)
+	connected, err := store.ConnectedSites(ctx)
 	if err != nil {
 		return nil
 	}
-	network, err := m.networks.current(ctx, query.ReaderOf(store), cells)
+	network, err := m.networks.current(ctx, store, cells)
 	if err != nil {
 		return nil
 	}
