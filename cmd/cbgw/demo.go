@@ -1,13 +1,12 @@
 package main
 
 import (
-	"errors"
 	"log/slog"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"cbgw/internal/cli/demo"
+	"cbgw/internal/cli/lab"
 	"cbgw/internal/cli/pcap"
 )
 
@@ -30,17 +29,10 @@ Ctrl-C.`,
 				Once:    once,
 				Program: programName(),
 			}
-			if capture == "" {
+			return lab.WithCapture(capture, func(w *pcap.Writer) error {
+				opts.Capture = w
 				return demo.Run(cmd.Context(), opts)
-			}
-			file, err := os.Create(capture)
-			if err != nil {
-				return err
-			}
-			if opts.Capture, err = pcap.NewWriter(file); err == nil {
-				err = errors.Join(demo.Run(cmd.Context(), opts), opts.Capture.Err())
-			}
-			return errors.Join(err, file.Close())
+			})
 		},
 	}
 	cmd.Flags().BoolVar(&once, "once", false, "Exit when the warnings have been stopped.")

@@ -13,7 +13,6 @@ import (
 	"cbgw/internal/testenv"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
-	"cbgw/rrc"
 	"cbgw/sbcap"
 )
 
@@ -82,9 +81,9 @@ func startSite(t testing.TB, kind ran.SiteKind, number uint32, tai ran.TAI, gate
 	return s
 }
 
-func (s *site) hear(cell ran.CGI, ch rrc.Channel, pdu []byte) {
-	if err := s.handset.Receive(time.Now(), ch, pdu); err != nil {
-		s.t.Logf("the handset in cell %v: %v", cell, err)
+func (s *site) hear(sent station.Transmission) {
+	if err := s.handset.Receive(time.Now(), sent.Channel, sent.PDU); err != nil {
+		s.t.Logf("the handset in cell %v: %v", sent.Cell, err)
 	}
 }
 

@@ -1,6 +1,5 @@
 // Package demo runs a gateway with a CBC, 4G and 5G sites and handsets in one
 // process, on loopback, and tells what happens when warnings are sent through it.
-// It also runs one such site alone, for a gateway elsewhere.
 package demo
 
 import (
@@ -17,6 +16,7 @@ import (
 	"cbgw/internal/cbc"
 	"cbgw/internal/cli/pcap"
 	"cbgw/internal/config"
+	"cbgw/internal/emulator/network"
 	"cbgw/internal/node"
 	"cbgw/internal/wire/transport"
 	"cbgw/ran"
@@ -36,10 +36,11 @@ type Options struct {
 
 type demo struct {
 	Options
-	printing sync.Mutex
-	gateway  *node.Node
-	sites    []*site
-	cbc      *cbc.Client
+	gateway *node.Node
+	cbc     *cbc.Client
+
+	mu     sync.Mutex // guards Out and events
+	events []network.Event
 }
 
 // Run tells the story, and leaves nothing behind. The end of ctx is no error.
@@ -79,16 +80,13 @@ func (d *demo) run(ctx context.Context, dir string) (err error) {
 	if err := d.gateway.WaitReady(storyCtx); err != nil {
 		return fmt.Errorf("wait for the gateway: %w", err)
 	}
-	for _, plan := range plans {
-		s, err := d.newSite(plan)
-		if err != nil {
-			return err
-		}
-		d.sites = append(d.sites, s)
-		peers.Go(func() { s.runner.Run(ctx) })
-		if err := s.runner.WaitConnected(storyCtx); err != nil {
-			return fmt.Errorf("connect site %s: %w", plan.name, err)
-		}
+	sites, err := d.newNetwork()
+	if err != nil {
+		return err
+	}
+	peers.Go(func() { sites.Run(ctx) })
+	if err := sites.WaitConnected(storyCtx); err != nil {
+		return err
 	}
 	if err := d.tell(storyCtx); err != nil {
 		return err
@@ -134,7 +132,7 @@ func (d *demo) startGateway(ctx context.Context, dir string) error {
 
 // say prints one line of the story, under the name of whoever it is about.
 func (d *demo) say(who, format string, args ...any) {
-	d.printing.Lock()
-	defer d.printing.Unlock()
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	fmt.Fprintln(d.Out, strings.TrimRight(fmt.Sprintf("%-10s %s", who, fmt.Sprintf(format, args...)), " "))
 }

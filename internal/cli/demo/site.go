@@ -1,14 +1,15 @@
 package demo
 
 import (
-	"time"
+	"slices"
 
 	"cbgw/cbs"
+	"cbgw/internal/cli/lab"
+	"cbgw/internal/emulator/network"
 	"cbgw/internal/emulator/station"
 	"cbgw/internal/emulator/ue"
 	"cbgw/optional"
 	"cbgw/ran"
-	"cbgw/rrc"
 )
 
 const cellsPerSite = 3
@@ -49,50 +50,53 @@ func (p plan) sib(kind ue.Kind) string {
 	return map[ue.Kind]string{ue.Primary: "SIB10", ue.Secondary: "SIB11", ue.CMAS: "SIB12"}[kind]
 }
 
-type site struct {
-	plan
-	station *station.Station
-	cells   []station.Cell
-	runner  *station.Runner
-	ue      *ue.Handset
-}
-
-func (d *demo) newSite(p plan) (*site, error) {
+func (p plan) site() (network.Site, error) {
 	tai := ran.TrackingArea{PLMN: plmn, FiveG: p.nr(), TAC: p.tac}
 	cells, err := station.Sectors(p.id, cellsPerSite, []ran.TrackingArea{tai}, nil)
 	if err != nil {
-		return nil, err
+		return network.Site{}, err
 	}
-	s := &site{plan: p, cells: cells}
-	s.ue = ue.New(ue.Config{Position: optional.Of(p.position), ShowTests: true, OnAlert: func(alert ue.Alert) {
-		d.say(p.handset, "%s: %s", p.sib(alert.Kind), shown(alert))
-	}})
-	s.ue.Camp(cells[0].ID, tai)
-
-	s.station = station.New(station.Config{ID: p.id, Name: p.name, Cells: cells, OnAir: func(cell ran.CGI, ch rrc.Channel, pdu []byte) {
-		if cell != cells[0].ID {
-			return
-		}
-		d.record(cell, ch, pdu)
-		if err := s.ue.Receive(time.Now(), ch, pdu); err != nil {
-			d.say(p.handset, "found a fault: %v", err)
-		}
-	}})
-	gateways := d.gateway.S1AP()
-	if p.nr() {
-		gateways = d.gateway.NGAP()
-	}
-	s.runner = station.NewRunner(s.station, station.Options{Gateways: gateways, Logger: d.Logger})
-	return s, nil
+	handset := network.Handset{Position: optional.Of(p.position)}
+	return network.Site{ID: p.id, Name: p.name, Cells: network.WithOneHandset(cells, handset)}, nil
 }
 
-// record captures what a handset hears, but for NR's Short Message, which is no RRC message.
-func (d *demo) record(cell ran.CGI, ch rrc.Channel, pdu []byte) {
-	switch {
-	case d.Capture == nil:
-	case !cell.NR:
-		d.Capture.RRC(ch, pdu)
-	case ch == rrc.BCCH:
-		d.Capture.NRRRC(pdu)
+func (d *demo) newNetwork() (*network.Network, error) {
+	cfg := network.Config{S1AP: d.gateway.S1AP(), NGAP: d.gateway.NGAP(), Logger: d.Logger, OnEvent: d.watch}
+	if d.Capture != nil {
+		cfg.OnAir = lab.RecordAir(d.Capture) // the gateway's tap has S1AP and NGAP
 	}
+	for _, p := range plans {
+		site, err := p.site()
+		if err != nil {
+			return nil, err
+		}
+		cfg.Sites = append(cfg.Sites, site)
+	}
+	return network.New(cfg)
+}
+
+// watch tells what the handsets do, and keeps the events for the story to check.
+func (d *demo) watch(e network.Event) {
+	p := plans[slices.IndexFunc(plans, func(p plan) bool { return p.id == e.Site })]
+	switch e.Kind {
+	case network.Shown:
+		d.say(p.handset, "%s: %s", p.sib(e.Notification), lab.Screen(e))
+	case network.Outside:
+		d.say(p.handset, "%s: heard, but not shown outside the area", p.sib(e.Notification))
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.events = append(d.events, e)
+}
+
+// count returns how many events of a kind a site has had about a warning, with the given text.
+func (d *demo) count(kind network.Kind, site ran.SiteID, ref cbs.Reference, text string) (n int) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, e := range d.events {
+		if e.Kind == kind && e.Site == site && *e.Reference == ref && e.Text == text {
+			n++
+		}
+	}
+	return n
 }

@@ -3,12 +3,11 @@ package demo
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"cbgw/cbs"
 	"cbgw/internal/cbc"
-	"cbgw/internal/emulator/ue"
+	"cbgw/internal/emulator/network"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
 	"cbgw/ran"
@@ -56,9 +55,9 @@ func (d *demo) tell(ctx context.Context) (err error) {
 	if addr.Network() == transport.UDP {
 		over = "SCTP over UDP"
 	}
-	d.say("Gateway", "is up with a CBC and %d sites (%d cells), on %s", len(d.sites), d.cells(), over)
-	for _, s := range d.sites {
-		d.say(s.handset, "is on %s", s.place())
+	d.say("Gateway", "is up with a CBC and %d sites (%d cells), on %s", len(plans), d.cells(), over)
+	for _, p := range plans {
+		d.say(p.handset, "is on %s", p.place())
 	}
 
 	if err := d.write(ctx, earthquake, "an earthquake warning"); err != nil {
@@ -74,7 +73,7 @@ func (d *demo) tell(ctx context.Context) (err error) {
 	return d.stop(ctx, evacuation.Reference, "the waterfront alert")
 }
 
-func (d *demo) cells() int { return len(d.sites) * cellsPerSite }
+func (d *demo) cells() int { return len(plans) * cellsPerSite }
 
 func (d *demo) write(ctx context.Context, w cbc.Warning, what string) error {
 	d.say("", "")
@@ -101,8 +100,8 @@ func (d *demo) write(ctx context.Context, w cbc.Warning, what string) error {
 		return err
 	}
 	// A site transmits before it answers, so the handsets have had their turn.
-	for _, s := range d.sites {
-		if err := d.checkHandset(s, w); err != nil {
+	for _, p := range plans {
+		if err := d.checkHandset(p, w); err != nil {
 			return err
 		}
 	}
@@ -110,23 +109,20 @@ func (d *demo) write(ctx context.Context, w cbc.Warning, what string) error {
 	return nil
 }
 
-// checkHandset tells of a handset that was right to show nothing. Handsets tell
-// for themselves of what they show.
-func (d *demo) checkHandset(s *site, w cbc.Warning) error {
+// checkHandset fails unless a site's handset showed the warning inside its area, or withheld it outside.
+func (d *demo) checkHandset(p plan, w cbc.Warning) error {
 	area, fenced := w.Coordinates.Get()
-	outside := fenced && !area.Contains(s.position)
-	held := slices.Contains(s.ue.Held(), w.Reference)
-	showed := slices.ContainsFunc(s.ue.Alerts(), func(a ue.Alert) bool { return a.Reference == w.Reference && a.Text.Body == w.Text })
+	outside := fenced && !area.Contains(p.position)
+	showed := d.count(network.Shown, p.id, w.Reference, w.Text) > 0
+	withheld := d.count(network.Outside, p.id, w.Reference, w.Text) > 0
 	switch {
-	case showed && !outside:
-	case held && !showed && outside:
-		d.say(s.handset, "%s: heard, but not shown outside the area", s.sib(ue.CMAS))
-	case showed:
-		return fmt.Errorf("%s showed %s outside its area", s.handset, cbc.Name(w.Reference))
+	case showed && outside:
+		return fmt.Errorf("%s showed %s outside its area", p.handset, cbc.Name(w.Reference))
+	case showed, withheld && outside:
+		return nil
 	default:
-		return fmt.Errorf("%s did not get %s", s.handset, cbc.Name(w.Reference))
+		return fmt.Errorf("%s did not get %s", p.handset, cbc.Name(w.Reference))
 	}
-	return nil
 }
 
 func (d *demo) stop(ctx context.Context, ref cbs.Reference, what string) error {
@@ -149,11 +145,9 @@ func (d *demo) stop(ctx context.Context, ref cbs.Reference, what string) error {
 	if err != nil {
 		return err
 	}
-	for _, s := range d.sites {
-		for _, cell := range s.cells {
-			if slices.Contains(s.station.OnAir(time.Now(), cell.ID), ref) {
-				return fmt.Errorf("%s is still on air in cell %v", what, cell.ID)
-			}
+	for _, p := range plans {
+		if d.count(network.OffAir, p.id, ref, "") < cellsPerSite {
+			return fmt.Errorf("%s is still on air at site %s", what, p.name)
 		}
 	}
 	d.say("CBC", "stops %s, and hears that %d cells have ended it", what, cells)

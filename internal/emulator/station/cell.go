@@ -67,9 +67,18 @@ func (c *cell) find(ref cbs.Reference) *warning {
 	return nil
 }
 
-func (c *cell) discard(doomed func(*warning) bool) {
-	c.warnings = slices.DeleteFunc(c.warnings, doomed)
+// end takes the chosen warnings off the air in a cell.
+func (s *Station) end(c *cell, why Ending, chosen func(*warning) bool) {
+	c.warnings = slices.DeleteFunc(c.warnings, func(w *warning) bool {
+		ends := chosen(w)
+		if ends && s.cfg.OnEnd != nil {
+			s.cfg.OnEnd(c.ID, w.ref, why)
+		}
+		return ends
+	})
 }
+
+func everyWarning(*warning) bool { return true }
 
 func (s *Station) cell(id ran.CGI) *cell {
 	for _, c := range s.cells {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
+	"sync"
 	"time"
 
 	"cbgw/internal/wire/transport"
@@ -23,23 +25,13 @@ type refusalError struct {
 func (e refusalError) Error() string { return e.setup + " was refused: " + e.cause }
 
 func (r *Runner) keepConnected(ctx context.Context, gateway transport.Address) {
-	var lastReason string
 	for r.await(ctx, func() bool { return !r.offline }) == nil {
-		err := r.associate(ctx, gateway, func() {
-			lastReason = ""
-			r.opts.Logger.InfoContext(ctx, "connected", "gateway", gateway)
-		})
-		if ctx.Err() != nil {
-			return
-		}
-		if err.Error() != lastReason { // a gateway that stays down is reported once
-			lastReason = err.Error()
-			r.opts.Logger.WarnContext(ctx, "not connected; will retry", "gateway", gateway, "error", err)
-		}
-
 		pause := r.opts.Retry
-		if refusal, ok := errors.AsType[refusalError](err); ok {
-			pause = max(pause, refusal.wait) // 8.7.3.3
+		if err := r.associate(ctx, gateway); err != nil && ctx.Err() == nil {
+			r.opts.OnRetry(gateway, err)
+			if refusal, ok := errors.AsType[refusalError](err); ok {
+				pause = max(pause, refusal.wait) // 8.7.3.3
+			}
 		}
 		select {
 		case <-time.After(pause):
@@ -48,23 +40,32 @@ func (r *Runner) keepConnected(ctx context.Context, gateway transport.Address) {
 	}
 }
 
-// associate runs one association, and returns why it ended.
-func (r *Runner) associate(ctx context.Context, gateway transport.Address, onSetUp func()) error {
+// associate runs one association to its end. It returns an error if the site was not set up.
+func (r *Runner) associate(ctx context.Context, gateway transport.Address) error {
 	dialCtx, cancel := context.WithTimeout(ctx, setupTimeout)
 	conn, err := transport.Dial(dialCtx, gateway, transport.Options{PPID: r.station.protocol.ppid(), Tap: r.opts.Tap})
 	cancel()
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	// Closing unblocks Receive before it sends the SHUTDOWN, and a second Close
+	// does not wait for the first. So there is one Close, and it is waited for:
+	// a process that exited sooner would stay connected in the gateway's eyes.
+	shutDown := sync.OnceFunc(func() { _ = conn.Close() })
+	defer shutDown()
+	defer context.AfterFunc(ctx, shutDown)()
 	defer r.update(func() { delete(r.links, conn) })
 
 	if err := r.setUp(conn); err != nil {
 		return err
 	}
-	onSetUp()
-	return r.serve(ctx, gateway, conn)
+	r.opts.OnConnect(gateway)
+	err = r.serve(ctx, gateway, conn)
+	if errors.Is(err, net.ErrClosed) || ctx.Err() != nil {
+		err = errOffline
+	}
+	r.opts.OnDisconnect(gateway, err)
+	return nil
 }
 
 func (r *Runner) setUp(conn transport.Conn) error {
@@ -92,11 +93,7 @@ func (r *Runner) setUp(conn transport.Conn) error {
 	}
 	switch m, _, fault := r.station.protocol.decode(pdu); {
 	case m.Kind == SetupAccepted:
-		r.update(func() {
-			if _, open := r.links[conn]; open {
-				r.links[conn] = true
-			}
-		})
+		r.update(func() { r.links[conn] = !r.offline })
 		return nil
 	case m.Kind == SetupRefused:
 		return refusalError{setup, m.Cause, m.wait}
@@ -113,9 +110,9 @@ func (r *Runner) serve(ctx context.Context, gateway transport.Address, conn tran
 		if err != nil {
 			return err
 		}
-		var open bool
+		var open, muted bool
 		err = r.await(ctx, func() bool {
-			open = r.links[conn]
+			open, muted = r.links[conn], r.muted
 			return !r.paused || !open
 		})
 		if err != nil {
@@ -123,6 +120,9 @@ func (r *Runner) serve(ctx context.Context, gateway transport.Address, conn tran
 		}
 		if !open {
 			return errOffline
+		}
+		if muted {
+			continue
 		}
 
 		m, reply, err := r.station.Handle(time.Now(), pdu)

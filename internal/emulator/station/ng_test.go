@@ -28,12 +28,12 @@ func TestA5GSite(t *testing.T) {
 			first, second := cells[0].ID, cells[1].ID
 			handset := ue.New(ue.Config{})
 			handset.Camp(first, ta5G)
-			s := New(Config{ID: site, Name: "site", Cells: cells, OnAir: func(cell ran.CGI, ch rrc.Channel, pdu []byte) {
-				if ch == rrc.PCCH {
-					equal(t, "page", string(pdu), wantPage)
+			s := New(Config{ID: site, Name: "site", Cells: cells, OnAir: func(sent Transmission) {
+				if sent.Channel == rrc.PCCH {
+					equal(t, "page", string(sent.PDU), wantPage)
 				}
-				if cell == first {
-					equal(t, "the handset's error", handset.Receive(at(0), ch, pdu), nil)
+				if sent.Cell == first {
+					equal(t, "the handset's error", handset.Receive(at(0), sent.Channel, sent.PDU), nil)
 				}
 			}})
 			exchange := func(seconds float64, sent ngap.Message, kind Kind, want ngap.Message) {

@@ -16,7 +16,7 @@ func (s *Station) writeReplace(now time.Time, req *Message) (completed ran.CellR
 		if c.failed {
 			continue
 		}
-		if c.admit(asked) && s.cfg.OnStart != nil {
+		if s.admit(c, asked) && s.cfg.OnStart != nil {
 			s.cfg.OnStart(c.ID, req.Reference)
 		}
 		if c.find(req.Reference) != nil {
@@ -28,7 +28,7 @@ func (s *Station) writeReplace(now time.Time, req *Message) (completed ran.CellR
 
 // admit applies the rules for replacement and duplicates, and reports whether
 // anything new goes on air.
-func (c *cell) admit(asked warning) bool {
+func (s *Station) admit(c *cell, asked warning) bool {
 	if ongoing := c.find(asked.ref); ongoing != nil {
 		if ongoing.secondary.exists() || !asked.secondary.exists() {
 			return false
@@ -37,7 +37,7 @@ func (c *cell) admit(asked warning) bool {
 		return true
 	}
 	if !asked.concurrent {
-		c.discard(func(w *warning) bool { return !w.concurrent })
+		s.end(c, Replaced, func(w *warning) bool { return !w.concurrent })
 	}
 	if !asked.primary.exists() && !asked.secondary.exists() {
 		return false
@@ -53,10 +53,10 @@ func (s *Station) stop(now time.Time, req *Message) (cancelled ran.CellReport) {
 			if len(c.warnings) > 0 {
 				c.addTo(&cancelled, req.Area, 0)
 			}
-			c.warnings = nil
+			s.end(c, Stopped, everyWarning)
 		} else if ongoing := c.find(req.Reference); ongoing != nil {
 			c.addTo(&cancelled, req.Area, ongoing.broadcasts(now))
-			c.discard(func(w *warning) bool { return w == ongoing })
+			s.end(c, Stopped, func(w *warning) bool { return w == ongoing })
 		}
 	}
 	return cancelled

@@ -25,6 +25,14 @@ type Options struct {
 	// OnMessage is told of each message from a gateway, once it has been
 	// answered. Calls for different gateways may overlap.
 	OnMessage func(from transport.Address, m Message)
+
+	// OnConnect is told when a gateway has accepted the Setup, and OnDisconnect
+	// when that association has ended.
+	OnConnect    func(gateway transport.Address)
+	OnDisconnect func(gateway transport.Address, why error)
+
+	// OnRetry is told of each attempt that did not get as far as OnConnect.
+	OnRetry func(gateway transport.Address, why error)
 }
 
 // A Runner keeps a site connected to a pool of gateways, and on air in real
@@ -35,8 +43,9 @@ type Runner struct {
 	scheduled chan struct{} // a request may have brought the next transmission forward
 
 	mu      sync.Mutex
-	links   map[transport.Conn]bool // true once the Setup has succeeded
+	links   map[transport.Conn]bool // true from the Setup's success until Disconnect
 	paused  bool
+	muted   bool
 	offline bool
 	changed chan struct{} // closed and renewed when any of the above changes
 }
@@ -45,6 +54,15 @@ type Runner struct {
 func NewRunner(s *Station, opts Options) *Runner {
 	opts.Retry = cmp.Or(opts.Retry, time.Second)
 	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
+	if opts.OnConnect == nil {
+		opts.OnConnect = func(transport.Address) {}
+	}
+	if opts.OnDisconnect == nil {
+		opts.OnDisconnect = func(transport.Address, error) {}
+	}
+	if opts.OnRetry == nil {
+		opts.OnRetry = func(transport.Address, error) {}
+	}
 	return &Runner{
 		station:   s,
 		opts:      opts,
@@ -54,7 +72,8 @@ func NewRunner(s *Station, opts Options) *Runner {
 	}
 }
 
-// Run connects, serves and reconnects until ctx ends.
+// Run connects, serves and reconnects until ctx ends. It returns once each
+// association has been shut down.
 func (r *Runner) Run(ctx context.Context) {
 	var wg sync.WaitGroup
 	for _, gateway := range r.opts.Gateways {
@@ -70,7 +89,7 @@ func (r *Runner) transmit(ctx context.Context) {
 	for ctx.Err() == nil {
 		r.station.Advance(time.Now())
 		select {
-		case <-time.After(time.Until(r.station.nextTransmission())):
+		case <-time.After(time.Until(r.station.nextChange())):
 		case <-r.scheduled:
 		case <-ctx.Done():
 		}
@@ -99,12 +118,24 @@ func (r *Runner) WaitConnected(ctx context.Context) error {
 	return r.await(ctx, func() bool { return r.connected() == len(r.opts.Gateways) })
 }
 
+// WaitAnyConnected waits until a gateway has accepted the site.
+func (r *Runner) WaitAnyConnected(ctx context.Context) error {
+	return r.await(ctx, func() bool { return r.connected() > 0 })
+}
+
 // Pause stalls the site: it stays connected and on air, but takes no message
 // until [Runner.Resume].
 func (r *Runner) Pause() { r.update(func() { r.paused = true }) }
 
 // Resume ends a pause.
 func (r *Runner) Resume() { r.update(func() { r.paused = false }) }
+
+// Mute makes the site discard what the gateways send until [Runner.Unmute]. It
+// stays connected, and what is on air stays on air.
+func (r *Runner) Mute() { r.update(func() { r.muted = true }) }
+
+// Unmute makes the site take requests again.
+func (r *Runner) Unmute() { r.update(func() { r.muted = false }) }
 
 // Disconnect aborts every association, and opens none until
 // [Runner.Reconnect]. The cells stay on air.
@@ -113,9 +144,21 @@ func (r *Runner) Disconnect() {
 		r.offline = true
 		for conn := range r.links {
 			conn.Abort()
+			r.links[conn] = false
 		}
-		clear(r.links)
 	})
+}
+
+// PowerOff is [Runner.Disconnect] for a site that also loses its warnings. It
+// waits for the associations to end, since a request that is being carried out
+// would otherwise go on air afterwards.
+func (r *Runner) PowerOff(ctx context.Context) error {
+	r.Disconnect()
+	if err := r.await(ctx, func() bool { return len(r.links) == 0 }); err != nil {
+		return err
+	}
+	r.station.powerOff(time.Now())
+	return nil
 }
 
 // Reconnect lets the runner connect again.
@@ -143,7 +186,7 @@ func (r *Runner) announce(pdu []byte, err error) error {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(r.links) == 0 {
+	if r.offline || len(r.links) == 0 {
 		return ErrNotConnected
 	}
 	var errs []error

@@ -74,8 +74,8 @@ func run(t *testing.T, e *Station, pool ...*mme) *Runner {
 func TestRunnerServesAPool(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var sibs atomic.Int32
-		e := New(Config{ID: id.Site(), Cells: threeCells[:1], OnAir: func(_ ran.CGI, ch rrc.Channel, _ []byte) {
-			if ch == rrc.BCCH {
+		e := New(Config{ID: id.Site(), Cells: threeCells[:1], OnAir: func(sent Transmission) {
+			if sent.Channel == rrc.BCCH {
 				sibs.Add(1)
 			}
 		}})
@@ -162,4 +162,24 @@ func TestRunnerAnswersAFaultyPDU(t *testing.T) {
 	equal(t, "cause", m.read().(*s1ap.ErrorIndication).Cause, optional.Of(s1ap.CauseTransferSyntaxError))
 	m.send(&s1ap.KillRequest{Reference: ref(1)})
 	equal(t, "next answer", m.read().(*s1ap.KillResponse).Reference, ref(1))
+}
+
+// A process exits as soon as Run returns, so by then the SHUTDOWN must have been exchanged.
+func TestRunReturnsOnlyAfterTheShutdown(t *testing.T) {
+	listener := must(transport.Listen(must(transport.ParseAddress("udp://127.0.0.1:0")), transport.Options{PPID: transport.S1AP}))
+	defer listener.Close()
+	m := &mme{t: t, listener: listener}
+	for range 24 {
+		r := NewRunner(New(Config{ID: id.Site(), Cells: threeCells}), Options{Gateways: []transport.Address{listener.Addr()}})
+		ctx, cancel := context.WithCancel(t.Context())
+		var running sync.WaitGroup
+		running.Go(func() { r.Run(ctx) })
+		m.accept(welcome)
+		equal(t, "WaitConnected", r.WaitConnected(t.Context()), nil)
+		cancel()
+		running.Wait()
+		if err := m.conn.Send(must(s1ap.Append(nil, welcome))); err == nil {
+			t.Fatal("Run returned while the gateway still had the association")
+		}
+	}
 }

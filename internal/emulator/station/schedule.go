@@ -43,9 +43,14 @@ func (w *warning) setSecondary(n notification) {
 	}
 }
 
-func (w *warning) finished(now time.Time) bool {
-	return !now.Before(w.primary.end) && !now.Before(w.secondary.end)
+func (w *warning) end() time.Time {
+	if w.primary.end.After(w.secondary.end) {
+		return w.primary.end
+	}
+	return w.secondary.end
 }
+
+func (w *warning) finished(now time.Time) bool { return !now.Before(w.end()) }
 
 // broadcasts gives the Number of Broadcasts (9.2.1.71): that of the text, if
 // the warning has one.
@@ -108,11 +113,11 @@ func (s *Station) advance(now time.Time) {
 				break
 			}
 			for _, p := range n.pdus {
-				s.cfg.OnAir(c.ID, p.channel, p.octets)
+				s.cfg.OnAir(Transmission{Cell: c.ID, Channel: p.channel, PDU: p.octets, Repeat: n.next.After(n.start)})
 			}
 			n.next = n.next.Add(n.period)
 		}
-		c.discard(func(w *warning) bool { return w.finished(now) })
+		s.end(c, Finished, func(w *warning) bool { return w.finished(now) })
 	}
 }
 
@@ -130,14 +135,19 @@ func (c *cell) nextDue() *notification {
 	return first
 }
 
-// nextTransmission tells when Advance will next have something to transmit.
-func (s *Station) nextTransmission() time.Time {
+// nextChange tells when Advance will next have something to transmit or to end.
+func (s *Station) nextChange() time.Time {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	next := never
 	for _, c := range s.cells {
 		if n := c.nextDue(); n != nil && n.next.Before(next) {
 			next = n.next
+		}
+		for _, w := range c.warnings {
+			if w.end().Before(next) {
+				next = w.end()
+			}
 		}
 	}
 	return next

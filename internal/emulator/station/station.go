@@ -41,15 +41,38 @@ type Config struct {
 	// [translate.DefaultSIBits], or [translate.DefaultNRSIBits] for a gNodeB.
 	SIBits int
 
-	// OnAir hears each RRC PDU that a cell transmits, and must not change it. On
-	// an NR cell's PCCH it hears the Short Message.
+	// OnAir hears each RRC PDU that a cell transmits.
 	// Without it nothing is encoded, and passing time costs nothing.
-	OnAir func(cell ran.CGI, ch rrc.Channel, pdu []byte)
+	OnAir func(Transmission)
 
 	// OnStart is told when a cell starts a warning, or adds the secondary
 	// notification to a primary. It is not told of duplicates.
 	OnStart func(cell ran.CGI, ref cbs.Reference)
+
+	// OnEnd is told when a cell no longer broadcasts a warning, and why.
+	OnEnd func(cell ran.CGI, ref cbs.Reference, why Ending)
 }
+
+// A Transmission is one RRC PDU on air, or the Short Message on an NR cell's PCCH.
+type Transmission struct {
+	Cell    ran.CGI
+	Channel rrc.Channel
+	PDU     []byte // shared between cells, so it must not be changed
+	Repeat  bool   // the cell has broadcast this notification before, since it last started it
+}
+
+// Ending is why a warning left the air.
+type Ending string
+
+// The ways in which a warning ends.
+const (
+	Stopped       Ending = "told to stop"
+	Replaced      Ending = "replaced"
+	Finished      Ending = "finished"
+	CellFailed    Ending = "cell failed"
+	CellRestarted Ending = "cell restarted"
+	PowerLost     Ending = "power lost"
+)
 
 // A Station holds what each of its cells is broadcasting. It is safe for
 // concurrent use.
@@ -147,7 +170,8 @@ func (s *Station) Restart(now time.Time, cells ...ran.CGI) ([]byte, error) {
 
 	var restarted ran.Region
 	for c := range s.within(ran.Region{Cells: cells}) {
-		c.warnings, c.failed = nil, false
+		s.end(c, CellRestarted, everyWarning)
+		c.failed = false
 		restarted.Cells = append(restarted.Cells, c.ID)
 		restarted.TAIs = appendNew(restarted.TAIs, c.TAIs...)
 		restarted.EAIs = appendNew(restarted.EAIs, c.EAIs...)
@@ -164,10 +188,22 @@ func (s *Station) Fail(now time.Time, cells ...ran.CGI) ([]byte, error) {
 
 	var failed []ran.CGI
 	for c := range s.within(ran.Region{Cells: cells}) {
-		c.warnings, c.failed = nil, true
+		s.end(c, CellFailed, everyWarning)
+		c.failed = true
 		failed = append(failed, c.ID)
 	}
 	return s.protocol.failure(s.cfg.ID, failed)
+}
+
+// powerOff ends every warning, and leaves every cell to work when the site returns.
+func (s *Station) powerOff(now time.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.advance(now)
+	for _, c := range s.cells {
+		s.end(c, PowerLost, everyWarning)
+		c.failed = false
+	}
 }
 
 func appendNew[T comparable](list []T, values ...T) []T {

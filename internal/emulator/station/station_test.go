@@ -114,9 +114,9 @@ func newSite(t *testing.T) *site {
 				s.started = append(s.started, ref)
 			}
 		},
-		OnAir: func(cell ran.CGI, ch rrc.Channel, pdu []byte) {
-			if cell == a.CGI() {
-				s.air = append(s.air, heard(t, ch, pdu))
+		OnAir: func(sent Transmission) {
+			if sent.Cell == a.CGI() {
+				s.air = append(s.air, heard(t, sent.Channel, sent.PDU))
 			}
 		},
 	})

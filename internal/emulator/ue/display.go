@@ -17,6 +17,7 @@ import (
 const firstOperatorID, lastOperatorID cbs.MessageID = 0xa000, 0xafff
 
 func (h *Handset) onPrimary(now time.Time, sib rrc.SIB10) {
+	alert := Alert{Reference: sib.Reference, Kind: Primary, WarningType: sib.WarningType}
 	switch {
 	case !h.wants(sib.MessageID):
 	case sib.WarningType.Hazard() == cbs.HazardTest && !h.cfg.ShowTests:
@@ -24,8 +25,9 @@ func (h *Handset) onPrimary(now time.Time, sib rrc.SIB10) {
 		h.remember(now, h.identify(sib.Reference, Secondary))
 	case h.isDuplicate(h.identify(sib.Reference, Secondary)):
 		// A primary that follows its secondary is stale (9.1.3.4.4).
+		h.decide(now, Duplicate, alert)
 	default:
-		h.show(now, Alert{Reference: sib.Reference, Kind: Primary, WarningType: sib.WarningType})
+		h.show(now, alert)
 	}
 }
 
@@ -69,9 +71,21 @@ func (h *Handset) reads(language string) bool {
 
 // show alerts the user, unless that has been done.
 func (h *Handset) show(now time.Time, alert Alert) {
-	if id := h.identify(alert.Reference, alert.Kind); !h.isDuplicate(id) {
-		h.remember(now, id)
-		alert.At, alert.Cell = now, h.cell
+	id := h.identify(alert.Reference, alert.Kind)
+	if h.isDuplicate(id) {
+		h.decide(now, Duplicate, alert)
+		return
+	}
+	h.remember(now, id)
+	h.decide(now, Shown, alert)
+}
+
+func (h *Handset) decide(now time.Time, decision Decision, alert Alert) {
+	alert.At, alert.Cell = now, h.cell
+	switch {
+	case h.cfg.OnDecision != nil:
+		h.decided = append(h.decided, decided{decision, alert})
+	case decision == Shown:
 		h.alerts = append(h.alerts, alert)
 	}
 }

@@ -38,6 +38,7 @@ func (h *Handset) geofence(now time.Time, alert Alert, coordinates []byte) (err 
 		var area cbs.Coordinates
 		if area, err = cbs.ParseCoordinates(coordinates); err == nil && !h.mayBeIn(area) {
 			h.held = append(h.held, heldWarning{alert: alert, area: area, until: now.Add(holdTime)})
+			h.decide(now, Outside, alert)
 			return nil
 		}
 	}
@@ -63,6 +64,8 @@ func (h *Handset) onTrigger(now time.Time, content []byte) error {
 	for _, w := range h.held {
 		if due(w) {
 			h.show(now, w.alert)
+		} else if named(w) {
+			h.decide(now, Outside, w.alert)
 		}
 	}
 	h.held = slices.DeleteFunc(h.held, due)

@@ -42,9 +42,25 @@ type Config struct {
 	// Home, if set, is the only network whose operator-specific messages are shown.
 	Home optional.Value[ran.PLMN]
 
-	// OnAlert is called for each alert by the Receive that caused it, with no
-	// lock held.
-	OnAlert func(Alert)
+	// OnDecision is told what the handset did with each warning that it heard
+	// whole, by the Receive that caused it, with no lock held. A handset that has
+	// one keeps no list for [Handset.Alerts], so that it can run for days.
+	OnDecision func(Decision, Alert)
+}
+
+// Decision is what a handset does with a warning that is meant for its user.
+type Decision string
+
+// The decisions.
+const (
+	Shown     Decision = "shown"
+	Outside   Decision = "outside"   // held, since the handset is outside the warning's area
+	Duplicate Decision = "duplicate" // the user has been shown it already
+)
+
+type decided struct {
+	decision Decision
+	alert    Alert
 }
 
 // Kind says how a warning arrived.
@@ -57,7 +73,7 @@ const (
 	CMAS      Kind = "CMAS"           // SIB12, or SIB8
 )
 
-// Alert is a warning that the user was shown.
+// Alert is a warning as the user is shown it, or would be.
 type Alert struct {
 	cbs.Reference
 	Kind        Kind
@@ -77,6 +93,8 @@ type Handset struct {
 	seen   map[identity]time.Time // until when each is a duplicate
 	held   []heldWarning
 	alerts []Alert
+
+	decided []decided // during one Receive
 }
 
 // New returns a handset that has heard nothing yet.
@@ -113,17 +131,15 @@ func (h *Handset) Alerts() []Alert {
 // Receive hears one RRC message in the present cell. An error tells what was
 // wrong with it; the handset has used whatever it could, and goes on listening.
 func (h *Handset) Receive(now time.Time, ch rrc.Channel, pdu []byte) error {
-	alerts, err := h.read(now, ch, slices.Clone(pdu))
-	if h.cfg.OnAlert != nil {
-		for _, alert := range alerts {
-			h.cfg.OnAlert(alert)
-		}
+	decisions, err := h.read(now, ch, slices.Clone(pdu))
+	for _, d := range decisions {
+		h.cfg.OnDecision(d.decision, d.alert)
 	}
 	return err
 }
 
-// read returns the alerts that a message causes.
-func (h *Handset) read(now time.Time, ch rrc.Channel, pdu []byte) ([]Alert, error) {
+// read returns the decisions that OnDecision is to be told of.
+func (h *Handset) read(now time.Time, ch rrc.Channel, pdu []byte) ([]decided, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	si, err := decode(h.cell.NR, ch, pdu)
@@ -134,7 +150,6 @@ func (h *Handset) read(now time.Time, ch rrc.Channel, pdu []byte) ([]Alert, erro
 		return nil, err
 	}
 	h.forget(now)
-	before := len(h.alerts)
 
 	if sib, ok := si.SIB10.Get(); ok {
 		h.onPrimary(now, sib)
@@ -146,5 +161,7 @@ func (h *Handset) read(now time.Time, ch rrc.Channel, pdu []byte) ([]Alert, erro
 	for _, m := range h.radio.receive(now, si) {
 		err = errors.Join(err, h.onMessage(now, m))
 	}
-	return slices.Clone(h.alerts[before:]), err
+	decisions := h.decided
+	h.decided = nil
+	return decisions, err
 }

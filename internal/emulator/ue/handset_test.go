@@ -118,9 +118,8 @@ func cmas(ref cbs.Reference, text string) []rrc.SystemInformation {
 }
 
 func TestAlerts(t *testing.T) {
-	var b *bench
 	var told []ue.Alert
-	b = newBench(t, ue.Config{OnAlert: func(ue.Alert) { told = b.Alerts() }})
+	b := newBench(t, ue.Config{OnDecision: func(_ ue.Decision, alert ue.Alert) { told = append(told, alert) }})
 	both := secondary(earthquake, "Drop")
 	both[2].SIB10 = primary(earthquake, cbs.HazardEarthquake).SIB10
 	b.hear(both...)
@@ -298,7 +297,11 @@ func TestFaultsAreReportedAndSurvived(t *testing.T) {
 
 func TestConcurrentUseShowsAWarningOnce(t *testing.T) {
 	var told atomic.Int32
-	b := newBench(t, ue.Config{OnAlert: func(ue.Alert) { told.Add(1) }})
+	b := newBench(t, ue.Config{OnDecision: func(decision ue.Decision, _ ue.Alert) {
+		if decision == ue.Shown {
+			told.Add(1)
+		}
+	}})
 	var wg sync.WaitGroup
 	for _, si := range slices.Repeat(cmas(flood, "Go"), 8) {
 		wg.Go(func() {
@@ -309,8 +312,8 @@ func TestConcurrentUseShowsAWarningOnce(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	if b.shows("Go"); told.Load() != 1 {
-		t.Errorf("OnAlert was called %d times", told.Load())
+	if told.Load() != 1 {
+		t.Errorf("it was shown %d times", told.Load())
 	}
 }
 
