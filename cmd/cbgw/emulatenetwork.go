@@ -19,7 +19,7 @@ import (
 type networkFlags struct {
 	labFlags
 	cells      string
-	reading    inventory.Options
+	reading    []ran.PLMN
 	s1ap, ngap []transport.Address
 }
 
@@ -52,7 +52,7 @@ func newEmulateNetworkCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.cells, "cells", "", "The `FILE` that lists the cells.")
-	flags.Var(listOf(&f.reading.Networks, ran.ParsePLMN), "plmn", "Run only the cells of this `LIST` of networks (default every network in the file, or 001-01 if it names none).")
+	flags.Var(listOf(&f.reading, ran.ParsePLMN), "plmn", "Run only the cells of this `LIST` of networks (default every network in the file, or 001-01 if it names none).")
 	flags.Var(listOf(&f.s1ap, transport.ParseAddress), "s1ap", "A `LIST` of addresses for the eNodeBs: host:port, or udp://host:port (default "+defaultS1APGateway+", without --ngap).")
 	flags.Var(listOf(&f.ngap, transport.ParseAddress), "ngap", "A `LIST` of addresses for the gNodeBs and ng-eNBs (default "+defaultNGAPGateway+", without --s1ap).")
 	f.register(cmd)

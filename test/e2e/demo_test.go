@@ -51,15 +51,7 @@ func TestDemoOnce(t *testing.T) {
 	}
 	wantNothingLeft(t, temp, demo.cmd.Dir)
 
-	// With no profile of its own, tshark has only its default settings.
-	tshark := exec.Command(testenv.Tool(t, "tshark"), "-r", capture, "-2", "-V")
-	tshark.Env = append(os.Environ(), "WIRESHARK_CONFIG_DIR="+t.TempDir())
-	out, err := tshark.Output()
-	if err != nil {
-		t.Fatalf("tshark: %v", err)
-	}
-	dissected := string(out)
-	for text, least := range map[string]int{
+	wantCaptured(t, capture, map[string]int{
 		"SBc Application Part":                      8,
 		"Write-Replace-Warning-Indication":          2,
 		"Stop-Warning-Indication":                   2,
@@ -79,7 +71,21 @@ func TestDemoOnce(t *testing.T) {
 		"sib-TypeAndInfo item: sib12-v920":          2,
 		"warningAreaCoordinatesSegment-r15":         2,
 		"Leave the waterfront now for high ground.": 8, // from the CBC twice, to each site and on each air
-	} {
+	})
+}
+
+// wantCaptured has Wireshark read a capture, and find no fault and each text at least so many times.
+func wantCaptured(t *testing.T, capture string, texts map[string]int) {
+	t.Helper()
+	// With no profile of its own, tshark has only its default settings.
+	tshark := exec.Command(testenv.Tool(t, "tshark"), "-r", capture, "-2", "-V")
+	tshark.Env = append(os.Environ(), "WIRESHARK_CONFIG_DIR="+t.TempDir())
+	out, err := tshark.Output()
+	if err != nil {
+		t.Fatalf("tshark: %v", err)
+	}
+	dissected := string(out)
+	for text, least := range texts {
 		if n := strings.Count(dissected, text); n < least {
 			t.Errorf("tshark finds %q %d times, want at least %d", text, n, least)
 		}
