@@ -4,11 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
+	"runtime/debug"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/encoding/htmlindex"
 
 	"cbgw/internal/cli/lab"
+	"cbgw/internal/config/columns"
 	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/emulator/network"
 	"cbgw/internal/text/printable"
@@ -16,10 +21,14 @@ import (
 	"cbgw/ran"
 )
 
+// networkGCPercent replaces Go's 100. Nearly all of a large network's memory is
+// associations that never become garbage, and the default would let it double.
+const networkGCPercent = 40
+
 type networkFlags struct {
 	labFlags
 	cells      string
-	reading    []ran.PLMN
+	reading    inventory.Options
 	s1ap, ngap []transport.Address
 }
 
@@ -27,15 +36,15 @@ func newEmulateNetworkCommand() *cobra.Command {
 	var f networkFlags
 	cmd := &cobra.Command{
 		Use:   "network",
-		Short: "Run every site of a cell list, with a handset in each cell",
-		Long: "Run every site of a cell list in one process, with a handset in each cell, and\n" +
-			"print what they do. The list is the one that serve takes.\n\n" + labHelp,
+		Short: "Run every site of an inventory, with a handset in each cell",
+		Long: "Run every site of an inventory in one process, with a handset in each cell, and\n" +
+			"print what they do. The inventory is the one that serve takes.\n\n" + labHelp,
 		Example: `  cbgw emulate network --cells cells.csv
   cbgw emulate network --cells cells.csv --s1ap udp://127.0.0.1:36412 --ngap udp://127.0.0.1:38412 --json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if f.cells == "" {
-				return errors.New("--cells is required: it names the cell list to emulate")
+				return errors.New("--cells is required: it names the inventory to emulate")
 			}
 			log := labLogger(cmd)
 			sites, err := f.readSites(cmd, log)
@@ -46,13 +55,28 @@ func newEmulateNetworkCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(networkGCPercent)
+			}
 			return f.run(cmd, cfg, lab.Text)
 		},
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.cells, "cells", "", "The `FILE` that lists the cells.")
-	flags.Var(listOf(&f.reading, ran.ParsePLMN), "plmn", "Run only the cells of this `LIST` of networks (default every network in the file, or 001-01 if it names none).")
+	flags.StringVar(&f.cells, "cells", "", "The inventory: a `FILE` that lists the cells.")
+	flags.Var(listOf(&f.reading.Networks, ran.ParsePLMN), "plmn", "Run only the cells of this `LIST` of networks (default every network in the file, or 001-01 if it names none).")
+	flags.Func("cells-columns", "Name the inventory's columns, as a `LIST` of FIELD=HEADING or FIELD=NUMBER, as for serve.", func(list string) (err error) {
+		for item := range strings.SplitSeq(list, ",") {
+			if f.reading.Columns, err = columns.Add(f.reading.Columns, strings.TrimSpace(item)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	flags.Func("cells-encoding", "The `NAME` of the inventory's code page, as for serve (default UTF-8).", func(name string) (err error) {
+		f.reading.Encoding, err = htmlindex.Get(name)
+		return err
+	})
 	flags.Var(listOf(&f.s1ap, transport.ParseAddress), "s1ap", "A `LIST` of addresses for the eNodeBs: host:port, or udp://host:port (default "+defaultS1APGateway+", without --ngap).")
 	flags.Var(listOf(&f.ngap, transport.ParseAddress), "ngap", "A `LIST` of addresses for the gNodeBs and ng-eNBs (default "+defaultNGAPGateway+", without --s1ap).")
 	f.register(cmd)
@@ -66,10 +90,10 @@ func (f *networkFlags) readSites(cmd *cobra.Command, log *slog.Logger) ([]networ
 		return nil, err
 	}
 	for _, note := range findings.Notes {
-		log.Warn("a note on the cell list", "note", note)
+		log.Warn("a note on the inventory", "note", note)
 	}
 	if findings.BadRowCount > 0 {
-		log.Warn("the cell list has bad rows", "count", findings.BadRowCount, "first", findings.BadRows)
+		log.Warn("the inventory has bad rows", "count", findings.BadRowCount, "first", findings.BadRows)
 	}
 	return network.SitesOf(cells), nil
 }
@@ -97,7 +121,7 @@ func (f *networkFlags) connect(sites []network.Site, log *slog.Logger) (cfg netw
 	cfg.Sites = slices.DeleteFunc(sites, func(s network.Site) bool { return len(cfg.Gateways(s.ID.Kind)) == 0 })
 	switch {
 	case len(cfg.Sites) == 0:
-		return cfg, fmt.Errorf("every site in the cell list needs %s", missing)
+		return cfg, fmt.Errorf("every site in the inventory needs %s", missing)
 	case len(cfg.Sites) < listed:
 		log.Warn("some sites are left out, since they need "+missing, "sites", listed-len(cfg.Sites))
 	}

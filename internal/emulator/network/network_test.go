@@ -30,7 +30,7 @@ var plmn = must(ran.ParsePLMN("001-01"))
 
 func sitesOf(t *testing.T, list string) []network.Site {
 	t.Helper()
-	cells, _, err := inventory.Read(t.Context(), strings.NewReader(list), []ran.PLMN{plmn})
+	cells, _, err := inventory.Read(t.Context(), strings.NewReader(list), inventory.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
