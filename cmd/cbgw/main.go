@@ -44,6 +44,7 @@ func newRootCommand() *cobra.Command {
 	})
 	root.AddCommand(
 		newServeCommand(),
+		newProxyCommand(),
 		newConfigCommand(),
 		newStatusCommand(),
 		newWarningsCommand(),

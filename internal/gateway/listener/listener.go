@@ -20,6 +20,9 @@ import (
 	"cbgw/internal/wire/transport"
 )
 
+// maxClosing bounds the descriptors that rejected peers can hold by never completing a shutdown.
+const maxClosing = 1024
+
 // Options describe an interface.
 type Options struct {
 	Name      metrics.Interface
@@ -37,6 +40,7 @@ type Listener struct {
 	options  Options
 	bound    []transport.Listener
 	counted  atomic.Int64
+	closing  atomic.Int64 // associations that Reject is ending
 	logLimit *rate.Limiter
 
 	allowed atomic.Pointer[[]netip.Prefix]
@@ -79,7 +83,8 @@ func (l *Listener) Serve(ctx context.Context, handle func(context.Context, *Asso
 					return
 				}
 				if a := (&Association{Conn: conn, listener: l}); l.counted.Add(1) > int64(l.options.Limit) {
-					a.Reject(metrics.TooMany)
+					a.Uncount()
+					running.Go(func() { a.Reject(metrics.TooMany) })
 				} else {
 					running.Go(func() { a.serve(ctx, handle) })
 				}
@@ -128,11 +133,19 @@ func (a *Association) Uncount() {
 	}
 }
 
-// Reject aborts the association, and says why in the log and the metrics.
+// Reject ends the association, and says why in the log and the metrics.
+//
+// A stranger gets an ABORT. A peer that is allowed gets a SHUTDOWN, which may take
+// two seconds, because an ABORT crashes some sites and goes unnoticed by others.
 func (a *Association) Reject(why metrics.Rejection) {
 	a.Uncount()
 	a.listener.reject(a.RemoteAddr(), why)
-	a.Abort()
+	defer a.listener.closing.Add(-1)
+	if a.listener.closing.Add(1) > maxClosing || why == metrics.NotAllowed {
+		a.Abort()
+		return
+	}
+	_ = a.Close() // a close that fails has aborted
 }
 
 // Ended puts the error that ended the association in words, and counts a stall.
