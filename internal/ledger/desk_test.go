@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -61,7 +62,6 @@ func (b *desk) apply(d draft, serial cbs.SerialNumber, edits []edit) *Job {
 	}
 	job := &d.Job
 	job.ID, job.Scope = uuid.New(), NewScope(d.Target, true)
-	job.PDU = append(fmt.Append(nil, d.Action, d.Reference, d.Schedule, d.Kinds, d.Site, d.TAIs, d.Area.TAIs, d.Area.Cells[:min(len(d.Area.Cells), 9)]), make([]byte, 7*len(d.Area.Cells))...)
 	b.jobs = append(b.jobs, job)
 	b.Apply(job, b.now)
 	return job
@@ -80,7 +80,7 @@ func (b *desk) withdraw(job *Job) {
 	b.jobs = append(b.jobs, b.Withdraw(job.Reference, job.ID, b.now.Add(time.Duration(len(b.jobs))), 0))
 }
 
-func (b *desk) owed(site *Site) []Debt { return b.Owed(Question{Site: site, Now: b.now}) }
+func (b *desk) owed(site *Site) []Step { return b.Owed(Question{Site: site, Now: b.now}) }
 
 func in(area ran.Region) edit          { return func(d *draft) { d.Area = area } }
 func via(list []ran.TrackingArea) edit { return func(d *draft) { d.TAIs = list } }
@@ -93,9 +93,14 @@ func after(stop *Job) edit {
 	return func(d *draft) { d.Follows = map[string]time.Time{stop.Node: stop.Order} }
 }
 
-func show(debts []Debt) string {
+// saying gives a write a text. Texts of different lengths differ.
+func saying(text []byte) edit {
+	return func(d *draft) { d.PDU, d.Text = slices.Clone(text), TextDigest(len(text)) }
+}
+
+func show(steps []Step) string {
 	var lines []string
-	for _, d := range debts {
+	for _, d := range steps {
 		line := fmt.Sprintf("%s %d", [...]string{Kill: "kill", Write: "write", Withheld: "withhold"}[d.Kind], d.Reference.SerialNumber)
 		for _, tai := range d.Area.TAIs {
 			line += fmt.Sprintf(" ta%d", tai.TAC)

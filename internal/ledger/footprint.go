@@ -12,8 +12,8 @@ import (
 // Stops and replacements that end it. It takes them in any order, and unlike a
 // Ledger it forgets nothing by age. The zero value is empty.
 type Footprint struct {
-	parts []part
-	cuts  []*Job
+	parts   []part
+	endings []*Job
 }
 
 // part is a write, for the kinds of site at which no one job has ended all of it.
@@ -35,14 +35,14 @@ func (j *Job) Expiry() time.Time {
 
 func (p part) finished(now time.Time) bool { return !p.Expiry().IsZero() && !now.Before(p.Expiry()) }
 
-func (p part) yieldsTo(cut *Job) bool {
-	return p.kinds&cut.Scope.Kinds() != 0 && !p.finished(cut.At) && cut.Ends(p.Job)
+func (p part) yieldsTo(ending *Job) bool {
+	return p.kinds&ending.Scope.Kinds() != 0 && !p.finished(ending.At) && ending.Ends(p.Job)
 }
 
-// less returns the part without the kinds of site at which cut ends all of it.
-func (p part) less(cut *Job) part {
-	if p.yieldsTo(cut) && cut.Scope.Covers(p.Scope) {
-		p.kinds &^= cut.Scope.Kinds()
+// less returns the part without the kinds of site at which a job ends all of it.
+func (p part) less(ending *Job) part {
+	if p.yieldsTo(ending) && ending.Scope.Covers(p.Scope) {
+		p.kinds &^= ending.Scope.Kinds()
 	}
 	return p
 }
@@ -50,8 +50,8 @@ func (p part) less(cut *Job) part {
 // Add takes in one of the warning's writes.
 func (f *Footprint) Add(write *Job) {
 	p := part{write, write.Scope.Kinds()}
-	for _, cut := range f.cuts {
-		p = p.less(cut)
+	for _, ending := range f.endings {
+		p = p.less(ending)
 	}
 	if p.kinds != 0 {
 		f.parts = append(f.parts, p)
@@ -59,12 +59,12 @@ func (f *Footprint) Add(write *Job) {
 }
 
 // Subtract takes in a Stop or a replacement. Writes that had finished by then are dropped too.
-func (f *Footprint) Subtract(cut *Job) {
-	f.cuts = append(f.cuts, cut)
+func (f *Footprint) Subtract(ending *Job) {
+	f.endings = append(f.endings, ending)
 	for i, p := range f.parts {
-		f.parts[i] = p.less(cut)
+		f.parts[i] = p.less(ending)
 	}
-	f.parts = slices.DeleteFunc(f.parts, func(p part) bool { return p.kinds == 0 || p.finished(cut.At) })
+	f.parts = slices.DeleteFunc(f.parts, func(p part) bool { return p.kinds == 0 || p.finished(ending.At) })
 }
 
 // Kinds returns the kinds of site at which something may be left. It is zero once all has ended.
@@ -98,20 +98,20 @@ func (f *Footprint) Expiry() (last time.Time) {
 }
 
 // TouchedBy reports whether a Stop or a replacement would take anything away.
-func (f *Footprint) TouchedBy(cut *Job, sites Sites) bool {
+func (f *Footprint) TouchedBy(ending *Job, sites Sites) bool {
 	return slices.ContainsFunc(f.parts, func(p part) bool {
-		if !p.yieldsTo(cut) {
+		if !p.yieldsTo(ending) {
 			return false
 		}
-		if cut.Scope.Covers(p.Scope) {
+		if ending.Scope.Covers(p.Scope) {
 			return true
 		}
-		for site := range sites(p.Scope, cut.Scope) {
-			if !cut.Scope.Routes(site) {
+		for site := range sites(p.Scope, ending.Scope) {
+			if !ending.Scope.Routes(site) {
 				continue
 			}
 			if area, ok := f.leftAt(p, site); ok {
-				if _, rest := cut.Scope.Subtract(area, site); rest != Untouched {
+				if _, rest := ending.Scope.Subtract(area, site); rest != Untouched {
 					return true
 				}
 			}
@@ -145,6 +145,6 @@ func (f *Footprint) leftAt(p part, site *Site) (ran.Region, bool) {
 	if !sent || !p.kinds.Has(site.ID.Kind) || !p.Scope.Concerns(site) {
 		return ran.Region{}, false
 	}
-	area, rest := leftOf(p.Job, area, f.cuts, site)
+	area, rest := leftOf(p.Job, area, f.endings, site)
 	return area, rest != Nothing
 }

@@ -7,129 +7,170 @@ import (
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/limits"
 )
 
-// Writes can be refused when too many are live. Stops cannot, and what has ended
-// must not keep new warnings out, so the ledger bounds both by forgetting. Only
-// past these bounds can two replicas differ, and then by withholding a warning.
+// A write can be refused when too many are live. A Stop or a reload cannot, and what has
+// ended must not keep new warnings out, so the ledger bounds those by forgetting. Only
+// past these bounds can two replicas differ, and then one of them sends less.
 const (
-	maxPastWarnings   = 4096
-	maxPastOctets     = 64 << 20
-	maxCutOctets      = 128 << 20
-	maxCutsOnShelf    = 2048
-	maxTimelineOctets = 32 << 20
-	cutOctets         = 128 // beside its job
+	// maxPastWarnings is 4,096 for each kind of site.
+	maxPastWarnings = 3 * 4096
+	// maxEndings is for one warning.
+	maxEndings = 2048
+	// endingOctets is what an ending holds in each warning that it ends, beside its job.
+	endingOctets = 128
 
-	// Forgetting walks the whole book, so it is done only at every so many jobs, and at large ones.
-	forgetEvery = 256
-	largePDU    = 16 << 10
+	// forgetEvery is the octets of new jobs after which the ledger forgets, since that walks all of it.
+	forgetEvery = 256 * jobOctets
 
 	// keptAtLeast lets a replica that fell behind still find a job that it missed.
 	keptAtLeast = time.Hour
 )
 
-func (b *book) forget(now time.Time) {
-	// A write from before a cut of this age is past the window, and the cut's Kill is no longer owed.
-	outdated := func(cut *Job) bool { return now.Sub(cut.At) > max(KillsOwed, b.window+keptAtLeast) }
-	for _, t := range []*timeline{&b.stopAlls, &b.replacements} {
-		for len(t.jobs) > 0 && (outdated(t.jobs[0]) || t.octets > maxTimelineOctets) {
-			b.unsureBefore = later(b.unsureBefore, t.jobs[0].Order)
+func (l *Ledger) forget(now time.Time) {
+	l.sinceForgetting = 0
+	// A write from before an ending of this age is past the window, and the ending's Kill is no longer owed.
+	outdated := func(ending *Job) bool { return now.Sub(ending.At) > max(KillsOwed, l.window+keptAtLeast) }
+	for _, t := range []*timeline{&l.stopAlls, &l.replacements} {
+		for len(t.jobs) > 0 && (outdated(t.jobs[0]) || t.octets > limits.RecentEndings/2) {
+			l.forgottenBefore = later(l.forgottenBefore, t.jobs[0].Order)
 			t.dropOldest()
 		}
 	}
-	maps.DeleteFunc(b.warnings, func(_ cbs.Reference, g *warning) bool { return g.expire(now, outdated) })
-	b.forgetPastWarnings(now)
-	b.forgetLargeCuts()
+	maps.DeleteFunc(l.warnings, func(_ key, w *warning) bool { return w.expire(now, outdated) })
+	l.forgetReloads()
+	l.forgetPastWarnings(now)
+	l.forgetLargeEndings()
 }
 
 // expire drops what no longer bears on any answer, and reports whether that was everything.
-func (g *warning) expire(now time.Time, outdated func(*Job) bool) bool {
-	g.aired = slices.DeleteFunc(g.aired, func(s span) bool { return now.Sub(s.until) > knownAfterEnd+KillsOwed })
-	if now.Sub(g.expired) > keptAtLeast {
-		g.expired = now
-		for s := range g.shelves() {
-			g.dropWrites(s, func(w *write) bool { return now.Sub(w.onAirUntil()) > keptAtLeast })
+func (w *warning) expire(now time.Time, outdated func(*Job) bool) bool {
+	w.aired = slices.DeleteFunc(w.aired, func(s span) bool { return now.Sub(s.until) > KnownFor+KillsOwed })
+	if now.Sub(w.expired) > keptAtLeast {
+		w.expired = now
+		for group := range w.groups() {
+			w.dropWrites(group, func(write *keptWrite) bool { return now.Sub(write.onAirUntil()) > keptAtLeast })
 		}
-		g.general.cuts = slices.DeleteFunc(g.general.cuts, func(cut *Job) bool {
-			return outdated(cut) && !slices.ContainsFunc(slices.Collect(g.writes()), func(w *write) bool { return cut.Ends(w.Job) })
+		writes := slices.Collect(w.writes())
+		w.general.endings = slices.DeleteFunc(w.general.endings, func(ending *Job) bool {
+			return outdated(ending) && !slices.ContainsFunc(writes, func(write *keptWrite) bool { return ending.Ends(write.Job) })
 		})
-		g.review()
+		w.review()
 	}
-	if surplus := len(g.general.cuts) - maxCutsOnShelf; surplus > 0 {
-		oldest := setOf(g.general.cuts[:surplus])
-		g.forgetCuts(oldest.has)
+	if surplus := len(w.general.endings) - maxEndings; surplus > 0 {
+		w.forgetEndings(setOf(w.general.endings[:surplus]).has)
 	}
-	return len(g.aired)+len(g.general.cuts) == 0
+	return len(w.aired)+len(w.general.endings) == 0
 }
 
-// forgetPastWarnings drops those untouched for longest, and last those for which a Kill may be needed.
-func (b *book) forgetPastWarnings(now time.Time) {
+// forgetReloads drops the older half of the reloads once their room is full. The writes that they repeat still cover their sites.
+func (l *Ledger) forgetReloads() {
+	octets := 0
+	for _, w := range l.warnings {
+		octets += w.octets[reloadRoom]
+	}
+	if octets <= limits.Reloads {
+		return
+	}
+	var reloads []*Job
+	for _, w := range l.warnings {
+		for write := range w.writes() {
+			if roomOf(write.Job) == reloadRoom {
+				reloads = append(reloads, write.Job)
+			}
+		}
+	}
+	slices.SortFunc(reloads, (*Job).Compare)
+	var newest *Job // that is dropped
+	for ; octets > limits.Reloads/2; reloads = reloads[1:] {
+		newest, octets = reloads[0], octets-reloads[0].octets()
+	}
+	for _, w := range l.warnings {
+		for _, group := range w.bySite {
+			w.dropWrites(group, func(write *keptWrite) bool { return write.Compare(newest) <= 0 })
+		}
+		w.review()
+	}
+}
+
+// forgetPastWarnings bounds the warnings that are no longer live. If they hold too much it drops the largest. If
+// they are too many it drops those that no site can have on air, and then those that were untouched for longest.
+func (l *Ledger) forgetPastWarnings(now time.Time) {
+	size := func(w *warning) int { return w.octets[smallRoom] + w.octets[largeRoom] }
 	var past []*warning
 	var octets int
-	for _, g := range b.warnings {
-		if !now.Before(g.liveUntil) {
-			past, octets = append(past, g), octets+g.octets
+	for _, w := range l.warnings {
+		if !now.Before(w.liveUntil) {
+			past, octets = append(past, w), octets+size(w)
 		}
 	}
-	tooMuch := func() bool { return len(past) > maxPastWarnings || octets > maxPastOctets }
-	if !tooMuch() {
+	if octets <= limits.PastWarnings && len(past) <= maxPastWarnings {
 		return
 	}
-	needed := func(g *warning) time.Time {
-		if len(g.aired) > 0 && !g.aired.covers(now) {
-			return g.touched.Add(-Horizon)
+
+	needed := func(w *warning) time.Time {
+		if len(w.aired) > 0 && !w.aired.covers(now) {
+			return w.touched.Add(-Horizon)
 		}
-		return g.touched
+		return w.touched
 	}
-	slices.SortFunc(past, func(a, b *warning) int {
-		return cmp.Or(needed(a).Compare(needed(b)), compareReferences(a.reference, b.reference))
-	})
-	for ; tooMuch(); past = past[1:] {
-		octets -= past[0].octets
-		for _, cut := range past[0].general.cuts {
-			b.unsureBefore = later(b.unsureBefore, cut.Order)
+	byNeed := func(a, b *warning) int {
+		return cmp.Or(needed(a).Compare(needed(b)), compareReferences(a.reference, b.reference), cmp.Compare(a.kind, b.kind))
+	}
+	if octets > limits.PastWarnings {
+		slices.SortFunc(past, func(a, b *warning) int { return cmp.Or(cmp.Compare(size(b), size(a)), byNeed(a, b)) })
+	} else {
+		slices.SortFunc(past, byNeed)
+	}
+	for ; octets > limits.PastWarnings || len(past) > maxPastWarnings; past = past[1:] {
+		octets -= size(past[0])
+		for _, ending := range past[0].general.endings {
+			l.forgottenBefore = later(l.forgottenBefore, ending.Order)
 		}
-		delete(b.warnings, past[0].reference)
+		delete(l.warnings, past[0].key)
 	}
 }
 
-// forgetLargeCuts drops the cuts of the largest jobs, oldest first. Those that name a site are writes, which have limits of their own.
-func (b *book) forgetLargeCuts() {
+// forgetLargeEndings drops the endings that hold most, oldest first, until the rest fit their room.
+// Those that name a site are reloads, which have a room of their own.
+func (l *Ledger) forgetLargeEndings() {
 	sizes, octets := map[*Job]int{}, 0
-	for _, g := range b.warnings {
-		for _, cut := range g.general.cuts {
-			size := cutOctets
-			if sizes[cut] == 0 {
-				size += cut.octets()
+	for _, w := range l.warnings {
+		for _, ending := range w.general.endings {
+			size := endingOctets
+			if sizes[ending] == 0 {
+				size += ending.octets()
 			}
-			sizes[cut], octets = sizes[cut]+size, octets+size
+			sizes[ending], octets = sizes[ending]+size, octets+size
 		}
 	}
-	if octets <= maxCutOctets {
+	if octets <= limits.PartialStops {
 		return
 	}
-	for _, job := range slices.SortedFunc(maps.Keys(sizes), func(a, b *Job) int { return cmp.Or(cmp.Compare(sizes[b], sizes[a]), a.Compare(b)) }) {
-		if octets > maxCutOctets {
-			octets -= sizes[job]
-			delete(sizes, job)
+	largestFirst := func(a, b *Job) int { return cmp.Or(cmp.Compare(sizes[b], sizes[a]), a.Compare(b)) }
+	dropped := set[*Job]{}
+	for _, ending := range slices.SortedFunc(maps.Keys(sizes), largestFirst) {
+		if octets > limits.PartialStops {
+			dropped[ending], octets = struct{}{}, octets-sizes[ending]
 		}
 	}
-	for _, g := range b.warnings {
-		g.forgetCuts(func(cut *Job) bool { return sizes[cut] == 0 })
+	for _, w := range l.warnings {
+		w.forgetEndings(dropped.has)
 	}
 }
 
-// forgetCuts drops cuts that still matter. Nothing then says what is left of the
+// forgetEndings drops endings that still matter. Nothing then says what is left of the
 // writes before them, so those are never sent again.
-func (g *warning) forgetCuts(chosen func(*Job) bool) {
-	g.general.cuts = slices.DeleteFunc(g.general.cuts, func(cut *Job) bool {
-		if !chosen(cut) {
+func (w *warning) forgetEndings(chosen func(*Job) bool) {
+	w.general.endings = slices.DeleteFunc(w.general.endings, func(ending *Job) bool {
+		if !chosen(ending) {
 			return false
 		}
-		g.unsureBefore = later(g.unsureBefore, cut.Order.Add(ClockSkew))
-		for w := range g.writes() {
-			if w.endedBy == cut {
-				w.endedBy = nil
+		w.forgottenBefore = later(w.forgottenBefore, ending.Order.Add(ClockSkew))
+		for write := range w.writes() {
+			if write.endedBy == ending {
+				write.endedBy = nil
 			}
 		}
 		return true

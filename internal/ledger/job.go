@@ -32,7 +32,10 @@ func (a Action) Writes() bool { return a == Start || a == Replace }
 // Stops reports whether the action is a Stop or a Stop-All.
 func (a Action) Stops() bool { return a == Stop || a == StopAll }
 
-// Job is an accepted request. It is not changed once a ledger has it.
+// TextDigest tells texts apart, within one process. It is zero for a request that has none.
+type TextDigest uint64
+
+// Job is an accepted request. It is not changed once [Ledger.Apply] has returned.
 type Job struct {
 	ID        uuid.UUID
 	Action    Action
@@ -41,13 +44,18 @@ type Job struct {
 	Schedule  Schedule
 	At        time.Time // of receipt, from which its age counts
 	Place
-	// PDU is the request as it came. The ledger only compares and weighs it.
-	PDU []byte
+	// PDU is what the ledger's user needs to send a write again. The ledger only compares, shares and weighs it.
+	PDU  []byte
+	Text TextDigest
+	// Copy marks a write that the gateway made for NR from one for LTE, and ByOperator a Stop that no CBC sent.
+	Copy, ByOperator bool
+
+	sharesPDU, sharesArea bool // with another write, which accounts for their memory
 
 	// The ledger carries these for its users, and reads none.
 	Sequence    uint64 // in the stream, or zero if it came another way
 	Arrival     uint64 // counts the jobs as they reached this replica
-	Prompt      bool   // it was fresh when it did
+	Prompt      bool   // it was within Freshness when it did
 	Indicate    bool
 	TraceParent string
 }
@@ -106,9 +114,6 @@ func (j *Job) onAirUntil() time.Time { return j.At.Add(j.Schedule.onAirFor()) }
 func (j *Job) liveUntil(window time.Duration) time.Time {
 	return j.At.Add(min(j.Schedule.liveFor(), window))
 }
-
-// octets estimates the memory that the job holds, decoded and indexed.
-func (j *Job) octets() int { return 1024 + 6*len(j.PDU) }
 
 func later(a, b time.Time) time.Time {
 	if a.After(b) {

@@ -25,6 +25,9 @@ func (r *Restart) With(other Restart) *Restart {
 	return both
 }
 
+// Size returns how many cells and areas the restart lists.
+func (r *Restart) Size() int { return len(r.Cells) + len(r.TAIs) + len(r.EAIs) }
+
 func union[T comparable](a, b []T) []T {
 	added, _ := without(b, setOf(a).has)
 	return slices.Concat(a, added)
@@ -63,48 +66,48 @@ func (r *Restart) narrow(area ran.Region) (ran.Region, Rest) {
 }
 
 // lacking returns where a site that has had a write may yet be without it. area and rest are what is left of the write there.
-func (a *account) lacking(write *Job, area ran.Region, rest Rest, cuts []*Job) (ran.Region, Rest) {
-	gained, gain := a.gained(write, area, cuts)
+func (c *catchUp) lacking(write *Job, area ran.Region, rest Rest, endings []*Job) (ran.Region, Rest) {
+	gained, gain := c.gained(write, area, endings)
 	switch {
-	case gain != Nothing && a.Restarted != nil:
+	case gain != Nothing && c.Restarted != nil:
 		return area, rest
 	case gain != Nothing:
 		return gained, max(rest, gain)
-	case a.Restarted == nil:
+	case c.Restarted == nil:
 		return ran.Region{}, Nothing
 	}
-	narrowed, narrowing := a.Restarted.narrow(area)
+	narrowed, narrowing := c.Restarted.narrow(area)
 	if narrowing == Nothing || rest != Inexact {
 		return narrowed, max(rest, narrowing)
 	}
 	// With the cells named, a Stop by cells can be subtracted after all.
-	narrowed, rest = leftOf(write, narrowed, cuts, a.Site)
+	narrowed, rest = leftOf(write, narrowed, endings, c.Site)
 	return narrowed, max(rest, narrowing)
 }
 
 // gained returns the part of a write's area that came to the site with its new description.
-func (a *account) gained(write *Job, area ran.Region, cuts []*Job) (ran.Region, Rest) {
-	if a.Was == nil {
+func (c *catchUp) gained(write *Job, area ran.Region, endings []*Job) (ran.Region, Rest) {
+	if c.Was == nil {
 		return ran.Region{}, Nothing
 	}
-	before, had := areaAt(write, a.Was)
+	before, had := areaAt(write, c.Was)
 	if had {
 		var rest Rest
-		before, rest = leftOf(write, before, cuts, a.Was)
+		before, rest = leftOf(write, before, endings, c.Was)
 		had = rest != Nothing
 	}
 	switch {
 	case !had:
 		return area, Untouched
-	case len(area.Cells) > 0 && a.Site.Concentrator && !a.Was.Concentrator:
+	case len(area.Cells) > 0 && c.Site.Concentrator && !c.Was.Concentrator:
 		cells, rest := without(area.Cells, setOf(before.Cells).has)
 		return ran.Region{Cells: cells}, rest
 	case len(area.TAIs) == 0 || len(before.TAIs) == 0:
 		return ran.Region{}, Nothing
-	case slices.ContainsFunc(a.Was.TAIs, func(tai ran.TrackingArea) bool { return !a.Site.serves(tai) && !slices.Contains(before.TAIs, tai) }):
+	case slices.ContainsFunc(c.Was.TAIs, func(tai ran.TrackingArea) bool { return !c.Site.serves(tai) && !slices.Contains(before.TAIs, tai) }):
 		return area, Untouched // the cells of a tracking area that is gone may have joined the warning's
 	}
-	if tais := only(area.TAIs, func(tai ran.TrackingArea) bool { return a.Site.serves(tai) && !a.Was.serves(tai) }); len(tais) > 0 {
+	if tais := only(area.TAIs, func(tai ran.TrackingArea) bool { return c.Site.serves(tai) && !c.Was.serves(tai) }); len(tais) > 0 {
 		return ran.Region{TAIs: tais}, Reduced
 	}
 	return ran.Region{}, Nothing

@@ -90,16 +90,16 @@ func TestStateStaysBounded(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := newDesk()
-			for n := range maxPastWarnings + 200 {
+			for n := range maxPastWarnings + 600 {
 				step(b, n)
 				b.pass(time.Second)
 			}
-			if kept := len(b.books[ran.ENodeB].warnings); kept > maxPastWarnings+forgetEvery {
+			if kept := len(b.warnings); kept > maxPastWarnings+256 {
 				t.Errorf("%d warnings are kept", kept)
 			}
-			for _, g := range b.books[ran.ENodeB].warnings {
-				if l := g.general; len(l.writes)+len(l.cuts) > 2*keptRepeats {
-					t.Fatalf("a warning keeps %d writes and %d cuts", len(l.writes), len(l.cuts))
+			for _, g := range b.warnings {
+				if l := g.general; len(l.writes)+len(l.endings) > 2*keptRepeats {
+					t.Fatalf("a warning keeps %d writes and %d endings", len(l.writes), len(l.endings))
 				}
 			}
 		})
@@ -108,7 +108,7 @@ func TestStateStaysBounded(t *testing.T) {
 
 // Stops are never refused, so the ledger must shed them, and then may not send what they ended.
 func TestAFloodOfPartialStopsIsShed(t *testing.T) {
-	for name, flood := range map[string]struct{ stops, cells int }{"many": {maxCutsOnShelf + forgetEvery, 1}, "large": {60, 65535}} {
+	for name, flood := range map[string]struct{ stops, cells int }{"many": {maxEndings + 256, 1}, "large": {60, 65535}} {
 		t.Run(name, func(t *testing.T) {
 			b := newDesk()
 			b.write(1)
@@ -119,10 +119,10 @@ func TestAFloodOfPartialStopsIsShed(t *testing.T) {
 				}
 				b.stop(0, all, in(area))
 			}
-			g := b.books[ran.ENodeB].warnings[cbs.Reference{MessageID: 4370, SerialNumber: 1}]
-			debts := b.owed(&Site{ID: enb1, TAIs: tais(1)})
-			if len(g.general.cuts) >= flood.stops || debts[len(debts)-1].Kind != Withheld {
-				t.Errorf("%d cuts are kept, and the warning is %s", len(g.general.cuts), show(debts[len(debts)-1:]))
+			g := b.warnings[key{ran.ENodeB, cbs.Reference{MessageID: 4370, SerialNumber: 1}}]
+			steps := b.owed(&Site{ID: enb1, TAIs: tais(1)})
+			if len(g.general.endings) >= flood.stops || steps[len(steps)-1].Kind != Withheld {
+				t.Errorf("%d endings are kept, and the warning is %s", len(g.general.endings), show(steps[len(steps)-1:]))
 			}
 		})
 	}
@@ -131,11 +131,11 @@ func TestAFloodOfPartialStopsIsShed(t *testing.T) {
 // BenchmarkReloadStorm folds a reload for each of 10,000 eNodeBs, of a warning and then of its replacement.
 func BenchmarkReloadStorm(b *testing.B) {
 	for b.Loop() {
-		book := newDesk()
+		desk := newDesk()
 		for serial := range cbs.SerialNumber(2) {
-			book.write(serial, replacing, via(tais(1)))
+			desk.write(serial, replacing, via(tais(1)))
 			for number := range uint32(10_000) {
-				book.write(serial, replacing, onlyFor(enb(number)))
+				desk.write(serial, replacing, onlyFor(enb(number)))
 			}
 		}
 	}
@@ -149,7 +149,7 @@ func TestLoadCountsLiveWarnings(t *testing.T) {
 	b.write(3)
 	b.stop(3)
 	for after, want := range map[time.Duration]int{0: 2, time.Minute: 1, time.Hour: 0} {
-		if got := b.Load(b.now.Add(after)); len(got.Warnings) != want || (got.Octets > 0) != (want > 0) {
+		if got := b.Load(b.now.Add(after)); len(got.Warnings) != want || (got.Small > 0) != (want > 0) {
 			t.Errorf("after %v the load is %+v, want %d warnings", after, got, want)
 		}
 	}

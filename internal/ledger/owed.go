@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
 	"time"
@@ -15,28 +14,28 @@ import (
 type Question struct {
 	Site *Site
 	Now  time.Time
-	// Connected, if set, is since when it has been. A job received since is
-	// owed for a minute at least, even if the window is shorter.
+	// Connected, if set, is when the site set up. A job received since is
+	// owed for a minute at least, even if the catch-up window is shorter.
 	Connected time.Time
 
-	// Has reports whether the site has been given all that a job asks of it.
+	// Has reports whether the site has been sent all that a job asks of it.
 	Has func(*Job) bool
-	// Killed reports whether it has had a job's Kill of a warning.
+	// Killed reports whether the site has had a job's Kill of a warning.
 	Killed func(*Job, cbs.Reference) bool
-	// Was is the site as it was described when it was given those jobs, if that has changed.
+	// Was is the site as it was described when it was sent the jobs that it Has, if that has changed.
 	Was *Site
 	// Restarted is the cells that have lost their warnings since.
 	Restarted *Restart
-	// NoReplay forbids sending a write that it Has, even to make room for a Kill.
-	NoReplay bool
+	// MayWrite, if set, chooses the writes that may be sent. Kills spare the others, as if the site had them.
+	MayWrite func(*Job) bool
 }
 
-// DebtKind says what a site is owed.
-type DebtKind uint8
+// StepKind says what a site is owed.
+type StepKind uint8
 
-// The kinds of Debt.
+// The kinds of Step.
 const (
-	Kill DebtKind = iota
+	Kill StepKind = iota
 	Write
 	// Withheld is a live warning that is not sent, as part of it was stopped and the rest cannot be put exactly.
 	Withheld
@@ -44,14 +43,14 @@ const (
 	Doubted
 )
 
-// Debt is one request that a site is owed.
-type Debt struct {
-	Kind      DebtKind
+// Step is one request of a site's catch-up.
+type Step struct {
+	Kind      StepKind
 	Job       *Job // the write, or the job that ended the warning
 	Reference cbs.Reference
 	Area      ran.Region
 	Tailored  bool // the area is particular to this site, not the job's
-	place     *Job // among the other debts
+	place     *Job // by which the steps are sorted
 
 	// Of a Write:
 	Broadcasts  uint16 // that remain
@@ -59,184 +58,213 @@ type Debt struct {
 	whole       bool   // it is sent with nothing taken from its area
 
 	// Of a Kill:
-	Widened   bool // beyond its job's area, as the site has changed tracking areas
 	Rewritten bool // the warning has been written there since
+	widened   bool // beyond its job's area, as the site has changed tracking areas
 }
 
-// Owed answers a question: Kills first, then live warnings in their original order.
-func (l *Ledger) Owed(q Question) []Debt {
-	b := l.books[q.Site.ID.Kind]
-	if b == nil {
-		return nil
-	}
-	a := account{Question: q, window: l.window, lostBefore: l.lostBefore}
-	for _, g := range b.warnings {
-		if q.Now.Before(g.owedUntil) {
-			a.add(g)
+// Owed answers a question. The live warnings come first, in their original order and each
+// behind its own Kills. The other Kills, of which there may be thousands, come last.
+func (l *Ledger) Owed(q Question) []Step {
+	c := catchUp{Question: q, window: l.window, lostBefore: l.lostBefore}
+	for _, w := range l.warnings {
+		if w.kind == q.Site.ID.Kind && q.Now.Before(w.owedUntil) {
+			c.add(w)
 		}
 	}
-	debts := slices.DeleteFunc(a.kills, a.replacedAnyway)
-	for _, part := range [][]Debt{debts, a.writes} {
-		slices.SortFunc(part, func(a, b Debt) int {
-			return cmp.Or(a.place.Compare(b.place), compareReferences(a.Reference, b.Reference))
-		})
+	kills := slices.DeleteFunc(c.kills, c.replacedAnyway)
+	inOrder := func(a, b Step) int {
+		return cmp.Or(a.place.Compare(b.place), compareReferences(a.Reference, b.Reference))
 	}
-	return append(debts, a.writes...)
+	slices.SortFunc(kills, inOrder)
+	slices.SortFunc(c.writes, inOrder)
+
+	killsOf := map[cbs.Reference][]Step{}
+	for _, write := range c.writes {
+		killsOf[write.Reference] = nil
+	}
+	var otherKills, steps []Step
+	for _, kill := range kills {
+		if own, live := killsOf[kill.Reference]; live {
+			killsOf[kill.Reference] = append(own, kill)
+		} else {
+			otherKills = append(otherKills, kill)
+		}
+	}
+	for _, write := range c.writes {
+		steps = append(append(steps, killsOf[write.Reference]...), write)
+		delete(killsOf, write.Reference)
+	}
+	return append(steps, otherKills...)
 }
 
-// account works out one site's debts.
-type account struct {
+// catchUp works out one site's steps.
+type catchUp struct {
 	Question
 	window     time.Duration
 	lostBefore time.Time
 
-	kills, writes []Debt
+	kills, writes []Step
 }
 
-// holding is a write that the site may rightly have on air.
-type holding struct {
-	*write
-	live   bool // it could be sent
-	resent bool // all of it is about to be
+// wantedWrite is a write that the site may rightly have on air, and that a Kill must therefore spare or be followed by.
+type wantedWrite struct {
+	*keptWrite
+	sendable bool // all that is left of it could be sent
+	sent     bool // and is about to be
 }
 
-func (a *account) has(job *Job) bool { return a.Has != nil && a.Has(job) }
+func (c *catchUp) has(job *Job) bool { return c.Has != nil && c.Has(job) }
 
-func (a *account) missed(job *Job) bool { return !a.Connected.IsZero() && !job.At.Before(a.Connected) }
+func (c *catchUp) cameWhileConnected(job *Job) bool {
+	return !c.Connected.IsZero() && !job.At.Before(c.Connected)
+}
 
-// add spares what the site has. Where a Kill cannot, the warning is killed and sent again.
-func (a *account) add(g *warning) {
-	kills, writes := len(a.kills), len(a.writes)
-	if blocked := a.addWarning(g, a.has); blocked && !a.NoReplay {
-		a.kills, a.writes = a.kills[:kills], a.writes[:writes]
-		a.addWarning(g, func(*Job) bool { return false })
+// add adds one warning's steps. Kills spare the writes that the site has. Where
+// the area forms do not allow that, the warning is killed and sent again.
+func (c *catchUp) add(w *warning) {
+	kills, writes := len(c.kills), len(c.writes)
+	if blocked := c.addWarning(w, c.has); blocked {
+		c.kills, c.writes = c.kills[:kills], c.writes[:writes]
+		c.addWarning(w, func(*Job) bool { return false })
 	}
 }
 
-func (a *account) addWarning(g *warning, has func(*Job) bool) (blocked bool) {
-	s := g.at(a.Site)
-	var holdings []holding
-	repeated := only(s.writes, func(w *write) bool { return w.repeated && w.endedBy == nil && a.Now.Before(w.liveUntil(Remembered)) })
-	for _, w := range s.writes {
+// addWarning reports whether it left a Kill out to spare a write that could be sent again instead.
+func (c *catchUp) addWarning(w *warning, has func(*Job) bool) (blocked bool) {
+	jobs := w.at(c.Site)
+	var wanted []wantedWrite
+	repeated := only(jobs.writes, func(write *keptWrite) bool { return write.repeated && write.isLive(c.Now) })
+	for _, write := range jobs.writes {
 		// A cell keeps the first write of a warning that it gets, so a repeat takes the place of what it repeats.
-		place := w
-		if i := slices.IndexFunc(repeated, func(first *write) bool { return bytes.Equal(first.PDU, w.PDU) }); i >= 0 {
+		place := write
+		if i := slices.IndexFunc(repeated, write.equals); i >= 0 {
 			place = repeated[i]
 		}
-		if h, ok := a.addWrite(g, w, place.Job, s.cuts, has(w.Job)); ok {
-			holdings = append(holdings, h)
+		if want, ok := c.addWrite(w, write, place.Job, jobs.endings, has(write.Job)); ok {
+			wanted = append(wanted, want)
 		}
 	}
-	for _, cut := range s.cuts {
-		due := a.Now.Before(g.aired.killOwedUntil(cut)) || a.missed(cut) && a.Now.Sub(cut.At) < keptAtLeast
-		settled := a.has(cut) && a.Was == nil && !a.unnamed(cut, s.writes) || a.Killed != nil && a.Killed(cut, g.reference)
-		if due && !settled && needs(slices.Values(s.writes), cut) && !a.addKill(g, cut, s.writes, holdings) {
+	for _, ending := range jobs.endings {
+		if c.needsKill(w, ending, jobs.writes) && !c.addKill(w, ending, jobs.writes, wanted) {
 			blocked = true
 		}
 	}
-	return blocked && slices.ContainsFunc(holdings, func(h holding) bool { return h.live && !h.resent })
+	return blocked && slices.ContainsFunc(wanted, func(want wantedWrite) bool { return want.sendable && !want.sent })
 }
 
-// unnamed reports whether a Stop-All or a replacement ends a write that came after it, which its single Kills could not name.
-func (a *account) unnamed(cut *Job, writes []*write) bool {
-	return cut.Action != Stop && slices.ContainsFunc(writes, func(w *write) bool { return w.yieldsTo(cut) && !a.has(w.Job) })
-}
-
-func (a *account) addWrite(g *warning, w *write, place *Job, cuts []*Job, has bool) (holding, bool) {
-	whole, routed := areaAt(w.Job, a.Site)
-	if !routed || w.repeated || w.endedBy != nil || !a.Now.Before(w.onAirUntil()) {
-		return holding{}, false
+// needsKill reports whether the site may lack an ending's Kill of a warning that could still be on air.
+func (c *catchUp) needsKill(w *warning, ending *Job, writes []*keptWrite) bool {
+	due := c.Now.Before(w.aired.killOwedUntil(ending)) || c.cameWhileConnected(ending) && c.Now.Sub(ending.At) < keptAtLeast
+	if !due || c.Killed != nil && c.Killed(ending, w.reference) || !matters(ending, slices.Values(writes)) {
+		return false
 	}
-	area, rest := leftOf(w.Job, whole, cuts, a.Site)
+	// A catch-up sends a Stop-All or a replacement as single Kills, which cannot have named a write that the ledger got later.
+	unnamed := func(write *keptWrite) bool {
+		return ending.Action != Stop && write.yieldsTo(ending) && !c.has(write.Job)
+	}
+	return !c.has(ending) || c.Was != nil || slices.ContainsFunc(writes, unnamed)
+}
+
+// addWrite adds what the site lacks of a write. It returns false if none of the write is wanted there.
+func (c *catchUp) addWrite(w *warning, write *keptWrite, place *Job, endings []*Job, has bool) (wantedWrite, bool) {
+	whole, routed := areaAt(write.Job, c.Site)
+	if !routed || write.repeated || write.endedBy != nil || !c.Now.Before(write.onAirUntil()) {
+		return wantedWrite{}, false
+	}
+	area, rest := leftOf(write.Job, whole, endings, c.Site)
 	if rest == Nothing {
-		return holding{}, false
+		return wantedWrite{}, false
 	}
-	window := a.window
-	if a.missed(w.Job) && !has {
+	window := c.window
+	if c.cameWhileConnected(write.Job) && !has {
 		window = max(window, Brief)
 	}
-	if !a.Now.Before(w.liveUntil(window)) {
-		return holding{write: w}, true
+	if !c.Now.Before(write.liveUntil(window)) || c.MayWrite != nil && !c.MayWrite(write.Job) {
+		return wantedWrite{keptWrite: write}, true
 	}
 
-	unsure, doubted := w.unsure || w.Order.Before(g.unsureBefore), !w.Order.After(a.lostBefore)
-	h := holding{write: w, live: rest != Inexact && !unsure && !doubted}
+	unsure, doubted := write.unsure || write.Order.Before(w.forgottenBefore), !write.Order.After(c.lostBefore)
+	want := wantedWrite{keptWrite: write, sendable: rest != Inexact && !unsure && !doubted}
 	if has {
-		if area, rest = a.lacking(w.Job, area, rest, cuts); rest == Nothing {
-			return h, true
+		if area, rest = c.lacking(write.Job, area, rest, endings); rest == Nothing {
+			return want, true
 		}
 	}
-	debt := Debt{Kind: Write, Job: w.Job, place: place, Reference: g.reference, Area: area, Tailored: rest != Untouched || w.Scope.Tailored(a.Site)}
-	debt.Broadcasts, debt.PrimaryOnly = w.Schedule.remaining(a.Now.Sub(w.At))
+	step := Step{
+		Kind: Write, Job: write.Job, place: place, Reference: w.reference,
+		Area: area, Tailored: rest != Untouched || write.Scope.Tailored(c.Site),
+	}
+	step.Broadcasts, step.PrimaryOnly = write.Schedule.remaining(c.Now.Sub(write.At))
 	switch {
 	case doubted:
-		debt.Kind = Doubted
+		step.Kind = Doubted
 	case rest == Inexact || unsure:
-		debt.Kind = Withheld
+		step.Kind = Withheld
 	default:
-		debt.whole = rest == Untouched
+		step.whole = rest == Untouched
 	}
-	a.writes = append(a.writes, debt)
-	h.resent = h.live && !has
-	return h, true
+	c.writes = append(c.writes, step)
+	want.sent = want.sendable && !has
+	return want, true
 }
 
-// addKill adds a cut's Kill, less what the site rightly holds and is not about
-// to be sent again. It returns false if that cannot be put exactly.
-func (a *account) addKill(g *warning, cut *Job, writes []*write, holdings []holding) (exact bool) {
-	// A site that changed its tracking areas may hold the warning in cells that
-	// the cut's TAIs no longer name, so it is told to stop it everywhere else.
-	meant, seen := g.aired.meantBy(cut.At)
-	site, moved := a.Site, seen && a.Site.Moved.After(meant.from) && cut.Scope.namesTAIs()
+// addKill adds an ending's Kill, less the writes that the site may rightly have and is
+// not about to be sent again. It returns false if that cannot be put exactly.
+func (c *catchUp) addKill(w *warning, ending *Job, writes []*keptWrite, wanted []wantedWrite) (exact bool) {
+	// A site that changed its tracking areas may have the warning in cells that
+	// the ending's TAIs no longer name, so it is told to stop it everywhere else.
+	meant, seen := w.aired.meantBy(ending.At)
+	site, moved := c.Site, seen && c.Site.Moved.After(meant.from) && ending.Scope.NamesTAIs()
 	if moved {
 		site = site.withFormer()
 	}
-	area, routed := areaAt(cut, site)
-	if !routed || cut.Action == Replace && !slices.ContainsFunc(writes, func(w *write) bool {
-		return w.yieldsTo(cut) && w.Scope.Routes(a.Site.withFormer())
-	}) {
+	replacedHere := func(write *keptWrite) bool { return write.yieldsTo(ending) && write.Scope.Routes(c.Site.withFormer()) }
+	area, routed := areaAt(ending, site)
+	if !routed || ending.Action == Replace && !slices.ContainsFunc(writes, replacedHere) {
 		return true
 	}
 
-	debt := Debt{Kind: Kill, Job: cut, place: cut, Reference: g.reference}
-	debt.Rewritten = slices.ContainsFunc(writes, func(w *write) bool { return !cut.Ends(w.Job) && w.Scope.Concerns(a.Site) })
-	kept := only(holdings, func(h holding) bool { return !h.resent })
+	step := Step{Kind: Kill, Job: ending, place: ending, Reference: w.reference}
+	step.Rewritten = slices.ContainsFunc(writes, func(write *keptWrite) bool {
+		return !ending.Ends(write.Job) && write.Scope.Concerns(c.Site)
+	})
+	spared := only(wanted, func(want wantedWrite) bool { return !want.sent })
 	if moved && len(area.Cells) == 0 && len(area.EAIs) == 0 {
-		if wide, rest := a.spare(ran.Region{}, kept); rest < Inexact {
-			debt.Area, debt.Tailored, debt.Widened = wide, true, true
-			a.kills = append(a.kills, debt)
+		if wide, rest := c.spare(ran.Region{}, spared); rest < Inexact {
+			step.Area, step.Tailored, step.widened = wide, true, true
+			c.kills = append(c.kills, step)
 			return true
 		}
 	}
-	if !cut.Scope.Routes(a.Site) && len(kept) > 0 {
-		return true // the cut was for where the site was, and what it holds is for where it is
+	if !ending.Scope.Routes(c.Site) && len(spared) > 0 {
+		return true // the ending was for where the site was, and the writes are for where it is
 	}
-	area, rest := a.spare(area, only(kept, func(h holding) bool { return !cut.Ends(h.Job) }))
+	area, rest := c.spare(area, only(spared, func(want wantedWrite) bool { return !ending.Ends(want.Job) }))
 	if rest < Inexact {
-		debt.Area, debt.Tailored = area, rest != Untouched || cut.Scope.Tailored(site)
-		a.kills = append(a.kills, debt)
+		step.Area, step.Tailored = area, rest != Untouched || ending.Scope.Tailored(site)
+		c.kills = append(c.kills, step)
 	}
 	return rest != Inexact
 }
 
-// spare returns area less the holdings.
-func (a *account) spare(area ran.Region, holdings []holding) (ran.Region, Rest) {
+// spare returns a Kill's area less the areas of some writes.
+func (c *catchUp) spare(area ran.Region, writes []wantedWrite) (ran.Region, Rest) {
 	rest := Untouched
-	for _, h := range holdings {
+	for _, write := range writes {
 		if rest < Inexact {
-			area, rest = subtractMore(h.Scope, area, rest, a.Site)
+			area, rest = subtractMore(write.Scope, area, rest, c.Site)
 		}
 	}
 	return area, rest
 }
 
-// replacedAnyway reports whether a warning that is about to be sent whole does a replacement's Kill's work.
-func (a *account) replacedAnyway(kill Debt) bool {
-	return kill.Job.Action == Replace && !kill.Widened && slices.ContainsFunc(a.writes, func(w Debt) bool {
-		if !w.whole || w.Job.Action != Replace || w.Reference == kill.Reference {
+// replacedAnyway reports whether a Kill is needless, since a warning that is about to be sent whole replaces the one that it kills.
+func (c *catchUp) replacedAnyway(kill Step) bool {
+	return kill.Job.Action == Replace && !kill.widened && slices.ContainsFunc(c.writes, func(write Step) bool {
+		if !write.whole || write.Job.Action != Replace || write.Reference == kill.Reference {
 			return false
 		}
-		_, rest := w.Job.Scope.Subtract(kill.Area, a.Site)
-		return rest == Nothing || w.Job == kill.Job
+		_, rest := write.Job.Scope.Subtract(kill.Area, c.Site)
+		return rest == Nothing || write.Job == kill.Job
 	})
 }

@@ -14,9 +14,9 @@ func TestOwed(t *testing.T) {
 		play func(*desk)
 		want string
 	}{
-		"Kills come first, then warnings in order": {
+		"warnings come in order, ahead of Kills that do not concern them": {
 			play: func(b *desk) { b.write(3); b.write(1); b.write(2); b.stop(1) },
-			want: "kill 1, write 3, write 2",
+			want: "write 3, write 2, kill 1",
 		},
 		"the count is what remains": {
 			play: func(b *desk) { b.write(1, times(5)); b.pass(29 * time.Second) },
@@ -74,7 +74,7 @@ func TestOwed(t *testing.T) {
 				b.stop(9, all)
 				b.write(3)
 			},
-			want: "kill 1, kill 2, write 3",
+			want: "write 3, kill 1, kill 2",
 		},
 		"a partial Stop is subtracted": {
 			play: func(b *desk) { b.write(1); b.stop(1, in(ran.Region{TAIs: tais(1)})) },
@@ -120,7 +120,7 @@ func TestOwed(t *testing.T) {
 				b.stop(1, in(cells(0x101)))
 				b.stop(2, in(cells(0x201)))
 			},
-			want: "kill 1 cell101, kill 2 cell201, withhold 1, write 2",
+			want: "kill 1 cell101, withhold 1, kill 2 cell201, write 2",
 		},
 		"a replacement that is sent does the Kill's work": {
 			play: func(b *desk) { b.write(1, replacing); b.write(2); b.write(3, replacing) },
@@ -152,7 +152,7 @@ func TestOwed(t *testing.T) {
 		},
 		"a withdrawal kills its write and restores what that replaced": {
 			play: func(b *desk) { b.write(1, replacing); b.withdraw(b.write(2, replacing)) },
-			want: "kill 2, write 1 x1000",
+			want: "write 1 x1000, kill 2",
 		},
 		"a withdrawn repeat leaves the first": {
 			play: func(b *desk) { b.write(1); b.withdraw(b.write(1)) },
@@ -184,7 +184,7 @@ func TestOwed(t *testing.T) {
 				b.stop(2)
 				b.withdraw(refused)
 			},
-			want: "kill 2, kill 2, write 1 x1000",
+			want: "write 1 x1000, kill 2, kill 2",
 		},
 		"two withdrawn repeats leave the first": {
 			play: func(b *desk) {
@@ -203,7 +203,7 @@ func TestOwed(t *testing.T) {
 				}
 				b.withdraw(refused)
 			},
-			want: "kill 1, write 2",
+			want: "write 2, kill 1",
 		},
 		"a site that left the area keeps the warning": {
 			site: &Site{ID: enb1, TAIs: tais(2), Former: tais(1), Moved: movedAt},

@@ -5,13 +5,16 @@ import "time"
 const (
 	day = 24 * time.Hour
 
+	// Freshness is how long after its receipt a job may be sent as the CBC sent it. Past that only the ledger says what to send.
+	Freshness = 2 * time.Second
 	// Brief is how long a single broadcast is live, and an ETWS primary notification at least.
 	Brief = 60 * time.Second
 	// Remembered is how long a warning that nobody stops is taken to be on air.
 	Remembered = 30 * day
 	// KillsOwed is how long after a Stop its Kill is still sent to a site that returns.
 	KillsOwed = 7 * day
-	// KnownFor is how long a site stays known after it was last connected.
+	// KnownFor is how long a site stays known after it was last connected, and a warning after it
+	// has finished. A Stop for a warning that is not known is taken to be for one that another MME started.
 	KnownFor = day
 	// Horizon is the age past which no job affects the ledger.
 	Horizon = Remembered + KillsOwed
@@ -47,14 +50,13 @@ func (s Schedule) liveFor() time.Duration {
 // caught up at the last moment runs a period longer, and no specification says
 // when a primary notification ends.
 func (s Schedule) onAirFor() time.Duration {
-	const delivery = 2 * time.Second
 	switch {
 	case s.Primary:
 		return Remembered
 	case s.Single:
 		return 2 * Brief
 	default:
-		return min(s.liveFor()+s.Period+delivery, Remembered)
+		return min(s.liveFor()+s.Period+Freshness, Remembered)
 	}
 }
 

@@ -8,8 +8,12 @@ import (
 	"cbgw/ran"
 )
 
-// longCellList is the most cells whose list fits 1 KB, at 7 octets each.
-const longCellList = 1024 / 7
+const (
+	// longCellList is the most cells whose list fits 1 KB, at 7 octets each.
+	longCellList = 1024 / 7
+	// cellOctets and areaOctets are the memory of a listed cell, and of a tracking or emergency area with its place in a set.
+	cellOctets, areaOctets = 16, 40
+)
 
 // Target is where a request asks to apply.
 type Target struct {
@@ -51,6 +55,33 @@ func NewScope(target Target, prefixed bool) *Scope {
 	return s
 }
 
+// octets estimates the memory of the scope's lists.
+func (s *Scope) octets() int {
+	cells := len(s.cells)
+	if cells > 0 && &s.cells[0] != &s.target.Area.Cells[0] {
+		cells *= 2 // the list was not sorted, so the index is a copy
+	}
+	return cellOctets*cells + areaOctets*(len(s.tais)+len(s.areaTAIs)+len(s.areaEAIs))
+}
+
+func (s *Scope) equals(other *Scope) bool {
+	a, b := &s.target, &other.target
+	return a.Kinds == b.Kinds && a.Site == b.Site && slices.Equal(a.TAIs, b.TAIs) && s.hasAreaOf(other)
+}
+
+func (s *Scope) hasAreaOf(other *Scope) bool {
+	a, b := s.Area(), other.Area()
+	return slices.Equal(a.Cells, b.Cells) && slices.Equal(a.TAIs, b.TAIs) && slices.Equal(a.EAIs, b.EAIs)
+}
+
+// withAreaOf returns a scope that selects the same sites, and shares another's area.
+func (s *Scope) withAreaOf(other *Scope) *Scope {
+	shared := *other
+	shared.target, shared.tais = s.target, s.tais
+	shared.target.Area = other.Area()
+	return &shared
+}
+
 // Kinds returns the kinds of site that the request is for.
 func (s *Scope) Kinds() ran.SiteKinds { return s.target.Kinds }
 
@@ -74,11 +105,13 @@ func (s *Scope) Routes(site *Site) bool {
 // passesThrough reports whether the request is for a site behind this one.
 func (s *Scope) passesThrough(site *Site) bool {
 	id, one := s.Site()
-	return one && id != site.ID && site.Behind[id] != nil
+	return one && id != site.ID && site.Behind.Cells(id) != nil
 }
 
-func (s *Scope) namesTAIs() bool { return len(s.tais)+len(s.areaTAIs) > 0 }
+// NamesTAIs reports whether tracking areas select the request's sites or its cells.
+func (s *Scope) NamesTAIs() bool { return len(s.tais)+len(s.areaTAIs) > 0 }
 
+// trimmed reports whether the list of cells is so long that each site is sent only its own.
 func (s *Scope) trimmed() bool { return s.prefixed && len(s.cells) > longCellList }
 
 // Tailored reports whether AreaFor gives the site an area of its own, and not the request's.
@@ -98,7 +131,7 @@ func (s *Scope) AreaFor(site *Site) (ran.Region, bool) {
 		return s.Area(), true
 	case s.Area().IsZero(): // which would mean every cell behind the concentrator
 		id, _ := s.Site()
-		return ran.Region{Cells: site.Behind[id]}, true
+		return ran.Region{Cells: site.Behind.Cells(id)}, true
 	}
 	cells := s.cellsBetween(site.ID.Cells())
 	if site.Concentrator && site.Owners == nil {

@@ -18,8 +18,8 @@ type Site struct {
 
 	// Concentrator is set once it has reported cells outside its own ID, as a HeNB gateway does.
 	Concentrator bool
-	// Behind is the other sites that it has reported for, with their cells.
-	Behind map[ran.SiteID][]ran.CGI
+	// Behind is nil unless it is a concentrator.
+	Behind *Behind
 	// Owners, if set, spares a concentrator the cells of the sites that are known.
 	Owners Owners
 }

@@ -5,10 +5,6 @@ import (
 	"time"
 )
 
-// knownAfterEnd is how long a finished warning is known, so that a Stop for it
-// is not mistaken for a Stop of one that another MME started.
-const knownAfterEnd = day
-
 // spans is the times at which a warning may have been on air, in order and with gaps between.
 type spans []span
 
@@ -32,16 +28,16 @@ func (s spans) covers(t time.Time) bool { return len(s) > 0 && t.Before(s[len(s)
 func (s spans) meantBy(at time.Time) (span, bool) {
 	for _, candidate := range slices.Backward(s) {
 		if candidate.from.Sub(at) <= ClockSkew {
-			return candidate, at.Sub(candidate.until) < knownAfterEnd
+			return candidate, at.Sub(candidate.until) < KnownFor
 		}
 	}
 	return span{}, false
 }
 
-// killOwedUntil returns until when a site may need a cut's Kill.
-func (s spans) killOwedUntil(cut *Job) time.Time {
-	if meant, ok := s.meantBy(cut.At); ok {
-		return earlier(cut.At.Add(KillsOwed), meant.until)
+// killOwedUntil returns until when a site may need an ending's Kill.
+func (s spans) killOwedUntil(ending *Job) time.Time {
+	if meant, ok := s.meantBy(ending.At); ok {
+		return earlier(ending.At.Add(KillsOwed), meant.until)
 	}
-	return cut.At.Add(KillsOwed)
+	return ending.At.Add(KillsOwed)
 }

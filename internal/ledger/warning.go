@@ -7,76 +7,82 @@ import (
 	"slices"
 	"time"
 
-	"cbgw/cbs"
 	"cbgw/ran"
 )
 
-// keptRepeats is how many writes of the same octets are kept. Only the last is
-// ever sent; the others tell that a Stop-All or a replacement came between.
+// keptRepeats is how many equal writes are kept. Only the last is ever
+// sent; the others tell that a Stop-All or a replacement came between.
 const keptRepeats = 4
 
-// warning is the jobs that concern one identifier and serial number.
+// warning is the jobs that concern one identifier and serial number, on one kind of site.
 type warning struct {
-	reference cbs.Reference
-	window    time.Duration
-	general   shelf
-	// Jobs that name a site are kept apart, since an outage brings one for every site.
-	bySite map[ran.SiteID]*shelf
-	aired  spans // of every write, dropped or not
+	key
+	window  time.Duration
+	general group
+	// Jobs that name a site are kept apart, since a power cut brings a reload for every site.
+	bySite     map[ran.SiteID]*group
+	lastReload *Job
+	aired      spans // of every write, dropped or not
 
-	unsureBefore time.Time // writes before this Order have lost a cut
-	expired      time.Time // when its shelves were last cleared of old jobs
+	forgottenBefore time.Time // an ending of the writes before this Order has been forgotten
+	expired         time.Time // when its groups were last cleared of old jobs
 
-	// Summaries, which spare each job a walk through every shelf.
+	// Summaries, which spare each job a walk through every group.
 	liveUntil   time.Time
 	owedUntil   time.Time // past this, no site is owed anything for it
-	touched     time.Time
+	touched     time.Time // the receipt of its latest job
 	replaceable bool
-	octets      int // of the writes
+	octets      [rooms]int // of the writes
 }
 
-// shelf is writes, and the jobs that cut into them, each in order.
-type shelf struct {
-	writes []*write
-	cuts   []*Job
+// group is writes and their endings, each in order.
+type group struct {
+	writes  []*keptWrite
+	endings []*Job
 }
 
-type write struct {
+// keptWrite is a write with what the other jobs have made of it.
+type keptWrite struct {
 	*Job
 	endedBy  *Job // the first Stop-All or replacement that ends all of it
-	repeated bool // a later write has the same octets
+	repeated bool // a later write asks for just the same
 	unsure   bool // it came after something that may end it was forgotten
 }
 
 // yieldsTo reports whether a job ends some of the write that could then be on air.
-func (w *write) yieldsTo(cut *Job) bool {
-	id, one := w.Scope.Site()
-	cutID, cutOne := cut.Scope.Site()
-	return cut.Ends(w.Job) && cut.At.Before(w.onAirUntil()) && (!one || !cutOne || id == cutID) &&
-		(w.endedBy == nil || cut.Compare(w.endedBy) <= 0)
+func (k *keptWrite) yieldsTo(ending *Job) bool {
+	site, isReload := k.Scope.Site()
+	endingSite, endingIsReload := ending.Scope.Site()
+	if isReload && endingIsReload && site != endingSite {
+		return false
+	}
+	return ending.Ends(k.Job) && ending.At.Before(k.onAirUntil()) && (k.endedBy == nil || ending.Compare(k.endedBy) <= 0)
 }
 
-func (w *write) note(cut *Job) {
-	if cut.Scope.Covers(w.Scope) {
-		w.endedBy = cut
+func (k *keptWrite) noteEnding(ending *Job) {
+	if ending.Scope.Covers(k.Scope) {
+		k.endedBy = ending
 	}
 }
 
-func (g *warning) shelves() iter.Seq[*shelf] {
-	return func(yield func(*shelf) bool) {
-		if yield(&g.general) {
-			maps.Values(g.bySite)(yield)
+// equals reports whether another write asks for the same broadcasts in the same places.
+func (k *keptWrite) equals(other *keptWrite) bool {
+	return k.Schedule == other.Schedule && bytes.Equal(k.PDU, other.PDU) && k.Scope.equals(other.Scope)
+}
+
+func (w *warning) groups() iter.Seq[*group] {
+	return func(yield func(*group) bool) {
+		if yield(&w.general) {
+			maps.Values(w.bySite)(yield)
 		}
 	}
 }
 
-func (g *warning) writes() iter.Seq[*write] { return writesOn(g.shelves()) }
-
-func writesOn(shelves iter.Seq[*shelf]) iter.Seq[*write] {
-	return func(yield func(*write) bool) {
-		for s := range shelves {
-			for _, w := range s.writes {
-				if !yield(w) {
+func (w *warning) writes() iter.Seq[*keptWrite] {
+	return func(yield func(*keptWrite) bool) {
+		for group := range w.groups() {
+			for _, write := range group.writes {
+				if !yield(write) {
 					return
 				}
 			}
@@ -85,181 +91,200 @@ func writesOn(shelves iter.Seq[*shelf]) iter.Seq[*write] {
 }
 
 // within yields the writes that a scope can meet.
-func (g *warning) within(scope *Scope) iter.Seq[*write] {
-	id, one := scope.Site()
-	if !one {
-		return g.writes()
+func (w *warning) within(scope *Scope) iter.Seq[*keptWrite] {
+	if id, one := scope.Site(); one {
+		return slices.Values(w.at(&Site{ID: id}).writes)
 	}
-	return writesOn(func(yield func(*shelf) bool) {
-		if own := g.bySite[id]; yield(&g.general) && own != nil {
-			yield(own)
-		}
-	})
+	return w.writes()
 }
 
-// shelfOf returns the shelf that a job belongs on.
-func (g *warning) shelfOf(job *Job) *shelf {
-	id, one := job.Scope.Site()
-	switch {
-	case !one:
-		return &g.general
-	case g.bySite == nil:
-		g.bySite = map[ran.SiteID]*shelf{id: {}}
-	case g.bySite[id] == nil:
-		g.bySite[id] = &shelf{}
+// at returns the writes and endings that can concern one site.
+func (w *warning) at(site *Site) group {
+	all := group{slices.Clip(w.general.writes), slices.Clip(w.general.endings)}
+	join := func(other *group) {
+		all = group{append(all.writes, other.writes...), append(all.endings, other.endings...)}
 	}
-	return g.bySite[id]
-}
-
-// at returns the writes and cuts that can concern one site.
-func (g *warning) at(site *Site) shelf {
-	all := g.general
-	join := func(s *shelf) {
-		if s != nil {
-			all = shelf{append(slices.Clip(all.writes), s.writes...), append(slices.Clip(all.cuts), s.cuts...)}
-		}
+	if own := w.bySite[site.ID]; own != nil {
+		join(own)
 	}
-	join(g.bySite[site.ID])
-	if len(g.bySite) > 0 {
-		for id := range site.Behind {
-			join(g.bySite[id])
+	if site.Behind != nil {
+		for id, other := range w.bySite {
+			if site.Behind.Cells(id) != nil {
+				join(other)
+			}
 		}
 	}
 	return all
 }
 
-func (g *warning) addWrite(w *write) {
-	s := g.shelfOf(w.Job)
-	i, _ := slices.BinarySearchFunc(s.writes, w, func(a, b *write) int { return a.Compare(b.Job) })
-	s.writes = slices.Insert(s.writes, i, w)
-	g.aired.add(w.At, w.onAirUntil())
-	g.touched, g.octets = later(g.touched, w.At), g.octets+w.octets()
+// groupOf returns the group that a job belongs in.
+func (w *warning) groupOf(job *Job) *group {
+	id, one := job.Scope.Site()
+	switch {
+	case !one:
+		return &w.general
+	case w.bySite == nil:
+		w.bySite = map[ran.SiteID]*group{id: {}}
+	case w.bySite[id] == nil:
+		w.bySite[id] = &group{}
+	}
+	return w.bySite[id]
+}
 
-	if surplus := s.markRepeats(w.PDU); surplus != nil {
-		g.dropWrites(s, func(old *write) bool { return old == surplus })
+func (w *warning) addWrite(write *keptWrite) {
+	group := w.groupOf(write.Job)
+	if group != &w.general {
+		w.shareMemory(write.Job)
+	}
+	i, _ := slices.BinarySearchFunc(group.writes, write, func(a, b *keptWrite) int { return a.Compare(b.Job) })
+	group.writes = slices.Insert(group.writes, i, write)
+	w.aired.add(write.At, write.onAirUntil())
+	w.touched = later(w.touched, write.At)
+	w.octets[roomOf(write.Job)] += write.octets()
+
+	if surplus := group.markRepeats(write); surplus != nil {
+		w.dropWrites(group, func(old *keptWrite) bool { return old == surplus })
 	}
 }
 
-// markRepeats marks all but the last write of some octets, and returns one that is too many.
-func (s *shelf) markRepeats(pdu []byte) (surplus *write) {
+// shareMemory has a reload use the text and the area of the write that it repeats, so that it
+// adds little more than its site. That write may have gone through another MME, or be yet to come.
+func (w *warning) shareMemory(reload *Job) {
+	for _, write := range w.general.writes {
+		reload.share(write.Job)
+	}
+	if w.lastReload != nil {
+		reload.share(w.lastReload)
+	}
+	w.lastReload = reload
+}
+
+// markRepeats marks all but the last of the writes that equal one, and returns one that is too many.
+func (g *group) markRepeats(like *keptWrite) (surplus *keptWrite) {
 	repeats := 0
-	for _, w := range slices.Backward(s.writes) {
-		if bytes.Equal(w.PDU, pdu) {
-			if w.repeated, repeats = repeats > 0, repeats+1; repeats > keptRepeats {
-				surplus = w
-			}
+	for _, write := range slices.Backward(g.writes) {
+		if !write.equals(like) {
+			continue
+		}
+		write.repeated = repeats > 0
+		if repeats++; repeats > keptRepeats {
+			surplus = write
 		}
 	}
 	return surplus
 }
 
-// settle drops a new write if a Stop has ended all of it, and reports whether any job ends some of it.
-func (g *warning) settle(w *write) (overtaken bool) {
-	s := g.shelfOf(w.Job)
-	for _, cut := range g.general.cuts {
-		if cut.Action == Stop && cut.endsAll(w.Job) {
-			g.dropWrites(s, func(old *write) bool { return old == w })
+// checkWrite reports whether any job ends some of a new write, and drops the write if a Stop has ended all of it.
+func (w *warning) checkWrite(write *keptWrite) (overtaken bool) {
+	own := w.groupOf(write.Job)
+	for _, ending := range w.general.endings {
+		if ending.Action == Stop && ending.endsAll(write.Job) {
+			w.dropWrites(own, func(old *keptWrite) bool { return old == write })
 			return true
 		}
 	}
-	ends := func(s *shelf) bool {
-		return slices.ContainsFunc(s.cuts, func(cut *Job) bool { return cut.Ends(w.Job) })
+	ends := func(g *group) bool {
+		return slices.ContainsFunc(g.endings, func(ending *Job) bool { return ending.Ends(write.Job) })
 	}
-	if s != &g.general {
-		g.summarize(w)
-		return ends(s) || ends(&g.general)
+	if own != &w.general {
+		w.summarize(write)
+		return ends(own) || ends(&w.general)
 	}
-	g.review()
-	return slices.ContainsFunc(slices.Collect(g.shelves()), ends)
+	w.review()
+	return slices.ContainsFunc(slices.Collect(w.groups()), ends)
 }
 
-func (g *warning) dropWrites(s *shelf, chosen func(*write) bool) {
-	dropped := only(s.writes, chosen)
-	s.writes = slices.DeleteFunc(s.writes, chosen)
-	for _, w := range dropped {
-		g.octets -= w.octets()
-		s.markRepeats(w.PDU)
+func (w *warning) dropWrites(g *group, chosen func(*keptWrite) bool) {
+	dropped := only(g.writes, chosen)
+	g.writes = slices.DeleteFunc(g.writes, chosen)
+	for _, write := range dropped {
+		w.octets[roomOf(write.Job)] -= write.octets()
+		g.markRepeats(write)
+		if write.Job == w.lastReload {
+			w.lastReload = nil
+		}
 	}
 }
 
 // end applies a Stop, a Stop-All or a replacement.
-func (g *warning) end(cut *Job, effect *Effect) {
-	var first *write
-	for w := range g.within(cut.Scope) {
+func (w *warning) end(ending *Job, effect *Effect) {
+	var first *keptWrite
+	for write := range w.within(ending.Scope) {
 		switch {
-		case w.yieldsTo(cut):
-			if first == nil || w.Compare(first.Job) < 0 {
-				first = w
+		case write.yieldsTo(ending):
+			if first == nil || write.Compare(first.Job) < 0 {
+				first = write
 			}
-			if cut.Action != Stop {
-				w.note(cut)
+			if ending.Action != Stop {
+				write.noteEnding(ending)
 			}
-		case cut.Action.Stops() && !cut.Ends(w.Job):
+		case ending.Action.Stops() && !ending.Ends(write.Job):
 			effect.Overtaken = true
 		}
 	}
 	if first != nil {
 		effect.Ended = append(effect.Ended, first.Job)
-	}
-	if first == nil && cut.Action != Stop {
+	} else if ending.Action != Stop {
 		return
 	}
-	g.addCut(cut)
-	if _, one := cut.Scope.Site(); one {
-		return
+	w.addEnding(ending)
+	if _, isReload := ending.Scope.Site(); isReload {
+		return // a review walks every site's group, which a storm of reloads cannot afford
 	}
-	if cut.Action == Stop { // the others' writes stay, to tell which sites may need a Kill
-		for s := range g.shelves() {
-			g.dropWrites(s, func(w *write) bool { return cut.endsAll(w.Job) })
+	// A Stop names its warning, so its Kill needs no write. The others' writes stay, to tell which sites need a Kill.
+	if ending.Action == Stop {
+		for group := range w.groups() {
+			w.dropWrites(group, func(write *keptWrite) bool { return ending.endsAll(write.Job) })
 		}
 	}
-	g.review()
+	w.review()
 }
 
-// addCut keeps a job for what it ends and for its Kill. It stands in for the earlier ones that it outdoes.
-func (g *warning) addCut(cut *Job) {
-	s := g.shelfOf(cut)
-	if slices.ContainsFunc(s.cuts, func(other *Job) bool { return other == cut || other.outdoes(cut) }) {
+// addEnding keeps a job for what it ends and for its Kill, in place of the earlier ones that it makes needless.
+func (w *warning) addEnding(ending *Job) {
+	g := w.groupOf(ending)
+	if slices.ContainsFunc(g.endings, func(other *Job) bool { return other == ending || other.outdoes(ending) }) {
 		return
 	}
-	s.cuts = slices.DeleteFunc(s.cuts, cut.outdoes)
-	i, _ := slices.BinarySearchFunc(s.cuts, cut, (*Job).Compare)
-	s.cuts = slices.Insert(s.cuts, i, cut)
-	g.touched, g.owedUntil = later(g.touched, cut.At), later(g.owedUntil, cut.At.Add(KillsOwed))
+	g.endings = slices.DeleteFunc(g.endings, ending.outdoes)
+	i, _ := slices.BinarySearchFunc(g.endings, ending, (*Job).Compare)
+	g.endings = slices.Insert(g.endings, i, ending)
+	w.touched, w.owedUntil = later(w.touched, ending.At), later(w.owedUntil, ending.At.Add(KillsOwed))
 }
 
-// needs reports whether a cut matters to any of the writes. A Stop always does, as another MME may have started the warning.
-func needs(writes iter.Seq[*write], cut *Job) bool {
-	if cut.Action != StopAll && cut.Action != Replace {
+// matters reports whether an ending bears on any of the writes. A Stop always
+// may, since another MME may have started the warning, and so may a withdrawal.
+func matters(ending *Job, writes iter.Seq[*keptWrite]) bool {
+	if ending.Action != StopAll && ending.Action != Replace {
 		return true
 	}
-	for w := range writes {
-		if w.yieldsTo(cut) {
+	for write := range writes {
+		if write.yieldsTo(ending) {
 			return true
 		}
 	}
 	return false
 }
 
-// review drops the cuts that no longer matter, and works the summaries out afresh.
-func (g *warning) review() {
-	g.liveUntil, g.owedUntil, g.replaceable = time.Time{}, time.Time{}, false
-	for s := range g.shelves() {
-		for _, w := range s.writes {
-			g.summarize(w)
+// review drops the endings that no longer matter, and works the summaries out afresh.
+func (w *warning) review() {
+	w.liveUntil, w.owedUntil, w.replaceable = time.Time{}, time.Time{}, false
+	for g := range w.groups() {
+		for _, write := range g.writes {
+			w.summarize(write)
 		}
-		s.cuts = slices.DeleteFunc(s.cuts, func(cut *Job) bool { return !needs(g.within(cut.Scope), cut) })
-		for _, cut := range s.cuts {
-			g.owedUntil = later(g.owedUntil, cut.At.Add(KillsOwed))
+		g.endings = slices.DeleteFunc(g.endings, func(ending *Job) bool { return !matters(ending, w.within(ending.Scope)) })
+		for _, ending := range g.endings {
+			w.owedUntil = later(w.owedUntil, ending.At.Add(KillsOwed))
 		}
 	}
-	maps.DeleteFunc(g.bySite, func(_ ran.SiteID, s *shelf) bool { return len(s.writes)+len(s.cuts) == 0 })
+	maps.DeleteFunc(w.bySite, func(_ ran.SiteID, g *group) bool { return len(g.writes)+len(g.endings) == 0 })
 }
 
-func (g *warning) summarize(w *write) {
-	g.replaceable = g.replaceable || w.Action == Replace
-	if w.endedBy == nil {
-		g.liveUntil = later(g.liveUntil, w.liveUntil(g.window))
-		g.owedUntil = later(g.owedUntil, w.liveUntil(max(g.window, Brief)))
+func (w *warning) summarize(write *keptWrite) {
+	w.replaceable = w.replaceable || write.Action == Replace
+	if write.endedBy == nil {
+		w.liveUntil = later(w.liveUntil, write.liveUntil(w.window))
+		w.owedUntil = later(w.owedUntil, write.liveUntil(max(w.window, Brief)))
 	}
 }

@@ -14,12 +14,8 @@ import (
 	"cbgw/ran"
 )
 
-const (
-	// maxFormerTAIs is as many as one S1 Setup can list.
-	maxFormerTAIs = 256 * 6
-	// maxBehind bounds the sites that one concentrator may speak for.
-	maxBehind = 1 << 15
-)
+// maxFormerTAIs is as many as one S1 Setup can list.
+const maxFormerTAIs = 256 * 6
 
 // Directory is safe for concurrent use.
 type Directory struct {
@@ -27,7 +23,7 @@ type Directory struct {
 	sites          map[ran.SiteID]*listing
 	served, former counts[area]
 	lengths        counts[length]
-	behind         counts[ran.SiteID]
+	behind         counts[ran.SiteID] // the concentrators that have reported for each site
 	runs           map[queue.ID]*run
 	pasts          map[ran.SiteID]*description // nil once the directory is complete
 }
@@ -59,9 +55,10 @@ type description struct {
 
 type listing struct {
 	description
-	seen      time.Time // when a link to it last began or ended
-	here      bool      // this run has a link to it
-	elsewhere []*run    // the other runs that have, or had when they ended
+	seen      time.Time      // when a link to it last began or ended
+	here      bool           // this run has a link to it
+	elsewhere []*run         // the other runs that have, or had when they ended
+	behind    *ledger.Behind // nil unless it is a concentrator
 }
 
 // New returns an empty directory.
@@ -121,6 +118,9 @@ func (d *Directory) Learn(link *queue.Link, at time.Time, from queue.ID) {
 		l.elsewhere = append(l.elsewhere, r)
 	}
 	l.seen = later(l.seen, at)
+	if link.Concentrator {
+		d.concentrate(l, link.ID, nil)
+	}
 
 	d.revise(l, func(known *description) {
 		// A link that ended may have died unnoticed long before, so any other description counts for more.
@@ -131,20 +131,21 @@ func (d *Directory) Learn(link *queue.Link, at time.Time, from queue.ID) {
 				known.described = at
 			}
 		}
-		site.Concentrator = site.Concentrator || link.Concentrator
 		known.site = &site
 	})
 }
 
-// Concentrate returns a site that has reported cells outside its own ID, as it is
-// now described. If the report named another site, that one is behind it.
+// Concentrate records that a site has reported cells outside its own ID, and returns the
+// site as it is now described. If the report named another site, that one is behind it.
 func (d *Directory) Concentrate(site *ledger.Site, named ran.SiteID, cells []ran.CGI) *ledger.Site {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if l := d.sites[site.ID]; l != nil {
-		d.describe(l, d.concentrated(l.site, named, cells))
+	l := d.sites[site.ID]
+	if l == nil {
+		return site
 	}
-	return d.concentrated(site, named, cells)
+	d.concentrate(l, named, cells)
+	return l.withBehind(site)
 }
 
 // LearnBehind records that another run was sent a report through a concentrator.
@@ -152,20 +153,23 @@ func (d *Directory) LearnBehind(report *queue.PWSReport) {
 	d.Concentrate(&ledger.Site{ID: report.Via}, report.Site, report.Cells)
 }
 
-func (d *Directory) concentrated(site *ledger.Site, named ran.SiteID, cells []ran.CGI) *ledger.Site {
-	known := site.Behind[named]
-	added := slices.DeleteFunc(slices.Clone(cells), func(cell ran.CGI) bool { return slices.Contains(known, cell) })
-	grows := named != site.ID && len(added) > 0 && len(site.Behind) < maxBehind && len(known) < maxBehind
-	if site.Concentrator && !grows {
+func (d *Directory) concentrate(l *listing, named ran.SiteID, cells []ran.CGI) {
+	if l.behind == nil {
+		l.behind = &ledger.Behind{}
+		l.site = l.withBehind(l.site)
+	}
+	if named != l.site.ID && l.behind.Add(named, cells) {
+		d.behind.add(named, 1)
+	}
+}
+
+// withBehind returns a description of the listed site that says whether it is a concentrator.
+func (l *listing) withBehind(site *ledger.Site) *ledger.Site {
+	if site.Behind == l.behind {
 		return site
 	}
 	changed := *site
-	changed.Concentrator, changed.Owners = true, d
-	if grows {
-		changed.Behind = map[ran.SiteID][]ran.CGI{}
-		maps.Copy(changed.Behind, site.Behind)
-		changed.Behind[named] = slices.Concat(known, added)
-	}
+	changed.Concentrator, changed.Behind = true, l.behind
 	return &changed
 }
 
@@ -180,8 +184,8 @@ func (d *Directory) listing(id ran.SiteID) *listing {
 func (d *Directory) describe(l *listing, site *ledger.Site) *ledger.Site {
 	d.count(l.site, -1)
 	d.count(site, 1)
-	l.site = site
-	return site
+	l.site = l.withBehind(site)
+	return l.site
 }
 
 func (d *Directory) count(site *ledger.Site, n int) {
@@ -191,9 +195,6 @@ func (d *Directory) count(site *ledger.Site, n int) {
 	}
 	for _, tai := range site.Former {
 		d.former.add(area{site.ID.Kind, tai}, n)
-	}
-	for id := range site.Behind {
-		d.behind.add(id, n)
 	}
 }
 
@@ -206,6 +207,9 @@ func (d *Directory) Expire(now time.Time) {
 	for id, l := range d.sites {
 		if l.elsewhere = slices.DeleteFunc(l.elsewhere, old); !l.here && len(l.elsewhere) == 0 && now.Sub(l.seen) > ledger.KnownFor {
 			d.count(l.site, -1)
+			for behind := range l.behind.All() {
+				d.behind.add(behind, -1)
+			}
 			delete(d.sites, id)
 		}
 	}

@@ -166,7 +166,7 @@ func TestAConcentratorSpeaksForTheSitesThatItNames(t *testing.T) {
 	d.Leave(enb(2), epoch)
 	d.LearnBehind(&queue.PWSReport{Via: enb(1), Site: enb(7), Cells: []ran.CGI{cell(7, 1)}})
 	site := d.Concentrate(d.Site(enb(1)), enb(7), []ran.CGI{cell(7, 1), cell(7, 2)})
-	if plain.Concentrator || !site.Concentrator || !slices.Equal(site.Behind[enb(7)], []ran.CGI{cell(7, 1), cell(7, 2)}) {
+	if plain.Concentrator || !site.Concentrator || !slices.Equal(site.Behind.Cells(enb(7)), []ran.CGI{cell(7, 1), cell(7, 2)}) {
 		t.Errorf("it was %+v, and is %+v", plain, site)
 	}
 	if !d.Knows(enb(7)) || d.Count(lte) != 2 || !d.SelectsHere(scope(ledger.Target{Site: optional.Of(enb(7))})) {

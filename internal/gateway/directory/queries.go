@@ -102,6 +102,18 @@ func (d *Directory) candidates(scope *ledger.Scope) iter.Seq[*listing] {
 	}
 }
 
+// Concerned returns the known sites that a request selects, and that may have a cell in its area.
+func (d *Directory) Concerned(scope *ledger.Scope) (sites []*ledger.Site) {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	for l := range d.candidates(scope) {
+		if scope.Concerns(l.site) {
+			sites = append(sites, l.site)
+		}
+	}
+	return sites
+}
+
 // SelectsHere reports whether a request is for any site that is connected to this replica.
 func (d *Directory) SelectsHere(scope *ledger.Scope) bool {
 	return d.any(scope, func(l *listing) bool { return l.here })

@@ -32,7 +32,7 @@ func (d *Directory) Snapshot(own queue.ID, now time.Time) checkpoint.Directory {
 			links = append(links, places[r])
 		}
 		s.Sites = append(s.Sites, checkpoint.Site{
-			ID: l.site.ID, TAIs: l.site.TAIs, Former: l.site.Former, Moved: l.site.Moved, Concentrator: l.site.Concentrator, Behind: l.site.Behind,
+			ID: l.site.ID, TAIs: l.site.TAIs, Former: l.site.Former, Moved: l.site.Moved, Concentrator: l.site.Concentrator, Behind: l.behind.All(),
 			Described: l.described.UnixMilli(), Seen: l.seen.UnixMilli(), Links: links[first:],
 		})
 	}
@@ -62,9 +62,15 @@ func (d *Directory) restore(sites []checkpoint.Site, runs []checkpoint.Run) {
 			}
 		}
 		l.seen = later(l.seen, time.UnixMilli(s.Seen))
+		if s.Concentrator {
+			d.concentrate(l, s.ID, nil)
+		}
+		for named, cells := range s.Behind {
+			d.concentrate(l, named, cells)
+		}
 		d.revise(l, func(known *description) {
 			known.described = time.UnixMilli(s.Described)
-			known.site = &ledger.Site{ID: s.ID, TAIs: s.TAIs, Moved: s.Moved, Former: s.Former, Concentrator: s.Concentrator, Behind: s.Behind, Owners: d}
+			known.site = &ledger.Site{ID: s.ID, TAIs: s.TAIs, Moved: s.Moved, Former: s.Former, Owners: d}
 		})
 	}
 }

@@ -3,11 +3,10 @@ package directory
 import (
 	"slices"
 
-	"cbgw/internal/ledger"
 	"cbgw/ran"
 )
 
-// Sites enrol from the first moment, before the events have said where they were or whom they speak for.
+// Sites enrol from the first moment, before the events have said which tracking areas they had.
 // Until then, what the events say of such a site is kept apart, as its past.
 
 // revise applies what the events say of a site.
@@ -41,18 +40,10 @@ func (d *Directory) SetComplete() (changed []ran.SiteID) {
 			}
 			site = moved(site, l.site.TAIs, l.described)
 		}
-		if l.site.Concentrator {
-			site = d.concentrated(site, id, nil)
-		}
-		for named, cells := range l.site.Behind {
-			site = d.concentrated(site, named, cells)
-		}
-		if d.describe(l, site); l.here && hasPast(site) {
+		if site = d.describe(l, site); l.here && (site.Concentrator || !site.Moved.IsZero()) {
 			changed = append(changed, id)
 		}
 	}
 	d.pasts = nil
 	return changed
 }
-
-func hasPast(site *ledger.Site) bool { return site.Concentrator || !site.Moved.IsZero() }

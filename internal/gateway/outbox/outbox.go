@@ -9,6 +9,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/limits"
 	"cbgw/internal/wait"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -17,8 +18,6 @@ import (
 const (
 	// batchOctets is the size at which a batch is closed. An event larger than that travels alone.
 	batchOctets = 128 << 10
-	// maxOctets is what waits for NATS before events are dropped.
-	maxOctets = 128 << 20
 	// MaxRefusedPDU is as much of a refused request as fits an event.
 	MaxRefusedPDU = 700 << 10
 )
@@ -106,7 +105,7 @@ func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.Outcome {
 
 // room returns a batch that has taken on so many octets, or nil if the outbox is full.
 func (o *Outbox) room(octets int) *batch {
-	if o.octets+octets > maxOctets {
+	if o.octets+octets > limits.Outbox {
 		o.metrics.Dropped.Inc()
 		if o.logLimit.Allow() {
 			o.log.Error("dropped an event, as too many wait for NATS; the history will lack it")
@@ -138,6 +137,13 @@ func (o *Outbox) delivered() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.inFlight = false
+}
+
+// Crowded reports whether more events wait than one batch holds.
+func (o *Outbox) Crowded() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return len(o.batches) > 1
 }
 
 // Empty reports whether every event has been published.

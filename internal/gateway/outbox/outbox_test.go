@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/limits"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -77,7 +78,7 @@ func TestAFullOutboxDropsTheNewest(t *testing.T) {
 		o.Add(queue.Event{Refusal: &queue.Refusal{Request: queue.Request{PDU: pdu}, Size: size}})
 	}
 	batches := drain(o)
-	if last := len(batches) - 1; last < 100 || last*MaxRefusedPDU > maxOctets || batches[last].Events[0].Refusal.Size != last {
+	if last := len(batches) - 1; last < 100 || last*MaxRefusedPDU > limits.Outbox || batches[last].Events[0].Refusal.Size != last {
 		t.Errorf("%d events were kept", len(batches))
 	}
 }

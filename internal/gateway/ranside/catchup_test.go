@@ -132,7 +132,7 @@ func TestALateKillIsReportedUnderItsStopUnlessTheWarningIsBack(t *testing.T) {
 		s.accept(s.a, write(2, everywhere))
 		s.reconnect()
 		told := 0
-		for _, o := range s.hears("kill 1, kill 2, write 2") {
+		for _, o := range s.hears("kill 2, write 2, kill 1") {
 			if o.Procedure != queue.ProcedureKill || o.Result == queue.ResultSent {
 				continue
 			}
@@ -232,11 +232,13 @@ func TestACutOffReplicaReplaysOnlyItsJournalsKills(t *testing.T) {
 		s.pass(time.Minute)
 		s.crash(s.a)
 		s.reconnect()
+		s.hears("")
+		time.Sleep(plan.MaxHold)
 		s.hears("kill 2")
 		s.accept(s.a, write(4, everywhere))
 		s.heardSoFar("write 4")
 		s.restore()
-		s.hears("kill 3, write 1")
+		s.hears("write 1, kill 3")
 	})
 }
 
@@ -254,17 +256,77 @@ func TestNoWriteFromBeforeALostJobIsReplayed(t *testing.T) {
 	})
 }
 
-func TestAJobWaitsOnlyBrieflyForCatchUpAndIsNotRepeated(t *testing.T) {
+func TestANewJobDoesNotWaitForACatchUpAndIsNotRepeated(t *testing.T) {
 	stage(t, func(s *scene) {
 		s.accept(s.a, write(1, everywhere))
 		s.settle()
 		time.Sleep(time.Millisecond)
-		s.outage = true // so that no proof comes
+		s.outage = true // so that the catch-up waits
 		s.reconnect()
 		s.accept(s.a, write(2, everywhere))
-		s.hears("")
-		time.Sleep(plan.Patience)
-		s.hears("write 2")
+		s.heardSoFar("write 2")
+		s.restore()
+		s.hears("write 1")
+	})
+}
+
+// The site would ignore the new write, and go on with the text that was stopped while it was away.
+func TestAReusedReferenceGoesBehindItsKillWithOrWithoutTheStream(t *testing.T) {
+	for _, outage := range []bool{false, true} {
+		stage(t, func(s *scene) {
+			s.accept(s.a, write(1, everywhere))
+			s.hears("write 1")
+			s.disconnect(s.site, s.a)
+			s.accept(s.a, stop(1, everywhere))
+			s.accept(s.a, stop(2, everywhere))
+			s.settle()
+			time.Sleep(time.Millisecond)
+			s.outage = true
+			s.reconnect()
+			s.accept(s.a, write(1, everywhere))
+			s.hears("")
+			if outage {
+				time.Sleep(plan.MaxHold)
+				s.hears("kill 1, write 1")
+				s.restore()
+				s.hears("kill 2")
+			} else {
+				s.restore()
+				s.hears("kill 1, write 1, kill 2")
+			}
+		})
+	}
+}
+
+func TestASiteThatReturnsInAnOutageGetsOnlyTheKillsOfThatOutage(t *testing.T) {
+	stage(t, func(s *scene) {
+		s.disconnect(s.site, s.a)
+		s.accept(s.a, write(3, everywhere))
+		s.outage = true
+		s.accept(s.a, stop(1, everywhere)) // it comes before the stream has it, as every job of its own replica does
+		s.restore()
+		s.settle()
+		s.outage = true
+		s.pass(time.Minute)
+		s.accept(s.a, stop(2, everywhere))
+		s.pass(time.Minute)
+		s.reconnect()
+		time.Sleep(plan.MaxHold)
+		s.hears("kill 2")
+		s.restore()
+		s.hears("write 3, kill 1")
+	})
+}
+
+func TestAJobBetweenTwoConfigurationUpdatesIsNotLost(t *testing.T) {
+	stage(t, func(s *scene) {
+		time.Sleep(time.Millisecond)
+		s.outage = true
+		s.link.say(s.site.Reconfigure(time.Now(), s.site.layout[:1]))
+		second := write(1, everywhere)
+		second.tais = areas(2)
+		s.accept(s.a, second)
+		s.link.say(s.site.Reconfigure(time.Now(), s.site.layout))
 		s.restore()
 		s.hears("write 1")
 	})

@@ -9,6 +9,9 @@ import (
 	"cbgw/queue"
 )
 
+// decodedFactor is how many times its PDU's length a request holds once it is decoded and indexed.
+const decodedFactor = 6
+
 // delivery is one from the log, with its request decoded.
 type delivery struct {
 	queue.Delivery
@@ -20,12 +23,12 @@ func (d delivery) octets() int64 {
 	if d.job == nil {
 		return 0
 	}
-	return int64(len(d.job.PDU))
+	return int64(decodedFactor * len(d.Job.PDU))
 }
 
 // Deliver hands the dispatcher what the log has learnt. It decodes on the caller's goroutine, so that decoding and sending overlap.
 func (s *Side) Deliver(ctx context.Context, from queue.Delivery) {
-	next := decode(from, s.options.TrimCellLists)
+	next := s.decode(from)
 	if s.room.Acquire(ctx, next.octets()) != nil {
 		return
 	}
@@ -36,7 +39,7 @@ func (s *Side) Deliver(ctx context.Context, from queue.Delivery) {
 	}
 }
 
-func decode(from queue.Delivery, trimCellLists bool) delivery {
+func (s *Side) decode(from queue.Delivery) delivery {
 	d := delivery{Delivery: from}
 	if from.Job == nil || from.Job.Kind == queue.JobWithdraw {
 		return d
@@ -46,6 +49,16 @@ func decode(from queue.Delivery, trimCellLists bool) delivery {
 		d.Job, d.Lost = nil, fmt.Errorf("job %v cannot be read: %w", from.Job.ID, err)
 		return d
 	}
-	d.job = d.request.Job(from.Job, from.Sequence, from.Stamp, trimCellLists)
+	d.job = d.request.Job(from.Job, from.Sequence, from.Stamp, s.options.TrimCellLists)
+	d.job.Text = d.request.Text()
+	s.references.note(d.job)
+
+	// The ledger keeps a job for days, and its scope has the lists already. The
+	// decoder takes some values that cannot be encoded: such a write keeps its whole PDU.
+	if d.request.Write == nil {
+		d.job.PDU = nil
+	} else if message, err := d.request.Message(); err == nil {
+		d.job.PDU = message
+	}
 	return d
 }

@@ -23,7 +23,7 @@ type dispatcher struct {
 	planner   *plan.Planner[*link]
 	sender    *sender
 	published published
-	asked     time.Time // the latest time for which it has asked for proof
+	asked     time.Time // the latest time as of which it has asked for the stream to be read
 
 	window    time.Duration
 	maxSites  int
@@ -31,7 +31,6 @@ type dispatcher struct {
 	directory *directory.Directory
 	outbox    *outbox.Outbox
 	health    *health.State
-	kills     *answeredKills
 	further   furtherLinks
 	log       *slog.Logger
 	logLimit  *rate.Limiter
@@ -40,8 +39,8 @@ type dispatcher struct {
 
 func newDispatcher(o Options, r *recorder) *dispatcher {
 	d := &dispatcher{
-		planner: plan.New[*link](plan.Options{Node: o.Node, Window: o.CatchUpWindow, Started: o.Started, Killed: r.kills.has}),
-		sender:  newSender(r), kills: &r.kills, further: furtherLinks{},
+		planner: plan.New(plan.Options[*link]{Node: o.Node, Window: o.CatchUpWindow, Started: o.Started, Killed: r.kills.has}),
+		sender:  newSender(r), further: furtherLinks{},
 		window: o.CatchUpWindow, maxSites: o.MaxSites, prove: o.Prove, directory: o.Directory, outbox: o.Outbox,
 		health: o.Health, log: o.Logger, logLimit: listener.NewLogLimit(), metrics: o.Metrics,
 	}
@@ -57,7 +56,7 @@ func (d *dispatcher) take(ctx context.Context, next delivery, now time.Time) {
 	case next.Job != nil:
 		reference, _ := next.Job.Reference.Get()
 		if d.planner.Withdraw(reference, next.Job.ID, next.Stamp, now) && len(d.planner.Links()) > 0 {
-			d.log.WarnContext(tracing.Resume(ctx, next.Job.TraceParent), "withdrew a warning that was stored but refused",
+			d.log.WarnContext(tracing.Resume(ctx, next.Job.TraceParent), "withdrew a warning that its CBC was refused",
 				tracing.Facts(reference), "request", next.Job.ID)
 		}
 	case next.Lost != nil:
@@ -66,7 +65,7 @@ func (d *dispatcher) take(ctx context.Context, next delivery, now time.Time) {
 		if d.planner.Starting() {
 			d.publishLoad(now)
 		}
-		d.planner.Level(next.Level)
+		d.planner.ReadTo(next.Level)
 		d.health.Level(next.Level)
 	}
 }
@@ -78,9 +77,6 @@ func (d *dispatcher) dispatch(ctx context.Context, next delivery, now time.Time)
 	case job.Prompt:
 		unreached := d.sender.fanOut(ctx, job, next.request, out)
 		d.planner.Missed(job, unreached, time.Now())
-		for _, due := range out.CatchUps {
-			d.sender.catchUp(ctx, due, now)
-		}
 		if _, reload := job.Scope.Site(); !reload {
 			d.publishLoad(now)
 		}
@@ -90,9 +86,9 @@ func (d *dispatcher) dispatch(ctx context.Context, next delivery, now time.Time)
 	}
 }
 
-// lose is loud for as long as the loss can keep a warning from a site.
+// lose takes in a lost job. That is an error while it can keep a warning from a site, and a warning once it is too old to.
 func (d *dispatcher) lose(ctx context.Context, next delivery, now time.Time) {
-	d.planner.Lose(next.Stamp)
+	d.planner.Ledger().Lose(next.Stamp)
 	until, level := next.Stamp.Add(max(d.window, ledger.Brief)), slog.LevelWarn
 	if d.health.Lose(next.Lost, until); now.Before(until) {
 		d.metrics.RecordsLost.Inc()
@@ -105,26 +101,25 @@ func (d *dispatcher) lose(ctx context.Context, next delivery, now time.Time) {
 func (d *dispatcher) catchUp(ctx context.Context, now time.Time) (sent bool, until time.Time) {
 	due, wait := d.planner.Next(now)
 	d.published.busy.Store(due.Link != nil || !wait.Until.IsZero())
-	if due.Link != nil {
-		d.sender.catchUp(ctx, due, now)
-		return true, time.Time{}
-	}
-	if wait.Proof.After(d.asked) {
-		d.asked = wait.Proof
+	if wait.ReadTo.After(d.asked) {
+		d.asked = wait.ReadTo
 		d.prove()
+	}
+	if due.Link != nil {
+		d.sender.catchUp(ctx, due)
+		return true, time.Time{}
 	}
 	return false, wait.Until
 }
 
 func (d *dispatcher) tick(ctx context.Context, now time.Time) {
 	d.planner.Tick(now)
-	d.sender.sealLateRounds(ctx, now)
-	d.kills.forget(now)
+	d.sender.sealCatchUps(ctx)
 	d.publishLoad(now)
 }
 
 func (d *dispatcher) publishLoad(now time.Time) {
-	load := d.planner.Load(now)
+	load := d.planner.Ledger().Load(now)
 	d.published.load.Store(&load)
 	d.metrics.LiveWarnings.Set(float64(len(load.Warnings)))
 }

@@ -15,7 +15,7 @@ import (
 const MaxGivenUp = maxGivenUp
 
 func (s *Side) Take(ctx context.Context, d queue.Delivery) {
-	s.dispatcher.take(ctx, decode(d, s.options.TrimCellLists), time.Now())
+	s.dispatcher.take(ctx, s.decode(d), time.Now())
 }
 
 // CatchUp sends every catch-up that is due.
@@ -27,8 +27,8 @@ func (s *Side) CatchUp(ctx context.Context) {
 
 func (s *Side) Tick(ctx context.Context) { s.dispatcher.tick(ctx, time.Now()) }
 
-func (s *Side) SealLateRounds(ctx context.Context) {
-	s.dispatcher.sender.sealLateRounds(ctx, time.Time{})
+func (s *Side) SealCatchUps(ctx context.Context) {
+	s.dispatcher.sender.sealCatchUps(ctx)
 }
 
 type Session struct{ session }
@@ -36,7 +36,7 @@ type Session struct{ session }
 func (s *Side) Open(conn transport.Conn, radio Radio, peers metrics.Peers) *Session {
 	return &Session{session{
 		options: &s.options, dispatcher: s.dispatcher, do: func(call func()) { call() }, peers: peers,
-		link: newLink(conn, radio), accepted: func(*Setup) {}, logLimit: listener.NewLogLimit(),
+		link: newLink(conn, radio), accepted: func() {}, logLimit: listener.NewLogLimit(),
 	}}
 }
 

@@ -19,34 +19,35 @@ import (
 
 const (
 	// stride is how many links a core takes at a time. It looks at the clock
-	// between, which is a system call on some machines.
+	// only between strides, since that is a system call on some machines.
 	stride = 16
 	// linksPerCore is as few as are worth waking another core for.
 	linksPerCore = 64
 )
 
-// fanOut sends a fresh job as it stands, and returns the links that were left when it went stale.
+// fanOut sends a fresh job as its CBC sent it, and returns the links that were left when it went stale.
 // It returns only when every write is made, which keeps each site's order.
 func (s *sender) fanOut(ctx context.Context, job *ledger.Job, r request.Request, out plan.FanOut[*link]) (unreached []*plan.Link[*link]) {
 	ctx, span := s.recorder.tracer.Start(tracing.Resume(ctx, job.TraceParent), "s1ap.fan-out", trace.WithSpanKind(trace.SpanKindConsumer))
 	defer span.End()
 	defer s.way.take()()
-	debt := standing(job)
+	step := stepOf(job)
 	_, translation := s.recorder.tracer.Start(ctx, "translate")
-	messages := encodeShared(r, &debt, out.Links)
+	messages := encodeShared(r, step, out.Links)
 	translation.End()
 
-	round := s.recorder.start(ctx, job, subjectOf(&debt, false))
+	round := s.recorder.start(ctx, job, subjectOf(step, false))
 	if _, reload := job.Scope.Site(); job.Action.Writes() && !reload {
 		round.coverage = &coverage{}
 	}
 	failed := make([]bool, len(out.Links))
 	reached := spread(len(out.Links), func() bool { return !plan.Stale(job, time.Now()) }, func(i int) {
 		l, site := out.Links[i].Peer, out.Links[i].Site
-		message := messages.forRadio(l.radio)
+		message := messages[l.radio]
 		if job.Scope.Tailored(site) {
-			own := tailor(debt, site)
-			message = encode(l.radio, r, &own, false)
+			own := step
+			own.Area, _ = job.Scope.AreaFor(site)
+			message = encode(l.radio, r, own, false)
 		}
 		failed[i] = !round.send(ctx, l, site, message)
 	})
@@ -102,33 +103,22 @@ func (s *sender) recordSent(r *round, routes []*plan.Link[*link], failed []bool)
 	return links
 }
 
-// sharedMessages is a job's PDU in each protocol that needs it with the job's own area.
-type sharedMessages []sharedMessage
-
-type sharedMessage struct {
-	radio Radio
-	encoded
+// stepOf returns a job as its CBC sent it.
+func stepOf(job *ledger.Job) ledger.Step {
+	step := ledger.Step{Kind: ledger.Kill, Job: job, Reference: job.Reference, Area: job.Scope.Area()}
+	if job.Action.Writes() {
+		step.Kind, step.Broadcasts = ledger.Write, job.Schedule.Count
+	}
+	return step
 }
 
-func encodeShared(r request.Request, debt *ledger.Debt, routes []*plan.Link[*link]) (messages sharedMessages) {
+// encodeShared returns a job's PDU in each protocol that needs it with the job's own area.
+func encodeShared(r request.Request, step ledger.Step, routes []*plan.Link[*link]) map[Radio]encoded {
+	messages := map[Radio]encoded{}
 	for _, route := range routes {
-		if radio := route.Peer.radio; !messages.has(radio) && !debt.Job.Scope.Tailored(route.Site) {
-			messages = append(messages, sharedMessage{radio, encode(radio, r, debt, false)})
+		if _, ok := messages[route.Peer.radio]; !ok && !step.Job.Scope.Tailored(route.Site) {
+			messages[route.Peer.radio] = encode(route.Peer.radio, r, step, false)
 		}
 	}
 	return messages
-}
-
-func (s sharedMessages) has(radio Radio) bool {
-	message := s.forRadio(radio)
-	return message.pdu != nil || message.err != nil
-}
-
-func (s sharedMessages) forRadio(radio Radio) encoded {
-	for _, message := range s {
-		if message.radio == radio {
-			return message.encoded
-		}
-	}
-	return encoded{}
 }

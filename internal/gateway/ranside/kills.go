@@ -5,6 +5,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/gateway/checkpoint"
+	"cbgw/internal/gateway/ranside/plan"
 	"cbgw/internal/gateway/siteset"
 	"cbgw/internal/ledger"
 	"cbgw/queue"
@@ -16,7 +17,6 @@ import (
 // answers do not count: this one may have sent the warning after them.
 type answeredKills struct {
 	thisRun, earlier siteset.Table[checkpoint.Kill]
-	forgotten        time.Time // the dispatcher's
 }
 
 // Recall takes in the Kills that sites answered to this replica's earlier runs.
@@ -31,16 +31,14 @@ func (k *answeredKills) note(subject queue.Subject, result queue.Result, site ra
 	}
 }
 
-func (k *answeredKills) has(job *ledger.Job, warning cbs.Reference, site ran.SiteID) bool {
+func (k *answeredKills) has(route *plan.Link[*link], job *ledger.Job, warning cbs.Reference) bool {
+	site := route.Site.ID
 	answered := func(kill checkpoint.Kill) bool { return k.thisRun.Has(kill, site) || k.earlier.Has(kill, site) }
 	stood := job.Action == ledger.Replace || job.Action.Stops() // a withdrawal has its write's ID
 	return stood && answered(checkpoint.Kill{Job: job.ID}) || answered(checkpoint.Kill{Job: job.ID, Single: true, Warning: warning})
 }
 
 func (k *answeredKills) forget(now time.Time) {
-	if now.Sub(k.forgotten) > time.Hour {
-		k.forgotten = now
-		k.thisRun.Forget(now.Add(-ledger.KillsOwed))
-		k.earlier.Forget(now.Add(-ledger.KillsOwed))
-	}
+	k.thisRun.Forget(now.Add(-ledger.KillsOwed))
+	k.earlier.Forget(now.Add(-ledger.KillsOwed))
 }

@@ -40,6 +40,11 @@ func newLink(conn transport.Conn, radio Radio) *link {
 	return l
 }
 
+// hangUp ends the association without waiting. It does not abort it, which crashes some sites.
+func (l *link) hangUp() {
+	go func() { _ = l.conn.Close() }() // a close that fails has aborted, which does as well
+}
+
 // unanswered is the requests that a site has been sent and has not answered. It is safe for concurrent use.
 type unanswered struct {
 	mu       sync.Mutex

@@ -54,7 +54,7 @@ type history struct {
 	*rig
 	random *rand.Rand
 	kinds  []ran.SiteKind // that its CBC addresses, the first most often
-	// faultless histories have no outage, late job, slow proof or withdrawal, so nothing excuses a repeat.
+	// faultless histories have no outage, late job, slow read of the stream or withdrawal, so nothing excuses a repeat.
 	faultless bool
 }
 
@@ -130,7 +130,7 @@ func (h *history) step(s *site) {
 		h.connectAll(s)
 		for range pick(h.random, 0, 0, 1, 3) { // jobs race its catch-up, which may be slow
 			if !h.faultless {
-				time.Sleep(pick(h.random, 0, 0, plan.Patience+time.Millisecond))
+				time.Sleep(pick(h.random, 0, 0, plan.MaxHold+time.Millisecond))
 			}
 			h.submit(pick(h.random, h.randomWrite(), h.randomStop(false)))
 		}
@@ -145,7 +145,7 @@ func (h *history) step(s *site) {
 	case n < 83 && !h.faultless:
 		h.tell("NATS goes away")
 		h.outage = true
-		time.Sleep(time.Millisecond) // or the last proof would hold for what comes at the same instant
+		time.Sleep(time.Millisecond) // or the last read of the stream would hold for what comes at the same instant
 	default:
 		h.pass(pick(h.random, time.Second, 7*time.Second, 45*time.Second, 10*time.Minute, 2*time.Hour))
 	}
@@ -180,7 +180,7 @@ func (h *history) submit(o *order) {
 	}
 	o.unordered = true
 	h.accept(p, o)
-	time.Sleep(plan.Patience)
+	time.Sleep(plan.MaxHold)
 	h.settle()
 	h.judgeAlone(p, o)
 }
@@ -234,6 +234,7 @@ func (h *history) repeat(s *site) {
 // restartSome restarts some of a site's cells, which asks for nothing in the others.
 func (h *history) restartSome(s *site) {
 	time.Sleep(time.Second) // it may ask for a catch-up that often
+	h.settle()
 	for _, l := range s.linked() {
 		l.heard()
 	}

@@ -3,7 +3,6 @@ package ranside
 import (
 	"cbgw/cbs"
 	"cbgw/internal/request"
-	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -20,9 +19,9 @@ type Radio interface {
 	Kill(warning cbs.Reference, area ran.Region, all bool) ([]byte, error)
 }
 
-// Variant is how a write differs, for some site, from what its CBC sent.
+// Variant is the parts of a write that may differ from site to site. They take the place of the request's own.
 type Variant struct {
-	Area        optional.Value[ran.Region]
+	Area        ran.Region
 	Broadcasts  uint16
 	PrimaryOnly bool
 }
@@ -61,6 +60,7 @@ const (
 	Accepted Verdict = iota
 	UnknownPLMN
 	Overloaded
+	TooManyAssociations
 	NotSetUp // an Update names a site that has no association here
 )
 

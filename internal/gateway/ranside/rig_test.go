@@ -159,7 +159,7 @@ func (r *rig) stop(p *replica) {
 	for _, s := range r.sites {
 		r.disconnect(s, p)
 	}
-	p.SealLateRounds(r.t.Context())
+	p.SealCatchUps(r.t.Context())
 }
 
 func (r *rig) close() {
@@ -344,7 +344,7 @@ func (p *replica) outcomes(ctx context.Context) (outcomes []*queue.Outcome) {
 
 func (r *rig) pass(d time.Duration) {
 	for _, p := range r.replicas {
-		p.SealLateRounds(r.t.Context())
+		p.SealCatchUps(r.t.Context())
 	}
 	time.Sleep(d)
 	r.tell("%v has passed", d)

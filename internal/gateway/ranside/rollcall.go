@@ -12,12 +12,8 @@ import (
 	"cbgw/ran"
 )
 
-const (
-	// announceAtOnce takes the dispatcher about a millisecond.
-	announceAtOnce = 1000
-	// announcePatience is how many lingers a slice of a roll call waits for the outbox to empty.
-	announcePatience = 25
-)
+// announceAtOnce is how many sites are announced between two jobs. That takes the dispatcher about a millisecond.
+const announceAtOnce = 1000
 
 // RollCall has the replica say again which sites it has. It goes a slice at a time,
 // so that no job waits for it in the dispatcher and no answer in the outbox.
@@ -26,7 +22,7 @@ func (s *Side) RollCall(ctx context.Context) {
 	var routes []*plan.Link[*link]
 	s.do(func() { routes = slices.Clone(d.planner.Links()) })
 	for some := range slices.Chunk(routes, announceAtOnce) {
-		for waited := 0; waited < announcePatience && !d.outbox.Empty(); waited++ {
+		for d.outbox.Crowded() {
 			if !wait.For(ctx, outbox.Linger) {
 				return
 			}

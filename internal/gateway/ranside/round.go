@@ -73,9 +73,9 @@ func (r *round) is(other *round) bool { return r == other }
 
 // send is the hot path: for a link with room it costs one write and no allocation of its own.
 func (r *round) send(ctx context.Context, l *link, site *ledger.Site, message encoded) bool {
-	if l.expect(r, site) > maxAwaited { // before the answer can come
+	if l.expect(r, site) == maxAwaited+1 { // noted first, since the answer can come before Send returns
 		r.recorder.log.WarnContext(ctx, "dropping a site that answers nothing", "site", site.ID, "unanswered", maxAwaited)
-		l.conn.Abort()
+		l.hangUp()
 	}
 	err := message.err
 	if err == nil {

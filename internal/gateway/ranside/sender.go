@@ -2,7 +2,6 @@ package ranside
 
 import (
 	"context"
-	"time"
 
 	"cbgw/internal/gateway/ranside/plan"
 	"cbgw/internal/gateway/tracing"
@@ -10,29 +9,24 @@ import (
 	"cbgw/internal/request"
 	"cbgw/optional"
 	"cbgw/queue"
-	"cbgw/ran"
 )
 
-// lateRoundLife is how long links that are caught up share a round, which
-// bounds a reconnect storm to a span a second for each warning.
-const lateRoundLife = time.Second
-
-var whyWithheld = map[ledger.DebtKind]string{
+var whyWithheld = map[ledger.StepKind]string{
 	ledger.Withheld: "part of the warning was stopped or replaced, in an area form that cannot be subtracted from its own",
 	ledger.Doubted:  "a later job is lost, and it may have stopped the warning",
 }
 
 // sender does what the planner says. It is the dispatcher's.
 type sender struct {
-	recorder   *recorder
-	lateRounds map[queue.Subject]*lateRound
-	way        rightOfWay // which sessions give
+	recorder *recorder
+	catchUps map[queue.Subject]*catchUpRound // those that are not sealed yet
+	way      rightOfWay                      // which sessions give
 }
 
-// lateRound is a round that links join one at a time.
-type lateRound struct {
+// catchUpRound is a round that links join one at a time, until the dispatcher's next tick.
+// That bounds a storm of reconnections to a few spans and log lines a second for each warning.
+type catchUpRound struct {
 	*round
-	opened  time.Time
 	links   []*link
 	request request.Request // the job's, if the round is of writes
 	shared  map[sharedKey]encoded
@@ -51,37 +45,19 @@ type encoded struct {
 	err error
 }
 
-func encodedAs(pdu []byte, err error) encoded { return encoded{pdu, err} }
-
 func newSender(r *recorder) *sender {
-	return &sender{recorder: r, lateRounds: map[queue.Subject]*lateRound{}}
+	return &sender{recorder: r, catchUps: map[queue.Subject]*catchUpRound{}}
 }
 
-// standing returns the debt that a job is as it stands, but for a site's area.
-func standing(job *ledger.Job) ledger.Debt {
-	debt := ledger.Debt{Kind: ledger.Kill, Job: job, Reference: job.Reference, Area: job.Scope.Area()}
-	if job.Action.Writes() {
-		debt.Kind, debt.Broadcasts = ledger.Write, job.Schedule.Count
-	}
-	return debt
-}
-
-func tailor(debt ledger.Debt, site *ledger.Site) ledger.Debt {
-	if debt.Tailored = debt.Job.Scope.Tailored(site); debt.Tailored {
-		debt.Area, _ = debt.Job.Scope.AreaFor(site)
-	}
-	return debt
-}
-
-func subjectOf(debt *ledger.Debt, catchUp bool) queue.Subject {
-	job := debt.Job
+func subjectOf(step ledger.Step, catchUp bool) queue.Subject {
+	job := step.Job
 	subject := queue.Subject{
 		Job: job.ID, JobSequence: queue.Sequence(job.Sequence), TraceParent: job.TraceParent,
-		Procedure: queue.ProcedureWrite, Warning: debt.Reference, CatchUp: catchUp, Indicate: job.Indicate,
+		Procedure: queue.ProcedureWrite, Warning: step.Reference, CatchUp: catchUp, Indicate: job.Indicate,
 	}
-	if debt.Kind == ledger.Kill {
-		// The CBC would take the answer for the end of the warning that it wrote since.
-		subject.Procedure, subject.Indicate = queue.ProcedureKill, job.Indicate && job.Action.Stops() && !debt.Rewritten
+	if step.Kind == ledger.Kill {
+		// If the warning has been written since, the CBC would take the answer for the end of the new one.
+		subject.Procedure, subject.Indicate = queue.ProcedureKill, job.Indicate && job.Action.Stops() && !step.Rewritten
 		if catchUp && job.Action == ledger.StopAll {
 			subject.StopAll = optional.Of(job.Reference)
 		}
@@ -89,68 +65,61 @@ func subjectOf(debt *ledger.Debt, catchUp bool) queue.Subject {
 	return subject
 }
 
-// encode returns the PDU for a debt. Catch-up sends a Stop-All as single Kills.
-func encode(radio Radio, r request.Request, debt *ledger.Debt, catchUp bool) encoded {
-	if debt.Kind == ledger.Kill {
-		return encodedAs(radio.Kill(debt.Reference, debt.Area, debt.Job.Action == ledger.StopAll && !catchUp))
+// encode returns the PDU for a step. A catch-up sends a Stop-All as single Kills, which spare the warnings that came after it.
+func encode(radio Radio, r request.Request, step ledger.Step, catchUp bool) (message encoded) {
+	if step.Kind == ledger.Kill {
+		message.pdu, message.err = radio.Kill(step.Reference, step.Area, step.Job.Action == ledger.StopAll && !catchUp)
+	} else {
+		message.pdu, message.err = radio.Write(r, Variant{Area: step.Area, Broadcasts: step.Broadcasts, PrimaryOnly: step.PrimaryOnly})
 	}
-	variant := Variant{Broadcasts: debt.Broadcasts, PrimaryOnly: debt.PrimaryOnly}
-	if debt.Tailored {
-		variant.Area = optional.Of[ran.Region](debt.Area)
-	}
-	return encodedAs(radio.Write(r, variant))
+	return message
 }
 
-func (s *sender) catchUp(ctx context.Context, due plan.CatchUp[*link], now time.Time) {
-	for _, debt := range due.Debts {
-		s.pay(ctx, due.Link, &debt, true, now)
-	}
-	for _, job := range due.Jobs {
-		s.pay(ctx, due.Link, new(tailor(standing(job), due.Link.Site)), false, now)
-	}
-}
-
-func (s *sender) pay(ctx context.Context, route *plan.Link[*link], debt *ledger.Debt, catchUp bool, now time.Time) {
-	l, r := route.Peer, s.lateRound(ctx, debt, catchUp, now)
-	if why, withheld := whyWithheld[debt.Kind]; withheld {
-		r.withhold(route.Site.ID, why)
-		return
-	}
-	key := sharedKey{l.radio, debt.Broadcasts, debt.PrimaryOnly}
-	message, ok := r.shared[key]
-	if !ok || debt.Tailored {
-		message = encode(l.radio, r.request, debt, catchUp)
-	}
-	if !ok && !debt.Tailored {
-		r.shared[key] = message
-	}
-	if r.links = append(r.links, l); r.send(ctx, l, route.Site, message) {
-		s.recorder.outbox.AddOutcome(r.subject, queue.ResultSent, "", queue.Answer{Site: route.Site.ID})
-	}
-	if catchUp {
+func (s *sender) catchUp(ctx context.Context, due plan.CatchUp[*link]) {
+	l, site := due.Link.Peer, due.Link.Site
+	for _, step := range due.Steps {
+		r := s.roundFor(ctx, step)
+		if why, withheld := whyWithheld[step.Kind]; withheld {
+			r.withhold(site.ID, why)
+			continue
+		}
+		r.links = append(r.links, l)
+		if r.send(ctx, l, site, r.message(l.radio, step)) {
+			s.recorder.outbox.AddOutcome(r.subject, queue.ResultSent, "", queue.Answer{Site: site.ID})
+		}
 		s.recorder.metrics.CatchUpMessages.WithLabelValues(string(r.subject.Procedure)).Inc()
 	}
 }
 
-func (s *sender) lateRound(ctx context.Context, debt *ledger.Debt, catchUp bool, now time.Time) *lateRound {
-	subject := subjectOf(debt, catchUp)
-	r := s.lateRounds[subject]
+func (r *catchUpRound) message(radio Radio, step ledger.Step) encoded {
+	if step.Tailored {
+		return encode(radio, r.request, step, true)
+	}
+	key := sharedKey{radio, step.Broadcasts, step.PrimaryOnly}
+	if _, ok := r.shared[key]; !ok {
+		r.shared[key] = encode(radio, r.request, step, true)
+	}
+	return r.shared[key]
+}
+
+func (s *sender) roundFor(ctx context.Context, step ledger.Step) *catchUpRound {
+	subject := subjectOf(step, true)
+	r := s.catchUps[subject]
 	if r == nil {
-		r = &lateRound{round: s.recorder.start(tracing.Resume(ctx, subject.TraceParent), debt.Job, subject), opened: now, shared: map[sharedKey]encoded{}}
+		started := s.recorder.start(tracing.Resume(ctx, subject.TraceParent), step.Job, subject)
+		r = &catchUpRound{round: started, shared: map[sharedKey]encoded{}}
 		if subject.Procedure == queue.ProcedureWrite {
-			r.request, _ = request.Decode(debt.Job.PDU) // it was read before it entered the ledger
+			r.request, _ = request.Decode(step.Job.PDU) // it was read before it entered the ledger
 		}
-		s.lateRounds[subject] = r
+		s.catchUps[subject] = r
 	}
 	return r
 }
 
-// sealLateRounds seals those that are old enough at now, or all if now is zero.
-func (s *sender) sealLateRounds(ctx context.Context, now time.Time) {
-	for subject, r := range s.lateRounds {
-		if now.IsZero() || now.Sub(r.opened) >= lateRoundLife {
-			delete(s.lateRounds, subject)
-			r.seal(ctx, r.links)
-		}
+// sealCatchUps starts the wait for the answers to the catch-ups that have been sent since the last time.
+func (s *sender) sealCatchUps(ctx context.Context) {
+	for subject, r := range s.catchUps {
+		delete(s.catchUps, subject)
+		r.seal(ctx, r.links)
 	}
 }

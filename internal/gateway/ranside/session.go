@@ -32,7 +32,7 @@ type session struct {
 
 	link     *link
 	site     optional.Value[ran.SiteID] // absent before the first Setup
-	accepted func(*Setup)
+	accepted func()
 	logLimit *rate.Limiter
 }
 
@@ -42,10 +42,9 @@ func (s *Side) Serve(ctx context.Context, a *listener.Association, radio Radio, 
 	unasked := rate.NewLimiter(unaskedRate, unaskedBurst)
 	deadline := time.AfterFunc(setupTime, func() { a.Reject(metrics.NoSetup) })
 	defer deadline.Stop()
-	session.accepted = func(setup *Setup) {
-		if deadline.Stop(); !setup.Update { // a site's further associations stay within the listener's limit
-			a.Uncount()
-		}
+	session.accepted = func() {
+		deadline.Stop()
+		a.Uncount() // the listener's limit is for associations that have yet to say whose they are
 	}
 	for {
 		pdu, err := a.Receive()
@@ -104,7 +103,7 @@ func (s *session) setUp(ctx context.Context, setup *Setup) {
 	switch verdict {
 	case Accepted:
 		s.site = optional.Of(setup.ID)
-		if s.accepted(setup); !setup.Update {
+		if s.accepted(); !setup.Update {
 			s.options.Logger.InfoContext(ctx, "site connected", "site", setup.ID, "name", setup.Name, "peer", s.link.conn.RemoteAddr())
 		}
 		return
@@ -113,6 +112,8 @@ func (s *session) setUp(ctx context.Context, setup *Setup) {
 	case Overloaded:
 		s.peers.Refused.WithLabelValues(string(metrics.TooMany)).Inc()
 		why = fmt.Errorf("%d sites are known (max-enodebs)", s.options.MaxSites)
+	case TooManyAssociations:
+		why = fmt.Errorf("it has %d associations already", maxAssociations)
 	case NotSetUp:
 		why = errors.New("it has no association that is set up")
 	}

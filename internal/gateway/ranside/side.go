@@ -16,16 +16,22 @@ import (
 	"go.opentelemetry.io/otel/trace"
 	"golang.org/x/sync/semaphore"
 
+	"cbgw/cbs"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/gateway/health"
 	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/gateway/outbox"
 	"cbgw/internal/ledger"
+	"cbgw/internal/limits"
 	"cbgw/ran"
 )
 
-// Past either of these, deliveries wait for the dispatcher.
-const readAhead, readAheadOctets = 4096, 32 << 20
+const (
+	// readAhead is how many deliveries may wait for the dispatcher before Deliver does.
+	readAhead = 4096
+	// tickInterval is how often the dispatcher does what needs no event.
+	tickInterval = 500 * time.Millisecond
+)
 
 // Options are what the side uses.
 type Options struct {
@@ -36,7 +42,7 @@ type Options struct {
 	TrimCellLists bool
 	Started       time.Time
 
-	// Prove asks the log for a Level. It does not block.
+	// Prove asks the log to read the jobs stream to its end, and to say when it has. It does not block.
 	Prove     func()
 	Directory *directory.Directory
 	Outbox    *outbox.Outbox
@@ -51,6 +57,7 @@ type Side struct {
 	options    Options
 	dispatcher *dispatcher
 	recorder   *recorder
+	references references
 
 	deliveries chan delivery
 	room       *semaphore.Weighted
@@ -62,28 +69,21 @@ type Side struct {
 type published struct {
 	load    atomic.Pointer[ledger.Load]
 	pending atomic.Int64 // deliveries that it has not finished with
-	busy    atomic.Bool  // some link is in arrears
+	busy    atomic.Bool  // it has a catch-up to send, now or soon
 
 	mu        sync.Mutex
 	connected map[ran.SiteKind]int
 }
 
+// New returns a side that does nothing until it is Run.
 func New(options Options) *Side {
 	r := newRecorder(options)
 	return &Side{
 		options: options, recorder: r, dispatcher: newDispatcher(options, r),
-		deliveries: make(chan delivery, readAhead), room: semaphore.NewWeighted(readAheadOctets),
+		deliveries: make(chan delivery, readAhead), room: semaphore.NewWeighted(limits.ReadAhead),
 		calls: make(chan func()), stopped: make(chan struct{}),
+		references: references{known: map[cbs.Reference]referenceUse{}},
 	}
-}
-
-// Load returns what the live warnings amounted to a moment ago.
-func (s *Side) Load() ledger.Load { return *s.dispatcher.published.load.Load() }
-
-// Holds reports whether a Stop names a warning that may be on air.
-func (s *Side) Holds(stop *ledger.Job) (holds bool) {
-	s.do(func() { holds = s.dispatcher.planner.Holds(stop, time.Now()) })
-	return holds
 }
 
 // Connected counts this replica's sites.
@@ -100,7 +100,7 @@ func (s *Side) Idle() bool {
 	return p.pending.Load() == 0 && !p.busy.Load() && s.recorder.open.Load() == 0
 }
 
-// do runs call on the dispatcher's goroutine and waits for it, unless that has ended.
+// do runs call on the dispatcher's goroutine, after the deliveries made so far. It waits for that, unless Run has ended.
 func (s *Side) do(call func()) {
 	done := make(chan struct{})
 	select {
@@ -112,10 +112,10 @@ func (s *Side) do(call func()) {
 
 // Run is the dispatcher's goroutine. It must outlive every Serve. A delivery always goes first.
 func (s *Side) Run(ctx context.Context) {
-	const tickInterval = 250 * time.Millisecond
 	d, tick, alarm := s.dispatcher, time.NewTicker(tickInterval), time.NewTimer(0)
+	hourly := time.Tick(time.Hour)
 	defer close(s.stopped)
-	defer d.sender.sealLateRounds(ctx, time.Time{})
+	defer d.sender.sealCatchUps(ctx)
 	always := make(chan time.Time)
 	close(always)
 	take := func(next delivery) {
@@ -143,10 +143,16 @@ func (s *Side) Run(ctx context.Context) {
 		case next := <-s.deliveries:
 			take(next)
 		case call := <-s.calls:
+			for range len(s.deliveries) {
+				take(<-s.deliveries)
+			}
 			call()
 		case <-due:
 		case <-tick.C:
 			d.tick(ctx, time.Now())
+		case now := <-hourly:
+			s.references.forget(now)
+			s.recorder.kills.forget(now)
 		case <-ctx.Done():
 			return
 		}

@@ -26,9 +26,10 @@ var procedures = map[ngap.ProcedureCode]queue.Procedure{
 }
 
 var refusals = map[ranside.Verdict]ngap.Cause{
-	ranside.UnknownPLMN: ngap.CauseUnknownPLMN,
-	ranside.Overloaded:  ngap.CauseControlProcessingOverload,
-	ranside.NotSetUp:    ngap.CauseMessageNotCompatibleWithReceiverState,
+	ranside.UnknownPLMN:         ngap.CauseUnknownPLMN,
+	ranside.Overloaded:          ngap.CauseControlProcessingOverload,
+	ranside.TooManyAssociations: ngap.CauseControlProcessingOverload,
+	ranside.NotSetUp:            ngap.CauseMessageNotCompatibleWithReceiverState,
 }
 
 // AMF implements [ranside.Radio].
@@ -45,7 +46,7 @@ type AMF struct {
 
 func (*AMF) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
 	write := translate.WriteReplace5GS(r.Write)
-	write.Area, write.Broadcasts = variant.Area.Or(write.Area), variant.Broadcasts
+	write.Area, write.Broadcasts = variant.Area, variant.Broadcasts
 	if variant.PrimaryOnly {
 		write.DCS, write.Content, write.Coordinates = optional.Value[cbs.DCS]{}, nil, nil
 	}

@@ -1,11 +1,16 @@
 // Package plan decides what to send to which site, and when. It takes events and
 // the time, and returns what to do: it has no clock, goroutine or I/O of its own.
 //
-// A link is level or in arrears. A level link is sent each fresh job as it stands.
-// One that has just set up, has restarted cells or has missed a job is in arrears
-// until the ledger can say what it is owed, which takes proof that this replica has
-// read all of the stream. Fresh jobs wait for that to keep their order, but not
-// for long: a link is then opened, and gets them ahead of its catch-up.
+// A job that has just been received is fresh, and goes to its sites at once as the CBC sent it.
+//
+// A site that has just set up, has restarted cells or has missed a job needs a catch-up, for
+// which the ledger works out what it lacks. A catch-up waits until the replica has read the
+// jobs stream to its end, or it could send a warning that was stopped through another replica.
+//
+// Fresh jobs go ahead of a catch-up, with one exception. A site ignores a warning whose identifier
+// and serial number it has on air, so a write that reuses them is held, and goes with the
+// catch-up behind the Kill or the earlier write. If the stream has not been read within
+// [MaxHold], an early catch-up sends what cannot wait, and replays nothing old.
 package plan
 
 import (
@@ -16,116 +21,162 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/ledger"
-	"cbgw/ran"
 )
 
 const (
-	// Freshness is how long after its receipt a job may be sent as it stands.
-	Freshness = 2 * time.Second
-	// Patience is how long a fresh job may wait for a link's catch-up.
-	Patience = 150 * time.Millisecond
-	// grace is how long after its receipt a job of this replica's journal may reach a connected site without proof.
-	// It is less than a pause that the replica would notice.
-	grace = 2 * Freshness
-	// proofLife is how long a proof of being level is believed.
-	proofLife = 2 * time.Second
-	// cutOffAfter is how long proofs may fail to come before nothing waits for one.
-	cutOffAfter = time.Second
-	// fewInArrears is as many catch-ups as a fresh job waits for.
-	fewInArrears = 64
+	// MaxHold is how long a job waits for the stream to be read before it is sent all the same.
+	MaxHold = 150 * time.Millisecond
+	// maxEarlyAge is the age up to which a write that was held, or that a slow fan-out left over,
+	// is sent without reading the stream. An older one may have been stopped while this process was frozen.
+	maxEarlyAge = 2 * ledger.Freshness
 )
 
 // Options are what a Planner uses.
-type Options struct {
+type Options[Peer any] struct {
 	// Node is this replica's.
 	Node string
 	// Window is the age past which no warning is sent again.
 	Window time.Duration
 	// Started is when the replica did. A job from before may have a Stop behind it in the log, so it is not fresh.
 	Started time.Time
-	// Killed reports whether a site has answered a job's Kill of a warning.
-	Killed func(job *ledger.Job, warning cbs.Reference, site ran.SiteID) bool
+	// Killed reports whether a link's site has answered a job's Kill of a warning.
+	Killed func(l *Link[Peer], job *ledger.Job, warning cbs.Reference) bool
 }
 
 // Planner is for one goroutine. Peer is whatever its caller needs to send on a link.
 type Planner[Peer any] struct {
-	options Options
+	options Options[Peer]
 	ledger  *ledger.Ledger
-	roster[Peer]
+	routes[Peer]
 
-	arrivals uint64
-	recent   []*ledger.Job // those that came fresh, until they are stale
-	// standsFrom is the first arrival that no job has overtaken.
-	standsFrom uint64
+	arrivals uint64      // how many jobs have reached it
+	readTo   time.Time   // the ledger has every job that the stream held then
+	wanted   time.Time   // the readTo that would let every waiting catch-up go
+	lastLate time.Time   // when a job last came late; its Stop may be just behind it in the stream
+	lastStop *ledger.Job // the latest that did not come from the stream
 
-	level    time.Time // the ledger has all that the stream held then
-	lateSeen time.Time // when a job last came late; its Stop may be just behind it
-
-	unproven  []*arrears[Peer] // longest first
-	impatient []*arrears[Peer] // those of them that may have something to get without proof
-	deferred  map[*Link[Peer]]struct{}
+	waiting  []*lag[Peer]             // for a catch-up, longest first
+	hurried  []*lag[Peer]             // those of them that get an early one after MaxHold
+	deferred map[*Link[Peer]]struct{} // the links that have asked for too many catch-ups
 
 	selected []*Link[Peer] // reused by each FanOut
 }
 
-func New[Peer any](options Options) *Planner[Peer] {
-	return &Planner[Peer]{options: options, ledger: ledger.New(options.Window), roster: newRoster[Peer](), deferred: map[*Link[Peer]]struct{}{}}
-}
-
-// Level notes that every job that the stream held at some time has been given to the planner.
-func (p *Planner[Peer]) Level(at time.Time) {
-	if at.After(p.level) {
-		p.level = at
+// New returns a planner with no links and an empty ledger.
+func New[Peer any](options Options[Peer]) *Planner[Peer] {
+	return &Planner[Peer]{
+		options: options, ledger: ledger.New(options.Window), routes: newRoutes[Peer](),
+		deferred: map[*Link[Peer]]struct{}{},
 	}
 }
 
-// Starting reports whether the log has yet to be read to its end for the first time.
-func (p *Planner[Peer]) Starting() bool { return p.level.IsZero() }
+// Ledger returns the planner's ledger, for questions. Jobs enter it through the planner.
+func (p *Planner[Peer]) Ledger() *ledger.Ledger { return p.ledger }
 
-// Lose notes that a job from about some time is lost.
-func (p *Planner[Peer]) Lose(order time.Time) { p.ledger.Lose(order) }
+// ReadTo notes that every job that the stream held at some time has been given to the planner.
+func (p *Planner[Peer]) ReadTo(at time.Time) {
+	if at.After(p.readTo) {
+		p.readTo = at
+	}
+}
 
-// Withdraw takes back a write that the first release stored but refused, and reports whether the ledger had it.
-func (p *Planner[Peer]) Withdraw(reference cbs.Reference, id uuid.UUID, at, now time.Time) bool {
+// Starting reports whether the stream has yet to be read to its end for the first time.
+func (p *Planner[Peer]) Starting() bool { return p.readTo.IsZero() }
+
+// FanOut is what to send now that a job has come.
+type FanOut[Peer any] struct {
+	// Links get the job as the CBC sent it. The list is good until the next job.
+	Links []*Link[Peer]
+	// Ended has a write of each warning that the job stops or replaces.
+	Ended []*ledger.Job
+}
+
+// Job takes a job into the ledger. One that is not fresh goes to no link now, and is left to catch-up.
+func (p *Planner[Peer]) Job(job *ledger.Job, now time.Time) FanOut[Peer] {
+	if job.Action == ledger.Test {
+		return FanOut[Peer]{}
+	}
 	p.arrivals++
-	withdrawal := p.ledger.Withdraw(reference, id, at, p.arrivals)
-	if withdrawal != nil {
-		p.late(withdrawal, 0, now) // what the write replaced is owed again, however long ago that came
+	job.Arrival, job.Prompt = p.arrivals, !Stale(job, now) && !job.At.Before(p.options.Started)
+	effect := p.ledger.Apply(job, now)
+	if job.Action.Stops() && job.Sequence == 0 && (p.lastStop == nil || job.At.After(p.lastStop.At)) {
+		p.lastStop = job
 	}
-	return withdrawal != nil
+	out := FanOut[Peer]{Links: p.selected[:0], Ended: effect.Ended}
+	if !job.Prompt {
+		p.late(job, now)
+		return out
+	}
+
+	for _, l := range p.candidates(job.Scope) {
+		_, selected := job.Scope.AreaFor(l.Site)
+		switch {
+		case hasMoved(l.Site, job, effect.Ended):
+			p.hold(l, job, now)
+		case !selected:
+		case effect.Overtaken, effect.Repeats && l.lag != nil:
+			p.hold(l, job, now)
+		default:
+			out.Links = append(out.Links, l)
+		}
+	}
+	p.selected = out.Links
+	return out
 }
 
-// Tick drops stale jobs, and lets the links that asked for too many catch-ups have their next.
-func (p *Planner[Peer]) Tick(now time.Time) {
-	p.dropStale(now)
-	if len(p.unproven) > 2*len(p.links) { // links come and go, while in an outage the first stays
-		p.unproven = slices.DeleteFunc(p.unproven, func(a *arrears[Peer]) bool { return !a.current() })
+// Stale reports whether a job is too old to be sent as the CBC sent it.
+func Stale(job *ledger.Job, now time.Time) bool { return now.Sub(job.At) > ledger.Freshness }
+
+// hasMoved reports whether a site has changed its tracking areas since it got a warning that a job
+// ends by tracking area. The job's own area could then miss cells that are broadcasting the warning.
+func hasMoved(site *ledger.Site, job *ledger.Job, ended []*ledger.Job) bool {
+	return !site.Moved.IsZero() && job.Scope.NamesTAIs() &&
+		slices.ContainsFunc(ended, func(write *ledger.Job) bool { return site.Moved.After(write.At) })
+}
+
+// Missed notes that some of a FanOut's Links were not sent its job, which went stale first.
+func (p *Planner[Peer]) Missed(job *ledger.Job, links []*Link[Peer], now time.Time) {
+	for _, l := range links {
+		p.hold(l, job, now)
 	}
+}
+
+// late leaves a job that is not fresh to the catch-ups of the sites that it may bear on.
+func (p *Planner[Peer]) late(job *ledger.Job, now time.Time) {
+	p.lastLate, p.wanted = now, now
+	if p.Starting() && job.Sequence != 0 && job.At.Before(p.options.Started) {
+		return // every link is waiting for all of the stream's past already
+	}
+	for _, l := range p.candidates(job.Scope) {
+		if job.Scope.Routes(l.Site) || !l.Site.Moved.IsZero() {
+			p.hurry(p.lagOf(l, job.Arrival), now)
+		}
+	}
+}
+
+// Withdraw takes back a write that its CBC was refused, and reports whether the ledger had it.
+func (p *Planner[Peer]) Withdraw(reference cbs.Reference, id uuid.UUID, order, now time.Time) bool {
+	p.arrivals++
+	withdrawal := p.ledger.Withdraw(reference, id, order, p.arrivals)
+	if withdrawal == nil {
+		return false
+	}
+	p.late(withdrawal, now)
+	for _, l := range p.candidates(withdrawal.Scope) {
+		if l.lag != nil && withdrawal.Scope.Routes(l.Site) {
+			p.startOver(l) // what the write replaced is owed again, however long ago the site got that
+		}
+	}
+	return true
+}
+
+// Tick lets the links that asked for too many catch-ups have their next.
+func (p *Planner[Peer]) Tick(now time.Time) {
 	for l := range p.deferred {
 		p.ask(l, now)
 	}
-}
-
-// Load sums up the live warnings.
-func (p *Planner[Peer]) Load(now time.Time) ledger.Load { return p.ledger.Load(now) }
-
-// Holds reports whether a Stop names a warning that may be on air.
-func (p *Planner[Peer]) Holds(stop *ledger.Job, now time.Time) bool { return p.ledger.Holds(stop, now) }
-
-// Stale reports whether a job is too old to be sent as it stands.
-func Stale(job *ledger.Job, now time.Time) bool { return now.Sub(job.At) > Freshness }
-
-func (p *Planner[Peer]) dropStale(now time.Time) {
-	for len(p.recent) > 0 && Stale(p.recent[0], now) {
-		p.recent[0], p.recent = nil, p.recent[1:]
-	}
-}
-
-func (p *Planner[Peer]) question(l *Link[Peer], now time.Time) ledger.Question {
-	return ledger.Question{
-		Site: l.Site, Now: now, Connected: l.connected,
-		Killed: func(job *ledger.Job, warning cbs.Reference) bool {
-			return p.options.Killed(job, warning, l.Site.ID) || l.arrears != nil && l.arrears.paid[payment{job, warning}]
-		},
+	// In an outage nothing leaves the head of the queue, while links come and go behind it.
+	if len(p.waiting) > 2*len(p.links) {
+		p.waiting = slices.DeleteFunc(p.waiting, (*lag[Peer]).over)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/ledger"
+	"cbgw/optional"
 	"cbgw/ran"
 )
 
@@ -19,7 +20,7 @@ type script struct {
 
 func newScript() *script {
 	s := &script{now: time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)}
-	s.Planner = New[int](Options{Node: "here", Window: time.Hour, Started: s.now, Killed: func(*ledger.Job, cbs.Reference, ran.SiteID) bool { return false }})
+	s.Planner = New(Options[int]{Node: "here", Window: time.Hour, Started: s.now, Killed: func(*Link[int], *ledger.Job, cbs.Reference) bool { return false }})
 	return s
 }
 
@@ -43,22 +44,22 @@ func (s *script) job(action ledger.Action, serial cbs.SerialNumber, age time.Dur
 // sent takes every catch-up that is due, and counts its requests.
 func (s *script) sent() (requests int) {
 	for due, _ := s.Next(s.now); due.Link != nil; due, _ = s.Next(s.now) {
-		requests += len(due.Debts) + len(due.Jobs)
+		requests += len(due.Steps)
 	}
 	return requests
 }
 
-func TestNothingIsReplayedWithoutProofOfBeingLevel(t *testing.T) {
+func TestNothingIsReplayedUntilTheStreamIsRead(t *testing.T) {
 	for why, test := range map[string]struct {
 		play func(*script)
 		want int
 	}{
-		"level":                  {func(s *script) { s.Level(s.now) }, 1},
-		"no proof":               {func(*script) {}, 0},
-		"asked before the Setup": {func(s *script) { s.Level(s.now.Add(-1)) }, 0},
-		"an old proof":           {func(s *script) { s.Level(s.now); s.pass(proofLife + 1) }, 0},
+		"read":                  {func(s *script) { s.ReadTo(s.now) }, 1},
+		"not read":              {func(*script) {}, 0},
+		"read before the Setup": {func(s *script) { s.ReadTo(s.now.Add(-1)) }, 0},
+		"read too long ago":     {func(s *script) { s.ReadTo(s.now); s.pass(ledger.Freshness + 1) }, 0},
 		"a late job since, whose Stop may follow": {func(s *script) {
-			s.Level(s.now)
+			s.ReadTo(s.now)
 			s.pass(1)
 			s.Job(s.job(ledger.Start, 2, time.Minute), s.now)
 		}, 0},
@@ -73,43 +74,69 @@ func TestNothingIsReplayedWithoutProofOfBeingLevel(t *testing.T) {
 	}
 }
 
-func TestANewJobDoesNotWaitForABacklogOfCatchUp(t *testing.T) {
-	for why, test := range map[string]struct {
-		sites  int
-		waited time.Duration
-		serial cbs.SerialNumber
-		first  int
-	}{
-		"a catch-up that has only just been asked for": {1, 0, 2, 0},
-		"one that is slow to come":                     {1, 2 * Patience, 2, 1},
-		"many of them":                                 {fewInArrears + 1, 0, 2, fewInArrears + 1},
-		"a repeat, which the site would then ignore":   {fewInArrears + 1, 0, 1, 0},
-	} {
+func TestOnlyAReusedReferenceWaitsForACatchUp(t *testing.T) {
+	const sites = 3
+	for serial, atOnce := range map[cbs.SerialNumber]int{1: 0, 2: sites} {
 		s := newScript()
 		s.Job(s.job(ledger.Start, 1, 0), s.now)
 		s.pass(time.Second)
-		s.setUp(test.sites)
-		s.pass(test.waited)
-		job := s.job(ledger.Start, test.serial, 0)
+		s.setUp(sites)
+		job := s.job(ledger.Start, serial, 0)
 		job.PDU = []byte("another")
 		out := s.Job(job, s.now)
-		s.Level(s.now)
-		if later := s.sent(); len(out.Links) != test.first || len(out.Links)+later != 2*test.sites {
-			t.Errorf("%s: %d requests went at once and %d later", why, len(out.Links), later)
+		s.ReadTo(s.now)
+		if later := s.sent(); len(out.Links) != atOnce || len(out.Links)+later != 2*sites {
+			t.Errorf("serial %d: %d requests went at once and %d later", serial, len(out.Links), later)
 		}
+	}
+}
+
+func TestAHeldJobGoesAheadOfOtherSitesCatchUps(t *testing.T) {
+	s := newScript()
+	s.Job(s.job(ledger.Start, 1, 0), s.now)
+	s.ReadTo(s.now)
+	s.sent()
+	s.pass(time.Second)
+	s.setUp(100)
+	last, reload := s.Links()[99], s.job(ledger.Start, 1, 0)
+	reload.Scope = ledger.NewScope(ledger.Target{Kinds: ran.KindsOf(ran.ENodeB), Site: optional.Of(last.Site.ID)}, true)
+	s.Job(reload, s.now)
+	s.ReadTo(s.now)
+	if due, _ := s.Next(s.now); due.Link != last {
+		t.Errorf("link %d is caught up first", due.Link.Peer)
+	}
+}
+
+func TestRestartsThatPileUpInAnOutageTakeBoundedMemory(t *testing.T) {
+	s := newScript()
+	s.Job(s.job(ledger.Start, 1, 0), s.now)
+	s.setUp(1)
+	s.ReadTo(s.now)
+	s.sent()
+	s.pass(time.Minute)
+	l := s.Links()[0]
+	for cell := range ran.CellIdentity(3 * maxRestartedCells) {
+		s.Restart(l, ledger.Restart{Cells: []ran.CGI{{Cell: cell}}}, s.now)
+		if r := l.lag.restarted; r != nil && r.Size() > maxRestartedCells+1 {
+			t.Fatalf("%d cells are kept", r.Size())
+		}
+	}
+	s.ReadTo(s.now)
+	if due, _ := s.Next(s.now); len(due.Steps) != 1 || !due.Steps[0].Area.IsZero() {
+		t.Errorf("want the warning for the whole site, not %+v", due.Steps)
 	}
 }
 
 func TestSitesThatAStaleFanOutMissedAreCaughtUp(t *testing.T) {
 	s := newScript()
 	s.setUp(3)
-	s.Level(s.now)
+	s.ReadTo(s.now)
 	s.sent()
 	job := s.job(ledger.Start, 1, 0)
 	out := s.Job(job, s.now)
-	s.pass(Freshness + 1)
+	s.pass(ledger.Freshness + 1)
 	s.Missed(job, out.Links[1:], s.now)
-	if s.Level(s.now); s.sent() != 2 {
+	if s.ReadTo(s.now); s.sent() != 2 {
 		t.Error("want one request for each of the two")
 	}
 }
@@ -118,7 +145,7 @@ func TestAFanOutAllocatesNothingForEachSite(t *testing.T) {
 	allocations := func(sites int) float64 {
 		s := newScript()
 		s.setUp(sites)
-		s.Level(s.now)
+		s.ReadTo(s.now)
 		s.sent()
 		return testing.AllocsPerRun(20, func() {
 			if out := s.Job(s.job(ledger.Start, 1, 0), s.now); len(out.Links) != sites {
@@ -131,27 +158,28 @@ func TestAFanOutAllocatesNothingForEachSite(t *testing.T) {
 	}
 }
 
-func TestAJournalledWriteThatGoesStaleIsSentOnceWithoutProof(t *testing.T) {
+func TestAnOwnWriteThatGoesStaleIsSentOnceWithoutTheStream(t *testing.T) {
 	for why, test := range map[string]struct {
 		node string
 		age  time.Duration
 		want int
 	}{
-		"this replica's": {"here", Freshness + 1, 1},
-		"another's":      {"there", Freshness + 1, 0},
-		"an older one":   {"here", grace + 1, 0},
+		"this replica's": {"here", ledger.Freshness + MaxHold, 1},
+		"another's":      {"there", ledger.Freshness + MaxHold, 0},
+		"an older one":   {"here", maxEarlyAge + 1, 0},
 	} {
 		s := newScript()
 		s.setUp(1)
-		s.Level(s.now)
+		s.ReadTo(s.now)
 		s.sent()
 		s.pass(time.Minute)
-		job := s.job(ledger.Start, 1, test.age)
+		job := s.job(ledger.Start, 1, test.age-MaxHold/2)
 		job.Node, job.Sequence = test.node, 0
 		s.Job(job, s.now)
+		s.pass(MaxHold)
 		got := s.sent()
-		if s.Level(s.now); got != test.want || got+s.sent() != 1 {
-			t.Errorf("%s: %d requests went without proof, or not one in all", why, got)
+		if s.ReadTo(s.now); got != test.want || got+s.sent() != 1 {
+			t.Errorf("%s: %d requests went without the stream, or not one in all", why, got)
 		}
 	}
 }
@@ -162,16 +190,13 @@ func TestAStopAllEndsAWriteThatComesAfterIt(t *testing.T) {
 		s.setUp(1)
 		s.pass(time.Hour)
 		s.Job(s.job(ledger.StopAll, 0, 0), s.now)
-		s.Level(s.now)
+		s.ReadTo(s.now)
 		s.sent()
 		out := s.Job(s.job(ledger.Start, 1, age), s.now)
-		s.Level(s.now)
+		s.ReadTo(s.now)
 		due, _ := s.Next(s.now)
-		if len(out.CatchUps) > 0 {
-			due = out.CatchUps[0]
-		}
-		if len(out.Links) > 0 || len(due.Debts) != 1 || due.Debts[0].Kind != ledger.Kill {
-			t.Errorf("%v late: %d get the write, and the debts are %+v", age, len(out.Links), due.Debts)
+		if len(out.Links) > 0 || len(due.Steps) != 1 || due.Steps[0].Kind != ledger.Kill {
+			t.Errorf("%v late: %d get the write, and the steps are %+v", age, len(out.Links), due.Steps)
 		}
 	}
 }
@@ -183,7 +208,7 @@ func TestLinksThatComeAndGoInAnOutageLeaveNothingBehind(t *testing.T) {
 		s.setUp(1)
 		s.Leave(s.Links()[1])
 	}
-	if s.Tick(s.now); len(s.unproven) != 1 {
-		t.Errorf("%d wait for proof", len(s.unproven))
+	if s.Tick(s.now); len(s.waiting) != 1 {
+		t.Errorf("%d wait for the stream", len(s.waiting))
 	}
 }

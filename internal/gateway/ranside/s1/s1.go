@@ -42,10 +42,8 @@ type MME struct {
 
 func (*MME) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
 	write := translate.WriteReplace(r.Write)
-	if area, ok := variant.Area.Get(); ok {
-		write.Area = area
-	}
-	if write.Broadcasts = variant.Broadcasts; variant.PrimaryOnly {
+	write.Area, write.Broadcasts = variant.Area, variant.Broadcasts
+	if variant.PrimaryOnly {
 		write.DCS, write.Content, write.Coordinates = optional.Value[cbs.DCS]{}, nil, nil
 	}
 	return s1ap.Append(nil, write)

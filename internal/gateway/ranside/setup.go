@@ -14,7 +14,7 @@ import (
 func (d *dispatcher) describe(ctx context.Context, l *link, setup *Setup, reply []byte) Verdict {
 	switch {
 	case l.superseded:
-		return Accepted // its association is aborted, and this was read before that
+		return Accepted // its association is being closed
 	case setup.Update:
 		return d.update(l, setup, reply)
 	}
@@ -32,7 +32,7 @@ func (d *dispatcher) describe(ctx context.Context, l *link, setup *Setup, reply 
 		d.unroute(old.Peer, "a newer association took its ID")
 		for former := old.Peer; former != nil; former = d.further.take(site.ID) {
 			former.superseded = true
-			former.conn.Abort()
+			former.hangUp()
 		}
 	}
 
@@ -54,13 +54,13 @@ func (d *dispatcher) update(from *link, update *Setup, reply []byte) Verdict {
 	if route == nil {
 		return NotSetUp
 	}
-	if from != route.Peer {
-		d.further.add(update.ID, from)
+	if from != route.Peer && !d.further.add(update.ID, from) {
+		return TooManyAssociations
 	}
 	if route.Peer.name = cmp.Or(update.Name, route.Peer.name); len(update.TAIs) > 0 {
 		d.planner.Describe(route, d.directory.Enrol(update.ID, update.TAIs, now, d.maxSites), now)
 	}
-	_ = from.conn.Send(reply) // likewise
+	_ = from.conn.Send(reply) // a failure ends the association, which its session reports
 	d.announce(route.Peer, queue.Updated, "")
 	return Accepted
 }
