@@ -24,7 +24,7 @@ func TestTheNewerAssociationWins(t *testing.T) {
 	same(t, l.metric("cbgw_enodebs_connected"), 1)
 }
 
-func TestAJobRacingSetupArrivesOnceAndInOrder(t *testing.T) {
+func TestAJobRacingSetupArrivesOnce(t *testing.T) {
 	l := newLab(t)
 	l.enb(1000, 1).Abort()
 	cbc := l.cbc()
@@ -39,10 +39,13 @@ func TestAJobRacingSetupArrivesOnceAndInOrder(t *testing.T) {
 	}
 	cbc.write(warning(count), accepted)
 	for _, e := range enbs {
-		for serial := range cbs.SerialNumber(count + 1) {
-			e.gets(serial)
+		got := map[cbs.SerialNumber]bool{}
+		for range count + 1 { // a new warning goes ahead of the catch-up, so their order may differ
+			serial := is[*s1ap.WriteReplaceWarningRequest](t, e.receive()).SerialNumber
+			got[serial] = true
 			e.confirm(serial)
 		}
+		same(t, len(got), count+1)
 	}
 }
 

@@ -134,6 +134,19 @@ func TestAFurtherAssociationTakesOverFromALostOne(t *testing.T) {
 	third.isDropped()
 }
 
+func TestFurtherAssociationsAreLimitedForEachSiteAndKeepNoOtherOut(t *testing.T) {
+	l := newLab(t, withNG, func(c *config.Config) { c.MaxPendingENodeBs = 2 })
+	update := &ngap.RANConfigurationUpdate{Site: optional.Of(gnb(1))}
+	l.ngSite(gnb(1), 1)
+	for range 31 {
+		is[*ngap.RANConfigurationUpdateAcknowledge](t, l.ngAssociation(gnb(1)).ask(update))
+	}
+	l.ngSite(gnb(2), 1)
+	surplus := l.ngAssociation(gnb(1))
+	defer surplus.Abort()
+	is[*ngap.RANConfigurationUpdateFailure](t, surplus.ask(update))
+}
+
 func TestARadioWithoutSitesIsRefusedForWhatItNames(t *testing.T) {
 	l := newLab(t, withNG)
 	cbc, everywhere, byTAI, bySite := l.cbc5G(), warning(1), warning(2), warning(3)

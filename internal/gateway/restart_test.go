@@ -60,5 +60,7 @@ func TestAReplicaRemembersWhatTheEventsStreamHasDropped(t *testing.T) {
 	l.awaitMetric("cbgw_enodebs_known", 2)
 	cbc.write(warning(2), sbcap.CauseMessageAccepted)
 	l.enb(1, 1).gets(2)
-	is[*s1ap.KillRequest](t, l.enb(2, 2).receive()) // it never answered
+	silent := l.enb(2, 2)
+	silent.gets(2)
+	is[*s1ap.KillRequest](t, silent.receive()) // it never answered
 }

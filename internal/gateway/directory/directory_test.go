@@ -159,6 +159,42 @@ func TestLinksAreThoseOfRunningReplicas(t *testing.T) {
 	want(0, epoch, "after it left")
 }
 
+func TestAConcentratorsCellsAreLimited(t *testing.T) {
+	const perReport = 256
+	d := New()
+	site := d.Enrol(enb(1), tais(1), time.Now(), roomy)
+	report := func(number uint32) {
+		cells := make([]ran.CGI, perReport)
+		for i := range cells {
+			cells[i].Cell = ran.CellIdentity(number*perReport) + ran.CellIdentity(i)
+		}
+		site = d.Concentrate(site, enb(number), cells)
+	}
+	last := uint32(1 + ledger.MaxCellsBehind/perReport)
+	for number := uint32(2); number <= last+1; number++ {
+		report(number)
+		report(number) // a repeat takes no room
+	}
+	if !d.Knows(enb(last)) || d.Knows(enb(last+1)) || len(site.Behind.Cells(enb(2))) != perReport {
+		t.Errorf("%d sites are behind it", len(site.Behind.All()))
+	}
+}
+
+// BenchmarkConcentrate has one site report 500 times, 256 new cells each time.
+func BenchmarkConcentrate(b *testing.B) {
+	cells := make([]ran.CGI, 256)
+	for b.Loop() {
+		d := New()
+		site := d.Enrol(enb(1), tais(1), time.Now(), roomy)
+		for report := range 500 {
+			for i := range cells {
+				cells[i].Cell = ran.CellIdentity(report*len(cells) + i)
+			}
+			site = d.Concentrate(site, enb(2), cells)
+		}
+	}
+}
+
 func TestAConcentratorSpeaksForTheSitesThatItNames(t *testing.T) {
 	d := complete()
 	plain := d.Enrol(enb(1), tais(1), epoch, roomy)

@@ -1,6 +1,7 @@
 package ranside_test
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,6 +38,7 @@ type order struct {
 	period                    cbs.Seconds
 	count                     uint16
 	marker                    marker
+	content                   string // if not the usual text
 
 	withdraws *order
 	released  bool // as the first release stores it
@@ -95,7 +97,7 @@ func (o *order) message() sbcap.Message {
 		w.WarningType = optional.Of[cbs.WarningType](0x0180)
 	}
 	if o.text {
-		w.DCS, w.Content = optional.Of[cbs.DCS](0x0f), []byte("content")
+		w.DCS, w.Content = optional.Of[cbs.DCS](0x0f), []byte(cmp.Or(o.content, "content"))
 	}
 	return w
 }

@@ -92,6 +92,7 @@ type link struct {
 	replies  []reply
 	writes   map[marker]int
 	restarts int
+	mute     bool // the site takes no notice of what it is sent
 }
 
 type reply struct {
@@ -252,6 +253,9 @@ func (l *link) say(pdu []byte, err error) {
 
 // Send hands a PDU to the site. Its answer waits for the next settle.
 func (l *link) Send(pdu []byte) error {
+	if l.mute {
+		return nil
+	}
 	l.site.from = l.replica
 	m, answer, err := l.site.Handle(time.Now(), pdu)
 	if err != nil || m.Kind == station.Other || m.Kind == station.SetupRefused {
