@@ -1,53 +1,35 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"strings"
-
 	"github.com/spf13/cobra"
 
-	"cbgw/internal/cli/describe"
-	"cbgw/internal/cli/hexdump"
-	"cbgw/internal/cli/input"
+	"cbgw/internal/cli/decode"
 )
 
-const hexInputHelp = `HEX may be bare, a dump with offsets (xxd, hexdump, od, tcpdump, Wireshark), an
-array or string from source code, or lines of a log. Without it, or with "-", it
-is read from standard input.`
+const pduInputHelp = `HEX may be bare, a dump with offsets (xxd, hexdump, od, tcpdump, Wireshark), an
+array or string from source code, or lines of a log. FILE holds such a text, or
+is a capture in pcap or pcapng. With neither, or with "-", standard input is read.`
 
 func newDecodeCommand() *cobra.Command {
-	const protocols = "sbcap, s1ap, ngap, rrc or nr-rrc"
 	var asJSON bool
 	var channel string
-	decoders := map[string]struct {
-		split  splitter
-		decode func([]byte) (*describe.PDU, error)
-	}{
-		"sbcap":  {describe.Split, describe.SBcAP},
-		"s1ap":   {describe.Split, describe.S1AP},
-		"ngap":   {describe.Split, describe.NGAP},
-		"rrc":    {whole, func(b []byte) (*describe.PDU, error) { return describe.RRC(b, strings.ToLower(channel)) }},
-		"nr-rrc": {whole, describe.NRRRC},
-	}
 	cmd := &cobra.Command{
-		Use:   "decode sbcap|s1ap|ngap|rrc|nr-rrc [HEX]",
-		Short: "Show a PDU, with its warning's text and area",
-		Long: "Show a PDU, with its warning's text and area. A faulty PDU gives an error that\n" +
-			"says where the fault is.\n\n" + hexInputHelp,
-		Example: "  cbgw decode rrc 00 20 11 00 30 00 01 80\n" +
+		Use:   "decode [sbcap|s1ap|ngap|rrc|nr-rrc] [HEX|FILE]",
+		Short: "Show a PDU, or those in a capture, with each warning's text and area",
+		Long: "Show a PDU, or those in a capture, with each warning's text and area. A faulty\n" +
+			"PDU gives an error that says where the fault is. A capture needs no protocol:\n" +
+			"naming one shows only its PDUs.\n\n" + pduInputHelp,
+		Example: "  cbgw decode bug.pcapng\n" +
+			"  cbgw decode rrc 00 20 11 00 30 00 01 80\n" +
 			"  cbgw decode sbcap --json < request.hex",
-		ValidArgs: []string{"sbcap", "s1ap", "ngap", "rrc", "nr-rrc"},
-		RunE: func(cmd *cobra.Command, args []string) error {
+		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 {
-				return errors.New("name the protocol: " + protocols)
+				return decode.Protocols, cobra.ShellCompDirectiveDefault
 			}
-			protocol, ok := decoders[strings.ToLower(args[0])]
-			if !ok {
-				return fmt.Errorf("unknown protocol %.20q: want %s", args[0], protocols)
-			}
-			return showEach(cmd, args[1:], protocol.split, asJSON, protocol.decode)
+			return nil, cobra.ShellCompDirectiveDefault
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return decoder(cmd, asJSON).Decode(cmd.Context(), args, channel)
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON, with octet strings in base64")
@@ -55,56 +37,6 @@ func newDecodeCommand() *cobra.Command {
 	return cmd
 }
 
-// A splitter finds the PDUs in some octets.
-type splitter func([]byte) (pdus [][]byte, notes []string, err error)
-
-func whole(b []byte) ([][]byte, []string, error) { return [][]byte{b}, nil, nil }
-
-type description interface {
-	comparable
-	Note(...string)
-	WriteText(io.Writer) error
-	WriteJSON(io.Writer) error
-}
-
-// showEach describes each PDU in the arguments or on standard input.
-func showEach[D description](cmd *cobra.Command, args []string, split splitter, asJSON bool, explain func([]byte) (D, error)) error {
-	paste, err := readPaste(cmd, args)
-	if err != nil {
-		return err
-	}
-	pdus, notes, err := split(paste.Octets)
-	faults := []error{err}
-	for i, pdu := range pdus {
-		d, err := explain(pdu)
-		if err != nil && len(pdus) > 1 {
-			err = fmt.Errorf("PDU %d: %w", i+1, err)
-		}
-		if faults = append(faults, err); d == *new(D) {
-			continue
-		}
-		if i == len(pdus)-1 {
-			d.Note(append(paste.Notes, notes...)...)
-		}
-		write := d.WriteText
-		if asJSON {
-			write = d.WriteJSON
-		}
-		if i > 0 {
-			fmt.Fprintln(cmd.OutOrStdout())
-		}
-		faults = append(faults, write(cmd.OutOrStdout()))
-	}
-	return errors.Join(faults...)
-}
-
-func readPaste(cmd *cobra.Command, args []string) (hexdump.Paste, error) {
-	if text := strings.Join(args, " "); len(args) > 0 && text != input.Standard {
-		return hexdump.Parse([]byte(text))
-	}
-	raw, err := input.All(cmd.Context(), cmd.InOrStdin())
-	if err != nil {
-		return hexdump.Paste{}, err
-	}
-	return hexdump.Parse(raw)
+func decoder(cmd *cobra.Command, asJSON bool) decode.Command {
+	return decode.Command{Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(), JSON: asJSON}
 }

@@ -20,15 +20,14 @@ const (
 	ieHeaderSize = 3
 )
 
-// Split finds the SBc-AP, S1AP or NGAP PDUs in a paste: one, several in a row,
-// or those in a captured packet. A damaged one is left for its decoder to explain.
+// IsWhole reports whether b is one SBc-AP, S1AP or NGAP PDU by its length, with nothing after it.
+func IsWhole(b []byte) bool {
+	_, rest, whole := open(b)
+	return whole && len(rest) == 0
+}
+
+// Split finds the SBc-AP, S1AP or NGAP PDUs that stand in a row in a paste. A damaged one is left for its decoder to explain.
 func Split(b []byte) (pdus [][]byte, notes []string, err error) {
-	if _, rest, whole := open(b); !whole || len(rest) > 0 {
-		if packet := findSCTP(b); packet != nil {
-			pdus, err = messagesIn(packet)
-			return pdus, []string{"the octets are a whole packet, and this is the SCTP payload"}, err
-		}
-	}
 	for {
 		body, rest, whole := open(b)
 		switch {

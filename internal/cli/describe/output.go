@@ -78,8 +78,8 @@ func join[T any](items []T, separator string) string {
 	return strings.Join(words, separator)
 }
 
-func (s *sheet) writeTo(w io.Writer) error {
-	_, err := io.WriteString(w, s.String())
+func (s *sheet) writeTo(w io.Writer, origin *Origin) error {
+	_, err := io.WriteString(w, origin.line()+s.String())
 	return err
 }
 

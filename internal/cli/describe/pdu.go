@@ -14,6 +14,7 @@ import (
 
 // PDU is a decoded message and what it means.
 type PDU struct {
+	Origin
 	Protocol string    `json:"protocol"`
 	Type     string    `json:"type"`
 	Message  any       `json:"message"`            // of sbcap, s1ap, ngap or rrc
@@ -22,6 +23,7 @@ type PDU struct {
 
 	sheet    sheet
 	received []rawIE
+	slices   []slice
 	assumed  []string // the JSON names of the fields of Message that were not received
 }
 
@@ -74,7 +76,7 @@ func isBarePage(b []byte) bool {
 }
 
 // WriteText writes the PDU for reading.
-func (p *PDU) WriteText(w io.Writer) error { return p.sheet.writeTo(w) }
+func (p *PDU) WriteText(w io.Writer) error { return p.sheet.writeTo(w, &p.Origin) }
 
 // WriteJSON writes the PDU as one JSON object.
 func (p *PDU) WriteJSON(w io.Writer) error {

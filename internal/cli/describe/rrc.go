@@ -25,11 +25,11 @@ func (p *PDU) addRRC(m rrc.Message) {
 		}
 		if sib, ok := m.SIB11.Get(); ok {
 			s.title("SIB11 (ETWS secondary notification)")
-			p.addSegment(sib.Segment, nil)
+			p.addSegment("SIB11", sib.Segment, nil)
 		}
 		if sib, ok := m.SIB12.Get(); ok {
 			s.title("SIB12 (CMAS notification)")
-			p.addSegment(sib.Segment, sib.Coordinates)
+			p.addSegment("SIB12", sib.Segment, sib.Coordinates)
 		}
 	}
 }
@@ -57,28 +57,27 @@ func NRRRC(b []byte) (*PDU, error) {
 	}
 	if sib, ok := m.SIB7.Get(); ok {
 		p.sheet.title("SIB7 (ETWS secondary notification)")
-		p.addSegment(sib.Segment, nil)
+		p.addSegment("SIB7", sib.Segment, nil)
 	}
 	if sib, ok := m.SIB8.Get(); ok {
 		p.sheet.title("SIB8 (CMAS notification)")
-		p.addSegment(sib.Segment, sib.Coordinates)
+		p.addSegment("SIB8", sib.Segment, sib.Coordinates)
 	}
 	return p, nil
 }
 
 // addSegment shows the text of a segment that is a whole warning. Slices of a
-// longer one mean nothing alone, and are shown as octets.
-func (p *PDU) addSegment(segment rrc.Segment, coordinates []byte) {
+// longer one mean nothing alone, and are shown as octets until [Segments] has them all.
+func (p *PDU) addSegment(sib string, segment rrc.Segment, coordinates []byte) {
 	p.addReference(segment.Reference)
 	p.addDCS(segment.DCS)
 	defer p.addSegmentFaults(segment, coordinates)
 	if segment.Number == 0 && segment.Last {
 		p.sheet.lines("Segment", "0, the whole warning")
-		p.addContent(segment.DCS, segment.Data)
-		p.addUnshowable(showable.CheckContent(segment.MessageID, optional.Value[cbs.WarningType]{}, segment.DCS, segment.Data))
-		p.addCoordinates(coordinates)
+		p.addWhole(segment, coordinates)
 		return
 	}
+	p.slices = append(p.slices, slice{sib, segment, coordinates})
 	place := "more follow"
 	if segment.Last {
 		place = "the last"
@@ -86,6 +85,12 @@ func (p *PDU) addSegment(segment rrc.Segment, coordinates []byte) {
 	p.sheet.field("Segment", "%d, %s", segment.Number, place)
 	p.sheet.octets("Slice of text", segment.Data)
 	p.sheet.octets("Slice of coordinates", coordinates)
+}
+
+func (p *PDU) addWhole(segment rrc.Segment, coordinates []byte) {
+	p.addContent(segment.DCS, segment.Data)
+	p.addUnshowable(showable.CheckContent(segment.MessageID, optional.Value[cbs.WarningType]{}, segment.DCS, segment.Data))
+	p.addCoordinates(coordinates)
 }
 
 // addSegmentFaults names what the ASN.1 allows and the text forbids (TS 36.331 and 38.331, 6.3.1).

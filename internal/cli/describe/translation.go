@@ -19,6 +19,7 @@ import (
 // Translation is what one SBc-AP request puts on S1 or NG and on air, in
 // hexadecimal. A Stop puts nothing on air.
 type Translation struct {
+	Origin
 	S1AP              string   `json:"s1ap"`
 	NGAP              string   `json:"ngap,omitempty"`
 	Paging            string   `json:"paging"`
@@ -51,7 +52,7 @@ func Translate(request []byte, siBits int) (*Translation, error) {
 			err = t.addNGAP("PWS Cancel", translate.Cancel(m))
 		}
 	default:
-		err = fmt.Errorf("this is a %s: only a Write-Replace or Stop Warning Request goes to sites", pdu.Type)
+		err = fmt.Errorf("this is a %s: %w", pdu.Type, errNotForSites)
 	}
 	if err != nil {
 		return nil, err
@@ -168,7 +169,7 @@ func nrBlockName(si rrc.NRSystemInformation) string {
 }
 
 // WriteText writes the request, and then each PDU on a line of its own.
-func (t *Translation) WriteText(w io.Writer) error { return t.sheet.writeTo(w) }
+func (t *Translation) WriteText(w io.Writer) error { return t.sheet.writeTo(w, &t.Origin) }
 
 // WriteJSON writes the PDUs as one JSON object.
 func (t *Translation) WriteJSON(w io.Writer) error { return writeJSON(w, t) }

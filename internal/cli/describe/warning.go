@@ -19,6 +19,7 @@ type warning struct {
 	Code        uint16           `json:"message_code"`
 	Update      uint8            `json:"update_number"`
 	WarningType string           `json:"warning_type,omitempty"`
+	Segments    int              `json:"segments,omitempty"` // how many it was joined from, if several
 	Language    string           `json:"language,omitempty"`
 	Text        string           `json:"text,omitempty"`
 	Trigger     *cbs.Trigger     `json:"trigger,omitempty"`

@@ -20,6 +20,9 @@ type Paste struct {
 	Notes  []string // what was assumed to read them
 }
 
+// maxText leaves room for the largest PDU, of 65,535 cells, in a dump with offsets and a text column.
+const maxText = 4 << 20
+
 var colours = regexp.MustCompile(`\x1b\[[0-9;]*[mK]`)
 
 // Parse finds the one run of octets in raw, which is in any encoding that
@@ -28,6 +31,9 @@ func Parse(raw []byte) (Paste, error) {
 	text, err := textfile.Decode(colours.ReplaceAll(raw, nil))
 	if err != nil {
 		return Paste{}, fmt.Errorf("not hexadecimal text: %w", err)
+	}
+	if len(text) > maxText {
+		return Paste{}, fmt.Errorf("more than %d MiB of hexadecimal is too much", maxText>>20)
 	}
 	text = strings.Map(plainSpace, text)
 	if paste, found, err := parseDump(restoreRows(text)); found {

@@ -39,9 +39,11 @@ func Text(ctx context.Context, stdin io.Reader, path string) (string, error) {
 	if path != Standard {
 		return textfile.Read(path)
 	}
-	raw, err := All(ctx, stdin)
+	interruptible := Interruptible(ctx, stdin)
+	defer interruptible.Close()
+	raw, err := All(interruptible)
 	if err != nil {
-		return "", err
+		return "", fmt.Errorf("standard input: %w", err)
 	}
 	text, err := textfile.Decode(raw)
 	if err != nil {
@@ -50,21 +52,24 @@ func Text(ctx context.Context, stdin io.Reader, path string) (string, error) {
 	return text, nil
 }
 
-// All reads stdin to its end, or until ctx ends.
-func All(ctx context.Context, stdin io.Reader) ([]byte, error) {
+// Interruptible returns a reader of r that fails as soon as ctx ends. Closing it does not close r.
+func Interruptible(ctx context.Context, r io.Reader) io.ReadCloser {
 	// A read of standard input cannot be interrupted, so it is left to end with the process.
 	reader, writer := io.Pipe()
-	defer context.AfterFunc(ctx, func() { writer.CloseWithError(context.Cause(ctx)) })()
+	stop := context.AfterFunc(ctx, func() { writer.CloseWithError(context.Cause(ctx)) })
 	go func() {
-		_, err := io.CopyN(writer, stdin, maxSize+1)
-		if err == nil {
-			err = fmt.Errorf("more than %d MiB is too much", maxSize>>20)
-		}
+		defer stop()
+		_, err := io.Copy(writer, r)
 		writer.CloseWithError(err)
 	}()
-	raw, err := io.ReadAll(reader)
-	if err != nil {
-		return nil, fmt.Errorf("standard input: %w", err)
+	return reader
+}
+
+// All reads r to its end, unless that is too far for anything that a person would give.
+func All(r io.Reader) ([]byte, error) {
+	raw, err := io.ReadAll(io.LimitReader(r, maxSize+1))
+	if len(raw) > maxSize {
+		return nil, fmt.Errorf("more than %d MiB is too much", maxSize>>20)
 	}
-	return raw, nil
+	return raw, err
 }

@@ -1,115 +1,68 @@
-// Package pcap writes SBc-AP, S1AP, NGAP and RRC messages to one capture file
-// that Wireshark opens with no settings.
-//
-// The messages are real, and the SCTP packets around them are made up, whatever
-// transport carried them. Each record names the dissector that reads it, since
-// that is the one way to hand Wireshark NR RRC without a setting.
+// Package pcap reads and writes SBc-AP, S1AP, NGAP and RRC messages in capture files.
 package pcap
 
 import (
-	"encoding/binary"
-	"fmt"
-	"io"
 	"net/netip"
-	"sync"
 	"time"
 
 	"cbgw/internal/wire/transport"
-	"cbgw/rrc"
 )
 
+// A Protocol is what a message is in. Those that cbgw reads have the names that "cbgw decode" takes.
+type Protocol string
+
+// The protocols.
 const (
-	magicMicroseconds = 0xa1b2c3d4
-	snapLength        = 1 << 16
-	linkTypeUpperPDU  = 252
+	SBcAP Protocol = "sbcap"
+	S1AP  Protocol = "s1ap"
+	NGAP  Protocol = "ngap"
+	RRC   Protocol = "rrc"
+	NRRRC Protocol = "nr-rrc"
+
+	Unknown Protocol = ""      // nothing in the capture says
+	Other   Protocol = "other" // one that carries no warning, such as Diameter
 )
 
-// Writer is safe for concurrent use. It writes each message whole and at once,
-// so the file can be read while it grows.
-type Writer struct {
-	mu  sync.Mutex
-	out io.Writer
-	err error
-
-	// All associations share one numbering. It has gaps, but Wireshark sees no
-	// retransmission and nothing is kept for each peer.
-	tsn uint32
-	ssn uint16
+// A Message is a whole PDU from a capture.
+type Message struct {
+	// Packet is the number of the packet that completed it, counted from 1 as in Wireshark.
+	Packet int
+	Time   time.Time
+	// From and To are zero if the capture has the PDU with no packet around it.
+	From, To netip.AddrPort
+	Protocol Protocol
+	// Paging reports that an RRC message was on the paging channel.
+	Paging bool
+	// Repeated reports that SCTP sent the message again, or that the capture saw its packet twice.
+	Repeated bool
+	Data     []byte
 }
 
-// NewWriter writes the file's header.
-func NewWriter(out io.Writer) (*Writer, error) {
-	header, err := binary.Append(nil, binary.BigEndian, struct {
-		Magic                uint32
-		Major, Minor         uint16
-		_                    [8]byte
-		SnapLength, LinkType uint32
-	}{Magic: magicMicroseconds, Major: 2, Minor: 4, SnapLength: snapLength, LinkType: linkTypeUpperPDU})
-	if err != nil {
-		return nil, err
+// assigned lists the identifiers and ports of TS 29.168, TS 36.412 and TS 38.412.
+var assigned = []struct {
+	protocol Protocol
+	ppid     transport.PPID
+	port     uint16
+}{
+	{SBcAP, transport.SBcAP, 29168},
+	{S1AP, transport.S1AP, 36412},
+	{NGAP, transport.NGAP, 38412},
+}
+
+// protocolOf goes by the port where the PPID does not say: osmo-cbc sends 0, and some sites swap its octets.
+func protocolOf(ppid transport.PPID, from, to netip.AddrPort) Protocol {
+	for _, a := range assigned {
+		if ppid == a.ppid {
+			return a.protocol
+		}
 	}
-	w := &Writer{out: out}
-	if w.write(header); w.err != nil {
-		return nil, w.err
+	for _, a := range assigned {
+		if from.Port() == a.port || to.Port() == a.port {
+			return a.protocol
+		}
 	}
-	return w, nil
-}
-
-// SCTP records a message. It is a [transport.Tap].
-func (w *Writer) SCTP(from, to netip.AddrPort, ppid transport.PPID, msg []byte) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	now := time.Now()
-	var records []byte
-	for offset := 0; offset < len(msg); offset += fragmentSize {
-		end := min(offset+fragmentSize, len(msg))
-		w.tsn++
-		data := dataChunk{tsn: w.tsn, ssn: w.ssn, ppid: ppid, first: offset == 0, last: end == len(msg), data: msg[offset:end]}
-		records = appendRecord(records, now, "ip", ipPacket(from.Addr(), to.Addr(), sctpPacket(from.Port(), to.Port(), data)))
+	if ppid == 0 {
+		return Unknown
 	}
-	w.ssn++
-	w.write(records)
-}
-
-// RRC records a message that an LTE cell broadcast.
-func (w *Writer) RRC(channel rrc.Channel, pdu []byte) {
-	if channel == rrc.PCCH {
-		w.air("lte_rrc.pcch", pdu)
-	} else {
-		w.air("lte_rrc.bcch_dl_sch", pdu)
-	}
-}
-
-// NRRRC records an SI message that an NR cell broadcast.
-func (w *Writer) NRRRC(pdu []byte) { w.air("nr-rrc.bcch.dl.sch", pdu) }
-
-func (w *Writer) air(dissector string, pdu []byte) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.write(appendRecord(nil, time.Now(), dissector, pdu))
-}
-
-// Err returns the first failure. Nothing is written after it.
-func (w *Writer) Err() error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.err
-}
-
-func (w *Writer) write(b []byte) {
-	if w.err != nil {
-		return
-	}
-	if _, err := w.out.Write(b); err != nil {
-		w.err = fmt.Errorf("write the capture: %w", err)
-	}
-}
-
-func appendRecord(b []byte, at time.Time, dissector string, pdu []byte) []byte {
-	packet := exportedPDU(dissector, pdu)
-	b = binary.BigEndian.AppendUint32(b, uint32(at.Unix()))
-	b = binary.BigEndian.AppendUint32(b, uint32(at.Nanosecond()/1000))
-	b = binary.BigEndian.AppendUint32(b, uint32(len(packet))) // as captured
-	b = binary.BigEndian.AppendUint32(b, uint32(len(packet))) // as sent
-	return append(b, packet...)
+	return Other
 }
