@@ -139,7 +139,7 @@ func TestSimplifyIsAskedFor(t *testing.T) {
 	}
 	for rings, says := range map[string]string{
 		"[" + strings.Join(corners, ",") + "]":                             "from 401 points to 185",
-		"[[-1,-1],[1,-1],[1,1],[-1,1]], [[0,0],[0.5,0],[0.5,0.5],[0,0.5]]": "adds 309", // a sixteenth of 49,455 km²
+		"[[-1,-1],[1,-1],[1,1],[-1,1]], [[0,0],[0.5,0],[0.5,0.5],[0,0.5]]": "adds 31", // a sixteenth of 49,455 km² is 3,091, and the rim adds a little
 	} {
 		polygon := `{"type": "Polygon", "coordinates": [` + rings + `]}`
 		if _, _, err := runBoth(t, polygon, "send --dry-run --text x --geojson -"); err == nil || !strings.Contains(err.Error(), "--simplify") {
@@ -149,6 +149,16 @@ func TestSimplifyIsAskedFor(t *testing.T) {
 		area, err := cbs.ParseCoordinates(req.Coordinates)
 		if err != nil || !area.Contains(cbs.Point{Lat: 0.2, Lon: 0.2}) || area.Contains(cbs.Point{Lat: 1.01}) || !strings.Contains(remarks, says) {
 			t.Errorf("got %v and %s, want %q", err, remarks, says)
+		}
+	}
+}
+
+func TestAnOutlineWhoseHoleIsFilledKeepsItsCorners(t *testing.T) {
+	req, _ := dryRun(t, "", "--text x --simplify --geojson testdata/hole-only.geojson")
+	area, err := cbs.ParseCoordinates(req.Coordinates)
+	for _, corner := range []cbs.Point{{Lat: 52.36, Lon: 4.88}, {Lat: 52.36, Lon: 4.93}, {Lat: 52.4, Lon: 4.93}, {Lat: 52.4, Lon: 4.88}} {
+		if err != nil || !area.Contains(corner) {
+			t.Errorf("%v is outside %v (%v)", corner, area, err)
 		}
 	}
 }

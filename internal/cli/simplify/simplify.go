@@ -39,14 +39,11 @@ const (
 )
 
 // Fit returns coordinates that can be encoded, and then contain all of area.
-// It leaves an area that can be encoded as it is.
+// Even an area that fits is widened a little, since encoding would round its corners inwards.
 func Fit(area cbs.Coordinates) (cbs.Coordinates, error) {
 	left := room - circleSize*len(area.Circles)
 	if area.MaxWait.Present() {
 		left -= maxWaitSize
-	}
-	if _, err := area.MarshalBinary(); err == nil {
-		return area, nil
 	}
 	if left < 0 || len(area.Polygons) > 0 && left < polygonSize(4) {
 		return area, fmt.Errorf("%d circles take %d of a warning's %d octets, and only polygons can be simplified",
@@ -55,7 +52,12 @@ func Fit(area cbs.Coordinates) (cbs.Coordinates, error) {
 
 	var err error
 	if len(area.Polygons) > 0 {
-		if area.Polygons, err = fitPolygons(area.Polygons, left, tiles); err != nil {
+		// A simple shape stays simple: with all the room, its edges would go on air as the tiles' staircases.
+		ample := 0
+		for _, polygon := range area.Polygons {
+			ample += polygonSize(4 * len(polygon))
+		}
+		if area.Polygons, err = fitPolygons(area.Polygons, min(left, ample), tiles); err != nil {
 			return area, err
 		}
 	}

@@ -130,9 +130,11 @@ func TestLittleIsAdded(t *testing.T) {
 func TestFit(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	circle := cbs.Circle{Center: cbs.Point{Lat: 1.00004, Lon: 1.00007}, Radius: 1015}
-	small := cbs.Coordinates{Polygons: []cbs.Polygon{island(random, cbs.Point{}, 1, 0, 185)}}
-	if got, err := Fit(small); err != nil || !reflect.DeepEqual(got, small) {
-		t.Errorf("an area that fits was changed (%v)", err)
+	triangle := cbs.Polygon{{Lat: 52.36, Lon: 4.88}, {Lat: 52.37, Lon: 4.93}, {Lat: 52.4, Lon: 4.9}}
+	small, err := Fit(cbs.Coordinates{Polygons: []cbs.Polygon{triangle}})
+	if heard := onAir(t, small); err != nil || len(heard.Polygons[0]) > 13 || measure(heard.Polygons) > 1.05*measure([]cbs.Polygon{triangle}) ||
+		slices.ContainsFunc(triangle, func(corner cbs.Point) bool { return !heard.Contains(corner) }) {
+		t.Errorf("a triangle became %v (%v)", heard, err)
 	}
 
 	large := []cbs.Polygon{island(random, cbs.Point{}, 0.1, 0, 186)}
