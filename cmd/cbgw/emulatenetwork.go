@@ -74,8 +74,10 @@ func newEmulateNetworkCommand() *cobra.Command {
 		return nil
 	})
 	flags.Func("cells-encoding", "The `NAME` of the inventory's code page, as for serve (default UTF-8).", func(name string) (err error) {
-		f.reading.Encoding, err = htmlindex.Get(name)
-		return err
+		if f.reading.Encoding, err = htmlindex.Get(name); err != nil {
+			return errors.New("want an encoding such as windows-1252, gbk or shift_jis")
+		}
+		return nil
 	})
 	flags.Var(listOf(&f.s1ap, transport.ParseAddress), "s1ap", "A `LIST` of addresses for the eNodeBs: host:port, or udp://host:port (default "+defaultS1APGateway+", without --ngap).")
 	flags.Var(listOf(&f.ngap, transport.ParseAddress), "ngap", "A `LIST` of addresses for the gNodeBs and ng-eNBs (default "+defaultNGAPGateway+", without --s1ap).")

@@ -232,7 +232,7 @@ func TestADroppedSiteReturnsWithNothingOnAir(t *testing.T) {
 	withRig(t, func(r *rig) {
 		r.startsFenced()
 		r.do("drop " + theSite)
-		r.wants("disconnected disconnected on request", "off_air cell=1 serial=7 power lost", "off_air cell=2 serial=7 power lost", "done")
+		r.wants("disconnected the site ended the association", "off_air cell=1 serial=7 power lost", "off_air cell=2 serial=7 power lost", "done")
 		if _, err := r.conn.Receive(); err == nil {
 			r.Fatal("the association still stands")
 		}

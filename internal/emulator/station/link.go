@@ -14,7 +14,7 @@ import (
 // setupTimeout bounds dialling, and then the wait for an answer to the Setup Request.
 const setupTimeout = 10 * time.Second
 
-var errOffline = errors.New("disconnected on request")
+var errOffline = errors.New("the site ended the association")
 
 // A refusalError is a Setup Failure.
 type refusalError struct {
