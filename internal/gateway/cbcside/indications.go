@@ -173,9 +173,13 @@ func (n *indications) take(now time.Time) (ready []news) {
 
 func (n *indications) send(ctx context.Context, due news) {
 	if due.traced {
+		var kinds ran.SiteKinds
+		for _, answer := range due.answers {
+			kinds |= ran.KindsOf(answer.Site.Kind)
+		}
 		var span trace.Span
 		ctx, span = n.tracer.Start(tracing.Resume(ctx, due.traceParent), "sbcap.indication",
-			trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(attribute.Int("cbgw.enodebs", len(due.answers))))
+			trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(attribute.Int("cbgw.enodebs", len(due.answers)), tracing.Radio(kinds)))
 		defer span.End()
 	}
 	if due.procedure == queue.ProcedureWrite {

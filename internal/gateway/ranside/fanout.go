@@ -28,11 +28,12 @@ const (
 // fanOut sends a fresh job as its CBC sent it, and returns the links that were left when it went stale.
 // It returns only when every write is made, which keeps each site's order.
 func (s *sender) fanOut(ctx context.Context, job *ledger.Job, r request.Request, out plan.FanOut[*link]) (unreached []*plan.Link[*link]) {
-	ctx, span := s.recorder.tracer.Start(tracing.Resume(ctx, job.TraceParent), "s1ap.fan-out", trace.WithSpanKind(trace.SpanKindConsumer))
+	radio := trace.WithAttributes(tracing.Radio(job.Scope.Kinds()))
+	ctx, span := s.recorder.tracer.Start(tracing.Resume(ctx, job.TraceParent), "s1ap.fan-out", trace.WithSpanKind(trace.SpanKindConsumer), radio)
 	defer span.End()
 	defer s.way.take()()
 	step := stepOf(job)
-	_, translation := s.recorder.tracer.Start(ctx, "translate")
+	_, translation := s.recorder.tracer.Start(ctx, "translate", radio)
 	messages := encodeShared(r, step, out.Links)
 	translation.End()
 

@@ -65,6 +65,7 @@ func (r *recorder) start(ctx context.Context, job *ledger.Job, subject queue.Sub
 	} else {
 		_, started.span = r.tracer.Start(ctx, "s1ap.answers", trace.WithSpanKind(trace.SpanKindClient))
 	}
+	started.span.SetAttributes(tracing.Radio(job.Scope.Kinds()))
 	r.open.Add(1)
 	return started
 }

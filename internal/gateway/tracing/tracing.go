@@ -5,12 +5,14 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"strings"
 
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
 
 	"cbgw/cbs"
+	"cbgw/ran"
 )
 
 const parentKey = "traceparent"
@@ -38,6 +40,19 @@ func Attributes(reference cbs.Reference) []attribute.KeyValue {
 		attribute.Int("cbgw.message_id", int(reference.MessageID)),
 		attribute.Int("cbgw.serial_number", int(reference.SerialNumber)),
 	}
+}
+
+// Radio names the radio of the sites that a span is about: "lte", "nr", or "lte,nr". A CBC
+// sends a warning once for each radio, and without this its two traces would look alike.
+func Radio(kinds ran.SiteKinds) attribute.KeyValue {
+	var radios []string
+	if kinds.Has(ran.ENodeB) || kinds.Has(ran.NgENB) {
+		radios = append(radios, "lte")
+	}
+	if kinds.Has(ran.GNodeB) {
+		radios = append(radios, "nr")
+	}
+	return attribute.String("cbgw.radio", strings.Join(radios, ","))
 }
 
 // Facts names a warning in a log record, as the console and the command line do.
