@@ -227,7 +227,7 @@ func TestCapturedRequestsReachAHandset(t *testing.T) {
 		},
 	} {
 		v := vectors.Named(t, all, name)
-		req := translate.WriteReplace(must(sbcap.Unmarshal(v.Bytes)).(*sbcap.WriteReplaceWarningRequest))
+		req := must(translate.WriteReplace(must(sbcap.Unmarshal(v.Bytes)).(*sbcap.WriteReplaceWarningRequest)))
 		handset := ue.New(ue.Config{ShowTests: true})
 		err := hear(handset, encoded(must(translate.ToAir(req, translate.DefaultSIBits)))...)
 		faulty := name == "osmo-cbc-0.4.0-write-cmas" // its text is packed across pages

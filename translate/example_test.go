@@ -9,6 +9,7 @@ import (
 	"cbgw/optional"
 	"cbgw/ran"
 	"cbgw/rrc"
+	"cbgw/s1ap"
 	"cbgw/sbcap"
 	"cbgw/translate"
 )
@@ -27,7 +28,11 @@ func Example() {
 		Concurrent:       true,
 	}
 
-	air, err := translate.ToAir(translate.WriteReplace(fromCBC), translate.DefaultSIBits)
+	onS1, err := translate.WriteReplace(fromCBC)
+	if err != nil {
+		log.Fatal(err)
+	}
+	air, err := translate.ToAir(onS1, translate.DefaultSIBits)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -40,6 +45,78 @@ func Example() {
 	// CMAS page: true
 	// segment 0: 125 octets, last: false
 	// segment 1: 125 octets, last: true
+}
+
+// A warning with a polygon goes to gNodeBs as NGAP, and on air as SIB8.
+func ExampleToNRAir() {
+	dcs, content, err := cbs.EncodeText("Leave the waterfront.", "en")
+	if err != nil {
+		log.Fatal(err)
+	}
+	harbour := cbs.Polygon{{Lat: 35.30, Lon: 139.48}, {Lat: 35.30, Lon: 139.52}, {Lat: 35.33, Lon: 139.50}}
+	coordinates, err := cbs.Coordinates{Polygons: []cbs.Polygon{harbour}}.MarshalBinary()
+	if err != nil {
+		log.Fatal(err)
+	}
+	onNG, err := translate.WriteReplace5GS(&sbcap.WriteReplaceWarningRequest{
+		Reference:        cbs.Reference{MessageID: 4371, SerialNumber: 0x4010},
+		NR:               true,
+		RepetitionPeriod: 5,
+		DCS:              optional.Of(dcs),
+		Content:          content,
+		Coordinates:      coordinates,
+		Concurrent:       true,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	air, err := translate.ToNRAir(onNG, translate.DefaultNRSIBits)
+	if err != nil {
+		log.Fatal(err)
+	}
+	sib, _ := air.Segments[0].SIB8.Get()
+	area, err := cbs.ParseCoordinates(sib.Coordinates)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("segments:", len(air.Segments), "faults:", air.Faults)
+	fmt.Println("shown in the harbour:", area.Contains(cbs.Point{Lat: 35.31, Lon: 139.50}))
+	fmt.Println("shown inland:", area.Contains(cbs.Point{Lat: 35.40, Lon: 139.50}))
+	// Output:
+	// segments: 1 faults: []
+	// shown in the harbour: true
+	// shown inland: false
+}
+
+// A CMAS warning that lacks Concurrent goes out as ETWS, without its coordinates.
+func ExampleToAir_faults() {
+	dcs, content, err := cbs.EncodeText("Leave the waterfront.", "en")
+	if err != nil {
+		log.Fatal(err)
+	}
+	coordinates, err := cbs.Coordinates{Circles: []cbs.Circle{{Center: cbs.Point{Lat: 35.3, Lon: 139.5}, Radius: 5000}}}.MarshalBinary()
+	if err != nil {
+		log.Fatal(err)
+	}
+	air, err := translate.ToAir(&s1ap.WriteReplaceWarningRequest{
+		Reference:   cbs.Reference{MessageID: 4371, SerialNumber: 0x4010},
+		Broadcasts:  1,
+		DCS:         optional.Of(dcs),
+		Content:     content,
+		Coordinates: coordinates,
+	}, translate.DefaultSIBits)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("ETWS page:", air.Paging.ETWS)
+	for _, fault := range air.Faults {
+		fmt.Println(fault)
+	}
+	// Output:
+	// ETWS page: true
+	// the identifier is not ETWS's, but with no Concurrent indicator the warning goes out as ETWS (TS 23.041 9.3.32)
+	// the coordinates are not broadcast: only a concurrent warning carries them
 }
 
 func ExampleWriteIndications() {

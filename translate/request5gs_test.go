@@ -1,6 +1,7 @@
 package translate_test
 
 import (
+	"errors"
 	"reflect"
 	"strings"
 	"testing"
@@ -21,14 +22,14 @@ func vector5G(t *testing.T, protocol vectors.Protocol, name string) []byte {
 	return vectors.Named(t, vectors.Oracle5G(t, protocol), name).Bytes
 }
 
-func toNGAP(m sbcap.Message) ngap.Message {
+func toNGAP(m sbcap.Message) (ngap.Message, error) {
 	if write, ok := m.(*sbcap.WriteReplaceWarningRequest); ok {
 		return translate.WriteReplace5GS(write)
 	}
 	return translate.Cancel(m.(*sbcap.StopWarningRequest))
 }
 
-func toS1AP(m sbcap.Message) s1ap.Message {
+func toS1AP(m sbcap.Message) (s1ap.Message, error) {
 	if write, ok := m.(*sbcap.WriteReplaceWarningRequest); ok {
 		return translate.WriteReplace(write)
 	}
@@ -48,7 +49,7 @@ func TestOracleRequests5GS(t *testing.T) {
 		"stop-all-nr":                    "cancel-all",
 	} {
 		request := must(sbcap.Unmarshal5GS(vector5G(t, vectors.SBcAP, onSBc)))
-		ietest.Same(t, onSBc, must(ngap.Append(nil, toNGAP(request))), vector5G(t, vectors.NGAP, onNG))
+		ietest.Same(t, onSBc, must(ngap.Append(nil, must(toNGAP(request)))), vector5G(t, vectors.NGAP, onNG))
 	}
 }
 
@@ -80,9 +81,18 @@ func TestARequestCannotCrossGenerations(t *testing.T) {
 		{&write{Test5GS: true}, false, false},
 		{&write{NR: true, Test5GS: true}, false, false},
 	} {
-		_, errS1 := s1ap.Append(nil, toS1AP(c.request))
-		_, errNG := ngap.Append(nil, toNGAP(c.request))
-		if (errS1 == nil) != c.onS1 || (errNG == nil) != c.onNG {
+		var wantS1, wantNG error
+		if !c.onS1 {
+			wantS1 = translate.ErrNotFor4G
+		}
+		if w, ok := c.request.(*write); ok && w.Test5GS {
+			wantNG = translate.ErrTestFlag
+		} else if !c.onNG {
+			wantNG = translate.ErrNotFor5G
+		}
+		_, errS1 := toS1AP(c.request)
+		_, errNG := toNGAP(c.request)
+		if !errors.Is(errS1, wantS1) || !errors.Is(errNG, wantNG) {
 			t.Errorf("%+v: on S1 %v, on NG %v", c.request, errS1, errNG)
 		}
 	}
@@ -98,7 +108,7 @@ func TestNoFieldIsLost5GS(t *testing.T) {
 		},
 		&sbcap.StopWarningRequest{Reference: ref, Area5GS: area, StopAll: true},
 	} {
-		for field, value := range reflect.ValueOf(toNGAP(request)).Elem().Fields() {
+		for field, value := range reflect.ValueOf(must(toNGAP(request))).Elem().Fields() {
 			other := reflect.ValueOf(request).Elem().FieldByName(strings.NewReplacer("Cancel", "Stop", "Area", "Area5GS").Replace(field.Name))
 			if value.IsZero() || !reflect.DeepEqual(value.Interface(), other.Interface()) {
 				t.Errorf("%s is %v on NG and %v on SBc", field.Name, value, other)

@@ -38,9 +38,9 @@ func TestOracleRequests(t *testing.T) {
 		var relayed s1ap.Message
 		switch m := must(sbcap.Unmarshal(v.Bytes)).(type) {
 		case *sbcap.WriteReplaceWarningRequest:
-			relayed = translate.WriteReplace(m)
+			relayed = must(translate.WriteReplace(m))
 		case *sbcap.StopWarningRequest:
-			relayed = translate.Kill(m)
+			relayed = must(translate.Kill(m))
 		default:
 			continue
 		}
@@ -83,8 +83,8 @@ func TestNoFieldIsLost(t *testing.T) {
 	failure := &s1ap.PWSFailureIndication{Cells: cells, ENB: enb}
 
 	for _, pair := range []struct{ onS1, onSBc any }{
-		{translate.WriteReplace(write), write},
-		{translate.Kill(stop), stop},
+		{must(translate.WriteReplace(write)), write},
+		{must(translate.Kill(stop)), stop},
 		{restart, translate.Restart(restart)},
 		{failure, translate.Failure(failure)},
 	} {

@@ -53,7 +53,11 @@ func (s1) isWelcome(pdu []byte) bool {
 }
 
 func (s1) write(request *sbcap.WriteReplaceWarningRequest) ([]byte, error) {
-	return s1ap.Append(nil, translate.WriteReplace(request))
+	write, err := translate.WriteReplace(request)
+	if err != nil {
+		return nil, err
+	}
+	return s1ap.Append(nil, write)
 }
 
 func (s1) read(pdu []byte) (queue.Procedure, cbs.Reference) {
@@ -97,7 +101,11 @@ func (ng) isWelcome(pdu []byte) bool {
 }
 
 func (ng) write(request *sbcap.WriteReplaceWarningRequest) ([]byte, error) {
-	return ngap.Append(nil, translate.WriteReplace5GS(request))
+	write, err := translate.WriteReplace5GS(request)
+	if err != nil {
+		return nil, err
+	}
+	return ngap.Append(nil, write)
 }
 
 func (ng) read(pdu []byte) (queue.Procedure, cbs.Reference) {

@@ -46,11 +46,7 @@ func Translate(request []byte, siBits int) (*Translation, error) {
 	case *sbcap.WriteReplaceWarningRequest:
 		err = t.addWrite(m, siBits)
 	case *sbcap.StopWarningRequest:
-		if m.Kinds().Has(ran.ENodeB) {
-			err = t.addS1AP("Kill", translate.Kill(m))
-		} else {
-			err = t.addNGAP("PWS Cancel", translate.Cancel(m))
-		}
+		err = t.addStop(m)
 	default:
 		err = fmt.Errorf("this is a %s: %w", pdu.Type, errNotForSites)
 	}
@@ -67,28 +63,48 @@ func (t *Translation) Note(notes ...string) {
 	}
 }
 
-func (t *Translation) addWrite(req *sbcap.WriteReplaceWarningRequest, siBits int) (err error) {
-	const name = "Write-Replace Warning"
-	switch kinds := req.Kinds(); {
-	case req.Test5GS:
+const writeName = "Write-Replace Warning"
+
+func (t *Translation) addWrite(req *sbcap.WriteReplaceWarningRequest, siBits int) error {
+	if req.Test5GS {
 		return nil
-	case kinds.Has(ran.ENodeB):
-		relayed := translate.WriteReplace(req)
-		siBits = cmp.Or(siBits, translate.DefaultSIBits)
-		air, airErr := translate.ToAir(relayed, siBits)
-		err = errors.Join(airErr, t.addS1AP(name, relayed), t.addLTEAir(air, siBits))
-	case kinds.Has(ran.NgENB):
-		relayed := translate.WriteReplace5GS(req)
-		siBits = cmp.Or(siBits, translate.DefaultSIBits)
-		air, airErr := translate.ToLTEAir(relayed, siBits)
-		err = errors.Join(airErr, t.addNGAP(name, relayed), t.addLTEAir(air, siBits))
-	default:
-		relayed := translate.WriteReplace5GS(req)
-		siBits = cmp.Or(siBits, translate.DefaultNRSIBits)
-		air, airErr := translate.ToNRAir(relayed, siBits)
-		err = errors.Join(airErr, t.addNGAP(name, relayed), t.addNRAir(air, siBits))
 	}
-	return err
+	if !req.Kinds().Has(ran.ENodeB) {
+		return t.addWrite5GS(req, siBits)
+	}
+	relayed, err := translate.WriteReplace(req)
+	if err != nil {
+		return err
+	}
+	siBits = cmp.Or(siBits, translate.DefaultSIBits)
+	air, err := translate.ToAir(relayed, siBits)
+	return errors.Join(err, t.addS1AP(writeName, relayed), t.addLTEAir(air, siBits))
+}
+
+func (t *Translation) addWrite5GS(req *sbcap.WriteReplaceWarningRequest, siBits int) error {
+	relayed, err := translate.WriteReplace5GS(req)
+	if err != nil {
+		return err
+	}
+	if req.Kinds().Has(ran.NgENB) {
+		siBits = cmp.Or(siBits, translate.DefaultSIBits)
+		air, err := translate.ToLTEAir(relayed, siBits)
+		return errors.Join(err, t.addNGAP(writeName, relayed), t.addLTEAir(air, siBits))
+	}
+	siBits = cmp.Or(siBits, translate.DefaultNRSIBits)
+	air, err := translate.ToNRAir(relayed, siBits)
+	return errors.Join(err, t.addNGAP(writeName, relayed), t.addNRAir(air, siBits))
+}
+
+func (t *Translation) addStop(req *sbcap.StopWarningRequest) error {
+	if kill, err := translate.Kill(req); err == nil {
+		return t.addS1AP("Kill", kill)
+	}
+	cancel, err := translate.Cancel(req)
+	if err != nil {
+		return err
+	}
+	return t.addNGAP("PWS Cancel", cancel)
 }
 
 func (t *Translation) addS1AP(name string, m s1ap.Message) error {

@@ -45,7 +45,10 @@ type AMF struct {
 }
 
 func (*AMF) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
-	write := translate.WriteReplace5GS(r.Write)
+	write, err := translate.WriteReplace5GS(r.Write)
+	if err != nil {
+		return nil, err
+	}
 	write.Area, write.Broadcasts = variant.Area, variant.Broadcasts
 	if variant.PrimaryOnly {
 		write.DCS, write.Content, write.Coordinates = optional.Value[cbs.DCS]{}, nil, nil

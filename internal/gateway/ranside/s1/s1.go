@@ -41,7 +41,10 @@ type MME struct {
 }
 
 func (*MME) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
-	write := translate.WriteReplace(r.Write)
+	write, err := translate.WriteReplace(r.Write)
+	if err != nil {
+		return nil, err
+	}
 	write.Area, write.Broadcasts = variant.Area, variant.Broadcasts
 	if variant.PrimaryOnly {
 		write.DCS, write.Content, write.Coordinates = optional.Value[cbs.DCS]{}, nil, nil
