@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/prometheus/client_golang/prometheus"
 	"go.opentelemetry.io/otel/trace"
 
@@ -45,7 +46,11 @@ type history struct {
 	postgres *embedded.Postgres
 }
 
-func newHistory(ctx context.Context, c config.Config, log *slog.Logger, tracing trace.TracerProvider, registry prometheus.Registerer) (*history, error) {
+// newHistory asks current for the settings again before each connection, since a reload may have changed the password.
+func newHistory(
+	ctx context.Context, current func() config.Config, log *slog.Logger, tracing trace.TracerProvider, registry prometheus.Registerer,
+) (*history, error) {
+	c := current()
 	h := &history{config: c, options: persistence.Options{Logger: log}, writing: project.Options{
 		Logger: log, TracerProvider: tracing, Retention: c.HistoryRetention, WholeCellLists: !c.TrimCellLists,
 	}}
@@ -55,6 +60,12 @@ func newHistory(ctx context.Context, c config.Config, log *slog.Logger, tracing 
 	case config.Embedded:
 		h.absent = errHistoryStarting
 	default:
+		h.options.Credentials = func() (user, password string) {
+			if login, err := pgconn.ParseConfig(current().DatabaseURL.Reveal()); err == nil {
+				return login.User, login.Password
+			}
+			return "", "" // a file that the URL names has gone; the login of the start stays in use
+		}
 		store, err := persistence.Open(ctx, c.DatabaseURL.Reveal(), h.options)
 		if err != nil {
 			return nil, fmt.Errorf("--database-url: %w", err)

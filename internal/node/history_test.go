@@ -43,7 +43,7 @@ func TestHistoryOutlastsAFailedStartAndANewStream(t *testing.T) {
 	c := config.Config{DatabaseURL: config.Embedded, DataDir: t.TempDir()}
 	obstacle := filepath.Join(c.DataDir, "postgres")
 	check(os.WriteFile(obstacle, nil, 0o600))
-	h, err := newHistory(t.Context(), c, log, nil, prometheus.NewRegistry())
+	h, err := newHistory(t.Context(), func() config.Config { return c }, log, nil, prometheus.NewRegistry())
 	check(err)
 	defer h.close()
 	defer h.follow(t.Context(), open)()

@@ -100,7 +100,7 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	}
 	cleanups = append(cleanups, n.gateway.Close)
 
-	if n.history, err = newHistory(ctx, c, n.log, provider, registry); err != nil {
+	if n.history, err = newHistory(ctx, n.current, n.log, provider, registry); err != nil {
 		return nil, err
 	}
 	cleanups = append(cleanups, n.history.close)

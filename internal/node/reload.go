@@ -23,6 +23,8 @@ type inForce struct {
 	fault string
 }
 
+func (n *Node) current() config.Config { return n.settings.Load().Config }
+
 // watchSettings reloads when asked to, and when a file has changed, until ctx ends.
 func (n *Node) watchSettings(ctx context.Context, loader *config.Loader, asked <-chan os.Signal) {
 	// loaded starts empty, since a file may have changed after the start had read it.
@@ -64,7 +66,7 @@ func unchanged(a, b os.FileInfo) bool {
 }
 
 func (n *Node) reload(ctx context.Context, loader *config.Loader) {
-	c, changed, needRestart, err := loader.Reload(n.settings.Load().Config)
+	c, changed, needRestart, err := loader.Reload(n.current())
 	if err != nil {
 		n.settings.Store(&inForce{c, err.Error()})
 		n.log.ErrorContext(ctx, "the settings have a fault, so none has changed", "error", err)

@@ -43,7 +43,18 @@ func accountFor(home *os.Root) (account, error) {
 	if owner, ok := info.Sys().(*syscall.Stat_t); ok && owner.Uid != 0 {
 		return account{&syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}}, nil
 	}
+	// Root owns a new home, and all of one that it has restored. The home itself
+	// changes hands last, so that a start that is cut short begins this again.
 	a := account{unprivilegedUser()}
+	err = fs.WalkDir(home.FS(), ".", func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || name == "." {
+			return err
+		}
+		return a.own(home, name)
+	})
+	if err != nil {
+		return account{}, err
+	}
 	return a, a.own(home, ".")
 }
 

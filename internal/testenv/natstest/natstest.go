@@ -183,11 +183,12 @@ func (s *Server) Freeze() {
 // Thaw ends a freeze.
 func (s *Server) Thaw() {
 	s.t.Helper()
-	s.signal(syscall.SIGCONT)
+	s.Signal(syscall.SIGCONT)
 	s.frozen = false
 }
 
-func (s *Server) signal(signal syscall.Signal) {
+// Signal sends the process a signal. SIGHUP makes it read its configuration again.
+func (s *Server) Signal(signal syscall.Signal) {
 	s.t.Helper()
 	if err := s.cmd.Process.Signal(signal); err != nil {
 		s.t.Fatal(err)
