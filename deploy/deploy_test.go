@@ -15,6 +15,9 @@ import (
 	"syscall"
 	"testing"
 
+	"go.yaml.in/yaml/v3"
+
+	"cbgw/internal/config"
 	"cbgw/internal/testenv"
 )
 
@@ -124,5 +127,23 @@ func TestTheSampleConfigurationIsValidOnlyOnceEdited(t *testing.T) {
 	output = run(t, testenv.Binary(t), "config", "check", write(t, filepath.Join(t.TempDir(), "cbgw.yaml"), edited))
 	if !bytes.Contains(output, []byte("192.0.2.8/32")) {
 		t.Errorf("once edited:\n%s", output)
+	}
+}
+
+// A setting that the chart does not know could not be given at all.
+func TestTheChartTakesOrSetsEverySetting(t *testing.T) {
+	var forms map[string]string
+	check(t, yaml.Unmarshal(read(t, chart+"/files/settings.yaml"), &forms))
+	owned := regexp.MustCompile(string(regexp.MustCompile(`\$owned := "(.*)"`).FindSubmatch(read(t, chart+"/templates/_validate.tpl"))[1]))
+	for _, row := range regexp.MustCompile("(?m)^\\| `([a-z0-9-]+)` \\|.* \\| (?:`([^`|]*)`|[^|]*) \\| [^|]* \\|$").FindAllStringSubmatch(config.Reference(), -1) {
+		setting, initial := row[1], row[2]
+		form, taken := forms[setting]
+		delete(forms, setting)
+		if taken == owned.MatchString(setting) || taken && initial != "" && !regexp.MustCompile("^(?:"+form+")$").MatchString(initial) {
+			t.Errorf("%s, with the default %q, has the form %q in files/settings.yaml", setting, initial, form)
+		}
+	}
+	if len(forms) > 0 {
+		t.Errorf("these are not settings: %v", forms)
 	}
 }

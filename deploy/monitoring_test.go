@@ -2,7 +2,6 @@ package deploy_test
 
 import (
 	"encoding/json"
-	"net"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -130,11 +129,7 @@ func matches(sample, name, labels string) bool {
 
 func freshMetrics(t *testing.T) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
-	address := listener.Addr().String()
-	check(t, listener.Close())
-
+	address := freeAddress(t)
 	serve(t, []string{
 		"serve", "--plmn=001-01", "--mme-group=2", "--mme-code=1", "--cbc-allow=west=127.0.0.1", "--data-dir=" + t.TempDir(),
 		// The pool's gauges exist wherever a history is kept, even before it answers.

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -63,6 +64,11 @@ func TestTheChartStartsTheGateway(t *testing.T) {
 					t.Errorf("the metrics of %s have status %d, and say history enabled %t", p.name, status, history)
 				}
 				p.dial(t, "sbcap", transport.SBcAP)
+				for command, want := range map[string]string{"status": p.name + ", version", "config check": p.hosts["sbcap"][0]} {
+					if output := p.exec(t, strings.Fields(command)...); !strings.Contains(output, want) {
+						t.Errorf("in the pod, cbgw %s lacks %q:\n%s", command, want, output)
+					}
+				}
 
 				if values.MME.Group != nil {
 					mme := p.setUpS1(t, values.MME.PLMNs[0])
@@ -104,6 +110,7 @@ func testAPodWithoutNATS(t *testing.T) {
 type pod struct {
 	container
 	name string
+	env  []string
 	// hosts has, for each port's name, the addresses that it should be bound to.
 	hosts map[string][]string
 }
@@ -123,25 +130,20 @@ func (c *cluster) start(t *testing.T, ordinal int) *pod {
 		return net.IPv4(127, byte(os.Getpid()>>8), byte(os.Getpid()), byte(16*ordinal+addresses+1)).String()
 	}
 	ip := newAddress()
-	p := &pod{c.container(), fmt.Sprintf("%s-%d", c.set.Metadata.Name, ordinal), map[string][]string{}}
+	p := &pod{container: c.container(), name: fmt.Sprintf("%s-%d", c.set.Metadata.Name, ordinal), hosts: map[string][]string{}}
 
-	var env []string
+	paths := c.mount(t)
 	variables := map[string]string{}
 	fields := map[string]string{"metadata.name": p.name, "status.podIP": ip}
 	for _, v := range p.Env {
-		value := v.Value + fields[v.From.Field.Path]
-		variables["$("+v.Name+")"] = value
-		env = append(env, v.Name+"="+value)
-	}
-
-	paths := c.mount(t)
-	var args []string
-	for _, arg := range p.Args {
-		arg = variableReference.ReplaceAllStringFunc(paths.Replace(arg), func(reference string) string { return variables[reference] })
-		// The wildcard of a pod's own network is its address.
-		arg = strings.Replace(arg, "--http-listen=:", "--http-listen="+ip+":", 1)
-		if port, _, ok := strings.Cut(strings.TrimPrefix(arg, "--"), "-listen="); ok {
-			arg = interfaceReference.ReplaceAllStringFunc(arg, func(string) string {
+		value := paths.Replace(v.Value) + fields[v.From.Field.Path]
+		value = variableReference.ReplaceAllStringFunc(value, func(reference string) string { return variables[reference] })
+		if port, ok := strings.CutSuffix(strings.ToLower(strings.TrimPrefix(v.Name, "CBGW_")), "_listen"); ok {
+			// The wildcard of a pod's own network is its address.
+			if strings.HasPrefix(value, ":") {
+				value = ip + value
+			}
+			value = interfaceReference.ReplaceAllStringFunc(value, func(string) string {
 				address := newAddress()
 				p.hosts[port] = append(p.hosts[port], address)
 				return address
@@ -150,10 +152,22 @@ func (c *cluster) start(t *testing.T, ordinal int) *pod {
 				p.hosts[port] = []string{ip}
 			}
 		}
-		args = append(args, arg)
+		variables["$("+v.Name+")"] = value
+		p.env = append(p.env, v.Name+"="+value)
 	}
-	serve(t, args, env)
+	// In the image the commands find /var/lib/cbgw by themselves.
+	p.env = append(p.env, "CBGW_DATA_DIR="+paths.Replace("/var/lib/cbgw"))
+	serve(t, p.Args, p.env)
 	return p
+}
+
+// exec returns what `kubectl exec POD -- cbgw ARGS` would print, whatever its status.
+func (p *pod) exec(t *testing.T, args ...string) string {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), testenv.Binary(t), args...)
+	cmd.Env = p.env
+	output, _ := cmd.CombinedOutput()
+	return string(output)
 }
 
 // endpoints returns each host:port of a named container port.

@@ -70,7 +70,14 @@ func lasting(r release) (facts []string) {
 		spec := service.Spec
 		facts = append(facts, fmt.Sprint(spec.Type, spec.ClusterIP, spec.LoadBalancerIP, spec.Ports, spec.Selector))
 	}
-	return append(facts, all[*apps.StatefulSet](r)[0].Spec.Template.Spec.Containers[0].Args...)
+	// A setting may be a flag or a variable.
+	container := all[*apps.StatefulSet](r)[0].Spec.Template.Spec.Containers[0]
+	for _, variable := range container.Env {
+		if name, ok := strings.CutPrefix(variable.Name, "CBGW_"); ok && variable.Value != "" {
+			facts = append(facts, "--"+strings.ToLower(strings.ReplaceAll(name, "_", "-"))+"="+variable.Value)
+		}
+	}
+	return append(facts, container.Args...)
 }
 
 func TestAnInstalledReleaseTakesTheUpgrade(t *testing.T) {

@@ -170,6 +170,7 @@ networkPolicy:
   # Egress rules for NATS, Postgres and the trace collector; DNS is added. With none, egress is open.
   egress: []
 
+# This and prometheusRule need the Prometheus operator's CRDs.
 serviceMonitor:
   enabled: false
   labels: {}

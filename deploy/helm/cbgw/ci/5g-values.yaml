@@ -1,4 +1,4 @@
-# Two replicas for 5G alone, with their journals on a shared claim.
+# Two replicas for 5G alone, with their journals on a shared claim that you have made.
 image:
   repository: cbgw
 mme:

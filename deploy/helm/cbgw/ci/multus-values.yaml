@@ -1,4 +1,5 @@
 # Two replicas, multihomed towards the eNodeBs, with TLS to NATS and on HTTP.
+# It needs Multus, and the Prometheus operator's CRDs.
 image:
   repository: cbgw
 mme:

@@ -1,4 +1,5 @@
 # Three replicas for 4G and 5G, each behind a load balancer address of its own, with monitoring.
+# It needs the Prometheus operator's CRDs.
 image:
   repository: cbgw # docker build -t cbgw:devel .
 replicas: 3

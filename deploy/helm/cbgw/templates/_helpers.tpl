@@ -90,7 +90,7 @@ local address to the peer.
 
 {{/*
 The URLs come as files too, since a changed Secret reaches a file and not a variable. They are named
-in the pod's arguments: a pod of the last release that restarts would refuse them in the ConfigMap.
+in the pod's variables: a pod of the last release that restarts would refuse them in the ConfigMap.
 */}}
 {{- define "cbgw.urlFiles" -}}
 {{- $files := dict -}}

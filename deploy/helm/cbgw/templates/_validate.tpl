@@ -67,10 +67,18 @@
 {{- include "cbgw.validateSCTP" . -}}
 
 {{- $owned := "^(plmn|mme-(group|code|capacity)|amf-.*|node-id|.*-listen|.*-allow|data-dir|database-url.*|postgres-download|http-t.*|nats-(url.*|replicas|creds|tls-.*))$" -}}
-{{- range $setting, $_ := $v.config -}}
+{{- $forms := .Files.Get "files/settings.yaml" | fromYaml -}}
+{{- range $setting, $value := $v.config -}}
   {{- if or (regexMatch $owned $setting) (and (eq $setting "cells") $v.inventory.volume) -}}
     {{- fail (printf "config.%s is set by the chart, from a value of its own" $setting) -}}
+  {{- else if not (hasKey $forms $setting) -}}
+    {{- fail (printf "config.%s is not a setting; config takes %s" $setting (keys $forms | sortAlpha | join ", ")) -}}
+  {{- else if not (regexMatch (printf "^(?:%s)$" (get $forms $setting)) (toJson $value | trimAll `"`)) -}}
+    {{- fail (printf "config.%s cannot be %s: docs/configuration.md gives its values" $setting (toJson $value)) -}}
   {{- end -}}
+{{- end -}}
+{{- if and (eq (get $v.config "copy-to-nr" | toString | lower) "everywhere") (not (include "cbgw.ng" .)) -}}
+  {{- fail "config.copy-to-nr needs amf.set" -}}
 {{- end -}}
 {{- range $v.extraEnv -}}
   {{- if or (hasPrefix "CBGW_" .name) (has .name (list "POD_NAME" "POD_IP")) -}}

@@ -61,18 +61,8 @@ spec:
         - name: cbgw
           image: {{ include "cbgw.image" . | quote }}
           imagePullPolicy: {{ .Values.image.pullPolicy }}
-          args:
-            - serve
-            - --config=/etc/cbgw/$(POD_NAME).yaml
-            - --postgres-download=none
-            {{- range $setting, $_ := $urlFiles }}
-            - --{{ $setting }}=/run/secrets/cbgw/{{ $setting }}
-            {{- end }}
-            {{- range $listeners }}
-            - --{{ .name }}-listen={{ include "cbgw.listen" . }}
-            {{- end }}
-            {{- /* In a pod's own network HTTP takes the wildcard, since port-forward dials loopback. */}}
-            - --http-listen={{ if $hostNetwork }}[$(POD_IP)]{{ end }}:{{ .Values.http.port }}
+          args: [serve]
+          # Variables and not flags, so that `kubectl exec POD -- cbgw config check` sees them too.
           env:
             - name: POD_NAME
               valueFrom:
@@ -80,6 +70,16 @@ spec:
             - name: POD_IP
               valueFrom:
                 fieldRef: {fieldPath: status.podIP}
+            - {name: CBGW_CONFIG, value: "/etc/cbgw/$(POD_NAME).yaml"}
+            - {name: CBGW_POSTGRES_DOWNLOAD, value: none}
+            {{- range $setting, $_ := $urlFiles }}
+            - {name: CBGW_{{ $setting | upper | replace "-" "_" }}, value: /run/secrets/cbgw/{{ $setting }}}
+            {{- end }}
+            {{- range $listeners }}
+            - {name: CBGW_{{ upper .name }}_LISTEN, value: {{ include "cbgw.listen" . | quote }}}
+            {{- end }}
+            {{- /* In a pod's own network HTTP takes the wildcard, since port-forward dials loopback. */}}
+            - {name: CBGW_HTTP_LISTEN, value: "{{ if $hostNetwork }}[$(POD_IP)]{{ end }}:{{ .Values.http.port }}"}
             {{- with .Values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
