@@ -8,7 +8,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -133,12 +132,6 @@ func TestEachSecretIsRotatedWithoutARestart(t *testing.T) {
 	const oldUser, newUser = "{user: old, password: marzipan}", "{user: new, password: nougat}"
 	o, postgres := newOperator(t, t.TempDir()), pgtest.Start(t)
 	server := natstest.Start(t, "authorization {timeout: 30, users: ["+oldUser+"]}")
-	changeUsers := func(from, to string) {
-		conf, reloads := filepath.Join(server.Dir(), "nats.conf"), strings.Count(server.Log(), "Reloaded server configuration")
-		rewrite(t, conf, strings.Replace(string(must(os.ReadFile(conf))), from, to, 1))
-		server.Signal(syscall.SIGHUP)
-		testenv.Eventually(t, "NATS reloads", func() bool { return strings.Count(server.Log(), "Reloaded server configuration") > reloads })
-	}
 	o.install("http-token-file: /var/lib/cbgw/token\nnats-url-file: /var/lib/cbgw/nats-url\ndatabase-url-file: /var/lib/cbgw/postgres-url\n")
 	rewrite(t, filepath.Join(o.dataDir, "token"), "fudge")
 	rewrite(t, filepath.Join(o.dataDir, "nats-url"), "nats://old:marzipan@"+server.Address)
@@ -161,11 +154,11 @@ func TestEachSecretIsRotatedWithoutARestart(t *testing.T) {
 	g.awaitLog("changed=database-url")
 	must(admin.Exec(patient(t), "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE application_name = 'cbgw'"))
 
-	changeUsers(oldUser, oldUser+", "+newUser)
+	server.Reconfigure(oldUser, oldUser+", "+newUser)
 	o.write("nats-url.txt", "nats://new:nougat@"+server.Address)
 	o.follow("The login of NATS")
 	g.awaitLog("changed=nats-url")
-	changeUsers(oldUser+", ", "")
+	server.Reconfigure(oldUser+", ", "")
 	g.awaitLog("reconnected to NATS")
 
 	// The history can get this only through new connections to both.

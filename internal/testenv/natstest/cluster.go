@@ -47,7 +47,7 @@ routes: ["nats://route:%[1]s@%[3]s", "nats://route:%[1]s@%[4]s"]}`, password, s.
 func (s *Server) CutOff() {
 	s.t.Helper()
 	s.configureRoutes("apart")
-	s.Signal(syscall.SIGHUP)
+	s.signal(syscall.SIGHUP)
 	testenv.Eventually(s.t, s.Name+" has no routes", func() bool {
 		routes, err := report[server.Routez](s, "/routez")
 		return err == nil && routes.NumRoutes == 0
@@ -58,7 +58,7 @@ func (s *Server) CutOff() {
 func (s *Server) Rejoin() {
 	s.t.Helper()
 	s.configureRoutes("together")
-	s.Signal(syscall.SIGHUP)
+	s.signal(syscall.SIGHUP)
 }
 
 // URL names every server.

@@ -183,12 +183,11 @@ func (s *Server) Freeze() {
 // Thaw ends a freeze.
 func (s *Server) Thaw() {
 	s.t.Helper()
-	s.Signal(syscall.SIGCONT)
+	s.signal(syscall.SIGCONT)
 	s.frozen = false
 }
 
-// Signal sends the process a signal. SIGHUP makes it read its configuration again.
-func (s *Server) Signal(signal syscall.Signal) {
+func (s *Server) signal(signal syscall.Signal) {
 	s.t.Helper()
 	if err := s.cmd.Process.Signal(signal); err != nil {
 		s.t.Fatal(err)
