@@ -1,12 +1,16 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
 	"slices"
 	"strings"
 )
+
+// ErrReadOnce means that some settings came through a pipe, which is no fault.
+var ErrReadOnce = errors.New("it is not a regular file, and cannot be read again")
 
 // Files returns the files that the settings were read from.
 func (c Config) Files() []string {
@@ -20,7 +24,7 @@ func (l *Loader) Reload(c Config) (_ Config, changed, needRestart []string, _ er
 	for _, path := range c.Files() {
 		// A pipe would now read as empty, and so put every allow-list back to its default.
 		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-			return c, nil, nil, fmt.Errorf("%s is not a regular file, and cannot be read again", path)
+			return c, nil, nil, fmt.Errorf("%s: %w", path, ErrReadOnce)
 		}
 	}
 	wanted, err := l.Load()

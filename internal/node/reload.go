@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"errors"
 	"os"
 	"slices"
 	"strings"
@@ -28,20 +29,20 @@ func (n *Node) current() config.Config { return n.settings.Load().Config }
 // watchSettings reloads when asked to, and when a file has changed, until ctx ends.
 func (n *Node) watchSettings(ctx context.Context, loader *config.Loader, asked <-chan os.Signal) {
 	// loaded starts empty, since a file may have changed after the start had read it.
-	var loaded, previous []os.FileInfo
+	var loaded, previous []string
 	ticks := time.Tick(watchInterval)
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-asked:
-			loaded = statAll(n.settings.Load().Files())
+			loaded = contents(n.current().Files())
 			n.log.InfoContext(ctx, "reloading the settings, as a signal asks")
 			n.reload(ctx, loader)
 		case <-ticks:
 			// A file that is half written may be valid and lack an allow-list, so it must first be at rest.
-			now := statAll(n.settings.Load().Files())
-			if slices.EqualFunc(now, previous, unchanged) && !slices.EqualFunc(now, loaded, unchanged) {
+			now := contents(n.current().Files())
+			if slices.Equal(now, previous) && !slices.Equal(now, loaded) {
 				loaded = now
 				n.reload(ctx, loader)
 			}
@@ -50,23 +51,23 @@ func (n *Node) watchSettings(ctx context.Context, loader *config.Loader, asked <
 	}
 }
 
-// statAll gives nil for a file that is missing.
-func statAll(paths []string) []os.FileInfo {
-	return each.Of(paths, func(path string) os.FileInfo {
-		info, _ := os.Stat(path)
-		return info
+// contents gives nothing for a file that cannot be read, or is a pipe and would have to be waited for.
+func contents(paths []string) []string {
+	return each.Of(paths, func(path string) string {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			return ""
+		}
+		content, _ := os.ReadFile(path)
+		return string(content)
 	})
-}
-
-func unchanged(a, b os.FileInfo) bool {
-	if a == nil || b == nil {
-		return a == b
-	}
-	return os.SameFile(a, b) && a.Size() == b.Size() && a.Mode() == b.Mode() && a.ModTime().Equal(b.ModTime())
 }
 
 func (n *Node) reload(ctx context.Context, loader *config.Loader) {
 	c, changed, needRestart, err := loader.Reload(n.current())
+	if errors.Is(err, config.ErrReadOnce) {
+		n.log.WarnContext(ctx, "the settings are not reloaded", "error", err)
+		return
+	}
 	if err != nil {
 		n.settings.Store(&inForce{c, err.Error()})
 		n.log.ErrorContext(ctx, "the settings have a fault, so none has changed", "error", err)
