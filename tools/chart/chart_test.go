@@ -54,7 +54,7 @@ func TestPodsAreConfined(t *testing.T) {
 // The API server accepts a selector that matches nothing.
 func TestObjectsFindEachOther(t *testing.T) {
 	forEachExample(t, func(t *testing.T, example string) {
-		r := render(t, example)
+		r := render(t, example).withoutProxy()
 		set := only[*apps.StatefulSet](t, r)
 		pod := set.Spec.Template
 
@@ -138,7 +138,7 @@ func TestTheJournalHasAHome(t *testing.T) {
 	for example, want := range map[string]string{
 		"multus": "the pod's", "service": "a claim of 1Gi", "evaluation": "a claim of 5Gi", "5g": "cbgw-journals/$(POD_NAME)",
 	} {
-		set := only[*apps.StatefulSet](t, render(t, example))
+		set := only[*apps.StatefulSet](t, render(t, example).withoutProxy())
 		pod := set.Spec.Template.Spec
 		mounts := pod.Containers[0].VolumeMounts
 		mount := mounts[slices.IndexFunc(mounts, func(m core.VolumeMount) bool { return m.MountPath == "/var/lib/cbgw" && !m.ReadOnly })]

@@ -78,6 +78,42 @@ sctp:
     #   - {name: ran-a, namespace: networks, interface: s1a}
     networks: []
 
+# For sites that take only one MME or AMF: see docs/proxy.md. A core turns that protocol's proxy on.
+# A change here restarts the proxy, which drops its sites. A gateway's upgrade does not.
+proxy:
+  # Required: a whole reference, with a tag or a digest.
+  image: ""
+  # Required: the networks of the sites that connect to the proxy.
+  allow: []
+  # Required: the cluster's pod networks. The gateways admit them as sites; the
+  # NetworkPolicy narrows that to the proxy's pods.
+  podNetworks: []
+  s1ap:
+    # The real MME, as HOST:PORT.
+    core: ""
+    port: 36412
+    # The Service's loadBalancerIP or clusterIP, and its annotations.
+    ip: ""
+    annotations: {}
+    # Every replica unless set. Needed with sctp.s1ap.interfaces.
+    gateways: []
+  ngap:
+    core: ""
+    port: 38412
+    ip: ""
+    annotations: {}
+    gateways: []
+  # LoadBalancer, or ClusterIP for sites inside the cluster.
+  serviceType: LoadBalancer
+  maxSites: 10000
+  maxWarningSize: 8KiB
+  resources:
+    requests: {cpu: 500m, memory: 128Mi}
+    limits: {memory: 1Gi}
+  nodeSelector: {}
+  tolerations: []
+  priorityClassName: ""
+
 nats:
   # Required outside evaluation mode. The key holds the URLs, separated by commas.
   urlSecret: {name: "", key: url}

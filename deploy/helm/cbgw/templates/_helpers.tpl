@@ -113,7 +113,7 @@ amf-pointer: {{ add (int .root.Values.amf.firstPointer) .ordinal }}
 {{/* The settings that a running replica reloads, so that a change to them restarts no pod. */}}
 {{- define "cbgw.reloadedConfig" -}}
 cbc-allow: {{ toJson .Values.allow.cbcs }}
-enb-allow: {{ toJson .Values.allow.enodebs }}
+enb-allow: {{ include "cbgw.siteNetworks" . }}
 {{- range $setting, $value := pick .Values.config "log-level" "standing-cbc" }}
 {{ $setting }}: {{ toJson $value }}
 {{- end }}

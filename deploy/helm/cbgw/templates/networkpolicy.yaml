@@ -23,6 +23,14 @@ spec:
         {{- end }}
     {{- end }}
     {{- end }}
+    {{- range include "cbgw.proxies" . | fromYamlArray }}
+    - ports:
+        - {port: {{ (get $.Values.sctp .name).port }}, protocol: SCTP}
+      from:
+        - podSelector:
+            matchLabels:
+              {{- include "cbgw.proxyLabels" $ | nindent 14 }}
+    {{- end }}
     {{- /* A rule with no sources would admit everyone. */}}
     {{- with $policy.httpFrom }}
     - ports:

@@ -1,6 +1,10 @@
 {{- if .Values.prometheusRule.enabled -}}
 {{- $name := include "cbgw.fullname" . -}}
 {{- $file := .Files.Get "files/alerts.yaml" | replace `job="cbgw"` (printf "job=%q,namespace=%q" $name .Release.Namespace) | fromYaml -}}
+{{- if include "cbgw.proxies" . | fromYamlArray -}}
+{{- $job := printf "job=\"%s-proxy\",namespace=%q" $name .Release.Namespace -}}
+{{- $_ := set $file "groups" (concat $file.groups (.Files.Get "files/proxy-alerts.yaml" | replace `job="cbgw-proxy"` $job | fromYaml).groups) -}}
+{{- end -}}
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule
 metadata:
