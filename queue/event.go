@@ -109,6 +109,9 @@ type Subject struct {
 type Answer struct {
 	Site   ran.SiteID     `json:"site"`
 	Report ran.CellReport `json:"report,omitzero"`
+	// Address is where the answer to a Kill or a replacement came from. Another machine may have taken the
+	// site's ID, so it settles nothing for any other address. In older records it is zero, which stands for any.
+	Address netip.Addr `json:"address,omitzero"`
 }
 
 // Change is what happened to a link.

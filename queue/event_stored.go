@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"net/netip"
 	"time"
 
 	"cbgw/internal/each"
@@ -42,8 +43,9 @@ type eNodeBOutcome struct {
 }
 
 type eNodeBAnswer struct {
-	Site   ran.SiteID     `json:"enb"`
-	Report ran.CellReport `json:"report,omitzero"`
+	Site    ran.SiteID     `json:"enb"`
+	Report  ran.CellReport `json:"report,omitzero"`
+	Address netip.Addr     `json:"address,omitzero"`
 }
 
 type eNodeBPWS struct {

@@ -102,6 +102,7 @@ tests:
       - {series: 'cbgw_pws_indications_total{job="cbgw",kind="restart"}', values: 0+1x30}
       - {series: 'cbgw_pws_indications_total{job="cbgw",kind="failure"}', values: 0x4 1x25}
       - {series: 'cbgw_ue_messages_total{job="cbgw",instance="a"}', values: 0x4 1x25}
+      - {series: 'cbgw_site_id_conflicts_total{job="cbgw",instance="a"}', values: 0x2 1x1 2x25}
       - {series: 'cbgw_protocol_errors_total{job="cbgw",interface="s1ap"}', values: 7x4 8x25}
       - {series: 'cbgw_associations_refused_total{job="cbgw",interface="sbcap",reason="limit"}', values: 0x4 1x25}
       - {series: 'cbgw_associations_stalled_total{job="cbgw",interface="s1ap"}', values: 0x4 1x25}
@@ -126,6 +127,12 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, job: cbgw, instance: a}
             exp_annotations: {summary: "Sites are sending subscribers to a, which cannot serve them."}
+      - {eval_time: 4m, alertname: CbgwSiteIDConflict}
+      - eval_time: 5m
+        alertname: CbgwSiteIDConflict
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cbgw, instance: a}
+            exp_annotations: {summary: "Two machines keep taking one site's ID from each other on a."}
       - {eval_time: 4m, alertname: CbgwProtocolErrors}
       - eval_time: 5m
         alertname: CbgwProtocolErrors

@@ -106,7 +106,7 @@ func (n *indications) add(outcome *queue.Outcome, at, now time.Time) {
 		if outcome.StopAll.Present() {
 			expected = math.MaxInt // one for each of its single Kills
 		}
-		g.add(translate.Answer(answer), expected, now)
+		g.add(translate.Answer{Site: answer.Site, Report: answer.Report}, expected, now)
 	}
 	if g.last = now; !wasDue && g.due() {
 		n.due = append(n.due, g)

@@ -31,7 +31,7 @@ type State struct {
 	Batches   []LastBatch
 	Directory Directory
 	CBCs      CBCs
-	// Kills is those that sites have answered, by the node that they answered to.
+	// Kills is the Kills that sites have answered, by the node that they answered to.
 	Kills map[string]siteset.Snapshot[Kill]
 }
 
@@ -55,7 +55,7 @@ type Run struct {
 	Over  bool
 }
 
-// Site is what is known of one.
+// Site is what is known of one site.
 type Site struct {
 	ID              ran.SiteID
 	TAIs, Former    []ran.TrackingArea
@@ -63,10 +63,10 @@ type Site struct {
 	Concentrator    bool
 	Behind          map[ran.SiteID][]ran.CGI
 	Described, Seen int64 // in Unix milliseconds, since a finer time would double the checkpoint
-	Links           []int // places in Runs
+	Links           []int // indexes into Runs
 }
 
-// CBCs is what they have been told, and have yet to be.
+// CBCs is what the CBCs have been told, and have yet to be.
 type CBCs struct {
 	Held    []Report // oldest first
 	Copies  []Copies
@@ -92,7 +92,7 @@ type StopAnswer struct {
 	WithCells bool
 }
 
-// Kill is a job's Kill of one warning or, if not Single, the whole job as it stood.
+// Kill is a job's Kill of one warning in a catch-up or, if not Single, the job as its CBC sent it.
 type Kill struct {
 	Job     queue.ID
 	Single  bool

@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"errors"
+	"net/netip"
 	"os"
 	"slices"
 	"testing"
@@ -63,6 +64,16 @@ func TestWhatIsStoredIsReadWhole(t *testing.T) {
 	}
 }
 
+func TestTheAddressesThatAnsweredKillsAreStored(t *testing.T) {
+	s := sample()
+	kills := s.Kills["east"]
+	kills.Addresses = []netip.Addr{{}, netip.MustParseAddr("192.0.2.1")}
+	s.Kills["east"] = kills
+	if got, err := Unmarshal(marshal(t, s)); err != nil || !slices.Equal(got.Kills["east"].Addresses, kills.Addresses) {
+		t.Errorf("read %+v: %v", got, err)
+	}
+}
+
 func TestDamageNeverChangesWhatIsRead(t *testing.T) {
 	stored := marshal(t, sample())
 	for i := range stored {
@@ -87,6 +98,7 @@ func TestAStateThatCannotBeRestoredIsRefused(t *testing.T) {
 	for name, spoil := range map[string]func(*State){
 		"a link to no run":      func(s *State) { s.Directory.Runs = s.Directory.Runs[:1] },
 		"an ID that is too big": func(s *State) { s.Directory.Sites[0].ID.Bits = 29 },
+		"too few addresses":     func(s *State) { s.CBCs.Stopped.Addresses = make([]netip.Addr, 1) },
 		"an empty report":       func(s *State) { s.CBCs.Held[0].Report = nil },
 		"a set without words":   func(s *State) { s.CBCs.Stopped.Sets[StopAnswer{}] = &siteset.Set{Places: []uint32{1}} },
 	} {

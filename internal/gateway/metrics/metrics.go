@@ -60,7 +60,7 @@ type CBCs struct {
 type Sites struct {
 	FanOutDuration                           prometheus.Histogram
 	CatchUpMessages, PWSIndications          *prometheus.CounterVec
-	UEMessages, RecordsLost                  prometheus.Counter
+	UEMessages, RecordsLost, IDConflicts     prometheus.Counter
 	ENodeBsConnected, LiveWarnings, Coverage prometheus.Gauge
 	Connected                                *prometheus.GaugeVec // by kind
 }
@@ -104,6 +104,7 @@ func New(registry prometheus.Registerer) All {
 			CatchUpMessages:  f.counters("catch_up_messages_total", "Requests sent from the ledger to sites that were owed them.", procedures),
 			PWSIndications:   f.counters("pws_indications_total", "PWS Restart and Failure Indications from sites.", labelOf("kind", queue.PWSRestart, queue.PWSFailure)),
 			UEMessages:       f.counter("ue_messages_total", "Subscribers' messages that sites sent here by mistake."),
+			IDConflicts:      f.counter("site_id_conflicts_total", "Setups that took a site's ID from an association which had itself just taken it."),
 			RecordsLost:      f.counter("records_lost_total", "Gaps and damaged records found in the jobs stream or the journal."),
 			ENodeBsConnected: f.gauge("enodebs_connected", "eNodeBs set up on this replica."),
 			Connected:        f.gauges("sites_connected", "Sites set up on this replica.", kinds),

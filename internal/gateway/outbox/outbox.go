@@ -156,7 +156,7 @@ func (o *Outbox) Empty() bool {
 // The most that things take as JSON.
 const (
 	eventOverhead = 512
-	itemOctets    = 58 // a cell with its count, a TAI, or a site's ID
+	itemOctets    = 58 // a cell with its count, a TAI, a site's ID or an address
 	escapedOctets = 6  // a character of text
 )
 
@@ -177,6 +177,9 @@ func eventOctets(event *queue.Event) int {
 
 func answerOctets(answer queue.Answer) int {
 	items := 1 + len(answer.Report.TAIs) + len(answer.Report.EAIs)
+	if answer.Address.IsValid() {
+		items++
+	}
 	for range answer.Report.All() {
 		items++
 	}

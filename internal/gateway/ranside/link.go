@@ -2,8 +2,10 @@ package ranside
 
 import (
 	"context"
+	"net/netip"
 	"slices"
 	"sync"
+	"time"
 
 	"cbgw/internal/gateway/ranside/plan"
 	"cbgw/internal/ledger"
@@ -23,19 +25,21 @@ const (
 
 // link is an association with a site.
 type link struct {
-	conn  transport.Conn
-	radio Radio
+	conn    transport.Conn
+	address netip.Addr // the peer's, without the port, which changes when a site reconnects
+	radio   Radio
 	unanswered
 
 	// Only the dispatcher's methods use these.
 	route      plan.Link[*link]
 	name       string
 	furthers   ran.SiteID // the site that it last added itself to
+	tookID     time.Time  // when it took its ID from an association that was up, if it did
 	superseded bool       // a newer association has taken its ID
 }
 
 func newLink(conn transport.Conn, radio Radio) *link {
-	l := &link{conn: conn, radio: radio}
+	l := &link{conn: conn, address: conn.RemoteAddr().Addr(), radio: radio}
 	l.route.Peer, l.awaiting = l, make([]awaited, 0, 1) // so that its first fan-out allocates nothing
 	return l
 }
@@ -52,18 +56,20 @@ type unanswered struct {
 	givenUp  int       // how many of them
 }
 
+// awaited is one request to one site.
 type awaited struct {
 	round     *round
+	link      *link
 	site      *ledger.Site
 	givenUp   bool // its round has counted it already
-	rewritten bool // it is a late Kill, and the site has been sent the warning since
+	rewritten bool // it is a Kill that was answered late, and the site has been sent the warning since
 }
 
 // expect notes a request, and returns how many are unanswered.
-func (u *unanswered) expect(r *round, site *ledger.Site) int {
+func (u *unanswered) expect(request awaited) int {
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	u.awaiting = append(u.awaiting, awaited{round: r, site: site})
+	u.awaiting = append(u.awaiting, request)
 	return len(u.awaiting)
 }
 

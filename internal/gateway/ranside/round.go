@@ -74,7 +74,7 @@ func (r *round) is(other *round) bool { return r == other }
 
 // send is the hot path: for a link with room it costs one write and no allocation of its own.
 func (r *round) send(ctx context.Context, l *link, site *ledger.Site, message encoded) bool {
-	if l.expect(r, site) == maxAwaited+1 { // noted first, since the answer can come before Send returns
+	if l.expect(awaited{round: r, link: l, site: site}) == maxAwaited+1 { // noted first, since the answer can come before Send returns
 		r.recorder.log.WarnContext(ctx, "dropping a site that answers nothing", "site", site.ID, "unanswered", maxAwaited)
 		l.hangUp()
 	}
@@ -109,14 +109,19 @@ func (r *round) seal(ctx context.Context, links []*link) {
 	})
 }
 
+// resolve records a result. The round counts only the first, though an answer may follow its time-out.
 func (a awaited) resolve(ctx context.Context, result queue.Result, reason string, report ran.CellReport) {
 	r := a.round
-	if r.subject.Procedure == queue.ProcedureKill || r.job.Action == ledger.Replace && !r.subject.CatchUp {
-		r.recorder.kills.note(r.subject, result, a.site.ID, time.Now())
+	answer, isKill := queue.Answer{Site: a.site.ID, Report: report}, r.subject.Procedure == queue.ProcedureKill
+	if isKill || r.job.Action == ledger.Replace {
+		answer.Address = a.link.address
+	}
+	if isKill || r.job.Action == ledger.Replace && !r.subject.CatchUp {
+		r.recorder.kills.note(r.subject, result, answer)
 	}
 	subject := r.subject
 	subject.Indicate = subject.Indicate && !a.rewritten
-	r.recorder.outbox.AddOutcome(subject, result, reason, queue.Answer{Site: a.site.ID, Report: report})
+	r.recorder.outbox.AddOutcome(subject, result, reason, answer)
 	if a.givenUp {
 		return
 	}

@@ -10,6 +10,10 @@ import (
 	"cbgw/ran"
 )
 
+// contestedWithin tells two machines with one ID from a site that has restarted without closing
+// its association. That takes the ID once, but a machine that lost it soon reconnects and takes it back.
+const contestedWithin = 10 * time.Minute
+
 // describe takes in what a site says of itself. If that is accepted it sends the reply, before any job.
 func (d *dispatcher) describe(ctx context.Context, l *link, setup *Setup, reply []byte) Verdict {
 	switch {
@@ -27,18 +31,28 @@ func (d *dispatcher) describe(ctx context.Context, l *link, setup *Setup, reply 
 		d.leave(l, "it set up again as "+site.ID.String())
 	}
 	if old := d.planner.Find(site.ID); old != nil && old.Peer != l {
-		d.log.WarnContext(ctx, "a site set up on a second association, which replaces the first",
-			"site", site.ID, "peer", l.conn.RemoteAddr(), "old_peer", old.Peer.conn.RemoteAddr())
-		d.unroute(old.Peer, "a newer association took its ID")
-		for former := old.Peer; former != nil; former = d.further.take(site.ID) {
-			former.superseded = true
-			former.hangUp()
-		}
+		d.supersede(ctx, old.Peer, l, now)
 	}
 
 	_ = l.conn.Send(reply) // a failure ends the association, which its session reports
 	d.route(l, site, setup.Name, now)
 	return Accepted
+}
+
+// supersede closes a site's associations, since a newer one has set up with its ID.
+func (d *dispatcher) supersede(ctx context.Context, old, newer *link, now time.Time) {
+	id, message := old.route.Site.ID, "a site set up on a second association, which replaces the first"
+	if now.Sub(old.tookID) < contestedWithin {
+		d.metrics.IDConflicts.Inc()
+		message = "two associations keep taking one site's ID from each other, and each misses warnings meanwhile"
+	}
+	d.log.WarnContext(ctx, message, "site", id, "peer", newer.conn.RemoteAddr(), "old_peer", old.conn.RemoteAddr())
+	newer.tookID = now
+	d.unroute(old, "a newer association took its ID")
+	for former := old; former != nil; former = d.further.take(id) {
+		former.superseded = true
+		former.hangUp()
+	}
 }
 
 func (d *dispatcher) route(l *link, site *ledger.Site, name string, now time.Time) {

@@ -2,6 +2,7 @@ package siteset
 
 import (
 	"math/rand/v2"
+	"net/netip"
 	"testing"
 	"time"
 
@@ -39,6 +40,18 @@ func TestATableAgreesWithAMapThroughSnapshots(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestASiteAtOneAddressIsNotInTheSetForAnother(t *testing.T) {
+	here, there := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("2001:db8::1")
+	var table Table[int]
+	table.AddAt(0, site(1), here, epoch)
+	table.Add(0, site(2), epoch)
+	var restored Table[int]
+	restored.Restore(table.Snapshot())
+	if !restored.HasAt(0, site(1), here) || restored.HasAt(0, site(1), there) || !restored.HasAt(0, site(2), there) {
+		t.Errorf("it holds %+v", restored.Snapshot())
 	}
 }
 

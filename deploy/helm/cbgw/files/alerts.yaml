@@ -129,6 +129,11 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Sites are sending subscribers to {{ $labels.instance }}, which cannot serve them."
+      - alert: CbgwSiteIDConflict
+        expr: increase(cbgw_site_id_conflicts_total{job="cbgw"}[15m]) > 1.5
+        labels: {severity: critical}
+        annotations:
+          summary: "Two machines keep taking one site's ID from each other on {{ $labels.instance }}."
       - alert: CbgwProtocolErrors
         expr: sum by (interface) (increase(cbgw_protocol_errors_total{job="cbgw"}[15m])) > 0
         labels: {severity: warning}
