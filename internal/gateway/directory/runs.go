@@ -65,6 +65,18 @@ func (d *Directory) Links(id ran.SiteID, now time.Time) (links int) {
 	return links
 }
 
+// Away returns the known sites that are connected to no running replica.
+func (d *Directory) Away(now time.Time) (away []ran.SiteID) {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	for id, l := range d.sites {
+		if !l.here && !l.connectedElsewhere(now) {
+			away = append(away, id)
+		}
+	}
+	return away
+}
+
 func (l *listing) connectedElsewhere(now time.Time) bool {
 	return slices.ContainsFunc(l.elsewhere, func(r *run) bool { return r.running(now) })
 }

@@ -3,6 +3,7 @@ package ranside
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"cbgw/queue"
 	"cbgw/ran"
@@ -10,22 +11,28 @@ import (
 
 // answer records a site's response, and reports whether it was waited for.
 func (s *session) answer(ctx context.Context, answer *Answer) bool {
+	now := time.Now()
+	s.link.lastAnswer.set(now)
 	a, ok := s.link.claim(func(r *round) bool {
 		return r.subject.Procedure == answer.Procedure && r.subject.Warning == answer.Warning
 	})
 	if !ok {
-		if answer.Unreadable == nil {
+		if answer.Procedure == queue.ProcedureKill && answer.Warning.MessageID == probeID {
+			s.link.lastProbeAnswer.set(now)
+		} else if answer.Unreadable == nil {
 			s.fault(ctx, fmt.Errorf("it answered a %s of message %d, serial %#04x that it was not sent",
 				answer.Procedure, answer.Warning.MessageID, uint16(answer.Warning.SerialNumber)))
 		}
 		return false
 	}
-	a.rewritten = answer.Procedure == queue.ProcedureKill && (a.round.subject.CatchUp || a.givenUp) && s.link.awaits(func(r *round) bool {
+	lateKill := answer.Procedure == queue.ProcedureKill && (a.round.subject.CatchUp || a.givenUp)
+	a.rewritten = lateKill && s.link.awaits(func(r *round) bool {
 		return r.subject.Procedure == queue.ProcedureWrite && r.subject.Warning == answer.Warning && !a.round.job.Ends(r.job)
 	})
 	result, reason := judge(a, answer)
 	a.resolve(ctx, result, reason, answer.Report)
 
+	// A site that names a cell outside its own ID must not have its lists of cells trimmed to that ID.
 	for cell := range answer.Report.All() {
 		if s.options.TrimCellLists && !a.site.Concentrator && !a.site.ID.Owns(cell.Cell) {
 			s.do(func() { s.dispatcher.concentrate(a.site.ID, a.site.ID, nil) })
@@ -35,6 +42,7 @@ func (s *session) answer(ctx context.Context, answer *Answer) bool {
 	return answer.Unreadable == nil
 }
 
+// judge says what an answer means. One that names no cell is a failure only if the site is known to have one in the area.
 func judge(a awaited, answer *Answer) (result queue.Result, reason string) {
 	switch scope := a.round.job.Scope; {
 	case answer.Unreadable != nil:

@@ -29,6 +29,7 @@ type link struct {
 	address netip.Addr // the peer's, without the port, which changes when a site reconnects
 	radio   Radio
 	unanswered
+	lastAnswer, lastProbeAnswer sharedTime
 
 	// Only the dispatcher's methods use these.
 	route      plan.Link[*link]
@@ -42,6 +43,24 @@ func newLink(conn transport.Conn, radio Radio) *link {
 	l := &link{conn: conn, address: conn.RemoteAddr().Addr(), radio: radio}
 	l.route.Peer, l.awaiting = l, make([]awaited, 0, 1) // so that its first fan-out allocates nothing
 	return l
+}
+
+// sharedTime is a time that is safe for concurrent use.
+type sharedTime struct {
+	mu sync.Mutex
+	at time.Time
+}
+
+func (s *sharedTime) set(at time.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.at = at
+}
+
+func (s *sharedTime) get() time.Time {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.at
 }
 
 // hangUp ends the association without waiting. It does not abort it, which crashes some sites.

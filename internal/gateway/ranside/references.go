@@ -2,6 +2,7 @@ package ranside
 
 import (
 	"maps"
+	"math"
 	"sync"
 	"time"
 
@@ -54,6 +55,19 @@ func (r *references) use(reference cbs.Reference) referenceUse {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.known[reference]
+}
+
+// unused returns a reference with some identifier that no job has named, or false if there is none.
+func (r *references) unused(id cbs.MessageID) (cbs.Reference, bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for serial := range math.MaxUint16 + 1 {
+		reference := cbs.Reference{MessageID: id, SerialNumber: cbs.SerialNumber(serial)}
+		if _, used := r.known[reference]; !used {
+			return reference, true
+		}
+	}
+	return cbs.Reference{}, false
 }
 
 func (r *references) hasCopies() bool {

@@ -12,16 +12,20 @@ import (
 	"cbgw/ran"
 )
 
-// announceAtOnce is how many sites are announced between two jobs. That takes the dispatcher about a millisecond.
-const announceAtOnce = 1000
+// sitesAtOnce is how many sites a chore visits between two jobs. That takes the dispatcher a millisecond at most.
+const sitesAtOnce = 1000
+
+// routes returns the links that are routed to now. One that leaves afterwards has no Site.
+func (s *Side) routes() (routes []*plan.Link[*link]) {
+	s.do(func() { routes = slices.Clone(s.dispatcher.planner.Links()) })
+	return routes
+}
 
 // RollCall has the replica say again which sites it has. It goes a slice at a time,
 // so that no job waits for it in the dispatcher and no answer in the outbox.
 func (s *Side) RollCall(ctx context.Context) {
 	d := s.dispatcher
-	var routes []*plan.Link[*link]
-	s.do(func() { routes = slices.Clone(d.planner.Links()) })
-	for some := range slices.Chunk(routes, announceAtOnce) {
+	for some := range slices.Chunk(s.routes(), sitesAtOnce) {
 		for d.outbox.Crowded() {
 			if !wait.For(ctx, outbox.Linger) {
 				return
@@ -40,7 +44,7 @@ func (s *Side) RollCall(ctx context.Context) {
 // Redescribe routes to some sites as the directory now describes them, and tells the other replicas.
 func (s *Side) Redescribe(sites []ran.SiteID) {
 	d := s.dispatcher
-	for some := range slices.Chunk(sites, announceAtOnce) {
+	for some := range slices.Chunk(sites, sitesAtOnce) {
 		s.do(func() {
 			for _, id := range some {
 				if route := d.planner.Find(id); route != nil {
