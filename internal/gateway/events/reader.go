@@ -233,7 +233,7 @@ func (r *Reader) noteKills(node string, outcome *queue.Outcome, at time.Time) {
 	if kill, done := checkpoint.KillOf(outcome.Subject, outcome.Result); done && outcome.Procedure == queue.ProcedureKill {
 		kills := r.killsOf(node)
 		for _, answer := range outcome.Sites {
-			kills.Add(kill, answer.Site, at)
+			kills.AddAt(kill, answer.Site, answer.Address, at)
 		}
 	}
 }
