@@ -119,7 +119,7 @@ func TestOnlyTheInterfacesThatAreOnHavePorts(t *testing.T) {
 // A replica without NATS is not ready, and still warns.
 func TestReadinessPacesUpgradesAndDoesNothingElse(t *testing.T) {
 	forEachExample(t, func(t *testing.T, example string) {
-		r := render(t, example, "--set=minReadySeconds=45")
+		r := render(t, example, "--set=minReadySeconds=45").withoutProxy()
 		set := only[*apps.StatefulSet](t, r)
 		container := set.Spec.Template.Spec.Containers[0]
 		same(t, "probes that restart", container.StartupProbe.HTTPGet.Path+container.LivenessProbe.HTTPGet.Path, "/healthz/healthz")
@@ -138,7 +138,7 @@ func TestTheJournalHasAHome(t *testing.T) {
 	for example, want := range map[string]string{
 		"multus": "the pod's", "service": "a claim of 1Gi", "evaluation": "a claim of 5Gi", "5g": "cbgw-journals/$(POD_NAME)",
 	} {
-		set := only[*apps.StatefulSet](t, render(t, example).withoutProxy())
+		set := only[*apps.StatefulSet](t, render(t, example))
 		pod := set.Spec.Template.Spec
 		mounts := pod.Containers[0].VolumeMounts
 		mount := mounts[slices.IndexFunc(mounts, func(m core.VolumeMount) bool { return m.MountPath == "/var/lib/cbgw" && !m.ReadOnly })]
