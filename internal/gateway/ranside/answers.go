@@ -60,10 +60,17 @@ func judge(a awaited, answer *Answer) (result queue.Result, reason string) {
 	}
 }
 
-// object fails the oldest request of the procedure that the site names. The
-// request is named no more closely, so it stays open to an answer.
+// object fails a request. A site names only the procedure, so the oldest is
+// failed and stays open to an answer. A proxy names the one that it dropped.
 func (s *session) object(ctx context.Context, objection *Objection) {
-	if a, ok := s.link.giveUp(func(r *round) bool { return r.subject.Procedure == objection.Procedure }); ok {
+	dropped, named := objection.Dropped.Get()
+	settle := s.link.giveUp
+	if named {
+		settle = s.link.claim
+	}
+	if a, ok := settle(func(r *round) bool {
+		return r.subject.Procedure == objection.Procedure && (!named || r.subject.Warning == dropped)
+	}); ok {
 		a.resolve(ctx, queue.ResultFailed, objection.Reason, ran.CellReport{})
 	}
 }

@@ -3,6 +3,7 @@ package ranside
 import (
 	"cbgw/cbs"
 	"cbgw/internal/request"
+	"cbgw/optional"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -77,4 +78,15 @@ type Answer struct {
 type Objection struct {
 	Procedure queue.Procedure
 	Reason    string
+	// Dropped is the request that a proxy before the site did not pass on. A site's own objection names none.
+	Dropped optional.Value[cbs.Reference]
+}
+
+// DroppedByProxy is the objection of a proxy that kept a request from its site.
+func DroppedByProxy(procedure queue.Procedure, warning cbs.Reference, late bool) *Objection {
+	reason := "the proxy dropped it: it is above max-warning-size"
+	if late {
+		reason = "the proxy dropped it: the site was not reading"
+	}
+	return &Objection{Procedure: procedure, Reason: reason, Dropped: optional.Of(warning)}
 }

@@ -158,6 +158,11 @@ func errorIndication(indication *ngap.ErrorIndication) ranside.Reading {
 	code, named := indication.Diagnostics.Procedure.Get()
 	if procedure, ours := procedures[code]; named && ours && indication.Diagnostics.Trigger.Or(ngap.Initiating) == ngap.Initiating {
 		reading.Objection = &ranside.Objection{Procedure: procedure, Reason: reading.Fault.Error()}
+		if id, fromProxy := indication.MessageID.Get(); fromProxy {
+			warning := cbs.Reference{MessageID: id, SerialNumber: indication.SerialNumber.Or(0)}
+			reading.Objection = ranside.DroppedByProxy(procedure, warning, indication.Cause == optional.Of(ngap.CauseControlProcessingOverload))
+			reading.Fault = errors.New(reading.Objection.Reason)
+		}
 	}
 	return reading
 }

@@ -145,6 +145,11 @@ func errorIndication(indication *s1ap.ErrorIndication) ranside.Reading {
 	code, named := indication.Diagnostics.Procedure.Get()
 	if procedure, ours := procedures[code]; named && ours && indication.Diagnostics.Trigger.Or(s1ap.Initiating) == s1ap.Initiating {
 		reading.Objection = &ranside.Objection{Procedure: procedure, Reason: reading.Fault.Error()}
+		if id, fromProxy := indication.MessageID.Get(); fromProxy {
+			warning := cbs.Reference{MessageID: id, SerialNumber: indication.SerialNumber.Or(0)}
+			reading.Objection = ranside.DroppedByProxy(procedure, warning, indication.Cause == optional.Of(s1ap.CauseControlProcessingOverload))
+			reading.Fault = errors.New(reading.Objection.Reason)
+		}
 	}
 	return reading
 }
