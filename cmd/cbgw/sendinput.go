@@ -8,7 +8,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/cbc"
-	"cbgw/internal/cli/describe"
+	"cbgw/internal/cli/decode"
 	"cbgw/internal/cli/hexdump"
 	"cbgw/internal/cli/input"
 	"cbgw/internal/cli/send"
@@ -68,7 +68,7 @@ func readPDUs(cmd *cobra.Command, path string) ([][]byte, error) {
 	var pdus [][]byte
 	paste, err := hexdump.Parse([]byte(text))
 	if err == nil {
-		pdus, _, err = describe.Split(paste.Octets)
+		pdus, _, err = decode.Split(paste.Octets)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", input.Name(path), err)

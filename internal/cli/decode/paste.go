@@ -54,7 +54,6 @@ func (r *run) readPaste(ctx context.Context, text []byte) error {
 	return r.err()
 }
 
-// split finds the PDUs in a paste: one, several in a row, or those in a captured packet.
 func (r *run) split(octets []byte) (pdus [][]byte, notes []string, err error) {
 	switch {
 	case r.protocol == pcap.RRC && r.channel == "pcch":
@@ -62,7 +61,13 @@ func (r *run) split(octets []byte) (pdus [][]byte, notes []string, err error) {
 	case r.protocol == pcap.RRC, r.protocol == pcap.NRRRC:
 		pdus, notes = describe.SplitSI(octets, r.protocol == pcap.NRRRC)
 		return pdus, notes, nil
+	default:
+		return Split(octets)
 	}
+}
+
+// Split finds the SBc-AP, S1AP or NGAP PDUs in a paste: one, several in a row, or those in a captured packet.
+func Split(octets []byte) (pdus [][]byte, notes []string, err error) {
 	if !describe.IsWhole(octets) {
 		if inside, found, err := pcap.InFrame(octets); found {
 			return inside, []string{"the octets are a whole packet, and this is the SCTP payload"}, err

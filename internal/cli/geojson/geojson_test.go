@@ -138,6 +138,7 @@ func TestParseNamesTheFault(t *testing.T) {
 		{"{\"a\": [1,\n2", "line 2, column 1: not JSON: unexpected end"},
 		{"{\"é", "unexpected end"},
 		{"{\"a\":\u00a01}", "U+00A0"},
+		{`{"a": NaN }`, `in "NaN"`},
 		{`<?xml version="1.0"?><kml/>`, "XML"},
 		{`POLYGON ((1 1, 2 2, 1 2))`, "WKT"},
 		{polygon + "\n" + polygon, "line 2, column 1: not JSON: invalid character '{' after top-level value"},

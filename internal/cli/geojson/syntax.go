@@ -27,6 +27,8 @@ func explainSyntax(text string, err error) error {
 	// The parser would quote only the first byte of a typographic quote or a no-break space.
 	if r, _ := utf8.DecodeRuneInString(rest); r > unicode.MaxASCII && r != utf8.RuneError {
 		err = fmt.Errorf("%#U is allowed only within plain quotes: retype it", r)
+	} else if word := strings.Fields(rest); len(word) > 0 && len(word[0]) > 1 {
+		err = fmt.Errorf("%w, in %.20q", err, word[0]) // such as NaN, or the // of a comment
 	}
 	column := 1 + utf8.RuneCountInString(before[strings.LastIndexByte(before, '\n')+1:])
 	return fmt.Errorf("line %d, column %d: not JSON: %w", 1+strings.Count(before, "\n"), column, err)

@@ -16,17 +16,19 @@ type word struct {
 	rest  string // the line from here on
 }
 
-var (
-	wordPattern = regexp.MustCompile(`([ \t]*)([^ \t]+)`)
+// OpenSSL and debuggers put a dash between the halves of a row.
+var halves = regexp.MustCompile(`( [[:xdigit:]]{2} [[:xdigit:]]{2})(?:-| - )([[:xdigit:]]{2}\b)`)
 
-	// OpenSSL and debuggers put a dash between the halves of a row.
-	halves = regexp.MustCompile(`( [[:xdigit:]]{2} [[:xdigit:]]{2})(?:-| - )([[:xdigit:]]{2}\b)`)
-)
-
-func split(line string) (words []word) {
-	line = halves.ReplaceAllString(strings.TrimSpace(line), "$1 $2")
-	for _, at := range wordPattern.FindAllStringSubmatchIndex(line, -1) {
-		words = append(words, word{text: line[at[4]:at[5]], apart: line[at[2]:at[3]] != " ", rest: line[at[4]:]})
+func split(line string) []word {
+	if line = strings.TrimSpace(line); strings.Contains(line, "-") {
+		line = halves.ReplaceAllString(line, "$1 $2")
+	}
+	texts := strings.Fields(line)
+	words := make([]word, len(texts))
+	for i, text := range texts {
+		gap := strings.Index(line, text)
+		words[i] = word{text: text, apart: line[:gap] != " ", rest: line[gap:]}
+		line = line[gap+len(text):]
 	}
 	return words
 }

@@ -54,10 +54,15 @@ func Decode(raw []byte) (string, error) {
 
 	// U+FFFD stands for bytes that could not be decoded, unless the file spells it out in UTF-8.
 	spelt := utf8.Valid(raw)
-	if i := strings.IndexFunc(text, func(r rune) bool { return IsBinary(r) || r == utf8.RuneError && !spelt }); i >= 0 {
-		return "", fmt.Errorf("line %d is not text in UTF-8; save it as UTF-8", 1+strings.Count(text[:i], "\n"))
+	i := strings.IndexFunc(text, func(r rune) bool { return IsBinary(r) || r == utf8.RuneError && !spelt })
+	if i < 0 {
+		return text, nil
 	}
-	return text, nil
+	line := 1 + strings.Count(text[:i], "\n")
+	if r := rune(text[i]); IsBinary(r) {
+		return "", fmt.Errorf("line %d is not text in UTF-8, as it has the control character %U; remove that, or save it as UTF-8", line, r)
+	}
+	return "", fmt.Errorf("line %d is not text in UTF-8; save it as UTF-8", line)
 }
 
 // IsBinary reports whether r is a control character that no text has. Binary

@@ -66,8 +66,8 @@ func TestWhatCannotBeReadForSureIsRefused(t *testing.T) {
 		"odd length":             {[]byte("\xff\xfea\x00\n\x00b"), 2},
 		"lone surrogate":         {[]byte("\xff\xfe\x3c\xd8a\x00"), 1},
 	} {
-		want := fmt.Sprintf("line %d is not text in UTF-8; save it as UTF-8", test.line)
-		if got, err := textfile.Decode(test.raw); err == nil || err.Error() != want {
+		want := fmt.Sprintf("line %d is not text in UTF-8", test.line)
+		if got, err := textfile.Decode(test.raw); err == nil || !strings.HasPrefix(err.Error(), want) || !strings.HasSuffix(err.Error(), "save it as UTF-8") {
 			t.Errorf("%s: got %q, %v; want %s", name, got, err, want)
 		}
 	}
@@ -84,8 +84,11 @@ func TestAReplacementCharacterInUTF8IsText(t *testing.T) {
 func TestReadNamesTheFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "warning.txt")
 	for content, want := range map[string]string{
-		"caf\xe9":                     path + ": line 1",
-		strings.Repeat("a", 16<<20+1): path + ": larger than 16 MiB",
+		"\x1b[31mred":                         path + ": line 1 is not text in UTF-8, as it has the control character U+001B",
+		"\x1f\x8b\x08":                        path + ": it is a packed file (gzip): unpack it first",
+		strings.Repeat("\x00", 257) + "ustar": path + ": it is a packed file (tar)",
+		"caf\xe9":                             path + ": line 1",
+		strings.Repeat("a", 16<<20+1):         path + ": larger than 16 MiB",
 	} {
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
