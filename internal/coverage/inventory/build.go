@@ -29,6 +29,7 @@ type builder struct {
 	eaiSets    [][]ran.EAI
 	eaiIndex   map[string]uint32
 	listedEAIs int
+	areas      map[area]bool
 }
 
 // A draft is an entry with its line.
@@ -37,13 +38,21 @@ type draft struct {
 	line int32
 }
 
-func newBuilder() builder { return builder{eaiSets: [][]ran.EAI{nil}, eaiIndex: map[string]uint32{}} }
+func newBuilder() builder {
+	return builder{eaiSets: [][]ran.EAI{nil}, eaiIndex: map[string]uint32{}, areas: map[area]bool{}}
+}
 
 // add gives a row its name and its emergency areas, and keeps it.
 func (b *builder) add(d draft, name string, eais []ran.EAI) (_ draft, err error) {
 	name = strings.Map(blankBinary, name)
 	name = strings.ToValidUTF8(name[:min(len(name), math.MaxUint8)], "")
+	// The row before nearly always has the same.
+	if len(b.drafts) == 0 || b.drafts[len(b.drafts)-1].area() != d.area() {
+		b.areas[d.area()] = true
+	}
 	switch {
+	case len(b.areas) > maxAreas:
+		return d, fmt.Errorf("there are more than %d tracking areas", maxAreas)
 	case len(b.drafts) == maxCells:
 		return d, fmt.Errorf("more than %d rows are cells", maxCells)
 	case b.names.Len()+len(name) > maxNameBytes:
@@ -93,10 +102,12 @@ func (b *builder) intern(eais []ran.EAI) (uint32, error) {
 // build makes one entry of each cell's rows, and calls repeat for each row after a cell's first.
 func (b *builder) build(repeat func(first, again draft)) (*Inventory, error) {
 	slices.SortFunc(b.drafts, func(x, y draft) int {
-		return cmp.Or(compareEntries(x.entry, y.entry), cmp.Compare(x.line, y.line))
+		if order := compareEntries(x.entry, y.entry); order != 0 {
+			return order
+		}
+		return cmp.Compare(x.line, y.line)
 	})
-	v := &Inventory{entries: make([]entry, 0, len(b.drafts)), names: strings.Clone(b.names.String())}
-	areas := map[area]struct{}{}
+	v := &Inventory{entries: make([]entry, 0, len(b.drafts)), names: b.names.String()}
 	for rest := b.drafts; len(rest) > 0; {
 		n := 1
 		for ; n < len(rest) && sameCell(rest[0].entry, rest[n].entry); n++ {
@@ -105,9 +116,6 @@ func (b *builder) build(repeat func(first, again draft)) (*Inventory, error) {
 		e, err := b.merge(rest[:n])
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", rest[0].line, err)
-		}
-		if areas[e.area()] = struct{}{}; len(areas) > maxAreas {
-			return nil, fmt.Errorf("it has more than %d tracking areas", maxAreas)
 		}
 		v.entries, rest = append(v.entries, e), rest[n:]
 	}

@@ -104,6 +104,10 @@ func Compare(a, b ran.CGI) int {
 }
 
 func compareEntries(a, b entry) int {
+	// Nearly every pair ends here, and sorting is the largest part of reading a file.
+	if a.cell != b.cell && !(a.traits ^ b.traits).has(isNR) {
+		return cmp.Compare(a.cell, b.cell)
+	}
 	if order := Compare(a.id(), b.id()); order != 0 {
 		return order
 	}

@@ -162,8 +162,8 @@ func (r *reading) add(row row, line int) error {
 		return nil
 	}
 
-	text, c := row.value(columns.EAI)
-	eais, badEAI := parseEAIs(text, c.base)
+	text, base := row.value(columns.EAI)
+	eais, badEAI := parseEAIs(text, base)
 	if e.lat, e.lon, err = row.position(); err != nil || badEAI != nil {
 		r.fault(line, cmp.Or(err, badEAI))
 		r.signs.seeBadRow(row, line)

@@ -24,18 +24,19 @@ type row struct {
 	fields []string
 }
 
-// value returns the row's text for a field, and the column that it is from. Both are zero if it has none.
-func (r row) value(field columns.Field) (string, column) {
-	for _, c := range r.layout.taken[field] {
-		text := c.in(r.fields)
+// value returns the row's text for a field, and the base of the column that it is from. Both are zero if it has none.
+func (r row) value(field columns.Field) (string, columns.Base) {
+	taken := r.layout.taken[field]
+	for i := range taken {
+		text := taken[i].in(r.fields)
 		if field != columns.Name {
 			text = bare(text)
 		}
 		if text != "" {
-			return text, c
+			return text, taken[i].base
 		}
 	}
-	return "", column{}
+	return "", 0
 }
 
 func (r row) text(field columns.Field) string {
@@ -46,8 +47,8 @@ func (r row) text(field columns.Field) string {
 func (r row) has(field columns.Field) bool { return r.text(field) != "" }
 
 func (r row) number(field columns.Field, bits int) (uint64, error) {
-	text, c := r.value(field)
-	return parseWhole(field.String(), text, c.base, bits)
+	text, base := r.value(field)
+	return parseWhole(field.String(), text, base, bits)
 }
 
 // bare undoes the ways in which spreadsheets keep a number as text, and in which databases write no value.

@@ -35,8 +35,8 @@ func (s *signs) seeCell(e *entry) {
 
 func (s *signs) seeBadRow(r row, line int) {
 	for field := range columns.Fields {
-		text, c := r.value(field)
-		if !field.HasBase() || c.base != 0 || !hexDigits.MatchString(text) || !strings.ContainsAny(strings.ToLower(text), "abcdef") {
+		text, base := r.value(field)
+		if !field.HasBase() || base != 0 || !hexDigits.MatchString(text) || !strings.ContainsAny(strings.ToLower(text), "abcdef") {
 			continue
 		}
 		hex := &s.hex[field]

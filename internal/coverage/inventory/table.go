@@ -9,9 +9,10 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/runes"
 	"golang.org/x/text/transform"
 
@@ -37,7 +38,7 @@ func decode(file io.Reader, codePage encoding.Encoding) (text io.Reader, head st
 	if err := textfile.CheckUnpacked(magic); err != nil {
 		return nil, "", fmt.Errorf("%w, or, if it is a workbook, save its sheet as CSV", err)
 	}
-	buffered := bufio.NewReaderSize(transform.NewReader(raw, unicode.BOMOverride(codePage.NewDecoder())), headSize)
+	buffered := bufio.NewReaderSize(transform.NewReader(raw, textfile.Decoder(codePage)), headSize)
 	start, err := buffered.Peek(headSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, "", err
@@ -89,14 +90,22 @@ func (t *table) next() (r record, err error) {
 	if t.limit.N == 0 {
 		return record{}, fmt.Errorf("line %d: the row is longer than %d MiB, or has a quote that is not closed", r.line, maxRowSize>>20)
 	}
-	for i, field := range r.fields {
-		// A quote that is not closed takes the rows after it into its field, and their cells would be lost without a sign.
-		if strings.Contains(field, "\n") && strings.Count(field, string(t.rows.Comma)) >= max(1, len(r.fields)-1) {
+	if err != nil {
+		return record{}, err
+	}
+	// A quote that is not closed takes the rows after it into its field, and their cells would be lost without a sign.
+	last := len(r.fields) - 1
+	if lastLine, _ := t.rows.FieldPos(last); lastLine > r.line || strings.Contains(r.fields[last], "\n") {
+		if i := slices.IndexFunc(r.fields, func(field string) bool {
+			return strings.Contains(field, "\n") && strings.Count(field, string(t.rows.Comma)) >= max(1, last)
+		}); i >= 0 {
 			return record{}, fmt.Errorf("line %d: column %d starts with a quote that is not closed", r.line, i+1)
 		}
-		r.fields[i] = strings.TrimFunc(field, isPadding)
 	}
-	return r, err
+	for i, field := range r.fields {
+		r.fields[i] = trim(field)
+	}
+	return r, nil
 }
 
 // first returns up to n rows. It stops at a fault, which the reading of the whole file reports.
@@ -115,5 +124,11 @@ func isBlank(fields []string) bool {
 	return !slices.ContainsFunc(fields, func(field string) bool { return field != "" })
 }
 
-// isPadding includes the Ctrl-Z with which DOS programs end a file, and the marks of files that were joined end to end.
-func isPadding(r rune) bool { return r <= ' ' || r == '\u00a0' || r == '\u3000' || r == '\ufeff' }
+// trim drops blank space, the Ctrl-Z with which DOS programs end a file, and the marks of files that were joined end to end.
+func trim(field string) string {
+	isPlain := func(b byte) bool { return ' ' < b && b < utf8.RuneSelf }
+	if field == "" || isPlain(field[0]) && isPlain(field[len(field)-1]) {
+		return field
+	}
+	return strings.TrimFunc(field, func(r rune) bool { return r < ' ' || r == '\ufeff' || unicode.IsSpace(r) })
+}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -46,7 +47,7 @@ func Decode(raw []byte) (string, error) {
 	if err := CheckUnpacked(raw); err != nil {
 		return "", err
 	}
-	decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
+	decoded, _, err := transform.Bytes(Decoder(encoding.Nop), raw)
 	if err != nil {
 		return "", err
 	}
@@ -63,6 +64,11 @@ func Decode(raw []byte) (string, error) {
 		return "", fmt.Errorf("line %d is not text in UTF-8, as it has the control character %U; remove that, or save it as UTF-8", line, r)
 	}
 	return "", fmt.Errorf("line %d is not text in UTF-8; save it as UTF-8", line)
+}
+
+// Decoder gives UTF-8 from text that has a byte-order mark, or else is in the given encoding.
+func Decoder(unmarked encoding.Encoding) transform.Transformer {
+	return unicode.BOMOverride(unmarked.NewDecoder())
 }
 
 // IsBinary reports whether r is a control character that no text has. Binary
