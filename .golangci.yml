@@ -69,8 +69,8 @@ linters:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, &ledger "!${config-path}/internal/ledger/**"]
           deny: [{pkg: cbgw/internal/ledger}]
         down-to-translate:
-          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, *ledger, &translate "!${config-path}/translate/**"]
-          deny: [{pkg: cbgw/translate}]
+          files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, *ledger, &translate "!${config-path}/{translate,internal/proxy}/**"]
+          deny: [{pkg: cbgw/translate}, {pkg: cbgw/internal/proxy}]
         down-to-codecs:
           files: [$all, "!$test", *helpers, *testenv, *cli, *node, *api, *gateway, *history, *queue, *ledger, *translate, &codecs "!${config-path}/{sbcap,s1ap,ngap,rrc}/**"]
           deny: [{pkg: cbgw/sbcap}, {pkg: cbgw/s1ap}, {pkg: cbgw/ngap}, {pkg: cbgw/rrc}]

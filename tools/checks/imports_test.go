@@ -28,6 +28,7 @@ persistence/x/x.go                   cbgw/internal/coverage            coverage-
 persistence/x/x.go                   cbgw/persistence/project          the-writer-is-above-the-tables
 internal/newcomer/x.go               cbgw/queue                        down-to-queue
 translate/x/x.go                     cbgw/internal/ledger              down-to-ledger
+internal/proxy/x/x.go                cbgw/queue                        down-to-queue
 s1ap/x/x.go                          cbgw/translate                    down-to-translate
 internal/wire/x/x.go                 cbgw/s1ap                         down-to-codecs
 ran/x/x.go                           cbgw/ngap                         down-to-codecs
