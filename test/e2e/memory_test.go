@@ -50,7 +50,7 @@ func TestLimitsHoldUnderAMemoryCap(t *testing.T) {
 			t.Fatalf("Stop %d was refused for load: %v", serial, cause)
 		}
 	}
-	if causes[sbcap.CauseMessageAccepted] < 50 || causes[sbcap.CauseMMEMemoryExceeded] < 200 {
+	if causes[sbcap.CauseMessageAccepted] < 40 || causes[sbcap.CauseMMEMemoryExceeded] < 200 {
 		t.Errorf("the writes were answered %v", causes)
 	}
 

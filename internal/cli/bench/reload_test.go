@@ -110,16 +110,31 @@ func BenchmarkReloadStorm(b *testing.B) {
 		for _, habit := range []string{"waiting", "hasty"} {
 			for _, association := range []string{"same", "other"} {
 				b.Run(fmt.Sprintf("%s/%s CBC/%s association", name, habit, association), func(b *testing.B) {
-					reloadStorm(b, network, habit == "waiting", association == "same")
+					reloadStorm(b, network, scaled(national), habit == "waiting", association == "same")
 				})
 			}
 		}
 	}
 }
 
-func reloadStorm(b *testing.B, network transport.Network, waits, sameAssociation bool) {
+// BenchmarkReloadStormOnKernelSCTP is the storm with 1,000 eNodeBs, and new warnings on the association that reloads.
+// It fails if a request is refused, or a new warning takes more than a second to the last site.
+func BenchmarkReloadStormOnKernelSCTP(b *testing.B) {
+	if !transport.KernelAvailable() {
+		b.Skip(transport.ErrNoKernelSCTP)
+	}
+	for _, habit := range []string{"waiting", "hasty"} {
+		b.Run(habit+" CBC", func(b *testing.B) {
+			if refused, slowest := reloadStorm(b, transport.Kernel, scaled(1000), habit == "waiting", true); refused > 0 || slowest > time.Second {
+				b.Errorf("%d requests were refused, and the slowest new warning took %v", refused, slowest)
+			}
+		})
+	}
+}
+
+func reloadStorm(b *testing.B, network transport.Network, sites int, waits, sameAssociation bool) (refused int, slowest time.Duration) {
 	g := must(startGateway(b.Context(), Options{Network: network}))(b)
-	l := newLab(b, g, ran.ENodeB, scaled(national))
+	l := newLab(b, g, ran.ENodeB, sites)
 	defer l.close()
 	reloads := reloadedWarnings * len(l.sites)
 	r := &reloader{
@@ -203,6 +218,9 @@ func reloadStorm(b *testing.B, network transport.Network, waits, sameAssociation
 	b.ReportMetric(milliseconds(median(calm)), "calm-ms")
 	if len(stormy) > 0 {
 		b.ReportMetric(float64(median(stormy))/float64(median(calm)), "ratio")
-		b.ReportMetric(float64(slices.Max(stormy))/float64(median(calm)), "slowest-ratio")
+		slowest = slices.Max(stormy)
+		b.ReportMetric(float64(slowest)/float64(median(calm)), "slowest-ratio")
+		b.ReportMetric(milliseconds(slowest), "slowest-ms")
 	}
+	return int(r.refused.Load()) + refusedWarnings, slowest
 }
