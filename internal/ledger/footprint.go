@@ -16,7 +16,7 @@ type Footprint struct {
 	endings []*Job
 }
 
-// part is a write, for the kinds of site at which no one job has ended all of it.
+// part is a write, with the kinds of site at which no single job has ended all of it.
 type part struct {
 	*Job
 	kinds ran.SiteKinds

@@ -33,8 +33,8 @@ func union[T comparable](a, b []T) []T {
 	return slices.Concat(a, added)
 }
 
-// narrow returns the part of an area that may be in the restarted cells: those
-// cells if it is sure to hold them all, and never more than the area.
+// narrow returns the part of an area that may be in the restarted cells. That is
+// the cells themselves if the area is sure to hold them all, and never more than the area.
 func (r *Restart) narrow(area ran.Region) (ran.Region, Rest) {
 	var shared ran.Region
 	all := len(r.Cells) == 1
@@ -65,7 +65,8 @@ func (r *Restart) narrow(area ran.Region) (ran.Region, Rest) {
 	}
 }
 
-// lacking returns where a site that has had a write may yet be without it. area and rest are what is left of the write there.
+// lacking returns where a site that has had a write may yet be without it. That is in
+// restarted cells and new tracking areas. area and rest are what the endings have left of the write there.
 func (c *catchUp) lacking(write *Job, area ran.Region, rest Rest, endings []*Job) (ran.Region, Rest) {
 	gained, gain := c.gained(write, area, endings)
 	switch {

@@ -44,7 +44,7 @@ func New(window time.Duration) *Ledger {
 	return &Ledger{window: window, warnings: map[key]*warning{}}
 }
 
-// Effect is how a job stands to those that the ledger had.
+// Effect is what a job does to those that the ledger had, and they to it.
 type Effect struct {
 	// Ended has a write of each warning that the job stops or replaces.
 	Ended []*Job

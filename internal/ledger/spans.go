@@ -10,6 +10,7 @@ type spans []span
 
 type span struct{ from, until time.Time }
 
+// add takes in a span, and joins it with those that it overlaps.
 func (s *spans) add(from, until time.Time) {
 	*s = slices.DeleteFunc(*s, func(old span) bool {
 		joins := !old.from.After(until) && !from.After(old.until)
@@ -22,6 +23,7 @@ func (s *spans) add(from, until time.Time) {
 	*s = slices.Insert(*s, i, span{from, until})
 }
 
+// covers reports whether the warning may be on air at some time or later.
 func (s spans) covers(t time.Time) bool { return len(s) > 0 && t.Before(s[len(s)-1].until) }
 
 // meantBy returns the span that a Stop at some time is for, or false if it is for a warning never seen.

@@ -39,6 +39,7 @@ func (s *Scope) Subtract(area ran.Region, site *Site) (ran.Region, Rest) {
 	}
 }
 
+// subtractTAIs is exact for an area of TAIs, and for the whole site, whose TAIs are known.
 func (s *Scope) subtractTAIs(area ran.Region, site *Site) (ran.Region, Rest) {
 	left, rest := without(site.TAIs, s.areaTAIs.has)
 	if rest != Reduced {
@@ -61,7 +62,7 @@ func (s *Scope) subtractTAIs(area ran.Region, site *Site) (ran.Region, Rest) {
 	return ran.Region{TAIs: left}, rest
 }
 
-// subtractCells takes a shared cell's identities under each PLMN as one cell.
+// subtractCells is exact for an area of cells. It takes a shared cell's identities under each PLMN as one cell.
 func (s *Scope) subtractCells(area ran.Region, site *Site) (ran.Region, Rest) {
 	switch {
 	case len(area.Cells) > 0:
@@ -100,7 +101,7 @@ func leftOf(write *Job, area ran.Region, jobs []*Job, site *Site) (ran.Region, R
 	return area, rest
 }
 
-// subtractMore continues a run of subtractions that has left area so far.
+// subtractMore is one of several subtractions from an area. Once one is Inexact, so is the whole.
 func subtractMore(s *Scope, area ran.Region, sofar Rest, site *Site) (ran.Region, Rest) {
 	area, rest := s.Subtract(area, site)
 	return area, max(sofar, rest)

@@ -1,6 +1,6 @@
 // Package directory knows the sites of every replica: their tracking areas, and
 // which replicas they are connected to. This replica's sites enter it at once,
-// and the others' as their events are read. Time is an argument.
+// and the others' as their events are read. It reads no clock: callers give it the time.
 package directory
 
 import (
@@ -21,11 +21,11 @@ const maxFormerTAIs = 256 * 6
 type Directory struct {
 	mu             sync.RWMutex
 	sites          map[ran.SiteID]*listing
-	served, former counts[area]
-	lengths        counts[length]
+	served, former counts[area]       // the sites that serve each tracking area, and that have left it
+	lengths        counts[length]     // the sites that have each length of ID
 	behind         counts[ran.SiteID] // the concentrators that have reported for each site
 	runs           map[queue.ID]*run
-	pasts          map[ran.SiteID]*description // nil once the directory is complete
+	pasts          map[ran.SiteID]*description // what the events say of the sites that set up before they were all read; then nil
 }
 
 // area is a tracking area as one kind of site serves it.
@@ -48,11 +48,13 @@ func (c counts[Key]) add(key Key, n int) {
 	}
 }
 
+// description is a site's tracking areas as it reported them at some time.
 type description struct {
 	site      *ledger.Site
-	described time.Time // when site was reported
+	described time.Time
 }
 
+// listing is all that is known of one site.
 type listing struct {
 	description
 	seen      time.Time      // when a link to it last began or ended
@@ -109,7 +111,7 @@ func (d *Directory) Leave(id ran.SiteID, now time.Time) {
 	}
 }
 
-// Learn records another run's word of one of its links.
+// Learn records an event about a link of another run, which is one life of a replica.
 func (d *Directory) Learn(link *queue.Link, at time.Time, from queue.ID) {
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -89,7 +89,7 @@ func (d *Directory) owner(kind ran.SiteKind, cell ran.CGI) *listing {
 	return nil
 }
 
-// candidates yields the sites that a scope may select.
+// candidates yields the sites that a scope may select. One for a site behind a concentrator may select any.
 func (d *Directory) candidates(scope *ledger.Scope) iter.Seq[*listing] {
 	id, one := scope.Site()
 	if !one || d.behind[id] > 0 {

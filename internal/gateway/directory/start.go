@@ -6,10 +6,11 @@ import (
 	"cbgw/ran"
 )
 
-// Sites enrol from the first moment, before the events have said which tracking areas they had.
-// Until then, what the events say of such a site is kept apart, as its past.
-
-// revise applies what the events say of a site.
+// revise applies what an event says of a site.
+//
+// Sites set up from the first moment of a run, before the older events have been read. What those
+// say of such a site is kept apart until SetComplete. Applied at once, it would overwrite the site's
+// present tracking areas; dropped, nothing would show that the site has left some.
 func (d *Directory) revise(l *listing, change func(*description)) {
 	if past := d.pasts[l.site.ID]; past != nil {
 		change(past)

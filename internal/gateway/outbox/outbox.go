@@ -38,9 +38,10 @@ type Outbox struct {
 type batch struct {
 	events []queue.Event
 	octets int
-	// outcomes are those that more sites can join without passing another kind of event.
+	// outcomes are the events that more sites can join. Any other event closes them, or
+	// a site's answer would be read before the Setup that came first.
 	outcomes map[outcomeKey]*queue.Outcome
-	dated    time.Time // of the first of those
+	dated    time.Time // when the first of those was opened
 }
 
 type outcomeKey struct {
@@ -50,6 +51,7 @@ type outcomeKey struct {
 	kind    ran.SiteKind
 }
 
+// New returns an empty outbox, which publishes nothing until it is Run.
 func New(log *slog.Logger, m metrics.Outbox) *Outbox {
 	return &Outbox{log: log, metrics: m, added: wait.NewSignal(), logLimit: rate.NewLimiter(rate.Every(time.Second), 1)}
 }
@@ -103,7 +105,7 @@ func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.Outcome {
 	return outcome
 }
 
-// room returns a batch that has taken on so many octets, or nil if the outbox is full.
+// room counts so many octets against the last batch or a new one, and returns that. It returns nil if the outbox is full.
 func (o *Outbox) room(octets int) *batch {
 	if o.octets+octets > limits.Outbox {
 		o.metrics.Dropped.Inc()
@@ -153,7 +155,7 @@ func (o *Outbox) Empty() bool {
 	return len(o.batches) == 0 && !o.inFlight
 }
 
-// The most that things take as JSON.
+// The most that things take as JSON, which is more than they take in memory.
 const (
 	eventOverhead = 512
 	itemOctets    = 58 // a cell with its count, a TAI, a site's ID or an address
@@ -176,10 +178,8 @@ func eventOctets(event *queue.Event) int {
 }
 
 func answerOctets(answer queue.Answer) int {
-	items := 1 + len(answer.Report.TAIs) + len(answer.Report.EAIs)
-	if answer.Address.IsValid() {
-		items++
-	}
+	const siteAndAddress = 2 // which is also what an answer with no cells takes in memory
+	items := siteAndAddress + len(answer.Report.TAIs) + len(answer.Report.EAIs)
 	for range answer.Report.All() {
 		items++
 	}

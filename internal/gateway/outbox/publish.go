@@ -8,7 +8,8 @@ import (
 	"cbgw/queue"
 )
 
-// Linger gathers events into batches, and keeps their cost clear of the fan-out that caused them.
+// Linger is how long an event waits for others to share its batch. It also
+// keeps the work of publishing out of the way of the fan-out that caused the event.
 const Linger = 40 * time.Millisecond
 
 // Publisher stores a batch. It keeps trying until ctx ends, and fails only if the batch can never be stored.
@@ -30,6 +31,7 @@ func (o *Outbox) Run(ctx context.Context, replica queue.Replica, publish Publish
 	}
 }
 
+// await returns when a batch is due: a Linger after the next event, or in time for a heartbeat.
 func (o *Outbox) await(ctx context.Context) {
 	heartbeat := time.After(queue.HeartbeatInterval - Linger)
 	for o.Empty() {
