@@ -245,9 +245,7 @@ func TestReloadsThatAStopPassedDoNotUndoIt(t *testing.T) {
 			kill := a.store(a.journal(time.Second, test.stop))
 			a.report(kill.atOnce(kill.confirmed(1, 2)))
 			for _, number := range []uint32{1, 2} {
-				reload := a.journal(20*time.Second, reloadAt(alert(1, "False alarm"), number))
-				reload.Turn = time.Now()
-				a.store(reload)
+				a.store(a.journal(20*time.Second, reloadAt(alert(1, "False alarm"), number)))
 			}
 			h.expect(write, test.state, persistence.RoleStart, persistence.RoleReload, persistence.RoleReload, test.role)
 			equal(t, "warnings", ids(h.warnings(persistence.WarningFilter{})), []persistence.ID{write.id()})

@@ -19,19 +19,16 @@ const (
 	sequenceKey, stampKey            = "cbgw.sequence", "cbgw.stamp"
 )
 
-var errForeignCheckpoint = errors.New("the checkpoint is of an events stream that has since been replaced or restored")
-
 // Checkpoint is what a reader made of the events up to and with some record, so that the next need not read them.
 // The pool shares one, in JetStream's object store.
 type Checkpoint struct {
-	Sequence Sequence
-	Stamp    time.Time // that record's
-	State    []byte
+	Bookmark
+	State []byte
 }
 
-// LoadCheckpoint returns the checkpoint, or a zero one if there is none. One of another life of the events stream is an error.
+// LoadCheckpoint returns the checkpoint, or a zero one if there is none. One that the events stream no longer bears out is an error.
 func (q *Queue) LoadCheckpoint(ctx context.Context) (c Checkpoint, err error) {
-	err = q.aside(ctx, func(ctx context.Context, js jetstream.JetStream) error {
+	err = q.conn.aside(ctx, func(ctx context.Context, js jetstream.JetStream) error {
 		bucket, err := js.ObjectStore(ctx, checkpointBucket)
 		if err != nil {
 			return err
@@ -43,7 +40,7 @@ func (q *Queue) LoadCheckpoint(ctx context.Context) (c Checkpoint, err error) {
 		defer object.Close()
 		info, err := object.Info()
 		if err == nil {
-			c, err = q.placeCheckpoint(ctx, info)
+			c, err = q.checkpointOf(ctx, info)
 		}
 		if err == nil {
 			c.State, err = io.ReadAll(object)
@@ -61,7 +58,7 @@ func (q *Queue) LoadCheckpoint(ctx context.Context) (c Checkpoint, err error) {
 
 // SaveCheckpoint stores the checkpoint that take returns, unless there is one that is as far as enough.
 func (q *Queue) SaveCheckpoint(ctx context.Context, enough Sequence, take func() (Checkpoint, error)) error {
-	err := q.aside(ctx, func(ctx context.Context, js jetstream.JetStream) error {
+	err := q.conn.aside(ctx, func(ctx context.Context, js jetstream.JetStream) error {
 		bucket, err := js.ObjectStore(ctx, checkpointBucket)
 		if errors.Is(err, jetstream.ErrBucketNotFound) {
 			// The age limit also clears away what is left when two replicas write at once.
@@ -72,7 +69,7 @@ func (q *Queue) SaveCheckpoint(ctx context.Context, enough Sequence, take func()
 			return err
 		}
 		if info, err := bucket.GetInfo(ctx, checkpointName); err == nil {
-			if stored, err := q.placeCheckpoint(ctx, info); err == nil && stored.Sequence >= enough {
+			if stored, err := q.checkpointOf(ctx, info); err == nil && stored.Sequence >= enough {
 				return nil
 			}
 		}
@@ -91,36 +88,26 @@ func (q *Queue) SaveCheckpoint(ctx context.Context, enough Sequence, take func()
 	return nil
 }
 
-// placeCheckpoint returns a stored checkpoint without its state, if the events stream is still the one that it was made from.
-func (q *Queue) placeCheckpoint(ctx context.Context, info *jetstream.ObjectInfo) (Checkpoint, error) {
+// checkpointOf returns a stored checkpoint without its state, if the events stream is still the one that it was made from.
+func (q *Queue) checkpointOf(ctx context.Context, info *jetstream.ObjectInfo) (Checkpoint, error) {
 	sequence, badSequence := strconv.ParseUint(info.Metadata[sequenceKey], 10, 64)
 	stamp, badStamp := time.Parse(time.RFC3339Nano, info.Metadata[stampKey])
 	if badSequence != nil || badStamp != nil {
 		return Checkpoint{}, errors.New("the checkpoint does not say where in the events it was made")
 	}
-	c := Checkpoint{Sequence: Sequence(sequence), Stamp: stamp}
-	head, err := q.Events.Head(ctx)
-	if err != nil {
-		return Checkpoint{}, err
-	}
-	if info.Metadata[epochKey] != q.Events.epoch || head.Last < c.Sequence {
-		return Checkpoint{}, errForeignCheckpoint
-	}
-	if err = q.Events.stillHolds(ctx, sighting{sequence: c.Sequence, stamp: c.Stamp}, head); errors.Is(err, ErrReplaced) {
-		err = errForeignCheckpoint
-	}
-	return c, err
+	mark := Bookmark{Sequence(sequence), stamp}
+	return Checkpoint{Bookmark: mark}, q.Events.Verify(ctx, mark)
 }
 
-// aside does work on a connection of its own. Its megabytes then never stand
-// before a job, and a subject that it is forbidden is not taken for a fault of the streams'.
-func (q *Queue) aside(ctx context.Context, work func(context.Context, jetstream.JetStream) error) error {
-	if !q.conn.IsConnected() {
-		return errDisconnected
+// aside does work on a second connection. A checkpoint's megabytes then never delay
+// a job, and a missing permission for the object store is not taken for a fault of the streams.
+func (c *connection) aside(ctx context.Context, work func(context.Context, jetstream.JetStream) error) error {
+	if !c.nats.IsConnected() {
+		return c.disconnected()
 	}
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
-	conn, err := nats.Connect(q.options.URL, slices.Concat(q.options.Connect, []nats.Option{
+	conn, err := nats.Connect(c.options.URL, slices.Concat(c.options.Connect, []nats.Option{
 		nats.Name("cbgw checkpoint"), nats.NoReconnect(), nats.Timeout(attemptTimeout), nats.FlusherTimeout(attemptTimeout),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { fail(err) }),
 		nats.DisconnectErrHandler(func(*nats.Conn, error) { fail(errDisconnected) }),

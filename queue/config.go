@@ -23,7 +23,9 @@ const (
 	epochKey   = "cbgw.epoch"
 	maxPayload = 1 << 20
 	day        = 24 * time.Hour
-	jobsMaxAge = ledger.Horizon + day
+
+	// JobsKept is how long the jobs stream keeps a record.
+	JobsKept = ledger.Horizon + day
 )
 
 var errReplicasNeedCluster = errors.New("more than one stream replica needs a NATS cluster")
@@ -41,7 +43,7 @@ func (e *UnsafeError) Error() string {
 // jobsConfig limits the stream by age alone: any other limit would drop a job
 // that still matters, or refuse a Stop.
 func jobsConfig() jetstream.StreamConfig {
-	return streamConfig(jobsStream, jobsSubject, jobsMaxAge, -1)
+	return streamConfig(jobsStream, jobsSubject, JobsKept, -1)
 }
 
 // eventsConfig keeps events for a week, which is how long Postgres may be away.
@@ -64,22 +66,22 @@ func streamConfig(name, subject string, maxAge time.Duration, maxBytes int64) je
 }
 
 // ensure returns the stream, which it creates if it is missing and grows if it is smaller than asked.
-func (q *Queue) ensure(ctx context.Context, want jetstream.StreamConfig, replicas int) (jetstream.Stream, error) {
+func (c *connection) ensure(ctx context.Context, want jetstream.StreamConfig, replicas int) (jetstream.Stream, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*attemptTimeout)
 	defer cancel()
-	if !q.conn.IsConnected() {
-		return nil, errDisconnected
+	if !c.nats.IsConnected() {
+		return nil, c.disconnected()
 	}
 
-	stream, err := q.js.Stream(ctx, want.Name)
+	stream, err := c.js.Stream(ctx, want.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		want.Metadata = map[string]string{epochKey: NewID().String()}
 		// Only JetStream knows whether it is clustered: a lone server with a leafnode has a cluster name too.
 		want.Replicas = cmp.Or(replicas, 3)
-		stream, err = q.js.CreateStream(ctx, want) // of replicas that race here, the losers try again
+		stream, err = c.js.CreateStream(ctx, want) // of replicas that race here, the losers try again
 		if replicas == 0 && apiCode(err) == codeNotClustered {
 			want.Replicas = 1
-			stream, err = q.js.CreateStream(ctx, want)
+			stream, err = c.js.CreateStream(ctx, want)
 		}
 	}
 	if err != nil {
@@ -87,21 +89,21 @@ func (q *Queue) ensure(ctx context.Context, want jetstream.StreamConfig, replica
 	}
 
 	have := stream.CachedInfo().Config
-	if faults := unsafeSettings(have, want, q.conn.MaxPayload()); len(faults) > 0 {
+	if faults := unsafeSettings(have, want, c.nats.MaxPayload()); len(faults) > 0 {
 		return nil, &UnsafeError{want.Name, faults}
 	}
 	if have.Replicas < replicas || 0 < have.MaxBytes && have.MaxBytes < want.MaxBytes {
-		q.log.WarnContext(ctx, "raising a stream's replicas or size to what is configured",
+		c.log.WarnContext(ctx, "raising a stream's replicas or size to what is configured",
 			"stream", have.Name, "replicas", have.Replicas, "max_bytes", have.MaxBytes)
 		have.Replicas = max(have.Replicas, replicas)
 		if have.MaxBytes > 0 {
 			have.MaxBytes = max(have.MaxBytes, want.MaxBytes)
 		}
-		stream, err = q.js.UpdateStream(ctx, have)
+		stream, err = c.js.UpdateStream(ctx, have)
 		return stream, explainReplicas(err)
 	}
-	if have.Replicas == 1 && len(q.conn.Servers()) > 1 {
-		q.log.WarnContext(ctx, "a stream is kept on one server of the cluster, and is lost with it", "stream", have.Name)
+	if have.Replicas == 1 && len(c.nats.Servers()) > 1 {
+		c.log.WarnContext(ctx, "a stream is kept on one server of the cluster, and is lost with it", "stream", have.Name)
 	}
 	return stream, nil
 }
@@ -146,14 +148,39 @@ func epochOf(info *jetstream.StreamInfo) string {
 	return cmp.Or(info.Config.Metadata[epochKey], info.Created.UTC().Format(time.RFC3339))
 }
 
+// explainRoom names the setting to change if the events stream does not fit its account or its servers.
+func explainRoom(err error) error {
+	if slices.Contains([]jetstream.ErrorCode{codeAccountFull, codeNoPlacement, codeStorageFull, codeMaxBytesExceeded}, apiCode(err)) {
+		return fmt.Errorf("stream %s: %w; if NATS lacks the storage, give it more or lower --nats-events-max-bytes", eventsStream, err)
+	}
+	return err
+}
+
 // rehearse publishes a message that the stream is bound to turn down, so that a
 // missing permission or a full account shows at the start and not at the first warning.
-func (q *Queue) rehearse(ctx context.Context, subject string) error {
+func (c *connection) rehearse(ctx context.Context, subject string) error {
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
-	_, err := q.js.Publish(ctx, subject, nil, jetstream.WithExpectStream("none"), jetstream.WithRetryAttempts(0))
+	_, err := c.js.Publish(ctx, subject, nil, jetstream.WithExpectStream("none"), jetstream.WithRetryAttempts(0))
 	if err == nil || apiCode(err) == codeWrongStream {
 		return nil
 	}
 	return fmt.Errorf("publishing to %s: %w", subject, err)
+}
+
+// JetStream's error codes that nats.go has no names for.
+const (
+	codeAccountFull      jetstream.ErrorCode = 10002
+	codeNoPlacement      jetstream.ErrorCode = 10005
+	codeStorageFull      jetstream.ErrorCode = 10047
+	codeWrongStream      jetstream.ErrorCode = 10060
+	codeNotClustered     jetstream.ErrorCode = 10074
+	codeMaxBytesExceeded jetstream.ErrorCode = 10122
+)
+
+func apiCode(err error) jetstream.ErrorCode {
+	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok {
+		return refusal.ErrorCode
+	}
+	return 0
 }

@@ -31,10 +31,9 @@ func Example() {
 	stop := &sbcap.StopWarningRequest{}
 	stop.MessageID, stop.SerialNumber = 4380, 0x4010
 	pdu, _ := sbcap.Append(nil, stop)
-	fmt.Println(q.Submit(ctx, &queue.Job{
-		Request:  queue.Request{ID: queue.NewID(), Kind: queue.JobStop, PDU: pdu},
-		Deadline: time.Now().Add(time.Minute),
-	}))
+	job := queue.Job{Request: queue.Request{ID: queue.NewID(), Kind: queue.JobStop, PDU: pdu}, Deadline: time.Now().Add(time.Minute)}
+	record, _ := job.MarshalBinary()
+	fmt.Println(q.Jobs.Append(job.ID.String(), record)(ctx))
 
 	_ = q.Jobs.Follow(ctx, 0, func(entry queue.Entry[queue.Job]) {
 		if entry.Err == nil && !entry.Record.Late(entry.Stamp) {

@@ -22,16 +22,12 @@ const (
 	pullRecords, pullOctets = 256, 4 * maxPayload
 	// consumerHeartbeat is how often an idle consumer shows that it lives. Two missed end it.
 	consumerHeartbeat = time.Second
-	// consumerPatience is how long a consumer may say nothing but that. It must span two heartbeats,
-	// as nats.go counts them only within one call of Next.
-	consumerPatience = 5 * consumerHeartbeat
-	// fetchAfter is how long a record that the stream is known to hold may fail to come.
-	fetchAfter = 100 * time.Millisecond
 	// refusalsToWarn is more attempts to make a consumer than an election costs.
 	refusalsToWarn = 20
 )
 
-var errMissing = errors.New("damaged or deleted")
+// ErrMissing marks the [Entry] that stands for records which the stream has lost.
+var ErrMissing = errors.New("damaged or deleted")
 
 // Follow calls handle with each record after the given one, once, in order and one at a
 // time, until ctx ends or the stream is replaced. It rides out every other fault.
@@ -58,10 +54,10 @@ func (s *Stream[Record]) Follow(ctx context.Context, after Sequence, handle func
 			return fmt.Errorf("stream %s: %w", s.name, ErrReplaced)
 		case !again:
 			return ctx.Err()
-		case s.queue.conn.IsClosed():
+		case s.conn.nats.IsClosed():
 			return nats.ErrConnectionClosed
 		}
-		s.queue.log.DebugContext(ctx, "reopening a stream's consumer", "stream", s.name, "after", f.position(), "error", err)
+		s.conn.log.DebugContext(ctx, "reopening a stream's consumer", "stream", s.name, "after", f.position(), "error", err)
 	}
 }
 
@@ -80,14 +76,14 @@ type follower[Record Job | Batch] struct {
 
 func (f *follower[Record]) position() Sequence { return Sequence(f.reached.Load()) }
 
-// read hands on a record, unless the other way was first.
+// read hands on a record, unless the consumer or the fetch has done so already.
 func (f *follower[Record]) read(sequence Sequence, stamp time.Time, data []byte) {
 	if sequence <= f.position() {
 		return
 	}
 	entry := Entry[Record]{Sequence: sequence, Stamp: stamp}
 	entry.Err = f.stream.decode(&entry.Record, data)
-	f.stream.landmark.advance(sequence, stamp)
+	f.stream.saw(Bookmark{sequence, stamp})
 	f.deliver(&entry)
 }
 
@@ -99,17 +95,15 @@ func (f *follower[Record]) deliver(entry *Entry[Record]) {
 	}
 	f.reached.Store(uint64(entry.Sequence))
 	f.handle(*entry)
-	if f.stream.seen != nil {
-		f.stream.seen(entry)
-	}
 }
 
-// fetchOverdue runs until ctx ends or the stream is replaced.
+// fetchOverdue fetches the records that the stream is known to hold and the consumer
+// fails to bring. It runs until ctx ends or the stream is replaced.
 func (f *follower[Record]) fetchOverdue(ctx context.Context) {
 	for !f.stream.replaced.Load() {
 		position := f.position()
 		behind := f.stream.RecentHead().Behind(position) > 0
-		if !wait.For(ctx, fetchAfter) {
+		if !wait.For(ctx, 2*retryPause) {
 			return
 		}
 		if behind && f.position() == position {
@@ -118,9 +112,9 @@ func (f *follower[Record]) fetchOverdue(ctx context.Context) {
 	}
 }
 
-// fetch reads as far as last or the stream's end, or until the other way overtakes it.
+// fetch reads as far as last or the stream's end, or until the consumer overtakes it.
 func (f *follower[Record]) fetch(ctx context.Context, last Sequence) error {
-	// The head proves that this is still the stream whose sequences the position counts.
+	// Head checks that this is still the stream whose sequences the position counts.
 	head, err := f.stream.Head(ctx)
 	if err != nil {
 		return err
@@ -145,7 +139,7 @@ func (f *follower[Record]) fetch(ctx context.Context, last Sequence) error {
 	return f.stepOver(ctx, missing, last)
 }
 
-// stepOver tells of a run of records that the leader does not have, if there is one.
+// stepOver reports a run of records that the leader does not have, if there is one.
 func (f *follower[Record]) stepOver(ctx context.Context, first, last Sequence) error {
 	if first == 0 {
 		return nil
@@ -158,9 +152,9 @@ func (f *follower[Record]) stepOver(ctx context.Context, first, last Sequence) e
 	if err != nil {
 		return err
 	}
-	err = fmt.Errorf("record %d is %w", last, errMissing)
+	err = fmt.Errorf("record %d is %w", last, ErrMissing)
 	if first < last {
-		err = fmt.Errorf("records %d to %d are %w", first, last, errMissing)
+		err = fmt.Errorf("records %d to %d are %w", first, last, ErrMissing)
 	}
 	f.deliver(&Entry[Record]{Sequence: last, Stamp: stamp, Err: err})
 	return nil
@@ -169,7 +163,7 @@ func (f *follower[Record]) stepOver(ctx context.Context, first, last Sequence) e
 // consume reads through one consumer until that fails. The library's ordered
 // consumer is of no use here: it waits up to 10 s between attempts.
 func (f *follower[Record]) consume(ctx context.Context) error {
-	if _, err := f.stream.Head(ctx); err != nil { // the same proof as in fetch
+	if _, err := f.stream.Head(ctx); err != nil { // as in fetch, this checks for a replaced stream
 		return err
 	}
 	name, consumed := "cbgw-"+NewID().String(), f.position()
@@ -223,7 +217,7 @@ func (f *follower[Record]) subscribe(ctx context.Context, name string, after Seq
 	})
 	if err != nil {
 		if f.refusals++; f.refusals == refusalsToWarn {
-			f.stream.queue.log.WarnContext(ctx, "NATS makes no consumer, so records are fetched singly and come late", "stream", f.stream.name, "error", err)
+			f.stream.conn.log.WarnContext(ctx, "NATS makes no consumer, so records are fetched singly and come late", "stream", f.stream.name, "error", err)
 		}
 		return nil, err
 	}
@@ -237,7 +231,7 @@ func (f *follower[Record]) subscribe(ctx context.Context, name string, after Seq
 // unsubscribe frees the consumer sooner than its server would. It does not wait
 // for an answer, since the server may be what failed.
 func (f *follower[Record]) unsubscribe(name string) {
-	conn := f.stream.queue.conn
+	conn := f.stream.conn.nats
 	_ = conn.PublishRequest(jetstream.DefaultAPIPrefix+"CONSUMER.DELETE."+f.stream.name+"."+name, conn.NewInbox(), nil)
 }
 
@@ -245,7 +239,8 @@ func (f *follower[Record]) unsubscribe(name string) {
 func (f *follower[Record]) next(messages jetstream.MessagesContext, consumed Sequence) (jetstream.Msg, error) {
 	for {
 		overtaken := f.position() > consumed
-		message, err := messages.Next(jetstream.NextMaxWait(consumerPatience))
+		// nats.go counts missed heartbeats only within one call, so the wait must span several.
+		message, err := messages.Next(jetstream.NextMaxWait(5 * consumerHeartbeat))
 		switch {
 		case !errors.Is(err, nats.ErrTimeout):
 			return message, err

@@ -28,7 +28,7 @@ var (
 	fixtureTime      = time.Date(2026, 1, 2, 3, 4, 5, 678e6, time.UTC)
 	fixtureReplica   = Replica{Node: "gw-0", Run: uuid.MustParse("019b0000-0000-7000-8000-0000000000aa")}
 	fixtureReference = cbs.Reference{MessageID: 4370, SerialNumber: 0x4010}
-	sameRecord       = cmpopts.EquateComparable(netip.Addr{}, netip.AddrPort{}, optional.Value[cbs.Reference]{})
+	sameRecord       = cmpopts.EquateComparable(netip.Addr{}, netip.AddrPort{}, optional.Value[cbs.Reference]{}, optional.Value[UserID]{})
 )
 
 const fixtureTrace = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"

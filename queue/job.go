@@ -2,14 +2,16 @@ package queue
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"net/netip"
+	"slices"
 	"time"
 
 	"cbgw/cbs"
+	"cbgw/internal/ledger"
 	"cbgw/optional"
 )
 
@@ -23,20 +25,30 @@ const (
 	// JobStop holds a Stop Warning Request.
 	JobStop JobKind = "stop"
 	// JobWithdraw takes back the JobWrite with the same ID, which its replica
-	// refused because NATS did not confirm it in time. That job may or may not
-	// be in the stream. A withdrawal has no PDU and no deadline.
+	// refused because it had reached nobody. The stream may hold that write before
+	// it, after it or not at all. A withdrawal has no PDU.
 	JobWithdraw JobKind = "withdraw"
 )
 
-// Request is an SBc-AP request as a CBC sent it.
+// UserID is the number of a local account.
+type UserID uint32
+
+// Request is an SBc-AP request, and where it came from.
 type Request struct {
 	ID          ID                            `json:"id"`
 	Kind        JobKind                       `json:"kind"`
 	Reference   optional.Value[cbs.Reference] `json:"reference,omitzero"` // absent if a refused PDU does not show it
 	CBC         netip.AddrPort                `json:"cbc"`
+	CBCName     string                        `json:"cbc_name,omitempty"` // as cbc-allow names its address
 	Received    time.Time                     `json:"received"`
 	TraceParent string                        `json:"traceparent,omitempty"` // W3C Trace Context
-	PDU         []byte                        `json:"pdu,omitempty"`
+	// CopyOf is the LTE request for which the gateway made this one, for gNodeBs. NotCopied
+	// is why an LTE write has no such copy although copying is on.
+	CopyOf    ID     `json:"copy_of,omitzero"`
+	NotCopied string `json:"not_copied,omitempty"`
+	// Operator is the local user who asked for a Stop that no CBC sent.
+	Operator optional.Value[UserID] `json:"operator,omitzero"`
+	PDU      []byte                 `json:"pdu,omitempty"`
 }
 
 // Job is a record of the jobs stream.
@@ -46,30 +58,22 @@ type Request struct {
 type Job struct {
 	Request
 	Replica Replica `json:"replica"`
-	// Deadline is when [Queue.Submit] gives up on the stream. A reader that does
-	// not know Order drops any job that was stored after it.
+	// Deadline is when a job with no Order had to be stored by. Readers require it of every write and Stop.
 	Deadline time.Time `json:"deadline,omitzero"`
 
-	// Turn is set on a write that gave way to later requests, as a reload does, and
-	// is when its turn came. It keeps the place of its receipt.
-	Turn time.Time `json:"turn,omitzero"`
 	// Order is the job's place among all jobs: its time of receipt, moved past that of
-	// every job that its replica knew to have come first. A job that has one was accepted,
+	// every job that its replica knew of by then. A job that has one was accepted,
 	// however late it is stored. Without one, the stream's stamp is its place.
 	Order time.Time `json:"order,omitzero"`
-	// Follows gives, for each other node, the Order of its latest Stop that this job's
-	// replica knew of, if that is within [ClockSkew] of this job's. Any later Stop
-	// in that span is taken to have come after this job.
-	Follows map[string]time.Time `json:"follows,omitempty"`
+	// Follows and AfterStops name the Stops that certainly came before this write, as in [ledger.Place].
+	Follows    map[string]time.Time `json:"follows,omitempty"`
+	AfterStops []ledger.Digest      `json:"after_stops,omitempty"`
 }
 
-// ClockSkew is how far replicas' clocks may differ.
-const ClockSkew = time.Second
+// Digest identifies the job's octets, which a CBC may have sent to several replicas.
+func (j *Job) Digest() ledger.Digest { return ledger.Digest(crc32.ChecksumIEEE(j.PDU)) }
 
-// Born returns the time from which the job's age counts: its Turn, or else its receipt.
-func (j *Job) Born() time.Time { return cmp.Or(j.Turn, j.Received) }
-
-// Late reports whether the job was stored after its deadline. Its CBC was
+// Late reports whether a job with no Order was stored after its deadline. Its CBC was
 // refused, so every reader must drop it.
 func (j *Job) Late(stamp time.Time) bool {
 	return j.Kind != JobWithdraw && j.Order.IsZero() && stamp.After(j.Deadline)
@@ -82,7 +86,7 @@ type storedJob struct {
 
 type jobFields Job // without Job's methods
 
-// MarshalBinary returns the job as the stream stores it.
+// MarshalBinary returns the job as the stream stores it, or [ErrTooLarge].
 func (j *Job) MarshalBinary() ([]byte, error) {
 	header := storedJob{currentVersion, jobFields(*j)}
 	header.PDU = nil
@@ -90,7 +94,10 @@ func (j *Job) MarshalBinary() ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("writing a job: %w", err)
 	}
-	return append(append(line, '\n'), j.PDU...), nil
+	if len(line)+len(j.PDU) > maxRecord {
+		return nil, ErrTooLarge
+	}
+	return slices.Concat(line, []byte{'\n'}, j.PDU), nil
 }
 
 // UnmarshalBinary reads a job of any released format.

@@ -41,9 +41,8 @@ func newJob(kind JobKind, size int) *Job {
 
 func submit(t *testing.T, q *Queue, job *Job) *Job {
 	t.Helper()
-	if err := q.Submit(t.Context(), job); err != nil {
-		t.Fatal(err)
-	}
+	record := must(job.MarshalBinary())(t)
+	testenv.Eventually(t, "the stream takes the job", func() bool { return q.Jobs.Append(job.ID.String(), record)(t.Context()) == nil })
 	return job
 }
 
@@ -95,48 +94,13 @@ func TestAFollowerOutlivesItsConsumer(t *testing.T) {
 
 func TestAnUnreadableRecordDoesNotStopAFollower(t *testing.T) {
 	q := open(t, startServer(t))
-	if _, err := q.js.Publish(t.Context(), jobsSubject, []byte("noise")); err != nil {
+	if _, err := q.conn.js.Publish(t.Context(), jobsSubject, []byte("noise")); err != nil {
 		t.Fatal(err)
 	}
 	job := submit(t, q, newJob(JobWrite, 1))
 	next, _ := follow(t, q, 0)
 	if first, second := next(), next(); first.Err == nil || second.Record.ID != job.ID {
 		t.Errorf("got %+v and %+v", first, second)
-	}
-}
-
-func TestAJobTooLargeIsRefusedAndNotWithdrawn(t *testing.T) {
-	q := open(t, startServer(t))
-	if err := q.Submit(t.Context(), newJob(JobWrite, maxPayload)); !errors.Is(err, ErrTooLarge) || q.Withdrawing() {
-		t.Errorf("got %v, withdrawing %v", err, q.Withdrawing())
-	}
-}
-
-func TestOnlyAWriteThatFailedIsWithdrawn(t *testing.T) {
-	q := open(t, startServer(t))
-	stop, write := newJob(JobStop, 1), newJob(JobWrite, 1)
-	for _, job := range []*Job{stop, write} {
-		job.Deadline = time.Now()
-		if err := q.Submit(t.Context(), job); !errors.Is(err, ErrNotStored) {
-			t.Fatalf("a %s past its deadline: %v", job.Kind, err)
-		}
-	}
-	next, _ := follow(t, q, 0)
-	for entry := next(); entry.Record.Kind != JobWithdraw || entry.Record.ID != write.ID; entry = next() {
-		if !entry.Record.Late(entry.Stamp) {
-			t.Fatalf("the stream holds %+v", entry.Record)
-		}
-	}
-	testenv.Eventually(t, "the withdrawal to be settled", func() bool { return !q.Withdrawing() })
-}
-
-// An acknowledgement in time does not do if the server's clock says otherwise.
-func TestAJobStampedLateIsNotAccepted(t *testing.T) {
-	q, job := open(t, startServer(t)), newJob(JobWrite, 1)
-	stamps := make(chan time.Time, 1)
-	stamps <- job.Deadline.Add(time.Second)
-	if err := q.store(t.Context(), job, []byte("{}"), stamps); !errors.Is(err, ErrNotStored) || !strings.Contains(err.Error(), "clocks") {
-		t.Errorf("got %v", err)
 	}
 }
 
@@ -173,7 +137,7 @@ func TestAReplacedStreamEndsItsFollowers(t *testing.T) {
 	next, ended := follow(t, q, 0)
 	submit(t, q, newJob(JobWrite, 1))
 	next()
-	if err := q.js.DeleteStream(t.Context(), jobsStream); err != nil {
+	if err := q.conn.js.DeleteStream(t.Context(), jobsStream); err != nil {
 		t.Fatal(err)
 	}
 	if open(t, options).Jobs.Epoch() == q.Jobs.Epoch() {
@@ -192,10 +156,10 @@ func TestARewoundStreamEndsItsFollowers(t *testing.T) {
 	next, ended := follow(t, q, 0)
 	next()
 	config := q.Jobs.handle.CachedInfo().Config
-	if err := q.js.DeleteStream(t.Context(), jobsStream); err != nil {
+	if err := q.conn.js.DeleteStream(t.Context(), jobsStream); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := q.js.CreateStream(t.Context(), config); err != nil {
+	if _, err := q.conn.js.CreateStream(t.Context(), config); err != nil {
 		t.Fatal(err)
 	}
 	submit(t, q, newJob(JobStop, 1))
@@ -211,7 +175,7 @@ func TestARewoundStreamEndsItsFollowers(t *testing.T) {
 
 func TestUnsafeStreamsAreReported(t *testing.T) {
 	options := startServer(t)
-	js := open(t, options).js
+	js := open(t, options).conn.js
 	for want, spoil := range map[string]func(*jetstream.StreamConfig){
 		"storage must be file":        func(c *jetstream.StreamConfig) { c.Storage = jetstream.MemoryStorage },
 		"retention must be limits":    func(c *jetstream.StreamConfig) { c.Retention = jetstream.InterestPolicy },
@@ -235,7 +199,7 @@ func TestUnsafeStreamsAreReported(t *testing.T) {
 	}
 }
 
-func TestOpenFailsAtOnceOnWhatWaitingCannotMend(t *testing.T) {
+func TestOpenNamesAMistakeInItsOptions(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
 	defer cancel()
 	alone := startServer(t)
@@ -245,5 +209,57 @@ func TestOpenFailsAtOnceOnWhatWaitingCannotMend(t *testing.T) {
 	}
 	if _, err := Open(ctx, Options{URL: "nats://user:hunter2@127.0.0.1:port"}); !errors.Is(err, errBadURL) || strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("a bad URL: %v", err)
+	}
+}
+
+func must[T any](value T, err error) func(testing.TB) T {
+	return func(t testing.TB) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+func TestABookmarkIsVerifiedByItsStamp(t *testing.T) {
+	q := open(t, startServer(t))
+	next, _ := follow(t, q, 0)
+	submit(t, q, newJob(JobWrite, 1))
+	submit(t, q, newJob(JobWrite, 1))
+	first, last := next(), next()
+	for mark, want := range map[Bookmark]error{
+		{}:               nil,
+		{1, first.Stamp}: nil,
+		{2, last.Stamp}:  nil,
+		{1, last.Stamp}:  ErrReplaced,
+		{2, first.Stamp}: ErrReplaced,
+		{3, last.Stamp}:  ErrReplaced,
+	} {
+		if err := q.Jobs.Verify(t.Context(), mark); !errors.Is(err, want) {
+			t.Errorf("%v: got %v, want %v", mark, err, want)
+		}
+	}
+}
+
+// A leader of NATS 2.10 without its followers answers a repeat in this way.
+func TestAnAcknowledgementWithNoSequenceStoresNothing(t *testing.T) {
+	q := open(t, startServer(t))
+	leader := open(t, q.conn.options).conn.nats
+	must(leader.Subscribe("uncommitted", func(m *nats.Msg) { _ = m.Respond([]byte(`{"stream":"CBGW_JOBS","seq":0,"duplicate":true}`)) }))(t)
+	if err := leader.Flush(); err != nil {
+		t.Fatal(err)
+	}
+	stream := &Stream[Job]{conn: q.conn, name: jobsStream, subject: "uncommitted"}
+	if err := stream.Append("id", []byte("job"))(t.Context()); err == nil || !strings.Contains(err.Error(), "has not stored") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestSupportedVersions(t *testing.T) {
+	for version, supported := range map[string]bool{"2.9.10": false, "2.10.29": false, "2.11.0": true, "2.15.3-RC.1": true, "3.0.0": false, "noise": false} {
+		if err := checkVersion(version); (err == nil) != supported {
+			t.Errorf("%s: %v", version, err)
+		}
 	}
 }

@@ -13,8 +13,17 @@ import (
 // may ignore keeps it; any other change raises it and keeps the older reader.
 const formatVersion = 1
 
-// ErrNewerFormat marks a record that a later release wrote.
-var ErrNewerFormat = errors.New("the record's format is newer than this release reads")
+// maxRecord leaves room in a NATS message for its headers.
+const maxRecord = maxPayload - 1024
+
+var (
+	// ErrNewerFormat marks a record that a later release wrote.
+	ErrNewerFormat = errors.New("the record's format is newer than this release reads")
+	// ErrNotStored is why the write of a job that is [Job.Late], or was withdrawn, was refused.
+	ErrNotStored = errors.New("NATS did not store the job in time")
+	// ErrTooLarge marks a record that can never be stored.
+	ErrTooLarge = errors.New("the record is larger than a NATS message")
+)
 
 // ID names a request, a report or a run of a replica.
 type ID = uuid.UUID

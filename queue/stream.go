@@ -4,33 +4,27 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/internal/wait"
+	"cbgw/queue/internal/fault"
 )
 
-const (
-	watchInterval = 250 * time.Millisecond
-	// leaderLease is how long a leader is believed after it last heard from a quorum.
-	// Its followers may elect another after 4 s, but it claims to lead for up to 20 s.
-	leaderLease = 3 * time.Second
-)
-
-// ErrReplaced means that the stream was deleted, made anew or restored to an
-// earlier state, so its sequences no longer mean what they did. Open the queue again.
-var ErrReplaced = errors.New("the stream was deleted or replaced")
-
-var errDisconnected = errors.New("not connected to NATS")
+// leaderLease is how long a leader is believed after it last heard from a quorum.
+// Its followers may elect another after 4 s, but it claims to lead for up to 20 s.
+const leaderLease = 3 * time.Second
 
 // Head is how far a stream reached at some time.
 type Head struct {
 	First, Last Sequence  // of the records held; First is Last+1 if there are none
+	LastStamp   time.Time // when the last record was stored
 	Asked       time.Time // the stream was at least this long then
 
-	firstStamp, lastStamp time.Time
+	firstStamp time.Time
 }
 
 // Behind returns how many records follow the one at position.
@@ -38,80 +32,125 @@ func (h Head) Behind(position Sequence) uint64 {
 	return uint64(h.Last - min(h.Last, max(position+1, h.First)-1))
 }
 
-// Stream reads one of the two streams.
+// Stream reads and writes one of the two streams, for as long as it is not replaced.
 type Stream[Record Job | Batch] struct {
-	queue  *Queue
-	name   string
-	decode func(*Record, []byte) error
-	seen   func(*Entry[Record]) // if set, told of each entry that any follower reads
+	conn          *connection
+	name, subject string
+	decode        func(*Record, []byte) error
 
 	handle   jetstream.Stream
 	epoch    string
 	head     atomic.Pointer[Head]
-	fault    fault // why the latest Head failed
-	landmark landmark
+	fault    fault.Latest // of Head
 	replaced atomic.Bool
+
+	mu       sync.Mutex
+	furthest Bookmark // the last record that the stream has been seen to hold
 }
 
-func (s *Stream[Record]) open(ctx context.Context, config jetstream.StreamConfig, replicas int) error {
-	handle, err := s.queue.ensure(ctx, config, replicas)
+func openStream[Record Job | Batch](ctx context.Context, conn *connection, config jetstream.StreamConfig, decode func(*Record, []byte) error) (*Stream[Record], error) {
+	handle, err := conn.ensure(ctx, config, conn.options.Replicas)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	s.handle, s.epoch = handle, epochOf(handle.CachedInfo())
 	// A direct get needs another permission, and any server may answer it, one that is behind too.
 	handle.CachedInfo().Config.AllowDirect = false
+	s := &Stream[Record]{conn: conn, name: config.Name, subject: config.Subjects[0], decode: decode, handle: handle, epoch: epochOf(handle.CachedInfo())}
 	if _, err := s.Head(ctx); err != nil {
-		return err
+		return nil, err
 	}
-	return s.queue.rehearse(ctx, config.Subjects[0])
+	return s, conn.rehearse(ctx, s.subject)
 }
 
 // Epoch names this life of the stream. A stored Sequence is only good with its epoch.
 func (s *Stream[Record]) Epoch() string { return s.epoch }
 
-// Head asks the stream's leader where the stream ends.
+// Append sends a record to the stream, and returns a function that waits for the
+// acknowledgement. The stream drops a repeat that comes within two minutes under the same id.
+func (s *Stream[Record]) Append(id string, record []byte) (acknowledged func(context.Context) error) {
+	future, err := s.conn.js.PublishAsync(s.subject, record, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(0))
+	return func(ctx context.Context) error {
+		if err == nil {
+			err = awaitAck(ctx, future)
+		}
+		if err != nil {
+			return fmt.Errorf("stream %s cannot be written: %w", s.name, s.conn.explain(err))
+		}
+		return nil
+	}
+}
+
+func awaitAck(ctx context.Context, future jetstream.PubAckFuture) error {
+	select {
+	case ack := <-future.Ok():
+		if ack.Sequence == 0 { // a leader of NATS 2.10 answers so to a repeat that it has not committed
+			return errors.New("NATS acknowledged a record that it has not stored")
+		}
+		return nil
+	case err := <-future.Err():
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Head asks the stream's leader where the stream ends. Once the stream has lost
+// a record that it was seen to hold, it fails for good with [ErrReplaced].
 func (s *Stream[Record]) Head(ctx context.Context) (Head, error) {
 	if s.replaced.Load() {
 		return Head{}, ErrReplaced
 	}
-	head, err := s.checkedHead(ctx)
+	s.mu.Lock()
+	furthest := s.furthest
+	s.mu.Unlock()
+
+	head, err := s.verifiedHead(ctx, furthest)
 	if errors.Is(err, ErrReplaced) {
 		s.replaced.Store(true)
 	}
 	if ctx.Err() == nil {
-		s.fault.set(err)
+		s.fault.Set(err)
 	}
 	if err != nil {
 		return Head{}, err
 	}
+	s.saw(Bookmark{head.Last, head.LastStamp})
 	s.head.Store(&head)
 	return head, nil
 }
 
-func (s *Stream[Record]) askHead(ctx context.Context) (Head, error) {
-	if !s.queue.conn.IsConnected() {
-		return Head{}, errDisconnected
+// saw notes that the stream holds a record. While Head is failing the earlier
+// bookmark stays, since the stream may come back without that one's record.
+func (s *Stream[Record]) saw(mark Bookmark) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if mark.Sequence > s.furthest.Sequence && s.fault.Err() == nil {
+		s.furthest = mark
+	}
+}
+
+// askLeader returns the stream's head and its present epoch.
+func (s *Stream[Record]) askLeader(ctx context.Context) (_ Head, epoch string, _ error) {
+	if !s.conn.nats.IsConnected() {
+		return Head{}, "", s.conn.disconnected()
 	}
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	asked := time.Now()
-	stream, err := s.queue.js.Stream(ctx, s.name) // s.handle.Info would bring direct gets back
+	stream, err := s.conn.js.Stream(ctx, s.name) // s.handle.Info would bring direct gets back
 	if err != nil {
-		return Head{}, fmt.Errorf("stream %s: %w", s.name, s.queue.explain(err))
+		return Head{}, "", fmt.Errorf("stream %s: %w", s.name, s.conn.explain(err))
 	}
 	info := stream.CachedInfo()
 	if !led(info.Cluster) {
-		return Head{}, fmt.Errorf("stream %s has no leader with a quorum of NATS servers", s.name)
+		return Head{}, "", fmt.Errorf("stream %s has no leader with a quorum of NATS servers", s.name)
 	}
-	if epochOf(info) != s.epoch {
-		return Head{}, ErrReplaced
-	}
-	head := Head{Sequence(info.State.FirstSeq), Sequence(info.State.LastSeq), asked, info.State.FirstTime, info.State.LastTime}
-	if info.State.Msgs == 0 {
+	state := info.State
+	head := Head{First: Sequence(state.FirstSeq), Last: Sequence(state.LastSeq), LastStamp: state.LastTime, Asked: asked, firstStamp: state.FirstTime}
+	if state.Msgs == 0 {
 		head.First = head.Last + 1
 	}
-	return head, nil
+	return head, epochOf(info), nil
 }
 
 // led reports whether an answer came from a leader that cannot have been
@@ -138,9 +177,10 @@ func (s *Stream[Record]) RecentHead() Head {
 	return Head{}
 }
 
+// watch keeps RecentHead recent, until ctx ends or the stream is replaced.
 func (s *Stream[Record]) watch(ctx context.Context) {
-	for wait.For(ctx, watchInterval) {
-		if time.Since(s.RecentHead().Asked) >= watchInterval {
+	for wait.For(ctx, WatchInterval) && !s.replaced.Load() {
+		if time.Since(s.RecentHead().Asked) >= WatchInterval {
 			_, _ = s.Head(ctx) // it notes its own faults
 		}
 	}

@@ -29,6 +29,7 @@ import (
 	"cbgw/ngap"
 	"cbgw/optional"
 	"cbgw/queue"
+	"cbgw/queue/joblog"
 	"cbgw/s1ap"
 	"cbgw/sbcap"
 )
@@ -37,7 +38,8 @@ import (
 type Options struct {
 	Config   config.Config
 	Replica  queue.Replica
-	Log      *queue.Log
+	NATS     *queue.Client
+	Log      *joblog.Log
 	Logger   *slog.Logger
 	Tracer   trace.Tracer
 	Registry prometheus.Registerer
@@ -47,7 +49,8 @@ type Options struct {
 // Gateway is one replica.
 type Gateway struct {
 	replica   queue.Replica
-	jobs      *queue.Log
+	nats      *queue.Client
+	jobs      *joblog.Log
 	log       *slog.Logger
 	gauges    metrics.Health
 	health    *health.State
@@ -56,7 +59,6 @@ type Gateway struct {
 	cbcs      *cbcside.Side
 	sites     *ranside.Side
 	events    *events.Reader
-	progress  progress
 	endpoints map[metrics.Interface]endpoint
 }
 
@@ -70,25 +72,26 @@ type endpoint struct {
 func Listen(o Options) (*Gateway, error) {
 	c, m, started := o.Config, metrics.New(o.Registry), time.Now()
 	g := &Gateway{
-		replica: o.Replica, jobs: o.Log, log: o.Logger, gauges: m.Health, health: &health.State{},
+		replica: o.Replica, nats: o.NATS, jobs: o.Log, log: o.Logger, gauges: m.Health, health: &health.State{},
 		directory: directory.New(), outbox: outbox.New(o.Logger, m.Outbox), endpoints: map[metrics.Interface]endpoint{},
 	}
 	g.sites = ranside.New(ranside.Options{
 		Node: o.Replica.Node, PLMNs: c.PLMNs, MaxSites: c.MaxENodeBs, CatchUpWindow: c.CatchUpWindow, TrimCellLists: c.TrimCellLists, Started: started,
-		Prove: o.Log.Prove, Directory: g.directory, Outbox: g.outbox, Health: g.health, Logger: o.Logger, Tracer: o.Tracer, Metrics: m.Sites,
+		ReadToEnd: o.Log.ReadToEnd, Directory: g.directory, Outbox: g.outbox, Health: g.health, Logger: o.Logger, Tracer: o.Tracer, Metrics: m.Sites,
 	})
 	unmarshal := sbcap.Unmarshal
 	if c.NGAP() {
 		unmarshal = sbcap.Unmarshal5GS
 	}
 	g.cbcs = cbcside.New(cbcside.Options{
-		Replica: o.Replica, Started: started, Unmarshal: unmarshal,
+		Started: started, Unmarshal: unmarshal,
 		MaxRequestRate: c.MaxRequestRate, MaxLiveWarnings: c.MaxLiveWarnings, TrimCellLists: c.TrimCellLists, IndicationSize: c.IndicationSize,
-		Log: o.Log, Warnings: g.sites, Directory: g.directory, Outbox: g.outbox, Health: g.health,
+		CopyToNR: c.CopyToNR,
+		Log:      o.Log, Warnings: g.sites, Directory: g.directory, Outbox: g.outbox, Health: g.health,
 		Logger: o.Logger, Tracer: o.Tracer, Metrics: m.CBCs, Peers: m.Peers[metrics.SBcAP],
 	})
 	g.events = events.NewReader(events.Options{
-		Replica: o.Replica, Started: started, Queue: o.Log.Queue, Prove: o.Log.Prove,
+		Replica: o.Replica, Started: started, Queue: o.NATS.Queue, ReadToEnd: o.Log.ReadToEnd,
 		Directory: g.directory, CBCs: g.cbcs, Sites: g.sites, Logger: o.Logger,
 	})
 

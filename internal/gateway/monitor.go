@@ -3,21 +3,19 @@ package gateway
 import (
 	"cmp"
 	"context"
-	"sync/atomic"
 	"time"
 
 	"cbgw/internal/gateway/health"
 	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/wait"
 	"cbgw/queue"
+	"cbgw/queue/joblog"
 	"cbgw/ran"
 )
 
-const monitorInterval = 250 * time.Millisecond
-
 var everyKind = ran.KindsOf(ran.ENodeB, ran.NgENB, ran.GNodeB)
 
-// Ready returns why the replica is not level with the log, or nil. It serves either way.
+// Ready returns why the replica is not up to date with the jobs stream, or nil. It serves either way.
 func (g *Gateway) Ready() error {
 	err := g.health.Ready(time.Now(), g.jobs.Health().Stream)
 	if !g.directory.Complete() {
@@ -32,7 +30,7 @@ func (g *Gateway) Health() health.Report { return g.report(g.jobs.Health()) }
 // Check is Health after a try at writing to the stream and to the journal.
 func (g *Gateway) Check(ctx context.Context) health.Report { return g.report(g.jobs.Check(ctx)) }
 
-func (g *Gateway) report(log queue.LogHealth) health.Report {
+func (g *Gateway) report(log joblog.Health) health.Report {
 	words := func(err error) string {
 		if err == nil {
 			return ""
@@ -41,15 +39,16 @@ func (g *Gateway) report(log queue.LogHealth) health.Report {
 	}
 	return health.Report{
 		CBCs: g.cbcs.Addresses(), Sites: g.sites.Connected(), KnownSites: g.directory.Count(everyKind),
-		Stream: words(log.Stream), Journal: words(log.Journal), Journalled: log.Waiting, Lost: g.health.Lost(time.Now()),
+		Stream: words(log.Stream), NATSVersion: words(g.nats.Unsupported()),
+		Journal: words(log.Journal), Journalled: log.Waiting, Lost: g.health.Lost(time.Now()),
 	}
 }
 
-// monitor keeps the gauges current, and does the chores.
+// monitor keeps the gauges current, and forgets the sites that have long been away.
 func (g *Gateway) monitor(ctx context.Context) {
 	expiry := time.Tick(time.Minute)
 	announced := false
-	for pause := monitorInterval / 32; wait.For(ctx, pause); pause = min(2*pause, monitorInterval) {
+	for pause := queue.WatchInterval / 32; wait.For(ctx, pause); pause = min(2*pause, queue.WatchInterval) {
 		ready := g.Ready() == nil
 		if g.measure(ready); ready && !announced {
 			announced = true
@@ -75,31 +74,5 @@ func (g *Gateway) measure(ready bool) {
 		g.gauges.SitesKnown.WithLabelValues(kind.String()).Set(float64(g.directory.Count(ran.KindsOf(kind))))
 	}
 	g.gauges.QueueLag.WithLabelValues("events").Set(float64(g.events.Lag()))
-
-	atOnce, cancel := context.WithCancel(context.Background())
-	cancel()
-	if q, err := g.jobs.Queue(atOnce); err == nil {
-		g.gauges.QueueLag.WithLabelValues("jobs").Set(float64(g.progress.lag(q.Jobs.RecentHead())))
-	}
-}
-
-// progress is how far the jobs stream has been read. A job that came another way first is not delivered from it.
-type progress struct {
-	sequence atomic.Uint64
-	level    atomic.Int64 // in Unix nanoseconds
-}
-
-func (p *progress) note(d queue.Delivery) {
-	if !d.Level.IsZero() {
-		p.level.Store(d.Level.UnixNano())
-	} else if d.Sequence != 0 {
-		p.sequence.Store(uint64(d.Sequence))
-	}
-}
-
-func (p *progress) lag(head queue.Head) uint64 {
-	if head.Asked.Sub(time.Unix(0, p.level.Load())) < 2*monitorInterval {
-		p.sequence.Store(uint64(head.Last))
-	}
-	return head.Behind(queue.Sequence(p.sequence.Load()))
+	g.gauges.QueueLag.WithLabelValues("jobs").Set(float64(log.Unread))
 }

@@ -10,29 +10,21 @@ import (
 	"cbgw/queue"
 )
 
-// shutdownPatience bounds each of the two waits of a shutdown.
-const shutdownPatience = 2 * time.Second
+// shutdownWait bounds each of the two waits of a shutdown.
+const shutdownWait = 2 * time.Second
 
-// Run serves until ctx ends, or NATS shows at the start a mistake that an operator must
-// mend. It then answers and sends the requests that it has taken, and closes its associations.
+// Run serves until ctx ends or a listener fails. It then refuses new warnings, answers and sends
+// the requests that it has taken, and closes its associations. A Stop is carried out to the last.
 func (g *Gateway) Run(ctx context.Context) error {
 	asked := ctx
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 
 	// These outlive ctx, and are stopped in order below.
-	log, parts, associations := newGroup(ctx), newGroup(ctx), newGroup(ctx)
+	nats, log, parts, associations := newGroup(ctx), newGroup(ctx), newGroup(ctx), newGroup(ctx)
+	nats.start(g.nats.Run)
+	log.start(func(ctx context.Context) { g.jobs.Run(ctx, func(d queue.Delivery) { g.deliver(parts.ctx, d) }) })
 	parts.start(g.sites.Run)
-	log.start(func(ctx context.Context) {
-		defer log.cancel()
-		fail(g.jobs.Run(ctx, func(d queue.Delivery) {
-			if !d.Level.IsZero() && g.events.Starting() {
-				return // a catch-up needs a Level, and should know first what its site has answered and where it was
-			}
-			g.progress.note(d)
-			g.sites.Deliver(parts.ctx, d)
-		}))
-	})
 	parts.start(g.events.Run)
 	parts.start(g.cbcs.Run)
 	parts.start(g.monitor)
@@ -44,16 +36,17 @@ func (g *Gateway) Run(ctx context.Context) error {
 
 	g.health.Stop()
 	g.Close()
-	g.cbcs.Drain()
-	published := func() bool { return g.outbox.Empty() || g.jobs.Away() || log.ctx.Err() != nil }
-	wait.Until(shutdownPatience, func() bool { return g.sites.Idle() && published() && g.cbcs.Idle() })
+	published := func() bool { return g.outbox.Empty() || g.jobs.Away() }
+	wait.Until(shutdownWait, func() bool { return g.sites.Idle() && published() && g.cbcs.Idle() })
 	associations.stop()
+	g.cbcs.Flush()
 	g.outbox.Add(queue.Event{Shutdown: true})
-	if wait.Until(shutdownPatience, published); !g.outbox.Empty() && asked.Err() != nil {
+	if wait.Until(shutdownWait, published); !g.outbox.Empty() && asked.Err() != nil {
 		g.log.ErrorContext(ctx, "stopping with events that NATS has not stored; the history will lack them")
 	}
 	parts.stop()
 	log.stop()
+	nats.stop()
 
 	if asked.Err() != nil {
 		return nil
@@ -61,14 +54,22 @@ func (g *Gateway) Run(ctx context.Context) error {
 	return context.Cause(ctx)
 }
 
+// deliver hands the RAN side what the log has learnt.
+func (g *Gateway) deliver(ctx context.Context, d queue.Delivery) {
+	if !d.ReadTo.IsZero() && g.events.Starting() {
+		return // ReadTo starts the catch-ups, which should first know what each site has answered and where it was
+	}
+	g.sites.Deliver(ctx, d)
+}
+
 // publish stores a batch in whichever events stream is open.
 func (g *Gateway) publish(ctx context.Context, batch *queue.Batch) error {
 	for {
-		q, err := g.jobs.Queue(ctx)
+		q, err := g.nats.Queue(ctx)
 		if err == nil {
 			err = q.Publish(ctx, batch)
 		}
-		if err == nil || errors.Is(err, queue.ErrTooLarge) || !wait.For(ctx, monitorInterval) {
+		if err == nil || errors.Is(err, queue.ErrTooLarge) || !wait.For(ctx, queue.WatchInterval) {
 			return err
 		}
 	}

@@ -129,7 +129,7 @@ func TestALateKillsAnswerIsNotToldOnceItsWarningIsWrittenAgain(t *testing.T) {
 	is[*sbcap.WriteReplaceWarningIndication](t, cbc.receive())
 }
 
-func TestWhatEndsAWarningPassesItsReloadsAndIsNotUndoneByThem(t *testing.T) {
+func TestReloadsUseUpNoRateAndDoNotUndoWhatEndsTheirWarning(t *testing.T) {
 	const reloads = 500
 	replacement := warning(2)
 	replacement.Concurrent = false
@@ -149,11 +149,10 @@ func TestWhatEndsAWarningPassesItsReloadsAndIsNotUndoneByThem(t *testing.T) {
 				cbc.send(reload)
 			}
 			cbc.send(end)
-			var last sbcap.Message
-			for range reloads + 1 {
-				last = cbc.receive()
+			for range reloads {
+				same(t, cbc.receive(), sbcap.Message(&sbcap.WriteReplaceWarningResponse{Reference: reference(1)}))
 			}
-			same(t, last, sbcap.Message(&sbcap.WriteReplaceWarningResponse{Reference: reference(1)}))
+			cbc.receive() // the response to what ends it
 
 			cbc.write(warning(3), accepted)
 			for ended := false; ; {

@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -60,12 +61,19 @@ type Job struct {
 	TraceParent string
 }
 
+// Digest identifies a request's octets.
+type Digest uint32
+
 // Place is where a job stands among all jobs.
 type Place struct {
 	Order time.Time
 	Node  string // that received the request
-	// Follows gives the Order of each other node's latest Stop that Node knew of.
-	Follows map[string]time.Time
+	// Digest is that of a Stop's octets.
+	Digest Digest
+	// Follows gives the Order of each other node's latest Stop that Node knew of when it
+	// received this write. AfterStops are the Stops that Node itself had just taken.
+	Follows    map[string]time.Time
+	AfterStops []Digest
 	// Certain is set if the stream gave the Order, which leaves no doubt of what came before.
 	Certain bool
 }
@@ -89,10 +97,15 @@ func (j *Job) Ends(write *Job) bool {
 	}
 }
 
-// mayFollow lets a Stop win where two replicas' clocks leave the order in doubt.
+// mayFollow reports whether j, a Stop, may have come after a write. Where two replicas' clocks leave
+// that in doubt the Stop wins, unless the write's replica had heard of it or had just taken the
+// same octets itself: a CBC may send each request to every replica.
 func (j *Job) mayFollow(write *Job) bool {
-	return write.Compare(j) < 0 || !write.Certain && write.Node != j.Node &&
-		write.Order.Sub(j.Order) <= ClockSkew && write.Follows[j.Node].Before(j.Order)
+	if write.Compare(j) < 0 {
+		return true
+	}
+	inDoubt := !write.Certain && write.Node != j.Node && write.Order.Sub(j.Order) <= ClockSkew
+	return inDoubt && write.Follows[j.Node].Before(j.Order) && !slices.Contains(write.AfterStops, j.Digest)
 }
 
 // outdoes reports whether j ends and kills all that an earlier job for its warning does, whatever writes there may be.
@@ -101,7 +114,8 @@ func (j *Job) outdoes(earlier *Job) bool {
 	case earlier.Compare(j) >= 0:
 		return false
 	case earlier.Action == Stop && j.Action == Stop:
-		return (j.Order.Sub(earlier.Order) > ClockSkew || j.Node == earlier.Node) && j.Scope.Covers(earlier.Scope)
+		repeats := j.Node == earlier.Node && j.Digest == earlier.Digest
+		return (j.Order.Sub(earlier.Order) > ClockSkew || repeats) && j.Scope.Covers(earlier.Scope)
 	default:
 		return earlier.Action == withdraw && (j.Action == Stop || j.Action == withdraw) && j.Scope.Covers(earlier.Scope)
 	}

@@ -62,8 +62,6 @@ type Load struct {
 	Warnings map[cbs.Reference]struct{}
 	// Small and Large estimate the memory of the warnings with short lists of cells and areas, and of the rest.
 	Small, Large int
-	// Octets is their sum.
-	Octets int
 }
 
 // Load sums up the live warnings.
@@ -76,7 +74,6 @@ func (l *Ledger) Load(now time.Time) Load {
 			load.Large += w.octets[largeRoom]
 		}
 	}
-	load.Octets = load.Small + load.Large
 	return load
 }
 

@@ -47,7 +47,7 @@ type Node struct {
 	config   config.Config // as at the start
 	settings atomic.Pointer[inForce]
 	log      *slog.Logger
-	jobs     *queue.Log
+	nats     *queue.Client
 	gateway  *gateway.Gateway
 	history  *history
 	meter    *meter.Meter
@@ -85,15 +85,16 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	}
 
 	replica := queue.Replica{Node: c.NodeID, Run: queue.NewID()}
-	var closeLog func()
-	if n.jobs, closeLog, err = openLog(c, n.natsLogin, replica, n.log); err != nil {
+	nats, jobs, closeLog, err := openLog(c, n.natsLogin, replica, n.log)
+	if err != nil {
 		return nil, err
 	}
+	n.nats = nats
 	cleanups = append(cleanups, closeLog)
 
 	registry := newRegistry()
 	n.gateway, err = gateway.Listen(gateway.Options{
-		Config: c, Replica: replica, Log: n.jobs, Logger: n.log, Tracer: provider.Tracer("cbgw"), Registry: registry, Tap: options.Tap,
+		Config: c, Replica: replica, NATS: nats, Log: jobs, Logger: n.log, Tracer: provider.Tracer("cbgw"), Registry: registry, Tap: options.Tap,
 	})
 	if err != nil {
 		return nil, err
@@ -154,7 +155,7 @@ func (n *Node) run(ctx context.Context, registry *prometheus.Registry, options O
 
 // relay runs the gateway, and the history beside it.
 func (n *Node) relay(ctx context.Context) error {
-	defer n.history.follow(ctx, n.jobs.Queue)()
+	defer n.history.follow(ctx, n.nats.Queue)()
 	return n.gateway.Run(ctx)
 }
 

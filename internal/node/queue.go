@@ -11,20 +11,18 @@ import (
 	"cbgw/internal/config"
 	"cbgw/internal/node/embedded"
 	"cbgw/queue"
+	"cbgw/queue/joblog"
 )
 
-// openLog returns the replica's Log, on the configured NATS or on an embedded one that it starts.
-// It waits for neither. Call closeAll once the Log's Run has returned, or in its place.
-func openLog(c config.Config, login func() *url.Userinfo, replica queue.Replica, log *slog.Logger) (_ *queue.Log, closeAll func(), _ error) {
-	options := queue.LogOptions{
-		Options: queue.Options{Replicas: c.NATSReplicas, EventsMaxBytes: c.NATSEventsMaxBytes, Logger: log},
-		Replica: replica, Dir: filepath.Join(c.DataDir, "journal"), Alone: c.NATSURL == config.Embedded,
-	}
-	stopServer := func() {}
-	if options.Alone {
+// openLog returns the replica's Log and its NATS: the configured one, or an embedded one that it starts.
+// It waits for neither. Call closeAll once the gateway has stopped.
+func openLog(c config.Config, login func() *url.Userinfo, replica queue.Replica, log *slog.Logger) (_ *queue.Client, _ *joblog.Log, closeAll func(), _ error) {
+	options := queue.Options{Replicas: c.NATSReplicas, EventsMaxBytes: c.NATSEventsMaxBytes, Logger: log}
+	alone, stopServer := c.NATSURL == config.Embedded, func() {}
+	if alone {
 		server, err := embedded.StartNATS(filepath.Join(c.DataDir, "nats"), log)
 		if err != nil {
-			return nil, nil, err
+			return nil, nil, nil, err
 		}
 		options.Connect, options.Unwritable, stopServer = []nats.Option{server.Connect()}, server.Fault, server.Close
 	} else {
@@ -32,12 +30,16 @@ func openLog(c config.Config, login func() *url.Userinfo, replica queue.Replica,
 		options.URL, options.Connect = servers.Reveal(), connectOptions(c, login)
 	}
 
-	jobs, err := queue.OpenLog(options)
+	client := queue.NewClient(options)
+	jobs, err := joblog.Open(joblog.Options{
+		Replica: replica, Alone: alone, NATS: joblog.Shared{Client: client}, Logger: log,
+		OpenJournal: joblog.JournalIn(filepath.Join(c.DataDir, "journal"), !alone, log),
+	})
 	if err != nil {
 		stopServer()
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
-	return jobs, func() {
+	return client, jobs, func() {
 		jobs.Close()
 		stopServer()
 	}, nil

@@ -45,6 +45,14 @@ func (r Request) Reference() cbs.Reference {
 	return r.Stop.Reference
 }
 
+// Kind returns the kind of job that the request becomes.
+func (r Request) Kind() queue.JobKind {
+	if r.Write != nil {
+		return queue.JobWrite
+	}
+	return queue.JobStop
+}
+
 // Action returns what the request asks for.
 func (r Request) Action() ledger.Action {
 	switch {
@@ -64,6 +72,14 @@ func (r Request) Action() ledger.Action {
 // IsReload reports whether the request is a write for one site.
 func (r Request) IsReload() bool {
 	return r.Write != nil && (r.Write.ENB.Present() || r.Write.Site5GS.Present())
+}
+
+// Kinds returns the kinds of site that the request is for.
+func (r Request) Kinds() ran.SiteKinds {
+	if r.Write != nil {
+		return r.Write.Kinds()
+	}
+	return r.Stop.Kinds()
 }
 
 // Target returns where the request asks to apply.
@@ -100,16 +116,17 @@ func (r Request) Unshowable() error {
 func (r Request) Job(stored *queue.Job, sequence queue.Sequence, stamp time.Time, prefixed bool) *ledger.Job {
 	job := &ledger.Job{
 		ID: stored.ID, Action: r.Action(), Reference: r.Reference(), Scope: ledger.NewScope(r.Target(), prefixed),
-		At: stored.Born().Round(0), PDU: stored.PDU, Sequence: uint64(sequence), TraceParent: stored.TraceParent,
-		Place: ledger.Place{Order: stored.Order.Round(0), Node: stored.Replica.Node, Follows: stored.Follows},
+		At: stored.Received, PDU: stored.PDU, Sequence: uint64(sequence), TraceParent: stored.TraceParent,
+		Place: ledger.Place{Order: stored.Order.Round(0), Node: stored.Replica.Node, Follows: stored.Follows, AfterStops: stored.AfterStops},
 	}
+	job.Copy, job.ByOperator = stored.CopyOf != queue.ID{}, stored.Operator.Present()
 	if stored.Order.IsZero() {
 		job.At, job.Order, job.Certain = stamp, stamp, true
 	}
 	if r.Write != nil {
 		job.Schedule, job.Indicate = scheduleOf(r.Write), r.Write.SendIndication
 	} else {
-		job.Indicate = r.Stop.SendIndication
+		job.Digest, job.Indicate = stored.Digest(), r.Stop.SendIndication
 	}
 	return job
 }

@@ -1,6 +1,9 @@
 package wait
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // Signal wakes a goroutine without ever blocking. Several calls may wake it once.
 type Signal chan struct{}
@@ -22,4 +25,11 @@ func (s Signal) Wait(ctx context.Context) bool {
 	case <-ctx.Done():
 		return false
 	}
+}
+
+// WaitFor is Wait, for no longer than limit.
+func (s Signal) WaitFor(ctx context.Context, limit time.Duration) bool {
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	return s.Wait(ctx)
 }

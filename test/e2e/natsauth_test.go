@@ -88,15 +88,15 @@ func TestNATSPassword(t *testing.T) {
 	escaped := url.QueryEscape(password)
 
 	wantNoSecret(t, wantRelay(t, server, as("gateway:"+escaped+"@")), word)
+	wantNoSecret(t, wantFailure(t, []string{as("gateway:" + password + "@")}, "percent-encode"), word)
 	for name, wrong := range map[string]struct{ credentials, reason string }{
 		"none":                   {"", "Authorization Violation"},
 		"wrong":                  {"gateway:" + word + "@", "Authorization Violation"},
-		"not escaped":            {"gateway:" + password + "@", "percent-encode"},
 		"may not publish":        {"reader:" + escaped + "@", `Permissions Violation for Publish to "cbgw.jobs"`},
 		"may not ask of streams": {"writer:" + escaped + "@", `Permissions Violation for Publish to "$JS.API.STREAM.INFO.CBGW_JOBS"`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantNoSecret(t, wantFailure(t, []string{as(wrong.credentials)}, wrong.reason), word)
+			wantNoSecret(t, wantUnready(t, []string{as(wrong.credentials)}, wrong.reason), word)
 		})
 	}
 }
@@ -123,13 +123,13 @@ func TestNATSCredentialsFile(t *testing.T) {
 	secret := string(seed[:len(seed)/2])
 
 	wantNoSecret(t, wantRelay(t, server, with(writeTemp(t, good))...), secret)
+	wantFailure(t, with(filepath.Join(t.TempDir(), "absent")), "CBGW_NATS_CREDS: cannot open")
 	for name, wrong := range map[string]struct{ path, reason string }{
 		"unknown account":   {writeTemp(t, issue(must(nkeys.CreateAccount()))), "Authorization Violation"},
 		"without JetStream": {writeTemp(t, issue(system)), "JetStream not enabled"},
-		"seed cut short":    {writeTemp(t, []byte(strings.Replace(string(good), string(seed), secret, 1))), "credentials"},
-		"missing":           {filepath.Join(t.TempDir(), "absent"), "CBGW_NATS_CREDS: cannot open"},
+		"seed cut short":    {writeTemp(t, []byte(strings.Replace(string(good), string(seed), secret, 1))), "unable to extract key pair"},
 	} {
-		t.Run(name, func(t *testing.T) { wantNoSecret(t, wantFailure(t, with(wrong.path), wrong.reason), secret) })
+		t.Run(name, func(t *testing.T) { wantNoSecret(t, wantUnready(t, with(wrong.path), wrong.reason), secret) })
 	}
 }
 
@@ -187,6 +187,6 @@ func TestNATSTLS(t *testing.T) {
 		"unknown client":        {showing(stranger.certFile, stranger.keyFile), "tls"},
 		"another's key":         {showing(stranger.certFile, client.keyFile), "does not match"},
 	} {
-		t.Run(name, func(t *testing.T) { wantNoSecret(t, wantFailure(t, wrong.env, wrong.reason), secret) })
+		t.Run(name, func(t *testing.T) { wantNoSecret(t, wantUnready(t, wrong.env, wrong.reason), secret) })
 	}
 }

@@ -122,6 +122,9 @@ func TestReplicasPassOnRestartsAndHoldThemOnce(t *testing.T) {
 	})
 	a.dial()
 	a.awaitOnly(restarts)
+	a.cbc.Close() // they count as passed on once the association has lasted a second, or has ended
+	a.await("the CBC has gone again", func() bool { return strings.Count(a.log(), "CBC disconnected") == 2 })
+	a.dial()
 
 	// A replica's events keep their order, so one that knows of later sites knows that the Restarts were passed on.
 	later := p.addSites(a.gateway)
@@ -167,7 +170,7 @@ func TestStreamReplicationIsAsConfigured(t *testing.T) {
 	}
 
 	alone := natstest.Start(t, "")
-	wantFailure(t, []string{"CBGW_NATS_URL=" + alone.URL(), "CBGW_NATS_REPLICAS=3"}, "needs a NATS cluster")
+	wantUnready(t, []string{"CBGW_NATS_URL=" + alone.URL(), "CBGW_NATS_REPLICAS=3"}, "needs a NATS cluster")
 }
 
 func wantCopies(t testing.TB, js jetstream.JetStream, want int) {
@@ -194,6 +197,20 @@ func wantFailure(t *testing.T, env []string, reasons ...string) string {
 	return g.stdout.String() + g.log()
 }
 
+// wantUnready starts a gateway whose NATS is of no use. It must go on running, and say why it is not ready. It returns all that was said.
+func wantUnready(t *testing.T, env []string, reasons ...string) string {
+	t.Helper()
+	g := launchGateway(t, gatewayOptions{env: append(env, "CBGW_LOG_LEVEL=debug")})
+	var why string
+	g.await(fmt.Sprintf("/readyz says %q", reasons), func() bool {
+		_, err := get(g.url + "/readyz")
+		why = fmt.Sprint(err)
+		return !slices.ContainsFunc(reasons, func(reason string) bool { return !strings.Contains(why, reason) })
+	})
+	g.interrupt()
+	return why + g.stdout.String() + g.log()
+}
+
 func TestUnsafeStreamIsReportedAtStart(t *testing.T) {
 	t.Parallel()
 	server := natstest.Start(t, "")
@@ -203,7 +220,7 @@ func TestUnsafeStreamIsReportedAtStart(t *testing.T) {
 	}
 	must(js.CreateStream(patient(t), unsafe))
 
-	wantFailure(t, []string{"CBGW_NATS_URL=" + server.URL()}, jobsStream, "unsafe", "storage must be file", "max_age", "max_msgs")
+	wantUnready(t, []string{"CBGW_NATS_URL=" + server.URL()}, jobsStream, "unsafe", "storage must be file", "max_age", "max_msgs")
 	if have := awaitStream(t, js, jobsStream).CachedInfo().Config; have.MaxAge != unsafe.MaxAge || have.MaxMsgs != unsafe.MaxMsgs {
 		t.Errorf("the gateway changed a stream that is the operator's: %+v", have)
 	}

@@ -24,7 +24,7 @@ import (
 
 // restoreJobs makes the stream that a pool of 7a47bc7 left. Each record's
 // times are moved up to now, as NATS stamps it anew and its warning must still be live.
-func restoreJobs(t *testing.T, url string) {
+func restoreJobs(t *testing.T, url string, whileEmpty func()) {
 	var stored struct {
 		Config  jetstream.StreamConfig
 		Records []struct {
@@ -39,6 +39,7 @@ func restoreJobs(t *testing.T, url string) {
 	js := dialJetStream(t, url)
 	stored.Config.Replicas = 1
 	must(js.CreateStream(patient(t), stored.Config))
+	whileEmpty()
 	for _, record := range stored.Records {
 		age := time.Since(record.Stamp)
 		line := regexp.MustCompile(`\d{4}-\d\d-\d\dT[\d:.]+Z`).ReplaceAllFunc(record.Line, func(text []byte) []byte {
@@ -56,8 +57,13 @@ func TestUpgradeFromAStreamWithWithdrawals(t *testing.T) {
 		0x40: persistence.StateBroadcasting, 0x50: persistence.StateRefused,
 	}
 	p := &pool{t: t, nats: natstest.Cluster{natstest.Start(t, "")}, postgres: pgtest.Start(t), options: gatewayOptions{ng: true}, serial: 5}
-	restoreJobs(t, p.nats.URL())
-	p.addReplica(p.nats.URL())
+	restoreJobs(t, p.nats.URL(), func() { // a journal must know the stream, or its warnings are withheld
+		r := p.launchReplica(p.nats.URL())
+		r.awaitReady()
+		r.interrupt()
+	})
+	p.replicas[0].launch(t)
+	p.connect(p.replicas[0])
 	p.addReplica(p.nats.URL())
 	for serial, state := range want {
 		w := &warning{Reference: cbs.Reference{MessageID: 4380, SerialNumber: serial}, radios: []radio{lte}}
@@ -143,12 +149,17 @@ func testMixedPool(p *pool) {
 	p.auditAir(behind)
 	p.auditHistory(ahead)
 
-	// The last release gets a Stop that waited in a journal.
-	p.nats.Each((*natstest.Server).Freeze)
-	p.stopWith(tellTheOthers, ahead, second)
+	// In an outage each warns and stops its own sites, and the other's follow when NATS is back.
+	third := p.broadcast(ahead)
 	p.nats.Each((*natstest.Server).Kill)
+	p.awaitUnready()
+	p.stopWith(tellTheOthers, ahead, second)
+	p.stopWith(tellTheOthers, behind, third)
+	for _, r := range p.replicas {
+		p.awaitOnAir(p.warn(r), r.sites...)
+	}
 	p.nats.Each((*natstest.Server).Start)
-	p.awaitOffAir(second, p.sites...)
+	p.awaitAir()
 	p.auditHistory(ahead)
 
 	behind.upgrade()

@@ -162,7 +162,9 @@ func (g *Gateway) request(kind queue.JobKind, warning cbs.Reference, m sbcap.Mes
 }
 
 func (g *Gateway) submit(request queue.Request, procedure queue.Procedure) queue.Subject {
-	g.check(g.queue.Submit(g.t.Context(), &queue.Job{Request: request, Replica: g.replica, Deadline: time.Now().Add(time.Minute)}))
+	record, err := (&queue.Job{Request: request, Replica: g.replica, Deadline: time.Now().Add(time.Minute)}).MarshalBinary()
+	g.check(err)
+	g.check(g.queue.Jobs.Append(request.ID.String(), record)(g.t.Context()))
 	g.jobs++
 	warning, _ := request.Reference.Get()
 	return queue.Subject{Job: request.ID, JobSequence: g.jobs, Procedure: procedure, Warning: warning}

@@ -2,6 +2,7 @@ package cbcside
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -10,6 +11,7 @@ import (
 	"cbgw/internal/gateway/health"
 	"cbgw/internal/gateway/outbox"
 	"cbgw/internal/ledger"
+	"cbgw/internal/limits"
 	"cbgw/internal/wait"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -18,27 +20,19 @@ import (
 const (
 	// rateBurst is how many seconds' worth of requests may come at once.
 	rateBurst = 10
-	// maxLiveOctets bounds the memory of the live warnings.
-	maxLiveOctets = 256 << 20
-	// smallRequest is the size of a full-length warning with a short area. Such
-	// requests have room of their own, which long cell lists cannot use up.
-	smallRequest = 4 << 10
-	// maxWait is how long a write may wait behind its CBC's earlier requests and still be sent as it stands.
+	// maxWait is how long a write may wait to be read. After that its CBC may have sent it elsewhere, and stopped it.
 	maxWait = 1500 * time.Millisecond
-	// peerNewsDelay is how long word of a new site may take to come from another replica.
-	peerNewsDelay = 4 * outbox.Linger
 )
 
-const (
-	notOperational = sbcap.CauseWarningBroadcastNotOperational
-	everyKind      = ^ran.SiteKinds(0)
-)
+const notOperational = sbcap.CauseWarningBroadcastNotOperational
 
-// admission decides whether a request is accepted. A Stop is never refused for load or for a fault.
+var allKinds = ran.KindsOf(ran.ENodeB, ran.NgENB, ran.GNodeB)
+
+// admission decides whether a request is accepted. A Stop is never refused for load, for a fault or for a shutdown.
 type admission struct {
 	maxRate, maxLive int
 	limiter          *rate.Limiter
-	away             func() bool
+	jobs             Log
 	warnings         Warnings
 	directory        *directory.Directory
 	health           *health.State
@@ -47,81 +41,117 @@ type admission struct {
 func newAdmission(o Options) *admission {
 	return &admission{
 		maxRate: o.MaxRequestRate, maxLive: o.MaxLiveWarnings, limiter: rate.NewLimiter(rate.Limit(o.MaxRequestRate), rateBurst*o.MaxRequestRate),
-		away: o.Log.Away, warnings: o.Warnings, directory: o.Directory, health: o.Health,
+		jobs: o.Log, warnings: o.Warnings, directory: o.Directory, health: o.Health,
 	}
 }
 
-func (a *admission) decide(job *ledger.Job, in *incoming) (v verdict) {
-	route, received := a.routeStop, in.Born()
-	if !job.Action.Stops() {
-		if v = a.checkLoad(job, in); !v.accepts() {
-			return v
-		}
-		route = a.routeWrite
+// checkWrite refuses a write that is too old, that is one too many, or that would not have the effect that its CBC expects.
+func (a *admission) checkWrite(write *ledger.Job) verdict {
+	_, reload := write.Scope.Site()
+	unfit, waited := a.health.Unfit(time.Now()), time.Since(write.At)
+	switch {
+	case unfit != nil:
+		return verdict{cause: notOperational, reason: unfit.Error()}
+	case waited > maxWait:
+		return verdict{cause: notOperational, reason: fmt.Sprintf("it waited %v to be read, and may have been stopped elsewhere since", waited.Round(time.Millisecond))}
+	case !reload && !a.limiter.Allow(): // an outage brings a reload for each site and warning
+		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("more than %d requests a second (max-request-rate)", a.maxRate)}
+	case reload && a.warnings.StoppedByOperator(write.Reference):
+		return verdict{cause: sbcap.CauseMessageNotCompatibleWithReceiverState, reason: "it reloads a warning that the operator has stopped"}
+	case !reload && a.warnings.Conflicts(write):
+		return verdict{cause: sbcap.CauseMessageReferenceAlreadyUsed, reason: "a site in its area has another text under this identifier and serial number, and would keep it"}
 	}
-	wait.Until(peerNewsDelay-time.Since(received), func() bool {
-		v = route(job)
-		return v.accepts() || a.away() || a.directory.Complete() && !a.directory.HasPeers(received)
+	return a.checkRoom(write)
+}
+
+// checkRoom refuses a write for want of memory. Small writes, and earthquake and tsunami warnings, have room that no others can use up.
+func (a *admission) checkRoom(write *ledger.Job) verdict {
+	_, reload := write.Scope.Site()
+	small, etws := len(write.PDU) <= limits.SmallRequest && !reload, write.Reference.MessageID.IsETWS() && !reload
+	room := limits.Backlog
+	switch {
+	case small && etws:
+		return verdict{}
+	case small:
+		room += limits.BacklogETWS + limits.BacklogSmall
+	case etws:
+		room += limits.BacklogETWS
+	}
+
+	load := a.warnings.Load()
+	_, live := load.Warnings[write.Reference]
+	var reason string
+	switch backlog := a.jobs.Backlog(); {
+	case len(load.Warnings) >= a.maxLive && !live && !etws:
+		reason = fmt.Sprintf("%d warnings are live (max-live-warnings)", len(load.Warnings))
+	case !load.HasRoomFor(write):
+		reason = "the live warnings of its size have used up their memory"
+	case backlog >= room:
+		reason = fmt.Sprintf("%d MiB of jobs are waiting for the stream already", backlog>>20)
+	default:
+		return verdict{}
+	}
+	return verdict{cause: sbcap.CauseMMEMemoryExceeded, reason: reason}
+}
+
+// route refuses a request that is for no known site, and names the unknown tracking areas of one that is. copied is
+// its copy for NR, or nil. Word of a new site takes a moment to come from another replica, so a refusal waits for that.
+func (a *admission) route(job, copied *ledger.Job) (v verdict) {
+	wait.Until(4*outbox.Linger-time.Since(job.At), func() bool {
+		if job.Action.Stops() {
+			v = a.routeStop(job)
+		} else if v = a.checkReach(job, copied); v.accepts() {
+			v = a.routeWrite(job.Scope)
+		}
+		return v.accepts() || a.jobs.Away() || a.directory.Complete() && !a.directory.HasPeers(job.At)
 	})
 	return v
 }
 
-func (a *admission) checkLoad(job *ledger.Job, in *incoming) verdict {
-	load, received := a.warnings.Load(), in.Born()
-	_, live := load.Warnings[job.Reference]
-	// An outage brings a reload for each site and warning. They are paced by their association, and not refused.
-	paced, waited := in.decoded.IsReload() && (live || in.wasLive), time.Since(received)
-	switch {
-	case a.health.Thawing(received):
-		return verdict{cause: notOperational, reason: health.ErrThawing.Error()}
-	case waited > maxWait:
-		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("it waited %v behind this CBC's earlier requests", waited.Round(time.Millisecond))}
-	case !paced && !a.limiter.AllowN(received, 1):
-		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("more than %d requests a second (max-request-rate)", a.maxRate)}
-	case len(load.Warnings) >= a.maxLive && !live:
-		return verdict{cause: sbcap.CauseMMEMemoryExceeded, reason: fmt.Sprintf("%d warnings are live (max-live-warnings)", len(load.Warnings))}
-	case load.Octets >= maxLiveOctets && len(job.PDU) > smallRequest, load.Octets >= 2*maxLiveOctets:
-		return verdict{cause: sbcap.CauseMMEMemoryExceeded, reason: fmt.Sprintf("the live warnings take %d MiB", load.Octets>>20)}
+// checkReach refuses at once a write that could only be withdrawn, or that nothing is known about.
+func (a *admission) checkReach(writes ...*ledger.Job) verdict {
+	some := func(holds func(*ledger.Scope) bool) bool {
+		return slices.ContainsFunc(writes, func(w *ledger.Job) bool { return w != nil && holds(w.Scope) })
 	}
-	return verdict{}
+	switch {
+	case a.jobs.Away() && !some(a.directory.SelectsHere):
+		return verdict{cause: notOperational, reason: "NATS is away, and the request is for none of this replica's sites"}
+	case !a.directory.Complete() && !some(func(scope *ledger.Scope) bool { return a.directory.Reaches(scope, time.Now()) }):
+		return verdict{cause: notOperational, reason: "the other replicas' sites are not known yet, and the request is for none of this one's"}
+	default:
+		return verdict{}
+	}
 }
 
-func (a *admission) routeWrite(job *ledger.Job) verdict {
-	scope := job.Scope
-	site, one := scope.Site()
-	switch complete := a.directory.Complete(); {
-	case a.away() && !a.directory.SelectsHere(scope):
-		return verdict{cause: notOperational, reason: "NATS is away, and the request is for none of this replica's sites"}
-	case !complete && !a.directory.Reaches(scope, time.Now()):
-		return verdict{cause: notOperational, reason: "the other replicas' sites are not known yet, and the request is for none of this one's"}
-	case !complete:
+func (a *admission) routeWrite(scope *ledger.Scope) verdict {
+	switch site, one := scope.Site(); {
+	case !a.directory.Complete():
 		return verdict{}
-	case a.directory.Count(everyKind) == 0:
+	case a.directory.Count(allKinds) == 0:
 		return verdict{cause: notOperational, reason: "no site is known"}
 	case one && !a.directory.Knows(site):
 		return verdict{cause: sbcap.CauseParameterValueInvalid, reason: fmt.Sprintf("site %v is not known", site)}
 	case len(scope.TAIs()) == 0 && a.directory.Count(scope.Kinds()) == 0:
-		return verdict{cause: notOperational, reason: "no site of the request's radio is known"}
+		return verdict{cause: notOperational, reason: "no site of the request's radio is known", noSites: scope}
 	}
-	return byTAIs(scope, verdict{unknown: a.directory.Unknown(scope.Kinds(), scope.TAIs())})
+	return byTAIs(scope, a.directory.Unknown(scope.Kinds(), scope.TAIs()))
 }
 
-func (a *admission) routeStop(job *ledger.Job) verdict {
+func (a *admission) routeStop(stop *ledger.Job) verdict {
 	if !a.directory.Complete() {
 		return verdict{}
 	}
-	known := verdict{unknown: a.directory.UnknownToStop(job.Scope.Kinds(), job.Scope.TAIs())}
-	v := byTAIs(job.Scope, known)
-	if !v.accepts() && (a.away() || a.warnings.Holds(job)) { // its sites may be on air, however long they have been cut off
+	v := byTAIs(stop.Scope, a.directory.UnknownToStop(stop.Scope.Kinds(), stop.Scope.TAIs()))
+	if !v.accepts() && (a.jobs.Away() || a.warnings.Holds(stop)) { // its sites may be on air, however long they have been cut off
 		return verdict{}
 	}
 	return v
 }
 
 // byTAIs refuses a request all of whose tracking areas are unknown (TS 29.168 4.3.4.3.6).
-func byTAIs(scope *ledger.Scope, v verdict) verdict {
-	if asked := scope.TAIs(); len(asked) > 0 && len(v.unknown) == len(asked) {
-		return verdict{cause: sbcap.CauseTrackingAreaNotValid, reason: fmt.Sprintf("no known site serves %v or any other listed tracking area", asked[0])}
+func byTAIs(scope *ledger.Scope, unknown []ran.TrackingArea) verdict {
+	if asked := scope.TAIs(); len(asked) > 0 && len(unknown) == len(asked) {
+		return verdict{cause: sbcap.CauseTrackingAreaNotValid, reason: fmt.Sprintf("no known site serves %v or any other listed tracking area", asked[0]), noSites: scope}
 	}
-	return v
+	return verdict{unknown: unknown}
 }

@@ -1,6 +1,7 @@
 package cbcside
 
 import (
+	"cbgw/internal/ledger"
 	"cbgw/internal/request"
 	"cbgw/optional"
 	"cbgw/queue"
@@ -10,11 +11,10 @@ import (
 
 // incoming is a Write-Replace or a Stop on its way to an answer.
 type incoming struct {
-	queue.Job
+	queue.Request
 	decoded  request.Request
 	readable bool // decoded is set, although there may be a fault
 	fault    *sbcap.Error
-	wasLive  bool // its warning, when it was read
 }
 
 // incomingOf recognises a request, even one too faulty to decode.
@@ -22,9 +22,7 @@ func incomingOf(message sbcap.Message, fault *sbcap.Error) (*incoming, bool) {
 	in := &incoming{fault: fault}
 	switch in.decoded, in.readable = request.Of(message); {
 	case in.readable:
-		if in.Kind, in.Reference = queue.JobWrite, optional.Of(in.decoded.Reference()); in.decoded.Stop != nil {
-			in.Kind = queue.JobStop
-		}
+		in.Kind, in.Reference = in.decoded.Kind(), optional.Of(in.decoded.Reference())
 	case message != nil || fault.Kind != sbcap.Initiating:
 	case fault.Procedure == optional.Of(sbcap.ProcedureWriteReplaceWarning):
 		in.Kind, in.Reference = queue.JobWrite, fault.Reference
@@ -39,6 +37,7 @@ type verdict struct {
 	cause   sbcap.Cause
 	reason  string
 	unknown []ran.TrackingArea // of one that is accepted
+	noSites *ledger.Scope      // of one that is refused because no known site of its kinds is in its area
 }
 
 func (v verdict) accepts() bool { return v.cause == sbcap.CauseMessageAccepted }

@@ -4,8 +4,9 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"sync"
-	"time"
+	"sync/atomic"
 
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/codes"
@@ -16,39 +17,34 @@ import (
 	"cbgw/internal/gateway/outbox"
 	"cbgw/internal/gateway/tracing"
 	"cbgw/internal/ledger"
+	"cbgw/internal/request"
 	"cbgw/queue"
+	"cbgw/queue/joblog"
 	"cbgw/sbcap"
 )
 
-// intake answers requests, and gives the log those that are accepted.
+// intake gives the log the requests that are admitted, and answers them all.
 type intake struct {
-	replica       queue.Replica
-	trimCellLists bool
-	admission     *admission
-	jobs          Log
-	directory     *directory.Directory
-	outbox        *outbox.Outbox
-	log           *slog.Logger
-	tracer        trace.Tracer
-	metrics       metrics.CBCs
+	trimCellLists, copyToNR bool
 
-	gate     sync.RWMutex // read-locked by each request in progress
-	draining bool
+	admission    *admission
+	missingKinds *missingKinds
+	jobs         Log
+	directory    *directory.Directory
+	outbox       *outbox.Outbox
+	log          *slog.Logger
+	tracer       trace.Tracer
+	metrics      metrics.CBCs
 
-	unanswered sync.Map // queue.ID of each request in progress
+	unanswered sync.Map // the queue.ID of each request that has yet to be answered
+	inProgress atomic.Int64
 }
 
 func newIntake(o Options) *intake {
 	return &intake{
-		replica: o.Replica, trimCellLists: o.TrimCellLists, admission: newAdmission(o), jobs: o.Log,
+		trimCellLists: o.TrimCellLists, copyToNR: o.CopyToNR, admission: newAdmission(o), missingKinds: newMissingKinds(o.Directory), jobs: o.Log,
 		directory: o.Directory, outbox: o.Outbox, log: o.Logger, tracer: o.Tracer, metrics: o.Metrics,
 	}
-}
-
-func (t *intake) drain() {
-	t.gate.Lock()
-	defer t.gate.Unlock()
-	t.draining = true
 }
 
 // answering reports whether this replica has yet to send the request's response.
@@ -57,111 +53,102 @@ func (t *intake) answering(id queue.ID) bool {
 	return ok
 }
 
-func (t *intake) take(ctx context.Context, l *link, in *incoming) {
-	t.gate.RLock()
-	defer t.gate.RUnlock()
+// take starts a request on its way if it is admitted, and returns the function that answers it.
+func (t *intake) take(ctx context.Context, l *link, in *incoming) (answer func()) {
+	t.inProgress.Add(1)
 	t.unanswered.Store(in.ID, nil)
-	defer t.unanswered.Delete(in.ID)
-
 	ctx, span := t.tracer.Start(ctx, "sbcap."+string(in.Kind), trace.WithSpanKind(trace.SpanKindServer), trace.WithTimestamp(in.Received))
-	defer span.End()
 	in.TraceParent = tracing.Parent(ctx)
 
-	var job *ledger.Job
-	var v verdict
-	switch in.Replica = t.replica; {
-	case !in.readable:
-		v = verdict{cause: in.fault.Cause, reason: in.fault.Error()}
-	case t.draining:
-		v = verdict{cause: notOperational, reason: "the gateway is shutting down"}
-	default:
-		job = in.decoded.Job(&in.Job, 0, in.Received, t.trimCellLists)
-		if v = t.admission.decide(job, in); v.accepts() {
-			v = t.store(ctx, new(in.Job), v)
+	parts, v := t.admit(in)
+	await := t.submit(ctx, parts)
+	return func() {
+		defer t.inProgress.Add(-1)
+		defer span.End()
+		if err := await(); err != nil {
+			v = verdict{cause: notOperational, reason: err.Error()}
+			if errors.Is(err, queue.ErrTooLarge) {
+				v.cause = sbcap.CauseMMEMemoryExceeded
+			}
+		}
+		l.send(ctx, in.response(v))
+		t.unanswered.Delete(in.ID)
+		t.record(ctx, l, in, parts, v)
+	}
+}
+
+// admit returns the jobs that a request becomes, which are none if it is refused.
+func (t *intake) admit(in *incoming) ([]*part, verdict) {
+	if !in.readable {
+		v := verdict{cause: in.fault.Cause, reason: in.fault.Error()}
+		if r, err := request.Decode(in.PDU); err == nil { // its only fault is to be for 5G, which is off
+			v.noSites = ledger.NewScope(r.Target(), false)
+		}
+		return nil, v
+	}
+
+	job := in.decoded.Job(&queue.Job{Request: in.Request}, 0, in.Received, t.trimCellLists)
+	if !job.Action.Stops() {
+		if v := t.admission.checkWrite(job); !v.accepts() {
+			return nil, v
 		}
 	}
-	l.send(ctx, in.response(v))
-
-	facts := describe(span, in)
-	if in.fault != nil {
-		l.faults.Inc()
+	var copied *part
+	var copiedJob *ledger.Job
+	if copied, in.NotCopied = t.copyForNR(in, job); copied != nil {
+		copiedJob = copied.job
 	}
+	v := t.admission.route(job, copiedJob)
+
+	var parts []*part
 	if v.accepts() {
-		t.recordAcceptance(ctx, in, job, v, facts)
-	} else {
-		t.recordRefusal(ctx, l, in, v, facts)
+		parts = append(parts, &part{in.Request, job})
 	}
+	switch taken := v.accepts() || v.noSites != nil; {
+	case taken && copied != nil:
+		parts = append(parts, copied)
+	case v.accepts() || job.Action.Stops():
+		parts = append(parts, t.stopsForCopies(in, job)...)
+	}
+	if !v.accepts() && len(parts) > 0 { // it is enough that one radio takes it
+		v = verdict{}
+	}
+	return parts, v
 }
 
-// store returns the verdict as it is, unless the CBC needs to hear otherwise.
-func (t *intake) store(ctx context.Context, job *queue.Job, v verdict) verdict {
-	ctx, span := t.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer))
-	defer span.End()
-	receipt, err := t.jobs.Accept(ctx, job)
-	if receipt.Journalled {
-		t.metrics.Journalled.Inc()
-		span.SetAttributes(attribute.Bool("cbgw.journalled", true))
+// submit gives a request's jobs to the log. The function that it returns waits for them, and says why the request cannot be called accepted.
+func (t *intake) submit(ctx context.Context, parts []*part) (await func() error) {
+	if len(parts) == 0 {
+		return func() error { return nil }
 	}
-	if failure := errors.Join(err, receipt.Err); failure != nil {
-		span.SetStatus(codes.Error, failure.Error())
+	_, span := t.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer))
+	var tickets []*joblog.Ticket
+	var failure error
+	for _, p := range parts {
+		var ticket *joblog.Ticket
+		if ticket, failure = t.jobs.Accept(p.Request); failure != nil {
+			break
+		}
+		tickets = append(tickets, ticket)
 	}
-	switch {
-	case errors.Is(err, queue.ErrTooLarge):
-		return verdict{cause: sbcap.CauseMMEMemoryExceeded, reason: err.Error()}
-	case err != nil:
-		return verdict{cause: notOperational, reason: err.Error()}
-	case job.Kind == queue.JobStop && !receipt.Shared:
-		return verdict{cause: notOperational, reason: "it took effect on this replica, but the others cannot hear of it until NATS returns: send it to them too"}
-	default:
-		return v
-	}
-}
 
-// describe names a request in its span, and returns the same for the log.
-func describe(span trace.Span, in *incoming) []slog.Attr {
-	span.SetAttributes(attribute.Stringer("cbgw.request.id", in.ID), attribute.Stringer("cbgw.cbc", in.CBC))
-	facts := []slog.Attr{slog.Any("procedure", in.Kind), slog.Any("peer", in.CBC), slog.Any("request", in.ID)}
-	if reference, ok := in.Reference.Get(); ok {
-		span.SetAttributes(tracing.Attributes(reference)...)
-		facts = append(facts, tracing.Facts(reference))
+	return func() error {
+		defer span.End()
+		span.SetAttributes(tracing.Radio(parts[0].job.Scope.Kinds()))
+		sentHere := slices.ContainsFunc(parts, func(p *part) bool { return !p.job.Action.Stops() && t.directory.SelectsHere(p.job.Scope) })
+		for _, ticket := range tickets {
+			stored, err := ticket.Wait(sentHere)
+			if !stored && !errors.Is(err, joblog.ErrReachedNobody) {
+				t.metrics.Journalled.Inc()
+				span.SetAttributes(attribute.Bool("cbgw.journalled", true))
+			}
+			if failure == nil {
+				failure = err
+			}
+		}
+		if failure != nil {
+			span.SetStatus(codes.Error, failure.Error())
+		}
+		return failure
 	}
-	return facts
-}
-
-func (t *intake) recordAcceptance(ctx context.Context, in *incoming, job *ledger.Job, v verdict, facts []slog.Attr) {
-	t.metrics.AcceptDuration.Observe(time.Since(in.Born()).Seconds())
-	t.metrics.Requests.WithLabelValues(string(in.Kind), "accepted").Inc()
-	if in.fault != nil {
-		facts = append(facts, slog.Any("ignored", in.fault))
-	}
-	if len(v.unknown) > 0 {
-		facts = append(facts, slog.Int("unknown_tais", len(v.unknown)), slog.Any("first_unknown", v.unknown[0]))
-	}
-	if job.Action == ledger.Test {
-		facts = append(facts, slog.Bool("test_flag", true))
-	}
-	t.log.LogAttrs(ctx, slog.LevelInfo, "accepted a request", facts...)
-
-	if why := in.decoded.Unshowable(); why != nil {
-		t.metrics.Unshowable.Inc()
-		t.log.LogAttrs(ctx, slog.LevelWarn, "no handset can show this warning; it is relayed as it came", append(facts, slog.Any("reason", why))...)
-	}
-	if job.Action.Writes() && !in.decoded.IsReload() && !t.directory.Reaches(job.Scope, time.Now()) {
-		t.metrics.WithoutSites.Inc()
-		t.log.LogAttrs(ctx, slog.LevelWarn, "no site of this warning's area is connected; it waits for them", facts...)
-	}
-}
-
-func (t *intake) recordRefusal(ctx context.Context, l *link, in *incoming, v verdict, facts []slog.Attr) {
-	span := trace.SpanFromContext(ctx)
-	span.SetAttributes(attribute.Stringer("cbgw.cause", v.cause))
-	span.SetStatus(codes.Error, v.reason)
-	t.metrics.Requests.WithLabelValues(string(in.Kind), "refused").Inc()
-	t.metrics.Refusals.WithLabelValues(v.cause.String()).Inc()
-	if l.logLimit.Allow() {
-		t.log.LogAttrs(ctx, slog.LevelWarn, "refused a request", append(facts, slog.String("cause", v.cause.String()), slog.String("reason", v.reason))...)
-	}
-	event := &queue.Refusal{Request: in.Request, Cause: v.cause, Reason: v.reason, Size: len(in.PDU)}
-	event.PDU = in.PDU[:min(len(in.PDU), outbox.MaxRefusedPDU)]
-	t.outbox.Add(queue.Event{Refusal: event})
 }

@@ -6,9 +6,9 @@ package cbcside
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"net/netip"
+	"sync"
 	"time"
 
 	"go.opentelemetry.io/otel/trace"
@@ -16,35 +16,40 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/gateway/health"
-	"cbgw/internal/gateway/listener"
 	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/gateway/outbox"
 	"cbgw/internal/ledger"
-	"cbgw/internal/wire/transport"
-	"cbgw/optional"
 	"cbgw/queue"
+	"cbgw/queue/joblog"
+	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
 // SendQueue holds the Indications of 100,000 sites several times over.
 const SendQueue = 16 << 20
 
-// Log is where accepted requests go.
+// Log is where accepted requests go, as a [joblog.Log] describes it.
 type Log interface {
-	Accept(context.Context, *queue.Job) (queue.Receipt, error)
-	// Away reports whether NATS is known to be out of reach.
+	Accept(queue.Request) (*joblog.Ticket, error)
 	Away() bool
+	Backlog() int
 }
 
-// Warnings is what the ledger says of those that have been accepted.
+// Warnings is what the ledger says of the jobs that have been accepted.
 type Warnings interface {
 	Load() ledger.Load
+	// Holds reports whether a Stop names a warning that may be on air.
 	Holds(stop *ledger.Job) bool
+	// Conflicts reports whether a site in a write's area has another text under the write's reference.
+	Conflicts(write *ledger.Job) bool
+	// CopiesEndedBy returns the copies for NR that an LTE job would end if it were for everywhere.
+	CopiesEndedBy(*ledger.Job) []cbs.Reference
+	// StoppedByOperator reports whether the last word on a warning, reloads aside, is the operator's Stop.
+	StoppedByOperator(cbs.Reference) bool
 }
 
 // Options are what the side uses.
 type Options struct {
-	Replica queue.Replica
 	Started time.Time
 	// Unmarshal reads a CBC's PDU, with or without the 5GS IEs.
 	Unmarshal       func([]byte) (sbcap.Message, error)
@@ -52,6 +57,9 @@ type Options struct {
 	MaxLiveWarnings int
 	TrimCellLists   bool
 	IndicationSize  int
+	CopyToNR        bool
+	// CBCName, if set, returns the name that the allow-list gives a CBC's address.
+	CBCName func(netip.Addr) string
 
 	Log       Log
 	Warnings  Warnings
@@ -67,7 +75,7 @@ type Options struct {
 // Side is safe for concurrent use.
 type Side struct {
 	unmarshal   func([]byte) (sbcap.Message, error)
-	warnings    Warnings
+	cbcName     func(netip.Addr) string
 	links       *links
 	intake      *intake
 	indications *indications
@@ -75,18 +83,26 @@ type Side struct {
 }
 
 func New(o Options) *Side {
+	if o.CBCName == nil {
+		o.CBCName = func(netip.Addr) string { return "" }
+	}
 	links, intake := newLinks(o), newIntake(o)
-	return &Side{unmarshal: o.Unmarshal, warnings: o.Warnings, links: links, intake: intake, indications: newIndications(o, links, intake.answering), reports: newReports(o, links)}
+	return &Side{unmarshal: o.Unmarshal, cbcName: o.CBCName, links: links, intake: intake, indications: newIndications(o, links, intake.answering), reports: newReports(o, links)}
 }
 
-// Run sends Indications until ctx ends.
-func (s *Side) Run(ctx context.Context) { s.indications.run(ctx) }
+// Run sends Indications, and decides on the refusals that are held, until ctx ends.
+func (s *Side) Run(ctx context.Context) {
+	var deciding sync.WaitGroup
+	deciding.Go(func() { s.intake.missingKinds.run(ctx) })
+	s.indications.run(ctx)
+	deciding.Wait()
+}
 
-// Drain waits for the requests in progress, and has later ones refused.
-func (s *Side) Drain() { s.intake.drain() }
+// Flush decides at once on the refusals that are held, so that a shutdown loses none.
+func (s *Side) Flush() { s.intake.missingKinds.settle(time.Now()) }
 
-// Idle reports whether every answer that has been read has been told.
-func (s *Side) Idle() bool { return s.indications.idle() }
+// Idle reports whether every request has been answered, and every site's answer that has been read has been told.
+func (s *Side) Idle() bool { return s.intake.inProgress.Load() == 0 && s.indications.idle() }
 
 // Addresses returns those of the CBCs that are connected.
 func (s *Side) Addresses() []netip.AddrPort { return s.links.addresses() }
@@ -98,6 +114,9 @@ func (s *Side) Outcome(outcome *queue.Outcome, at time.Time) {
 
 // Report takes in a PWS Restart or Failure that came through some node, with when it came and when it was stored.
 func (s *Side) Report(ctx context.Context, report *queue.PWSReport, at, stored time.Time, node string) {
+	if s.intake.copyToNR && report.Site.Kind == ran.GNodeB {
+		return // its CBCs know only LTE, and catch-up reloads the cells
+	}
 	s.reports.add(ctx, report, at, stored, node)
 }
 
@@ -106,64 +125,3 @@ func (s *Side) Forwarded(report queue.ID) { s.reports.forwarded(report) }
 
 // Replayed notes that every earlier report and its fate have been taken in.
 func (s *Side) Replayed(ctx context.Context) { s.reports.replayed(ctx) }
-
-// Serve handles a CBC's messages one at a time, which keeps their order in the log.
-// It reads ahead, so that a request's age counts while it waits for those before it.
-func (s *Side) Serve(ctx context.Context, a *listener.Association) {
-	l, inbox := s.links.add(ctx, a.Conn), newInbox()
-	ended := s.reports.watch(ctx, l)
-	go func() {
-		defer inbox.close()
-		for {
-			pdu, err := a.Receive()
-			switch {
-			case err == nil:
-				if next := s.read(pdu, a.RemoteAddr()); !l.hear(next.message) {
-					inbox.put(next)
-				}
-			case listener.Discarded(err):
-				inbox.put(arrival{err: err})
-			default:
-				ended()
-				s.links.remove(ctx, l, a.Ended(err))
-				return
-			}
-		}
-	}()
-	s.reports.release(ctx)
-	for next, ok := inbox.take(); ok; next, ok = inbox.take() {
-		if next.request != nil {
-			s.intake.take(ctx, l, next.request)
-		} else {
-			reject(ctx, l, next)
-		}
-	}
-}
-
-func (s *Side) read(pdu []byte, from netip.AddrPort) arrival {
-	a, received := arrival{octets: len(pdu)}, time.Now()
-	a.message, a.err = s.unmarshal(pdu)
-	fault, _ := errors.AsType[*sbcap.Error](a.err)
-	if in, ok := incomingOf(a.message, fault); ok {
-		in.ID, in.CBC, in.Received, in.PDU, a.request = queue.NewID(), from, received, pdu, in
-		_, in.wasLive = s.warnings.Load().Warnings[in.Reference.Or(cbs.Reference{})]
-	}
-	return a
-}
-
-// reject answers what is no request.
-func reject(ctx context.Context, l *link, a arrival) {
-	fault, unreadable := errors.AsType[*sbcap.Error](a.err)
-	switch indication, isError := a.message.(*sbcap.ErrorIndication); {
-	case isError:
-		l.fault(ctx, errors.New("it sent an Error Indication, cause "+indication.Cause.Or(sbcap.CauseUnspecifiedError).String()), nil)
-	case a.message != nil:
-		l.fault(ctx, errors.New("it sent a message that only an MME sends"), sbcap.Refuse(a.message, sbcap.CauseMessageNotCompatibleWithReceiverState))
-	case unreadable:
-		l.fault(ctx, fault, fault.Reply())
-	case errors.Is(a.err, transport.ErrTooLarge):
-		l.fault(ctx, a.err, &sbcap.ErrorIndication{Cause: optional.Of(sbcap.CauseMMEMemoryExceeded)})
-	default:
-		l.fault(ctx, a.err, &sbcap.ErrorIndication{Cause: optional.Of(sbcap.CauseUnrecognisedMessage)})
-	}
-}

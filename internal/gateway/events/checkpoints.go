@@ -155,7 +155,7 @@ func (r *Reader) sweep() backlog {
 // take holds up the reading only while the state is copied.
 func (r *Reader) take() (queue.Checkpoint, error) {
 	r.mu.Lock()
-	taken := queue.Checkpoint{Sequence: queue.Sequence(r.position.Load()), Stamp: r.stamp}
+	taken := queue.Checkpoint{Bookmark: queue.Bookmark{Sequence: queue.Sequence(r.position.Load()), Stamp: r.stamp}}
 	state := &checkpoint.State{
 		Batches: slices.Collect(maps.Values(r.runs)), Kills: map[string]siteset.Snapshot[checkpoint.Kill]{},
 		Directory: r.Directory.Snapshot(r.Replica.Run, r.stamp), CBCs: r.CBCs.Snapshot(r.stamp),

@@ -61,8 +61,8 @@ type Options struct {
 	Replica queue.Replica
 	Started time.Time
 	Queue   func(context.Context) (*queue.Queue, error)
-	// Prove asks the log for a Level. It does not block.
-	Prove     func()
+	// ReadToEnd asks the log to read the stream to its end. It does not block.
+	ReadToEnd func()
 	Directory *directory.Directory
 	CBCs      CBCs
 	Sites     Sites
@@ -174,7 +174,7 @@ func (r *Reader) complete(ctx context.Context) {
 	r.Directory.Expire(time.Now())
 	r.Sites.Redescribe(r.Directory.SetComplete())
 	r.recalled.Store(true)
-	r.Prove()
+	r.ReadToEnd()
 	r.CBCs.Replayed(ctx)
 }
 

@@ -121,7 +121,7 @@ func (p *pool) start(node string) *replica {
 	r, q := &replica{}, p.open(p.url)
 	r.Reader = NewReader(Options{
 		Replica: queue.Replica{Node: node, Run: queue.NewID()}, Started: time.Now(), Directory: directory.New(), CBCs: r, Sites: r,
-		Logger: slog.New(slog.NewTextHandler(r, nil)), Prove: func() {},
+		Logger: slog.New(slog.NewTextHandler(r, nil)), ReadToEnd: func() {},
 		Queue: func(ctx context.Context) (*queue.Queue, error) {
 			if _, err := q.Events.Head(ctx); err != nil && ctx.Err() == nil {
 				q = p.open(p.url)

@@ -1,17 +1,18 @@
 package health
 
 import (
+	"cmp"
 	"errors"
 	"sync"
 	"time"
 )
 
 const (
-	// levelFor is how long a replica counts as level after it last proved so.
-	levelFor = 3 * time.Second
+	// currentFor is how long a replica counts as up to date after it last read the stream to its end.
+	currentFor = 3 * time.Second
 
-	// A process that did not run for frozenAfter has requests in its sockets of
-	// unknown age. Their CBC may have gone through another replica since, and
+	// A process that did not run for frozenAfter may have requests in its sockets that the
+	// kernel has not dated truly. Their CBC may have gone through another replica since, and
 	// stopped them, so writes are refused for thawTime.
 	frozenAfter = 5 * time.Second
 	thawTime    = 500 * time.Millisecond
@@ -20,8 +21,8 @@ const (
 // Why a replica is not ready.
 var (
 	ErrStarting = errors.New("starting: the log is not read yet")
-	ErrStopping = errors.New("shutting down")
-	ErrBehind   = errors.New("not level with the log: NATS cannot be reached, or this replica is behind")
+	ErrStopping = errors.New("the gateway is shutting down")
+	ErrBehind   = errors.New("the jobs stream has not been read to its end: NATS cannot be reached, or this replica is behind")
 	ErrThawing  = errors.New("the process was paused, and requests that waited meanwhile may be out of date")
 )
 
@@ -30,18 +31,18 @@ var (
 type State struct {
 	mu        sync.Mutex
 	stopping  bool
-	levelAt   time.Time
+	readTo    time.Time
 	beat      time.Time
 	thawed    time.Time
 	lost      string
 	lostUntil time.Time
 }
 
-// Level notes that the ledger has all that the stream held at some time.
-func (s *State) Level(at time.Time) {
+// ReadTo notes that the ledger has all that the stream held at some time.
+func (s *State) ReadTo(at time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.levelAt = at
+	s.readTo = at
 }
 
 // Stop notes that the replica is shutting down.
@@ -70,29 +71,8 @@ func (s *State) Lost(now time.Time) string {
 	return ""
 }
 
-// Ready returns why the replica is not all that it should be, or nil. stream is the jobs stream's fault, if it has one.
-func (s *State) Ready(now time.Time, stream error) error {
-	thawing := s.Thawing(now)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	switch {
-	case s.stopping:
-		return ErrStopping
-	case thawing:
-		return ErrThawing
-	case stream != nil:
-		return stream
-	case s.levelAt.IsZero():
-		return ErrStarting
-	case now.Sub(s.levelAt) > levelFor:
-		return ErrBehind
-	default:
-		return nil
-	}
-}
-
-// Thawing reports whether the process has just woken from a pause. It also notes that the process is running now.
-func (s *State) Thawing(now time.Time) bool {
+// Unfit returns why the replica must take no new warning just now, or nil. It also notes that the process is running.
+func (s *State) Unfit(now time.Time) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.beat.IsZero() && now.Sub(s.beat) > frozenAfter {
@@ -101,5 +81,29 @@ func (s *State) Thawing(now time.Time) bool {
 	if now.After(s.beat) {
 		s.beat = now
 	}
-	return now.Before(s.thawed)
+	switch {
+	case s.stopping:
+		return ErrStopping
+	case now.Before(s.thawed):
+		return ErrThawing
+	default:
+		return nil
+	}
+}
+
+// Ready returns why the replica is not all that it should be, or nil. stream is the jobs stream's fault, if it has one.
+func (s *State) Ready(now time.Time, stream error) error {
+	if err := cmp.Or(s.Unfit(now), stream); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case s.readTo.IsZero():
+		return ErrStarting
+	case now.Sub(s.readTo) > currentFor:
+		return ErrBehind
+	default:
+		return nil
+	}
 }

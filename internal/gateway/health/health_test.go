@@ -13,7 +13,7 @@ func TestAPausedProcessRefusesWritesForAMoment(t *testing.T) {
 		after   time.Duration
 		thawing bool
 	}{{0, false}, {frozenAfter, false}, {frozenAfter + time.Millisecond, true}, {thawTime / 2, true}, {thawTime / 2, false}} {
-		if now = now.Add(step.after); s.Thawing(now) != step.thawing {
+		if now = now.Add(step.after); errors.Is(s.Unfit(now), ErrThawing) != step.thawing {
 			t.Fatalf("after a gap of %v, thawing is %v", step.after, !step.thawing)
 		}
 	}
@@ -25,11 +25,11 @@ func TestReadinessLapses(t *testing.T) {
 	if err := s.Ready(now, nil); !errors.Is(err, ErrStarting) {
 		t.Errorf("at first: %v", err)
 	}
-	s.Level(now)
+	s.ReadTo(now)
 	if err := s.Ready(now, full); !errors.Is(err, full) {
-		t.Errorf("level with a stream that cannot be written: %v", err)
+		t.Errorf("with a stream that cannot be written: %v", err)
 	}
-	if fresh, old := s.Ready(now.Add(levelFor), nil), s.Ready(now.Add(levelFor+time.Millisecond), nil); fresh != nil || !errors.Is(old, ErrBehind) {
+	if fresh, old := s.Ready(now.Add(currentFor), nil), s.Ready(now.Add(currentFor+time.Millisecond), nil); fresh != nil || !errors.Is(old, ErrBehind) {
 		t.Errorf("got %v and then %v", fresh, old)
 	}
 }

@@ -24,6 +24,8 @@ type Report struct {
 
 	// Stream is why the jobs stream cannot be read or written, with NATS's own error.
 	Stream string `json:"stream_fault,omitempty"`
+	// NATSVersion says so if the NATS server is of a version that is not supported.
+	NATSVersion string `json:"nats_version_fault,omitempty"`
 	// Journal is why the journal cannot be written.
 	Journal string `json:"journal_fault,omitempty"`
 	// Journalled counts the jobs that wait in the journal, or in memory, for the stream.

@@ -41,7 +41,7 @@ func newDispatcher(o Options, r *recorder) *dispatcher {
 	d := &dispatcher{
 		planner: plan.New(plan.Options[*link]{Node: o.Node, Window: o.CatchUpWindow, Started: o.Started, Killed: r.kills.has}),
 		sender:  newSender(r), further: furtherLinks{},
-		window: o.CatchUpWindow, maxSites: o.MaxSites, prove: o.Prove, directory: o.Directory, outbox: o.Outbox,
+		window: o.CatchUpWindow, maxSites: o.MaxSites, prove: o.ReadToEnd, directory: o.Directory, outbox: o.Outbox,
 		health: o.Health, log: o.Logger, logLimit: listener.NewLogLimit(), metrics: o.Metrics,
 	}
 	d.published.connected = map[ran.SiteKind]int{}
@@ -65,8 +65,8 @@ func (d *dispatcher) take(ctx context.Context, next delivery, now time.Time) {
 		if d.planner.Starting() {
 			d.publishLoad(now)
 		}
-		d.planner.ReadTo(next.Level)
-		d.health.Level(next.Level)
+		d.planner.ReadTo(next.ReadTo)
+		d.health.ReadTo(next.ReadTo)
 	}
 }
 

@@ -140,7 +140,7 @@ func (r *rig) boot(p *replica) {
 	log := slog.New(slog.DiscardHandler)
 	p.outbox, p.position, p.known, p.kills = outbox.New(log, rigMetrics.Outbox), 0, nil, map[answeredKill]int{}
 	p.Side = ranside.New(ranside.Options{
-		Node: p.name, PLMNs: []ran.PLMN{home}, MaxSites: 100, CatchUpWindow: window, TrimCellLists: true, Started: time.Now(), Prove: func() {},
+		Node: p.name, PLMNs: []ran.PLMN{home}, MaxSites: 100, CatchUpWindow: window, TrimCellLists: true, Started: time.Now(), ReadToEnd: func() {},
 		Directory: directory.New(), Outbox: p.outbox, Health: &health.State{}, Logger: log, Tracer: noop.Tracer{}, Metrics: rigMetrics.Sites,
 	})
 	for _, o := range p.journal {
@@ -184,7 +184,7 @@ func (r *rig) read(p *replica) {
 	for ; p.position < len(r.stream); p.position++ {
 		r.deliver(p, r.stream[p.position], p.position+1)
 	}
-	p.Take(r.t.Context(), queue.Delivery{Level: time.Now()})
+	p.Take(r.t.Context(), queue.Delivery{ReadTo: time.Now()})
 }
 
 // accept gives a request to a replica, which sends it at once. The others read it when the test says.

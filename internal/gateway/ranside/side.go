@@ -42,8 +42,8 @@ type Options struct {
 	TrimCellLists bool
 	Started       time.Time
 
-	// Prove asks the log to read the jobs stream to its end, and to say when it has. It does not block.
-	Prove     func()
+	// ReadToEnd asks the log to read the jobs stream to its end, and to say when it has. It does not block.
+	ReadToEnd func()
 	Directory *directory.Directory
 	Outbox    *outbox.Outbox
 	Health    *health.State

@@ -83,6 +83,16 @@ func StartJetStream(t testing.TB, settings string) *Server {
 	return s
 }
 
+// StartRestricted runs a single server, and returns the URLs of an administrator and of a
+// user who may use the streams and, beside that, only the subjects given.
+func StartRestricted(t testing.TB, publish, subscribe string) (admin, user string) {
+	t.Helper()
+	s := Start(t, fmt.Sprintf(`authorization {timeout: 30, users: [{user: admin, password: x}, {user: gw, password: x, permissions {
+		subscribe: ["_INBOX.>", %s], publish: [cbgw.jobs, cbgw.events, "$JS.API.STREAM.INFO.*", "$JS.API.STREAM.CREATE.*", "$JS.API.STREAM.UPDATE.*",
+		"$JS.API.STREAM.MSG.GET.*", "$JS.API.CONSUMER.CREATE.*.*", "$JS.API.CONSUMER.MSG.NEXT.*.*", "$JS.API.CONSUMER.DELETE.*.*", %s]}}]}`, subscribe, publish))
+	return "nats://admin:x@" + s.Address, "nats://gw:x@" + s.Address
+}
+
 func newServer(t testing.TB, name string) *Server {
 	t.Helper()
 	s := &Server{Name: name, Address: freeAddress(t), t: t, dir: t.TempDir(), monitor: freeAddress(t)}

@@ -1,0 +1,102 @@
+package joblog
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"cbgw/queue"
+)
+
+const (
+	// AnswerWait is the longest that a CBC's answer waits for the journal, the stream and the other replicas.
+	AnswerWait = 250 * time.Millisecond
+	// lateAfter is the age at which a job counts as late. It is stored as the job's Deadline.
+	lateAfter = 2 * time.Second
+)
+
+// Why a job that the log has taken cannot be answered as accepted.
+var (
+	ErrReachedNobody = errors.New("it is for none of this replica's sites, and neither the stream nor another replica has it")
+	ErrNotShared     = errors.New("it took effect on this replica, but the others may not hear of it until NATS returns: send it to them too")
+)
+
+// Accept gives a write or a Stop its place, and starts it on its way to the sites, the other replicas,
+// the journal and the stream. The request's Received must be by this process's clock. The only
+// error is [queue.ErrTooLarge]. The caller must call the ticket's Wait.
+func (l *Log) Accept(request queue.Request) (*Ticket, error) {
+	<-l.started
+	l.mu.Lock()
+	defer l.mu.Unlock()
+
+	received, now := request.Received, time.Now()
+	job := &queue.Job{Request: request, Replica: l.options.Replica}
+	job.Received = l.options.Wall(now).Add(received.Sub(now))
+	job.Deadline = job.Received.Add(lateAfter)
+	l.order.Place(job, received)
+	record, err := job.MarshalBinary()
+	if err != nil {
+		return nil, err
+	}
+
+	job.Received = received
+	l.seen.add(job, job.Order, false)
+	l.deliver(queue.Delivery{Job: job, Stamp: job.Order})
+	ticket := &Ticket{log: l, request: request, deadline: now.Add(AnswerWait), entry: l.backlog.add(job, record, own)}
+	l.peers.Say(queue.SaysJob, record)
+	return ticket, nil
+}
+
+// Ticket is a job that is on its way, and whose CBC has not been answered.
+type Ticket struct {
+	log      *Log
+	request  queue.Request
+	entry    *entry
+	deadline time.Time
+}
+
+// Wait waits for the job to get as far as it will, and returns nil if it can be answered as accepted.
+// sentHere says that the job is for a site of this replica's. stored is set if the stream has the job.
+//
+// A write that gets [ErrReachedNobody] has been withdrawn. A Stop that gets [ErrNotShared] stands.
+func (t *Ticket) Wait(sentHere bool) (stored bool, _ error) {
+	l, stop := t.log, t.request.Kind == queue.JobStop
+	got := t.await(func(p progress) bool {
+		// A Stop waits for the others even once it is stored. The CBC's next write may go to one of them, which must place it after this.
+		awaitsPeers := (stop || !p.stored && !sentHere) && l.peers.Reach(p.heardBy).Awaited
+		return t.awaitsJournal(p) || !p.stored && l.streamFault(0) == nil || awaitsPeers
+	})
+
+	reach := l.peers.Reach(got.heardBy)
+	switch {
+	case got.stored:
+		return true, nil
+	case stop && !(got.journalled && reach.All):
+		return false, ErrNotShared
+	case stop, sentHere, reach.Some, reach.All:
+		return false, nil
+	}
+
+	// The refusal waits for the journal, or a crash would leave the write there without its withdrawal.
+	withdrawal := t.request
+	withdrawal.Kind, withdrawal.PDU, withdrawal.Received = queue.JobWithdraw, nil, time.Now()
+	if w, err := l.Accept(withdrawal); err == nil { // it is smaller than its write
+		w.await(w.awaitsJournal)
+	}
+	return false, ErrReachedNobody
+}
+
+func (t *Ticket) awaitsJournal(p progress) bool {
+	return !p.stored && !p.journalled && t.log.journal.err() == nil
+}
+
+// await returns the job's progress once nothing more is awaited, or at the deadline.
+func (t *Ticket) await(awaits func(progress) bool) progress {
+	backlog := t.log.backlog
+	defer backlog.answered(t.entry)
+	ctx, cancel := context.WithDeadline(context.Background(), t.deadline)
+	defer cancel()
+	for awaits(backlog.progress(t.entry)) && t.entry.advanced.Wait(ctx) {
+	}
+	return backlog.progress(t.entry)
+}

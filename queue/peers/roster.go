@@ -1,0 +1,122 @@
+package peers
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"cbgw/queue"
+)
+
+const (
+	// Patience is how long a replica may be silent, or behind, while the stream works before nothing waits for it.
+	Patience = 3 * time.Second
+	// A replica has missed its turn to speak once it has been silent for so many heartbeats.
+	missedBeats = 4
+)
+
+// roster is the other replicas that are running, as far as this one knows.
+type roster struct {
+	nodes map[string]*peer
+	// complete is set once the stream has worked for long enough that nodes lacks nobody.
+	complete bool
+	// resumed is when the stream came back into reach. It is zero while the stream is out of reach.
+	resumed time.Time
+}
+
+type peer struct {
+	spoke time.Time
+	here  time.Time // when it first said, since the stream came back, that it holds no job back
+}
+
+func (p *peer) silent() bool { return time.Since(p.spoke) > missedBeats*queue.WatchInterval }
+
+// hear notes a message, and reports whether its node had been out of earshot.
+func (r *roster) hear(m queue.PeerMessage) (missed bool) {
+	if m.Says == queue.SaysGone {
+		delete(r.nodes, m.Node)
+		return false
+	}
+	p := r.nodes[m.Node]
+	if p == nil {
+		p = &peer{}
+		r.nodes[m.Node] = p
+	}
+	missed, p.spoke = p.silent(), time.Now()
+	if m.Says == queue.SaysHere && p.here.IsZero() {
+		p.here = p.spoke
+	}
+	return missed
+}
+
+// Interrupt notes that jobs may be waiting in other replicas' journals, as they are after an outage.
+func (p *Peers) Interrupt() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.roster.resumed = time.Time{}
+	for _, other := range p.roster.nodes {
+		other.here = time.Time{}
+	}
+}
+
+// Emptied reports whether the other replicas had put all their jobs in the stream by the time that it
+// was asked for its head. Until then a Stop may wait in a journal, and its warning must not be replayed.
+// Call it only while the stream works.
+func (p *Peers) Emptied(asked time.Time) bool {
+	if p.options.Alone {
+		return true
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	r := &p.roster
+	if r.resumed.IsZero() {
+		r.resumed = time.Now()
+	}
+	since := time.Since(r.resumed)
+	if since < 2*queue.WatchInterval { // a replica that is not on the roster yet needs time to speak
+		return false
+	}
+	for _, other := range r.nodes {
+		if since < Patience && (other.here.IsZero() || other.here.After(asked)) {
+			return false
+		}
+	}
+	// Only now is silence a sign that a replica is gone, and not that NATS is.
+	maps.DeleteFunc(r.nodes, func(_ string, other *peer) bool { return time.Since(other.spoke) > Patience })
+	r.complete = true
+	return true
+}
+
+// Vouch reports whether another replica has found that the stream has not gone back, or has said what it lost.
+func (p *Peers) Vouch() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return slices.ContainsFunc(slices.Collect(maps.Values(p.roster.nodes)), func(other *peer) bool { return !other.here.IsZero() })
+}
+
+// Reach is how far a job that was passed on has got.
+type Reach struct {
+	// Some is set if another replica has the job. All is set if every one that is running has, or there is none.
+	Some, All bool
+	// Awaited is set while a replica that lacks the job can be expected to say that it has it.
+	Awaited bool
+}
+
+// Reach tells how far a job has got that some nodes have said they heard.
+func (p *Peers) Reach(heardBy []string) Reach {
+	if p.options.Alone {
+		return Reach{All: true}
+	}
+	audible := p.unheard.Err() == nil
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	reach := Reach{Some: len(heardBy) > 0}
+	reach.All = reach.Some || audible && p.roster.complete
+	for node, other := range p.roster.nodes {
+		if !slices.Contains(heardBy, node) {
+			reach.All = false
+			reach.Awaited = reach.Awaited || audible && !other.silent()
+		}
+	}
+	return reach
+}

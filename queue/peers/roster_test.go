@@ -1,0 +1,57 @@
+package peers
+
+import (
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"cbgw/queue"
+)
+
+type quietBus struct{ Bus }
+
+func (quietBus) Listen(func(queue.PeerMessage)) {}
+
+func newPeers() *Peers { return New(Options{Bus: quietBus{}, Hear: func(queue.PeerMessage) {}}) }
+
+func TestCatchUpWaitsForAReplicaThatIsBehindButNotForEver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPeers()
+		emptiedAfter := func(pause time.Duration, says queue.Statement, want bool) {
+			t.Helper()
+			p.hear(queue.PeerMessage{Node: "there", Says: says})
+			if time.Sleep(pause); p.Emptied(time.Now()) != want {
+				t.Errorf("%v after %q: want %v", pause, says, want)
+			}
+		}
+		emptiedAfter(0, queue.SaysBehind, false)
+		emptiedAfter(time.Second, queue.SaysBehind, false)
+		emptiedAfter(time.Millisecond, queue.SaysHere, true)
+		p.Interrupt()
+		emptiedAfter(0, queue.SaysBehind, false)
+		emptiedAfter(2*time.Second, queue.SaysBehind, false)
+		emptiedAfter(time.Second, queue.SaysBehind, true)
+	})
+}
+
+func TestASilentReplicaIsNotAwaitedButStillLacksTheJob(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPeers()
+		reaches := func(heardBy []string, want Reach) {
+			t.Helper()
+			if got := p.Reach(heardBy); got != want {
+				t.Errorf("heard by %v: got %+v, want %+v", heardBy, got, want)
+			}
+		}
+		reaches(nil, Reach{}) // who is running is not known yet
+		p.hear(queue.PeerMessage{Node: "a", Says: queue.SaysHere})
+		p.hear(queue.PeerMessage{Node: "b", Says: queue.SaysHere})
+		reaches([]string{"a"}, Reach{Some: true, Awaited: true})
+		reaches([]string{"a", "b"}, Reach{Some: true, All: true})
+		p.Emptied(time.Now())
+		time.Sleep(2 * Patience)
+		reaches(nil, Reach{})
+		p.Emptied(time.Now()) // the stream has worked all this time, so they are gone
+		reaches(nil, Reach{All: true})
+	})
+}
