@@ -55,11 +55,19 @@ type Ticket struct {
 	deadline time.Time
 }
 
+// Receipt is how far a job had got when its CBC was answered.
+type Receipt struct {
+	// Stored is set if the stream had it.
+	Stored bool
+	// Unreached are the running replicas that had not said that they heard it.
+	Unreached []string
+}
+
 // Wait waits for the job to get as far as it will, and returns nil if it can be answered as accepted.
-// sentHere says that the job is for a site of this replica's. stored is set if the stream has the job.
+// sentHere says that the job is for a site of this replica's.
 //
 // A write that gets [ErrReachedNobody] has been withdrawn. A Stop that gets [ErrNotShared] stands.
-func (t *Ticket) Wait(sentHere bool) (stored bool, _ error) {
+func (t *Ticket) Wait(sentHere bool) (Receipt, error) {
 	l, stop := t.log, t.request.Kind == queue.JobStop
 	got := t.await(func(p progress) bool {
 		// A Stop waits for the others even once it is stored. The CBC's next write may go to one of them, which must place it after this.
@@ -68,13 +76,14 @@ func (t *Ticket) Wait(sentHere bool) (stored bool, _ error) {
 	})
 
 	reach := l.peers.Reach(got.heardBy)
+	receipt := Receipt{Stored: got.stored, Unreached: reach.Lacking}
 	switch {
 	case got.stored:
-		return true, nil
+		return receipt, nil
 	case stop && !(got.journalled && reach.All):
-		return false, ErrNotShared
+		return receipt, ErrNotShared
 	case stop, sentHere, reach.Some, reach.All:
-		return false, nil
+		return receipt, nil
 	}
 
 	// The refusal waits for the journal, or a crash would leave the write there without its withdrawal.
@@ -83,7 +92,7 @@ func (t *Ticket) Wait(sentHere bool) (stored bool, _ error) {
 	if w, err := l.Accept(withdrawal); err == nil { // it is smaller than its write
 		w.await(w.awaitsJournal)
 	}
-	return false, ErrReachedNobody
+	return receipt, ErrReachedNobody
 }
 
 func (t *Ticket) awaitsJournal(p progress) bool {

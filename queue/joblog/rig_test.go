@@ -137,8 +137,8 @@ type answer struct {
 // submit accepts a request, and returns its job once it has been answered. sentHere is as in [Ticket.Wait].
 func (r *replica) submit(request queue.Request, sentHere bool) (*queue.Job, answer) {
 	r.t.Helper()
-	stored, err := must(r.Accept(request))(r.t).Wait(sentHere)
-	return r.having(func(d queue.Delivery) bool { return d.Job != nil && d.Job.ID == request.ID })[0].Job, answer{stored, err}
+	receipt, err := must(r.Accept(request))(r.t).Wait(sentHere)
+	return r.having(func(d queue.Delivery) bool { return d.Job != nil && d.Job.ID == request.ID })[0].Job, answer{receipt.Stored, err}
 }
 
 // accept submits a request that is for a site of the replica's.

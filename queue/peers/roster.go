@@ -98,7 +98,8 @@ func (p *Peers) Vouch() bool {
 type Reach struct {
 	// Some is set if another replica has the job. All is set if every one that is running has, or there is none.
 	Some, All bool
-	// Awaited is set while a replica that lacks the job can be expected to say that it has it.
+	// Lacking are the running replicas that have not said that they have it. Awaited is set while one can be expected to.
+	Lacking []string
 	Awaited bool
 }
 
@@ -114,7 +115,7 @@ func (p *Peers) Reach(heardBy []string) Reach {
 	reach.All = reach.Some || audible && p.roster.complete
 	for node, other := range p.roster.nodes {
 		if !slices.Contains(heardBy, node) {
-			reach.All = false
+			reach.All, reach.Lacking = false, append(reach.Lacking, node)
 			reach.Awaited = reach.Awaited || audible && !other.silent()
 		}
 	}

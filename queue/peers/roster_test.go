@@ -1,9 +1,13 @@
 package peers
 
 import (
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"cbgw/queue"
 )
@@ -39,18 +43,18 @@ func TestASilentReplicaIsNotAwaitedButStillLacksTheJob(t *testing.T) {
 		p := newPeers()
 		reaches := func(heardBy []string, want Reach) {
 			t.Helper()
-			if got := p.Reach(heardBy); got != want {
+			if got := p.Reach(heardBy); !cmp.Equal(got, want, cmpopts.SortSlices(strings.Compare)) {
 				t.Errorf("heard by %v: got %+v, want %+v", heardBy, got, want)
 			}
 		}
 		reaches(nil, Reach{}) // who is running is not known yet
 		p.hear(queue.PeerMessage{Node: "a", Says: queue.SaysHere})
 		p.hear(queue.PeerMessage{Node: "b", Says: queue.SaysHere})
-		reaches([]string{"a"}, Reach{Some: true, Awaited: true})
+		reaches([]string{"a"}, Reach{Some: true, Lacking: []string{"b"}, Awaited: true})
 		reaches([]string{"a", "b"}, Reach{Some: true, All: true})
 		p.Emptied(time.Now())
 		time.Sleep(2 * Patience)
-		reaches(nil, Reach{})
+		reaches(nil, Reach{Lacking: []string{"a", "b"}})
 		p.Emptied(time.Now()) // the stream has worked all this time, so they are gone
 		reaches(nil, Reach{All: true})
 	})

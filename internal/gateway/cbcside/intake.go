@@ -65,7 +65,7 @@ func (t *intake) take(ctx context.Context, l *link, in *incoming) (answer func()
 	return func() {
 		defer t.inProgress.Add(-1)
 		defer span.End()
-		if err := await(); err != nil {
+		if _, err := await(); err != nil {
 			v = verdict{cause: notOperational, reason: err.Error()}
 			if errors.Is(err, queue.ErrTooLarge) {
 				v.cause = sbcap.CauseMMEMemoryExceeded
@@ -116,10 +116,11 @@ func (t *intake) admit(in *incoming) ([]*part, verdict) {
 	return parts, v
 }
 
-// submit gives a request's jobs to the log. The function that it returns waits for them, and says why the request cannot be called accepted.
-func (t *intake) submit(ctx context.Context, parts []*part) (await func() error) {
+// submit gives a request's jobs to the log. The function that it returns waits for them. It says why
+// the request cannot be called accepted, and which running replicas have not said that they heard it.
+func (t *intake) submit(ctx context.Context, parts []*part) (await func() (unreached []string, _ error)) {
 	if len(parts) == 0 {
-		return func() error { return nil }
+		return func() ([]string, error) { return nil, nil }
 	}
 	_, span := t.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer))
 	var tickets []*joblog.Ticket
@@ -132,13 +133,14 @@ func (t *intake) submit(ctx context.Context, parts []*part) (await func() error)
 		tickets = append(tickets, ticket)
 	}
 
-	return func() error {
+	return func() (unreached []string, _ error) {
 		defer span.End()
 		span.SetAttributes(tracing.Radio(parts[0].job.Scope.Kinds()))
 		sentHere := slices.ContainsFunc(parts, func(p *part) bool { return !p.job.Action.Stops() && t.directory.SelectsHere(p.job.Scope) })
 		for _, ticket := range tickets {
-			stored, err := ticket.Wait(sentHere)
-			if !stored && !errors.Is(err, joblog.ErrReachedNobody) {
+			receipt, err := ticket.Wait(sentHere)
+			unreached = append(unreached, receipt.Unreached...)
+			if !receipt.Stored && !errors.Is(err, joblog.ErrReachedNobody) {
 				t.metrics.Journalled.Inc()
 				span.SetAttributes(attribute.Bool("cbgw.journalled", true))
 			}
@@ -149,6 +151,6 @@ func (t *intake) submit(ctx context.Context, parts []*part) (await func() error)
 		if failure != nil {
 			span.SetStatus(codes.Error, failure.Error())
 		}
-		return failure
+		return unreached, failure
 	}
 }
