@@ -14,9 +14,10 @@ import (
 	"cbgw/internal/emulator/network"
 )
 
-// eventBacklog is how many events may wait to be printed. Beyond it the sites
-// wait for the reader, so that no event is lost.
-const eventBacklog = 1024
+// backlogPerSite is how many events may wait to be printed, for each site. It holds
+// what one warning causes, so that printing does not delay the sites' answers.
+// Beyond it they wait for the reader, so that no event is lost.
+const backlogPerSite = 10
 
 // A Format writes one event. Its error is that of the writer, and ends the run.
 type Format func(io.Writer, network.Event) error
@@ -30,7 +31,7 @@ type Options struct {
 
 // Run runs a network until ctx ends, or until its events cannot be written. It sets cfg.OnEvent.
 func Run(ctx context.Context, cfg network.Config, opts Options) error {
-	events := make(chan network.Event, eventBacklog)
+	events := make(chan network.Event, backlogPerSite*len(cfg.Sites))
 	cfg.OnEvent = func(e network.Event) { events <- e }
 	n, err := network.New(cfg)
 	if err != nil {
