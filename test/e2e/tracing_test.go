@@ -10,8 +10,11 @@ import (
 	"syscall"
 	"testing"
 
+	"cbgw/cbs"
+	"cbgw/internal/cbc"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/otlptest"
+	"cbgw/ran"
 )
 
 var otlpProtocols = map[string]otlptest.Protocol{"gRPC": otlptest.GRPC, "HTTP": otlptest.HTTP}
@@ -81,6 +84,30 @@ func testTracing(t *testing.T, receiver *otlptest.Receiver) {
 		span.Attributes["cbgw.enodebs.failed"] != "1" || span.Attributes["cbgw.enodebs.confirmed"] != "1" {
 		t.Errorf("the failed eNodeB does not show in %+v", span)
 	}
+}
+
+func TestEachSpanNamesItsRadio(t *testing.T) {
+	t.Parallel()
+	receiver := otlptest.Start(t, otlptest.GRPC)
+	g := startGateway(t, gatewayOptions{ng: true, env: receiver.Env()})
+	tai, client := must(ran.ParseTAI("001-01:1")), dialCBC(t, g)
+	w := cbc.Warning{Reference: cbs.Reference{MessageID: 4380}, Text: "Test", Period: 60}
+	for _, kind := range []ran.SiteKind{ran.ENodeB, ran.GNodeB} {
+		startSite(t, kind, 1, tai, g)
+		must(client.Write(patient(t), must(cbc.Audience{Kind: kind}.Writes(w))[0]))
+	}
+
+	var want []string
+	for _, name := range []string{"queue.submit", "s1ap.answers", "s1ap.fan-out", "sbcap.indication", "sbcap.write", "translate"} {
+		want = append(want, name+" lte", name+" nr")
+	}
+	awaitEqual(t, "the spans and their radios", want, func() (got []string, _ error) {
+		for _, span := range receiver.Spans() {
+			got = append(got, span.Name+" "+span.Attributes["cbgw.radio"])
+		}
+		slices.Sort(got)
+		return got, nil
+	})
 }
 
 // outline names each span by its replica and its ancestors. Any replica may write the history.

@@ -20,6 +20,7 @@ import (
 	"cbgw/internal/request"
 	"cbgw/queue"
 	"cbgw/queue/joblog"
+	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
@@ -59,6 +60,9 @@ func (t *intake) take(ctx context.Context, l *link, in *incoming) (answer func()
 	t.unanswered.Store(in.ID, nil)
 	ctx, span := t.tracer.Start(ctx, "sbcap."+string(in.Kind), trace.WithSpanKind(trace.SpanKindServer), trace.WithTimestamp(in.Received))
 	in.TraceParent = tracing.Parent(ctx)
+	if in.readable && span.IsRecording() {
+		span.SetAttributes(tracing.Radio(in.decoded.Target().Kinds))
+	}
 
 	parts, v := t.admit(in)
 	await := t.submit(ctx, parts)
@@ -122,7 +126,11 @@ func (t *intake) submit(ctx context.Context, parts []*part) (await func() (unrea
 	if len(parts) == 0 {
 		return func() ([]string, error) { return nil, nil }
 	}
-	_, span := t.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer))
+	var kinds ran.SiteKinds
+	for _, p := range parts {
+		kinds |= p.job.Scope.Kinds()
+	}
+	_, span := t.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(tracing.Radio(kinds)))
 	var tickets []*joblog.Ticket
 	var failure error
 	for _, p := range parts {
