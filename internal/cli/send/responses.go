@@ -36,10 +36,6 @@ func (r response) lacksSites() bool {
 	switch r.verdict.Cause {
 	case sbcap.CauseTrackingAreaNotValid:
 		return true
-	case sbcap.CauseWarningBroadcastNotOperational:
-		// For a Stop, or a write that lists tracking areas, this cause is always a fault.
-		_, isWrite := r.request.(*sbcap.WriteReplaceWarningRequest)
-		return isWrite && len(cbc.ListedTAIs(r.request)) == 0
 	case sbcap.CauseAbstractSyntaxErrorReject:
 		// A gateway with 5G off does not understand the 5GS IEs.
 		return r.kind != ran.ENodeB

@@ -18,6 +18,7 @@ import (
 	"cbgw/internal/gateway/tracing"
 	"cbgw/internal/ledger"
 	"cbgw/internal/request"
+	"cbgw/internal/request/oneoff"
 	"cbgw/queue"
 	"cbgw/queue/joblog"
 	"cbgw/ran"
@@ -103,6 +104,9 @@ func (t *intake) admit(in *incoming) ([]*part, verdict) {
 		copiedJob = copied.job
 	}
 	v := t.admission.route(job, copiedJob)
+	if v.noSites != nil && in.decoded.Write != nil && oneoff.Marks(in.decoded.Write) {
+		v.cause = sbcap.CauseTrackingAreaNotValid // a command must tell a radio with no sites from a fault, and both have cause 10
+	}
 
 	var parts []*part
 	if v.accepts() {
