@@ -109,7 +109,7 @@ func (c *Client) Queue(ctx context.Context) (*Queue, error) {
 		if q := c.open.Load(); q != nil && !q.replaced() {
 			return q, nil
 		}
-		if !wait.For(ctx, retryPause/10) {
+		if !wait.For(ctx, RetryPause/10) {
 			return nil, ctx.Err()
 		}
 	}

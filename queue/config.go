@@ -22,10 +22,9 @@ const (
 
 	epochKey   = "cbgw.epoch"
 	maxPayload = 1 << 20
-	day        = 24 * time.Hour
 
 	// JobsKept is how long the jobs stream keeps a record.
-	JobsKept = ledger.Horizon + day
+	JobsKept = ledger.Horizon + 24*time.Hour
 )
 
 var errReplicasNeedCluster = errors.New("more than one stream replica needs a NATS cluster")
@@ -48,7 +47,7 @@ func jobsConfig() jetstream.StreamConfig {
 
 // eventsConfig keeps events for a week, which is how long Postgres may be away.
 func eventsConfig(maxBytes int64) jetstream.StreamConfig {
-	return streamConfig(eventsStream, eventsSubject, 7*day, cmp.Or(maxBytes, 1<<30))
+	return streamConfig(eventsStream, eventsSubject, 7*24*time.Hour, cmp.Or(maxBytes, 1<<30))
 }
 
 func streamConfig(name, subject string, maxAge time.Duration, maxBytes int64) jetstream.StreamConfig {

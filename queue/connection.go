@@ -21,8 +21,8 @@ const (
 	WatchInterval = 250 * time.Millisecond
 	// attemptTimeout bounds one call to NATS, so that a call that was lost with a server is soon made again.
 	attemptTimeout = time.Second
-	// retryPause separates the attempts.
-	retryPause = 50 * time.Millisecond
+	// RetryPause separates the attempts at something that fails.
+	RetryPause = 50 * time.Millisecond
 	// electionTime is the longest that a cluster should take to replace a leader.
 	electionTime = 10 * time.Second
 )

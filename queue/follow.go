@@ -20,8 +20,6 @@ const (
 	// One pull asks for so many records and octets at most, and a follower holds about two pulls.
 	// With a limit on octets alone, nats.go would make a buffer for a million messages.
 	pullRecords, pullOctets = 256, 4 * maxPayload
-	// consumerHeartbeat is how often an idle consumer shows that it lives. Two missed end it.
-	consumerHeartbeat = time.Second
 	// refusalsToWarn is more attempts to make a consumer than an election costs.
 	refusalsToWarn = 20
 )
@@ -48,7 +46,7 @@ func (s *Stream[Record]) Follow(ctx context.Context, after Sequence, handle func
 
 	for {
 		err := f.consume(following)
-		again := wait.For(following, retryPause)
+		again := wait.For(following, RetryPause)
 		switch {
 		case s.replaced.Load():
 			return fmt.Errorf("stream %s: %w", s.name, ErrReplaced)
@@ -103,7 +101,7 @@ func (f *follower[Record]) fetchOverdue(ctx context.Context) {
 	for !f.stream.replaced.Load() {
 		position := f.position()
 		behind := f.stream.RecentHead().Behind(position) > 0
-		if !wait.For(ctx, 2*retryPause) {
+		if !wait.For(ctx, 2*RetryPause) {
 			return
 		}
 		if behind && f.position() == position {
@@ -225,7 +223,7 @@ func (f *follower[Record]) subscribe(ctx context.Context, name string, after Seq
 	// A server turns down a pull that is over its limits, and nats.go keeps that to itself.
 	limits := consumer.CachedInfo().Config
 	records := min(pullRecords, cmp.Or(limits.MaxRequestBatch, pullRecords))
-	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(records, pullOctets), jetstream.PullHeartbeat(consumerHeartbeat))
+	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(records, pullOctets), jetstream.PullHeartbeat(attemptTimeout))
 }
 
 // unsubscribe frees the consumer sooner than its server would. It does not wait
@@ -240,7 +238,7 @@ func (f *follower[Record]) next(messages jetstream.MessagesContext, consumed Seq
 	for {
 		overtaken := f.position() > consumed
 		// nats.go counts missed heartbeats only within one call, so the wait must span several.
-		message, err := messages.Next(jetstream.NextMaxWait(5 * consumerHeartbeat))
+		message, err := messages.Next(jetstream.NextMaxWait(5 * attemptTimeout))
 		switch {
 		case !errors.Is(err, nats.ErrTimeout):
 			return message, err

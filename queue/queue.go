@@ -80,7 +80,7 @@ func (q *Queue) Publish(ctx context.Context, batch *Batch) error {
 		if errors.Is(err, ErrTooLarge) || errors.Is(err, nats.ErrConnectionClosed) || ctx.Err() != nil || q.replaced() {
 			return err
 		}
-		if q.unpublished.Set(err); err == nil || !wait.For(ctx, retryPause) {
+		if q.unpublished.Set(err); err == nil || !wait.For(ctx, RetryPause) {
 			return err
 		}
 	}

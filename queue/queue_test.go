@@ -179,7 +179,7 @@ func TestUnsafeStreamsAreReported(t *testing.T) {
 	for want, spoil := range map[string]func(*jetstream.StreamConfig){
 		"storage must be file":        func(c *jetstream.StreamConfig) { c.Storage = jetstream.MemoryStorage },
 		"retention must be limits":    func(c *jetstream.StreamConfig) { c.Retention = jetstream.InterestPolicy },
-		"max_age must be 912h":        func(c *jetstream.StreamConfig) { c.MaxAge = 7 * day },
+		"max_age must be 912h":        func(c *jetstream.StreamConfig) { c.MaxAge = 7 * 24 * time.Hour },
 		"max_msgs":                    func(c *jetstream.StreamConfig) { c.MaxMsgsPerSubject = 1000 },
 		"max_bytes must be unlimited": func(c *jetstream.StreamConfig) { c.MaxBytes = 1 << 30 },
 		"must not be async":           func(c *jetstream.StreamConfig) { c.PersistMode = jetstream.AsyncPersistMode },

@@ -5,15 +5,12 @@ import (
 	"errors"
 	"time"
 
+	"cbgw/internal/ledger"
 	"cbgw/queue"
 )
 
-const (
-	// AnswerWait is the longest that a CBC's answer waits for the journal, the stream and the other replicas.
-	AnswerWait = 250 * time.Millisecond
-	// lateAfter is the age at which a job counts as late. It is stored as the job's Deadline.
-	lateAfter = 2 * time.Second
-)
+// AnswerWait is the longest that a CBC's answer waits for the journal, the stream and the other replicas.
+const AnswerWait = 250 * time.Millisecond
 
 // Why a job that the log has taken cannot be answered as accepted.
 var (
@@ -32,7 +29,7 @@ func (l *Log) Accept(request queue.Request) (*Ticket, error) {
 	received, now := request.Received, time.Now()
 	job := &queue.Job{Request: request, Replica: l.options.Replica}
 	job.Received = l.options.Wall(now).Add(received.Sub(now))
-	job.Deadline = job.Received.Add(lateAfter)
+	job.Deadline = job.Received.Add(ledger.Freshness)
 	l.order.Place(job, received)
 	record, err := job.MarshalBinary()
 	if err != nil {

@@ -68,7 +68,7 @@ func (l *Log) learn(job *queue.Job, sequence queue.Sequence, place, known time.T
 	}
 	l.order.Learn(job, place, known)
 	job.Received = l.onOwnClock(job.Received)
-	if time.Since(job.Received) > lateAfter && l.current.Load() {
+	if time.Since(job.Received) > ledger.Freshness && l.current.Load() {
 		l.peers.Interrupt() // some journal is being emptied, and this job's Stop may be next
 	}
 	l.deliver(queue.Delivery{Job: job, Sequence: sequence, Stamp: place})

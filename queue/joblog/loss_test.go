@@ -15,6 +15,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cbgw/cbs"
+	"cbgw/internal/ledger"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/queue"
@@ -214,7 +215,7 @@ func TestALossMayHaveEndedAWriteThatWasStoredAfterItButLate(t *testing.T) {
 	stream, r := deletable(t, url), startReplica(t, "writer", t.TempDir(), url)
 	r.store(queue.JobWrite, 1)
 	early := request(queue.JobWrite, 2)
-	early.Received = early.Received.Add(-lateAfter)
+	early.Received = early.Received.Add(-ledger.Freshness)
 	r.store(queue.JobStop, 2)
 	write, _ := r.submit(early, true)
 	r.settle()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"cbgw/internal/ledger"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/queue"
@@ -165,7 +166,7 @@ func TestAReadToWaitsForWhatFollowsAJobThatWasStoredLate(t *testing.T) {
 	r, write := startReplica(t, "gw", t.TempDir(), url), &queue.Job{Request: request(queue.JobWrite, 1)}
 	r.settle()
 	write.Received = write.Received.Add(-time.Minute)
-	write.Order, write.Deadline = write.Received, write.Received.Add(lateAfter)
+	write.Order, write.Deadline = write.Received, write.Received.Add(ledger.Freshness)
 	must(jetStream(t, r.nats).Publish(t.Context(), jobsSubject, must(write.MarshalBinary())(t)))(t)
 	r.await(write)
 	r.settle()

@@ -14,8 +14,6 @@ const (
 	window = 32
 	// retryInterval is how long a job may take to come back from the stream before it is published again.
 	retryInterval = time.Second
-	// retryPause separates the attempts at something that fails.
-	retryPause = queue.WatchInterval / 5
 )
 
 // publish moves the backlog into the stream until ctx ends, oldest first and without waiting
@@ -32,7 +30,7 @@ func (l *Log) publish(ctx context.Context, stream Stream) {
 		inFlight--
 		l.noteStream(ctx, a.err) // first, so that a CBC's answer does not wait for a stream that has just failed
 		if l.backlog.published(a.entry, a.err); a.err != nil {
-			resume = time.Now().Add(retryPause)
+			resume = time.Now().Add(queue.RetryPause)
 		}
 	}
 
@@ -52,7 +50,7 @@ func (l *Log) publish(ctx context.Context, stream Stream) {
 
 		var retry <-chan time.Time
 		if l.backlog.size() > 0 {
-			retry = time.After(retryPause)
+			retry = time.After(queue.RetryPause)
 		} else {
 			l.noteStream(ctx, nil) // whatever failed has reached the stream after all
 		}

@@ -64,16 +64,16 @@ func (r *reader) run(ctx context.Context) {
 		if err != nil || !r.reach(ctx, head) {
 			reachedSince = time.Time{}
 			r.fallBehind()
-			wait.For(ctx, retryPause)
+			wait.For(ctx, queue.RetryPause)
 			continue
 		}
 		if reachedSince.IsZero() {
 			reachedSince = time.Now()
 		}
-		pause := retryPause
+		pause := queue.RetryPause
 		if r.accountForLosses(reachedSince) && r.peers.Emptied(head.Asked) {
 			r.tell(queue.Delivery{ReadTo: head.Asked})
-			pause = queue.WatchInterval - retryPause/5 // just ahead of the stream's own watch
+			pause = queue.WatchInterval - queue.RetryPause/5 // just ahead of the stream's own watch
 		}
 		r.readWanted.WaitFor(ctx, pause)
 	}
@@ -97,9 +97,9 @@ func (r *reader) verify(ctx context.Context) bool {
 		case err == nil:
 			r.journal.editNote(func(n *note) { n.Epoch = r.stream.Epoch() })
 		case errors.Is(err, queue.ErrReplaced):
-			wait.For(ctx, retryPause) // for the Client to open the new one
+			wait.For(ctx, queue.RetryPause) // for the Client to open the new one
 			return false
-		case wait.For(ctx, retryPause):
+		case wait.For(ctx, queue.RetryPause):
 			continue
 		default:
 			return false

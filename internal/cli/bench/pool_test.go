@@ -124,7 +124,7 @@ func BenchmarkPool(b *testing.B) {
 	b.ReportMetric((liveMemory()-before)/1e6, "memory-MB")
 }
 
-// BenchmarkSteadyTraffic measures a heartbeat, a roll call and the checkpoints that follow it, at 100,000 idle sites.
+// BenchmarkSteadyTraffic measures a heartbeat, a site list and the checkpoints that follow it, at 100,000 idle sites.
 // It adds up a week of them for a pool of eight replicas, where each site is linked to two.
 func BenchmarkSteadyTraffic(b *testing.B) {
 	const replicas, linksEach, week = 8, 2, 7 * day
@@ -148,22 +148,22 @@ func BenchmarkSteadyTraffic(b *testing.B) {
 	}
 	heartbeatOctets := heartbeat()
 
-	// A stream that is replaced gets a roll call at once.
+	// A stream that is replaced gets a site list at once.
 	began := time.Now()
 	if err := must(jetstream.New(p.nats))(b).DeleteStream(b.Context(), eventsStream); err != nil {
 		b.Fatal(err)
 	}
-	await(b, "a roll call", func() bool { return present.Load() >= int64(sites) })
-	b.ReportMetric(time.Since(began).Seconds(), "roll-call-s")
-	rollCallOctets := float64(p.events().Bytes)
+	await(b, "a site list", func() bool { return present.Load() >= int64(sites) })
+	b.ReportMetric(time.Since(began).Seconds(), "site-list-s")
+	listOctets := float64(p.events().Bytes)
 	heartbeat()
 	checkpoint := float64(checkpointOctets.Load()) / float64(max(checkpoints.Load(), 1))
 
-	rollCalls, heartbeats := float64(week)/float64(events.RollCallInterval), replicas*float64(week/queue.HeartbeatInterval)
-	stream := rollCalls*linksEach*rollCallOctets + heartbeats*heartbeatOctets
-	b.ReportMetric(rollCallOctets/float64(sites), "roll-call-B/link")
+	siteLists, heartbeats := float64(week)/float64(events.ListInterval), replicas*float64(week/queue.HeartbeatInterval)
+	stream := siteLists*linksEach*listOctets + heartbeats*heartbeatOctets
+	b.ReportMetric(listOctets/float64(sites), "site-list-B/link")
 	b.ReportMetric(heartbeatOctets, "heartbeat-B")
 	b.ReportMetric(checkpoint/1e6, "checkpoint-MB")
 	b.ReportMetric(stream/1e6, "events-MB/week")
-	b.ReportMetric((stream+checkpoint*(replicas*rollCalls+heartbeats/events.IdleRecords))/1e6, "all-MB/week")
+	b.ReportMetric((stream+checkpoint*(replicas*siteLists+heartbeats/events.IdleRecords))/1e6, "all-MB/week")
 }

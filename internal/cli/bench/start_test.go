@@ -43,7 +43,7 @@ func (p *past) publish(events ...queue.Event) {
 	}
 }
 
-func (p *past) rollCalls(interval time.Duration) {
+func (p *past) siteLists(interval time.Duration) {
 	for at := p.now.Add(-day); at.Before(p.now); at = at.Add(interval) {
 		for some := range slices.Chunk(p.sites, 200) {
 			p.publish(each.Of(some, func(id ran.SiteID) queue.Event {
@@ -113,9 +113,9 @@ func BenchmarkStart(b *testing.B) {
 		name  string
 		write func(*past)
 	}{
-		{"roll calls", func(p *past) { p.rollCalls(20 * time.Hour) }},
-		{"hourly roll calls", func(p *past) { p.rollCalls(time.Hour) }},
-		{"a month", func(p *past) { p.month(); p.rollCalls(20 * time.Hour) }},
+		{"site lists", func(p *past) { p.siteLists(20 * time.Hour) }},
+		{"hourly site lists", func(p *past) { p.siteLists(time.Hour) }},
+		{"a month", func(p *past) { p.month(); p.siteLists(20 * time.Hour) }},
 	} {
 		b.Run(behind.name, func(b *testing.B) {
 			sites := scaled(10 * national)

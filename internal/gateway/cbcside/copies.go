@@ -9,7 +9,7 @@ import (
 	"cbgw/queue"
 )
 
-// copiesWithin is how far apart a site's copies of one report may reach the replicas, as it connects to each in turn.
+// copiesWithin is how far apart a site's copies of one answer or report may reach the replicas, as it connects to each in turn.
 const copiesWithin = 30 * time.Second
 
 // copies tells a report that a site sent again from one that it sent to several replicas.

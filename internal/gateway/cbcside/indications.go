@@ -26,8 +26,6 @@ import (
 const (
 	// gatherTime is how long answers are merged. With the outbox's linger it keeps an Indication within 200 ms.
 	gatherTime = 40 * time.Millisecond
-	// repeatsWithin is how long a site's answer is remembered, to drop the one that it gives another replica.
-	repeatsWithin = 3 * queue.AnswerTimeout
 	// maxIndicationSpans bounds a request's spans when answers trickle in.
 	maxIndicationSpans = 10
 )
@@ -126,7 +124,7 @@ func (n *indications) toldBefore(outcome *queue.Outcome, answer queue.Answer, at
 func (n *indications) sweep(now time.Time) {
 	if now.Sub(n.swept) > time.Second {
 		n.swept = now
-		maps.DeleteFunc(n.gatherings, func(_ topic, g *gathering) bool { return now.Sub(g.last) > repeatsWithin })
+		maps.DeleteFunc(n.gatherings, func(_ topic, g *gathering) bool { return now.Sub(g.last) > copiesWithin })
 		n.stopped.Forget(now.Add(-ledger.KillsOwed))
 	}
 }

@@ -23,49 +23,47 @@ const (
 	recordCost = 3
 	// IdleRecords is the fewest heartbeats between two checkpoints.
 	IdleRecords = markEvery / recordCost
+	// calm is the most work that a second or two may have brought for a checkpoint to be taken then.
+	calm = 1000
 
-	// A checkpoint waits for a second or two in which less than calm was read, but no longer than maxDelay.
-	calm, maxDelay = 1000, 30 * time.Second
-	// After a failure, attempts are ever further apart.
-	firstPause, longestPause = 5 * time.Second, time.Hour
-
-	loadPatience, savePatience = 5 * time.Second, 30 * time.Second
-	// stopPatience is how long a checkpoint may hold up a shutdown.
-	stopPatience = 5 * time.Second
+	// startStopWait is how long the checkpoint may hold up a start or a shutdown.
+	startStopWait = 5 * time.Second
+	// saveWait is how long a checkpoint waits for calm, how long it may take, and the pause after one fails.
+	saveWait = 30 * time.Second
 )
 
-// backlog measures what a start would have to read. It marks the stream at even steps of that
+// unsaved measures what a start would have to read. It marks the stream at even steps of that
 // work, and the pool's checkpoint is recent enough if it is past the mark before the last.
-type backlog struct {
+type unsaved struct {
 	work         int
 	marked       int // the work at the last mark
 	last, enough queue.Sequence
 	spoilt       bool // the stored checkpoint is of no use, wherever it is
 }
 
-func (b *backlog) add(entry *queue.Entry[queue.Batch]) {
-	b.work += recordCost + len(entry.Record.Events)
+func (u *unsaved) add(entry *queue.Entry[queue.Batch]) {
+	u.work += recordCost + len(entry.Record.Events)
 	for _, event := range entry.Record.Events {
 		if event.Outcome != nil {
-			b.work += len(event.Outcome.Sites)
+			u.work += len(event.Outcome.Sites)
 		}
 	}
-	if b.work-b.marked >= markEvery {
-		b.marked, b.enough, b.last = b.work, b.last, entry.Sequence
+	if u.work-u.marked >= markEvery {
+		u.marked, u.enough, u.last = u.work, u.last, entry.Sequence
 	}
 }
 
 // wants returns how far a stored checkpoint must be for no new one to be needed.
-func (b *backlog) wants() queue.Sequence {
-	if b.spoilt {
+func (u *unsaved) wants() queue.Sequence {
+	if u.spoilt {
 		return math.MaxUint64
 	}
-	return b.enough
+	return u.enough
 }
 
 // restore hands out the pool's checkpoint, and returns the last record that it stands for. That is 0 if it is of no use.
 func (r *Reader) restore(ctx context.Context, q *queue.Queue) queue.Sequence {
-	loading, cancel := context.WithTimeout(ctx, loadPatience)
+	loading, cancel := context.WithTimeout(ctx, startStopWait)
 	defer cancel()
 	stored, err := q.LoadCheckpoint(loading)
 	var state *checkpoint.State
@@ -99,12 +97,12 @@ func (r *Reader) restore(ctx context.Context, q *queue.Queue) queue.Sequence {
 func (r *Reader) keepCheckpoint(ctx context.Context, q *queue.Queue) {
 	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopPatience, stop) })()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(startStopWait, stop) })()
 
-	for !r.Directory.Complete() && wait.For(ctx, retryPause/5) {
+	for !r.Directory.Complete() && wait.For(ctx, queue.WatchInterval/5) {
 	}
 	saved, last := queue.Sequence(0), r.sweep()
-	warned, pause := last.spoilt, firstPause
+	warned := last.spoilt
 	// The first look is at once, so that a slow start is not repeated.
 	for settled, running, idle := time.Now(), true, time.Duration(0); running; idle = time.Second + rand.N(time.Second) {
 		running = wait.For(ctx, idle) && ctx.Err() == nil
@@ -114,25 +112,25 @@ func (r *Reader) keepCheckpoint(ctx context.Context, q *queue.Queue) {
 			settled = time.Now()
 			continue
 		}
-		if running && busy && time.Since(settled) < maxDelay {
+		if running && busy && time.Since(settled) < saveWait {
 			continue
 		}
 
 		err := r.save(lasting, q, now.wants())
 		if err == nil {
-			saved, settled, warned, pause = now.enough, time.Now(), false, firstPause
+			saved, settled, warned = now.enough, time.Now(), false
 			continue
 		}
 		if !warned {
 			r.Logger.WarnContext(ctx, "cannot store a checkpoint, so starts will read more events and may be slow", "error", err)
 		}
-		wait.For(ctx, pause)
-		warned, pause = true, min(2*pause, longestPause)
+		warned = true
+		wait.For(ctx, saveWait)
 	}
 }
 
 func (r *Reader) save(ctx context.Context, q *queue.Queue, enough queue.Sequence) error {
-	ctx, cancel := context.WithTimeout(ctx, savePatience)
+	ctx, cancel := context.WithTimeout(ctx, saveWait)
 	defer cancel()
 	if err := q.SaveCheckpoint(ctx, enough, r.take); err != nil {
 		return err
@@ -143,8 +141,8 @@ func (r *Reader) save(ctx context.Context, q *queue.Queue, enough queue.Sequence
 	return nil
 }
 
-// sweep forgets the Kills that are no longer owed, and returns the backlog.
-func (r *Reader) sweep() backlog {
+// sweep forgets the Kills that are no longer owed, and returns what no checkpoint has yet.
+func (r *Reader) sweep() unsaved {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	owed := time.Now().Add(-ledger.KillsOwed)

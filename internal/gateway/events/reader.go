@@ -1,7 +1,7 @@
 // Package events follows the events of every replica, this one's too, and hands each to the part that it is news for.
 //
 // It keeps a checkpoint of what the parts have made of them, so that a start reads only the latest,
-// and has the roll called whenever a reader without one could not find this replica's sites.
+// and has this replica list its sites whenever a reader without one could not find this replica's sites.
 package events
 
 import (
@@ -23,15 +23,13 @@ import (
 )
 
 const (
-	// lookBack finds a site that was connected a day ago, by the roll call before that.
-	lookBack = ledger.KnownFor + RollCallInterval
+	// lookBack finds a site that was connected a day ago, by the list of sites before that.
+	lookBack = ledger.KnownFor + ListInterval
 	// overlap is how much is read again from a stream that took another's place, whose server's clock may differ.
 	overlap = 10 * time.Minute
 
-	// startPatience is how long catch-ups wait for the events from before this run.
-	startPatience = 3 * time.Second
-
-	retryPause = 250 * time.Millisecond
+	// startWait is how long catch-ups wait for the events from before this run.
+	startWait = 3 * time.Second
 )
 
 // CBCs is the side that tells CBCs what sites have said.
@@ -52,8 +50,8 @@ type Sites interface {
 	Recall(siteset.Snapshot[checkpoint.Kill])
 	// Redescribe is given the sites that set up before the directory knew their past.
 	Redescribe([]ran.SiteID)
-	// RollCall has the replica say again which sites it has.
-	RollCall(context.Context)
+	// ListSites has the replica say again which sites it has.
+	ListSites(context.Context)
 }
 
 // Options are what a Reader uses.
@@ -75,25 +73,25 @@ type Reader struct {
 	stream   atomic.Pointer[queue.Stream[queue.Batch]]
 	position atomic.Uint64
 	recalled atomic.Bool
-	roll     *roll
+	sites    *siteList
 	twin     sync.Once
 
 	mu      sync.Mutex // held while a record is handed out, so that a checkpoint falls between two
 	stamp   time.Time  // of the record at position
 	runs    map[queue.ID]checkpoint.LastBatch
 	kills   map[string]*siteset.Table[checkpoint.Kill] // by node
-	unsaved backlog
+	unsaved unsaved
 }
 
 func NewReader(options Options) *Reader {
 	return &Reader{
-		Options: options, roll: newRoll(options),
+		Options: options, sites: newSiteList(options),
 		runs: map[queue.ID]checkpoint.LastBatch{}, kills: map[string]*siteset.Table[checkpoint.Kill]{},
 	}
 }
 
 // Starting reports whether the sides have yet to be told of the past, for as long as that is worth waiting for.
-func (r *Reader) Starting() bool { return !r.recalled.Load() && time.Since(r.Started) < startPatience }
+func (r *Reader) Starting() bool { return !r.recalled.Load() && time.Since(r.Started) < startWait }
 
 // Lag returns how many records are yet to be read.
 func (r *Reader) Lag() uint64 {
@@ -105,7 +103,7 @@ func (r *Reader) Lag() uint64 {
 
 // Run reads until ctx ends, from each stream that takes the last one's place.
 func (r *Reader) Run(ctx context.Context) {
-	for ; ctx.Err() == nil; wait.For(ctx, retryPause) {
+	for ; ctx.Err() == nil; wait.For(ctx, queue.WatchInterval) {
 		q, err := r.Queue(ctx)
 		if err != nil {
 			return
@@ -133,14 +131,14 @@ func (r *Reader) follow(ctx context.Context, q *queue.Queue) error {
 	defer chores.Wait()
 	following, stop := context.WithCancel(ctx)
 	defer stop()
-	chores.Go(func() { r.roll.keep(following, q.Events) })
+	chores.Go(func() { r.sites.keep(following, q.Events) })
 	chores.Go(func() { r.keepCheckpoint(following, q) })
 	return q.Events.Follow(ctx, after, func(entry queue.Entry[queue.Batch]) {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		if entry.Err != nil {
 			r.Logger.ErrorContext(ctx, "skipped events that cannot be read", "sequence", entry.Sequence, "error", entry.Err)
-			r.roll.lose(entry.Sequence)
+			r.sites.lose(entry.Sequence)
 		} else if r.isNew(&entry) {
 			r.read(ctx, &entry.Record, entry.Stamp)
 		}
@@ -161,7 +159,7 @@ func (r *Reader) resume(ctx context.Context, q *queue.Queue) (queue.Sequence, er
 		return 0, err
 	}
 	again := r.stream.Load() != nil
-	if r.unsaved = (backlog{spoilt: again}); !again {
+	if r.unsaved = (unsaved{spoilt: again}); !again {
 		after = max(after, r.restore(ctx, q))
 	}
 	return after, nil

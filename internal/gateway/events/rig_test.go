@@ -109,7 +109,7 @@ func (p *pool) awaitCheckpoint() (stored queue.Checkpoint) {
 type replica struct {
 	*Reader
 	stop                func()
-	outcomes, rollCalls atomic.Int64
+	outcomes, siteLists atomic.Int64
 	restored, replayed  atomic.Bool
 	recalled            siteset.Table[checkpoint.Kill]
 
@@ -163,4 +163,4 @@ func (r *replica) Snapshot(time.Time) checkpoint.CBCs                           
 func (r *replica) Restore(checkpoint.CBCs)                                                { r.restored.Store(true) }
 func (r *replica) Recall(kills siteset.Snapshot[checkpoint.Kill])                         { r.recalled.Restore(kills) }
 func (r *replica) Redescribe([]ran.SiteID)                                                {}
-func (r *replica) RollCall(context.Context)                                               { r.rollCalls.Add(1) }
+func (r *replica) ListSites(context.Context)                                              { r.siteLists.Add(1) }

@@ -21,9 +21,9 @@ func (s *Side) routes() (routes []*plan.Link[*link]) {
 	return routes
 }
 
-// RollCall has the replica say again which sites it has. It goes a slice at a time,
+// ListSites has the replica say again which sites it has. It goes a slice at a time,
 // so that no job waits for it in the dispatcher and no answer in the outbox.
-func (s *Side) RollCall(ctx context.Context) {
+func (s *Side) ListSites(ctx context.Context) {
 	d := s.dispatcher
 	for some := range slices.Chunk(s.routes(), sitesAtOnce) {
 		for d.outbox.Crowded() {

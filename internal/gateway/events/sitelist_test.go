@@ -9,7 +9,7 @@ import (
 	"cbgw/queue"
 )
 
-func TestTheRollIsCalledWhenTheStreamMayLackASite(t *testing.T) {
+func TestTheSitesAreListedWhenTheStreamMayLackASite(t *testing.T) {
 	for name, mishap := range map[string]func(*pool){
 		"dropped for room": (*pool).fill,
 		"replaced":         (*pool).replaceEvents,
@@ -20,11 +20,11 @@ func TestTheRollIsCalledWhenTheStreamMayLackASite(t *testing.T) {
 			r := p.start("east")
 			p.publish("west", connected(1))
 			testenv.Eventually(t, "the site to be known", func() bool { return r.Directory.Knows(enb(1)) })
-			if r.rollCalls.Load() != 0 {
-				t.Error("the roll was called with nothing amiss")
+			if r.siteLists.Load() != 0 {
+				t.Error("the sites were listed with nothing amiss")
 			}
 			mishap(p)
-			testenv.Eventually(t, "a roll call", func() bool { return r.rollCalls.Load() == 1 })
+			testenv.Eventually(t, "a site list", func() bool { return r.siteLists.Load() == 1 })
 			p.publish("west", connected(2))
 			testenv.Eventually(t, "later events to be read", func() bool { return r.Directory.Knows(enb(2)) })
 		})
@@ -33,7 +33,7 @@ func TestTheRollIsCalledWhenTheStreamMayLackASite(t *testing.T) {
 
 func TestWhenTheRollIsDue(t *testing.T) {
 	start := time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC)
-	r := &roll{log: slog.New(slog.DiscardHandler), first: 11, called: start}
+	r := &siteList{log: slog.New(slog.DiscardHandler), first: 11, listed: start}
 	for _, step := range []struct {
 		what        string
 		after       time.Duration
@@ -42,13 +42,13 @@ func TestWhenTheRollIsDue(t *testing.T) {
 		want        bool
 	}{
 		{"only earlier runs' records are dropped", time.Hour, 11, 50, 0, false},
-		{"it is almost time", RollCallInterval - time.Second, 11, 60, 0, false},
-		{"it is time, but NATS is away", RollCallInterval, 11, 60, time.Minute, false},
+		{"it is almost time", ListInterval - time.Second, 11, 60, 0, false},
+		{"it is time, but NATS is away", ListInterval, 11, 60, time.Minute, false},
 		{"NATS is back", 21 * time.Hour, 11, 70, 0, true},
-		{"all before that roll call is dropped", 22 * time.Hour, 71, 90, 0, false},
+		{"all before that site list is dropped", 22 * time.Hour, 71, 90, 0, false},
 		{"its first record is dropped", 23 * time.Hour, 72, 100, 0, true},
 		{"the next one's is dropped at once", 23*time.Hour + time.Second, 102, 110, 0, false},
-		{"a while later", 23*time.Hour + mendPause, 102, 120, 0, true},
+		{"a while later", 23*time.Hour + relistPause, 102, 120, 0, true},
 		{"the interval counts from then", 43 * time.Hour, 102, 130, 0, false},
 	} {
 		now := start.Add(step.after)
