@@ -12,6 +12,7 @@ import (
 	"cbgw/internal/gateway/tracing"
 	"cbgw/optional"
 	"cbgw/queue"
+	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
@@ -21,6 +22,7 @@ import (
 func (s *Side) OperatorStop(ctx context.Context, warning cbs.Reference, user queue.UserID) (jobs []queue.ID, await func() (unreached []string, _ error)) {
 	t := s.intake
 	ctx, span := t.tracer.Start(ctx, "operator.stop", trace.WithAttributes(tracing.Attributes(warning)...))
+	span.SetAttributes(tracing.Radio(ran.KindsOf(ran.ENodeB, ran.NgENB, ran.GNodeB)))
 	origin := queue.Request{Operator: optional.Of(user), TraceParent: tracing.Parent(ctx), Received: time.Now()}
 	var parts []*part
 	for _, nr := range []bool{false, true} { // the request for LTE reaches ng-eNBs too
