@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -46,6 +48,8 @@ the YAML file that --config names.`,
 		case !transport.KernelAvailable():
 			return errors.New("the proxy needs Linux's SCTP, and this kernel has none: load it with `modprobe sctp`")
 		}
+		// A SIGHUP that was meant to reload a gateway must not drop every site.
+		signal.Ignore(syscall.SIGHUP)
 		logger := telemetry.NewLogger(cmd.ErrOrStderr(), config.Config{LogLevel: settings.LogLevel, LogFormat: settings.LogFormat})
 		defer telemetry.Flush(logger)
 		p, err := proxy.Listen(protocols[args[0]], settings, logger)

@@ -3,6 +3,7 @@ package proxy
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -70,7 +71,9 @@ func beForwarder(core transport.Address) {
 				site, _, err := unix.Accept(listener)
 				check(err)
 				toCore := socket()
-				check(unix.Connect(toCore, loopback(core.Port())))
+				if err := unix.Connect(toCore, loopback(core.Port())); !errors.Is(err, unix.EISCONN) { // after a signal
+					check(err)
+				}
 				watch(site, toCore)
 				watch(toCore, site)
 			} else if size, _ := unix.Read(int(event.Fd), buffer); size > 0 {

@@ -149,7 +149,10 @@ func (r *rig) awaitMetric(line string) {
 }
 
 func (r *rig) get(path string) string {
-	response := must(http.Get("http://" + r.HTTPAddr().String() + path))
+	response, err := http.Get("http://" + r.HTTPAddr().String() + path)
+	if err != nil {
+		r.t.Fatal(err)
+	}
 	defer response.Body.Close()
 	return string(must(io.ReadAll(response.Body)))
 }

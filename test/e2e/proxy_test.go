@@ -163,6 +163,7 @@ func testSubscribersOutlastGateways(t *testing.T) {
 	}
 
 	p.awaitGateways(2)
+	p.signal(syscall.SIGHUP)
 	for _, g := range gateways {
 		g.signal(syscall.SIGSTOP)
 	}

@@ -51,12 +51,6 @@ func (b *backlog) offer(c *conn) bool {
 	return taken
 }
 
-func (b *backlog) isClosed() bool {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.closed
-}
-
 // close aborts whatever has not been accepted.
 func (b *backlog) close() {
 	b.mu.Lock()

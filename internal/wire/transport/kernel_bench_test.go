@@ -61,7 +61,7 @@ func BenchmarkRequestInACrowd(b *testing.B) {
 			}()
 			return func() {
 				pending.Wait()
-				for _, c := range append(clients, servers...) {
+				for _, c := range slices.Concat(clients, servers) {
 					c.Abort()
 				}
 			}

@@ -86,3 +86,27 @@ func testRawClose(t *testing.T) {
 	}
 	wantError(t, err, io.EOF)
 }
+
+func testRawRestart(t *testing.T) {
+	l := must(ListenRaw(anyAddress(Kernel), RawOptions{}))(t).(rawListener)
+	defer l.Close()
+	client := connectFrom(t, 0, l.kernelListener)
+	former := must(l.Accept())(t)
+	restore := deafen(t, former.(*rawConn).link.fd)
+	client.Abort()
+	restore()
+	client = connectFrom(t, former.RemoteAddr().Port(), l.kernelListener)
+	check(t, client.Send([]byte("setup")))
+
+	_, err := former.Receive()
+	wantError(t, err, ErrRestarted)
+	wantError(t, former.Send(Message{Data: []byte("too late")}), ErrRestarted)
+	former.Close()
+	server := must(l.Accept())(t)
+	defer server.Close()
+	if got := must(server.Receive())(t); string(got.Data) != "setup" {
+		t.Errorf("the new association began with %q", got.Data)
+	}
+	check(t, server.Send(Message{Data: []byte("welcome")}))
+	expect(t, client, []byte("welcome"))
+}

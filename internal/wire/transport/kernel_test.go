@@ -51,6 +51,7 @@ func TestKernel(t *testing.T) {
 	t.Run("a raw association keeps streams and identifiers", testRawMessages)
 	t.Run("a raw association waits for a slow peer", testRawBackPressure)
 	t.Run("a raw association ends gently", testRawClose)
+	t.Run("a raw association ends at a restart", testRawRestart)
 	t.Run("over UDP", testKernelOverUDP)
 }
 

@@ -165,6 +165,10 @@ func (p *path) Write(raw []byte) (int, error) {
 	case first.isInit():
 		p.ownTag.Store(uint32(first.initiateTag()))
 		out = filterInit(out)
+	case first.kind() == chunkHeartbeat:
+		// The library now and then times the path with a HEARTBEAT that lacks its
+		// mandatory parameter, and Linux answers that with an ABORT.
+		return len(raw), nil
 	case first.kind() == chunkSack:
 		p.windowClosed.Store(first.window() == 0)
 	case first.kind() == chunkAbort:

@@ -33,9 +33,10 @@ func readPacket(t *testing.T, socket *net.UDPConn) packet {
 
 // relay stands between a listener and its latest dialer. The listener sees one port throughout.
 type relay struct {
-	addr       netip.AddrPort
-	toListener *net.UDPConn
-	lossRate   atomic.Int32 // in per cent
+	addr            netip.AddrPort
+	toListener      *net.UDPConn
+	lossRate        atomic.Int32 // in per cent
+	emptyHeartbeats atomic.Int32 // from the listener
 }
 
 func newRelay(t *testing.T, l *acceptor) *relay {
@@ -66,7 +67,14 @@ func newRelay(t *testing.T, l *acceptor) *relay {
 		})
 	})
 	group.Go(func() {
-		forward(r.toListener, 2, func(p packet, _ netip.AddrPort) { _, _ = front.WriteToUDPAddrPort(p, *dialer.Load()) })
+		forward(r.toListener, 2, func(p packet, _ netip.AddrPort) {
+			for c := range p.chunks() {
+				if c.kind() == chunkHeartbeat && len(c) == tlvHeader {
+					r.emptyHeartbeats.Add(1)
+				}
+			}
+			_, _ = front.WriteToUDPAddrPort(p, *dialer.Load())
+		})
 	})
 	t.Cleanup(func() {
 		_, _ = front.Close(), r.toListener.Close()
@@ -114,6 +122,15 @@ func TestALostMessageStaysOutstanding(t *testing.T) {
 		acknowledged, outstanding := server.Progress()
 		return acknowledged == 10 && !outstanding
 	})
+}
+
+func TestNoEmptyHeartbeatIsSent(t *testing.T) {
+	server, client, r, _ := relayedPair(t, Options{})
+	server.association.ActiveHeartbeat()
+	exchange(t, server, client)
+	if n := r.emptyHeartbeats.Load(); n > 0 {
+		t.Errorf("%d were sent", n)
+	}
 }
 
 func TestPeerReturnsFromTheSamePort(t *testing.T) {
