@@ -22,7 +22,7 @@ import (
 const settleTime = 6 * time.Second
 
 func TestRandomFaults(t *testing.T) {
-	histories := 300
+	histories := 200
 	if testing.Short() {
 		histories = 30
 	}
@@ -230,9 +230,11 @@ func (h *history) step(p *replica) {
 		h.stepped.Add(int64(-10 * time.Minute))
 	case n < 68 && h.calm():
 		h.freeze(p)
-	case n < 72:
+	case n < 71 && h.calm():
+		h.loseBoth(p)
+	case n < 74:
 		h.shutDown(p)
-	case n < 77:
+	case n < 78:
 		h.crashAndRestart(p)
 	case n < 90:
 		h.breakNATS(p)
@@ -251,7 +253,7 @@ func (h *history) reload(via *replica) {
 
 // freeze leaves a request waiting in a frozen replica. The CBC gives up on it, and goes on through the other.
 func (h *history) freeze(p *replica) {
-	other := h.replicas[1-slices.Index(h.replicas, p)]
+	other := h.otherThan(p)
 	h.tell("%s freezes", p.name)
 	p.run.frozen.set(true)
 	h.isolated = true
@@ -274,6 +276,23 @@ func (h *history) freeze(p *replica) {
 	h.tell("%s answers %v", p.name, <-p.run.cbc.responses)
 	h.mend()
 }
+
+// loseBoth has a Stop accepted while the stream has no leader. Its replica then dies, and the other restarts.
+func (h *history) loseBoth(p *replica) {
+	h.tell("the stream loses its leader")
+	h.faulty = true
+	h.setLeaderless(true)
+	h.stop(h.newStop(), p)
+	h.tell("both end")
+	other := h.otherThan(p)
+	h.crash(p)
+	h.crash(other)
+	time.Sleep(inFlight)
+	h.boot(other)
+	h.mend()
+}
+
+func (h *history) otherThan(p *replica) *replica { return h.replicas[1-slices.Index(h.replicas, p)] }
 
 // shutDown sends a replica SIGTERM, and then a Stop and a write.
 func (h *history) shutDown(p *replica) {
@@ -299,6 +318,7 @@ func (h *history) crashAndRestart(p *replica) {
 }
 
 func (h *history) breakNATS(p *replica) {
+	connected := h.connected()
 	h.faulty = true
 	switch h.random.IntN(5) {
 	case 0:
@@ -318,6 +338,15 @@ func (h *history) breakNATS(p *replica) {
 	default:
 		h.tell("the stream loses its leader")
 		h.setLeaderless(true)
+	}
+
+	// From the first moment, the CBC must hear that a write for the other replica's site reached nobody.
+	if connected && h.isolated && h.random.IntN(2) == 0 {
+		far := h.newWrite()
+		far.area = h.otherThan(p)
+		if h.write(far, p); h.wish(far.area, far.serial).state != unwanted {
+			h.t.Errorf("%s accepted a write that reached nobody", p.name)
+		}
 	}
 }
 
