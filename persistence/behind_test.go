@@ -81,7 +81,7 @@ func TestADeadReplicasSitesFallSilentOnceTheHistoryIsLevel(t *testing.T) {
 
 	s.follow(s.streams).passes()
 	s.after(time.Minute + 5*time.Second).level()
-	equal(t, "level", s.reads(), "failed, silent, stopped; 1 silent, 1 unreached, 1 unstopped; 0 connected, 0 listed, replica down")
+	equal(t, "level", s.reads(), "failed, silent, stopped; 1 silent, 0 unreached, 1 unstopped; 0 connected, 0 listed, replica down")
 }
 
 // NATS is back, and the writer has read all that it holds. The answers are still with their replica.

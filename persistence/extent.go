@@ -59,13 +59,18 @@ const namedItems = 4
 var kindNames = map[ran.SiteKind]string{ran.ENodeB: "eNodeB", ran.NgENB: "ng-eNB", ran.GNodeB: "gNodeB"}
 
 // String says in words where the request applies, such as "tracking area 001-01:7" or "all gNodeBs".
-func (e Extent) String() string {
+func (e Extent) String() string { return e.describe(namedItems) }
+
+// InFull is String with every item that the extent holds.
+func (e Extent) InFull() string { return e.describe(ExtentSample) }
+
+func (e Extent) describe(most int) string {
 	area := e.Area5G
 	if area.IsZero() {
 		area = e.Area
 	}
-	cells := named("cell", area.Cells, e.AreaCount) + named("tracking area", area.TAIs, e.AreaCount) + named("emergency area", area.EAIs, e.AreaCount)
-	tais := named("tracking area", slices.Concat(each.Of(e.TAIs, ran.TAI.TrackingArea), e.TAIs5G), e.TAICount)
+	cells := named("cell", area.Cells, e.AreaCount, most) + named("tracking area", area.TAIs, e.AreaCount, most) + named("emergency area", area.EAIs, e.AreaCount, most)
+	tais := named("tracking area", slices.Concat(each.Of(e.TAIs, ran.TAI.TrackingArea), e.TAIs5G), e.TAICount, most)
 
 	sites := "eNodeBs" // all that there were before extents had kinds
 	if len(e.Kinds) > 0 {
@@ -95,11 +100,11 @@ func (e Extent) site() (ran.SiteID, bool) {
 }
 
 // named returns "" for no items, and otherwise such as "cells A, B, C, D and 3 more".
-func named[T fmt.Stringer](noun string, items []T, total int) string {
+func named[T fmt.Stringer](noun string, items []T, total, most int) string {
 	if len(items) == 0 {
 		return ""
 	}
-	names := each.Of(items[:min(len(items), namedItems)], T.String)
+	names := each.Of(items[:min(len(items), most)], T.String)
 	if total > len(names) {
 		names = append(names, fmt.Sprintf("%d more", total-len(names)))
 	}

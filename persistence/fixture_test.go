@@ -1,6 +1,7 @@
 package persistence_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"flag"
@@ -8,14 +9,17 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/persistence"
 	"cbgw/persistence/project"
 	"cbgw/queue"
+	"cbgw/ran"
 	"cbgw/sbcap"
 )
 
@@ -28,8 +32,10 @@ func TestWriteFixture(t *testing.T) {
 	if !*writeFixture {
 		t.Skip("run with -write-fixture after adding a migration")
 	}
+	listed, _, err := inventory.Read(t.Context(), strings.NewReader("enb,cell,tac\n1,1,1\n"), inventory.Options{Networks: []ran.PLMN{plmn}})
+	cells := persistence.NewSnapshot(must(listed, err)(t).Encode())
 	database, a := pgtest.URL(t), newStreams(t).replica("a")
-	h := openHistory(t, database, project.Options{}).follow(a.streams)
+	h := openHistory(t, database, project.Options{Inventory: func(context.Context) persistence.Snapshot { return cells }}).follow(a.streams)
 	a.report(cbcEvent(queue.Connected, cbcAddress), joined(1, 1), joined(2, 1), joined(3, 2), joined(4, 2), left(4))
 	request := alert(1, "Flood 洪水")
 	request.OMCID, request.Coordinates = []byte("omc"), []byte{0x30, 0x28, 0xb8, 0xe3, 0x8c, 0xe3, 0x8e, 0x30, 0x01, 0x40}
@@ -44,7 +50,12 @@ func TestWriteFixture(t *testing.T) {
 	a.report(nr.outcome5G(queue.ResultConfirmed, gnb(1)), a.accept(stopNR(5)).outcome5G(queue.ResultSilent, gnb(1)))
 	a.report(a.journal(time.Minute, alert(6, "Still in a journal")).confirmed(1))
 	a.publish("cbgw.events", []byte("unreadable"))
-	h.level().halt()
+	a.report(ago(3*time.Hour, joined(5, 5)))
+	ended := a.store(a.journal(2*time.Hour, alert(7, "Final", 5)))
+	a.report(ended.atOnce(ended.confirmed(5)))
+	a.report(a.store(a.journal(time.Hour, stop(7))).confirmed(5))
+	h.awaitFinal(ended)
+	h.halt()
 
 	dump := must(exec.CommandContext(t.Context(), testenv.Tool(t, "pg_dump"), "--no-owner", "--column-inserts", database).Output())(t)
 	read := must(json.MarshalIndent(map[string]any{"at": h.after(time.Second).now().UTC(), "contents": readAll(t, h.Store)}, "", " "))(t)

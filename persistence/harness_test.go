@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/netip"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -262,10 +263,11 @@ func openHistory(t testing.TB, url string, options project.Options) *history {
 
 func openPaced(t testing.TB, url string, options project.Options, pace project.Pace) *history {
 	t.Helper()
+	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	h := &history{t: t, opened: time.Now(), halt: func() {}}
-	h.Store = must(persistence.Open(t.Context(), url, persistence.Options{Now: h.now}))(t)
+	h.Store = must(persistence.Open(t.Context(), url, persistence.Options{Now: h.now, Logger: log}))(t)
 	h.db, _ = h.Attach(nil)
-	options.Pace = pace
+	options.Pace, options.Logger = pace, log
 	h.projector = project.New(h.Store, options)
 	t.Cleanup(func() {
 		h.halt()
@@ -325,6 +327,9 @@ func (h *history) applied() *history {
 		}
 	}()
 	testenv.Eventually(h.t, "the history to be level", func() bool {
+		if strings.Contains(h.Status().Problem, "SQLSTATE 42") {
+			h.t.Fatal("a statement is wrong, and no retry will mend it")
+		}
 		appliedJobs, appliedEvents := h.projector.Applied()
 		return h.Status().Problem == "" && appliedJobs == jobs.Last && appliedEvents == events.Last
 	})

@@ -2,6 +2,7 @@ package persistence
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -11,8 +12,16 @@ import (
 )
 
 // findWarning returns the key of the warning that has an ID, or of the only one whose ID begins so.
+// Failing that it takes the ID for that of a write, since a refused one joins the warning that a later write begins.
 func findWarning(ctx context.Context, tx postgres.Tx, id ID) (WarningKey, error) {
-	return find[WarningKey](ctx, tx, "warning", id)
+	key, err := find[WarningKey](ctx, tx, "warning", id)
+	if write, malformed := uuid.Parse(string(id)); errors.Is(err, ErrNotFound) && malformed == nil {
+		if err := tx.Scan(ctx, []any{&key}, `SELECT coalesce(max(warning), 0) FROM requests JOIN ties ON request = key
+			WHERE id = $1 AND procedure = 'write' AND role IN ('reload', 'refused')`, write); err != nil || key != 0 {
+			return key, err
+		}
+	}
+	return key, err
 }
 
 func find[Key ~int64](ctx context.Context, tx postgres.Tx, what string, id ID) (Key, error) {

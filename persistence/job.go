@@ -19,9 +19,10 @@ type StoredJob struct {
 	PDU        []byte
 	// StoredAt is its place among all jobs, and zero unless it took effect.
 	StoredAt time.Time
-	// Order and Follows are as in [queue.Job]. Orders may differ by less than StoredAt can tell.
-	Order   int64
-	Follows map[string]time.Time
+	// Order, Follows and AfterStops are as in [queue.Job]. Orders may differ by less than StoredAt can tell.
+	Order      int64
+	Follows    map[string]time.Time
+	AfterStops []ledger.Digest
 }
 
 // Columns implements [postgres.Row].
@@ -29,6 +30,7 @@ func (r *StoredJob) Columns() []postgres.Column {
 	return []postgres.Column{
 		col("id", &r.ID), col("received_at", &r.ReceivedAt), col("node", &r.Node), col("pdu", &r.PDU),
 		col("stored_at", orNull(&r.StoredAt)), col("job_order", &r.Order), col("follows", &r.Follows),
+		col("after_stops", postgres.AsJSON(&r.AfterStops)),
 	}
 }
 
@@ -36,7 +38,7 @@ func (r *StoredJob) Columns() []postgres.Column {
 func (r *StoredJob) Job(decoded request.Request, prefixed bool) *ledger.Job {
 	stored := queue.Job{
 		Request: queue.Request{ID: r.ID, Received: r.ReceivedAt, PDU: r.PDU},
-		Replica: queue.Replica{Node: r.Node}, Follows: r.Follows,
+		Replica: queue.Replica{Node: r.Node}, Follows: r.Follows, AfterStops: r.AfterStops,
 	}
 	if r.Order != 0 {
 		stored.Order = time.Unix(0, r.Order).UTC()

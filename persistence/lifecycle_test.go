@@ -33,7 +33,8 @@ func TestWarningFromRequestToStop(t *testing.T) {
 	w := h.expect(write, persistence.StateAccepted, persistence.RoleStart)
 	equal(t, "warning", w.Warning, persistence.Warning{
 		ID: write.id(), Reference: reference(1), Class: cbs.MessageID(4370).Class().String(), State: persistence.StateAccepted, Live: true,
-		Text: "Flood: go uphill", Language: "en", Concurrent: true, RepetitionPeriod: 60, ReceivedAt: write.Received.Truncate(time.Microsecond),
+		LiveOn: []persistence.Radio{persistence.LTE},
+		Text:   "Flood: go uphill", Language: "en", Concurrent: true, RepetitionPeriod: 60, ReceivedAt: write.Received.Truncate(time.Microsecond),
 		CBC: "192.0.2.1:29168", OMCID: "omc-7", TraceID: traceID, ENodeBs: persistence.Counts{Targeted: 2, Pending: 2},
 		Sites: persistence.Counts{Targeted: 2, Pending: 2},
 	})
@@ -234,7 +235,7 @@ func TestRetryOutlivesTheWithdrawalOfTheFirstAttempt(t *testing.T) {
 	a.report(retry.confirmed(1))
 	h.level()
 	a.withdraw(first)
-	h.expect(first, persistence.StateRefused, persistence.RoleRefused)
+	equal(t, "the warning that the first attempt finds", h.warning(first).ID, retry.id())
 	equal(t, "text", h.expect(retry, persistence.StateBroadcasting, persistence.RoleRefused, persistence.RoleStart).Text, "Retry")
 }
 

@@ -11,6 +11,8 @@ import (
 // Link is an association between a peer and a replica.
 type Link struct {
 	Node string `json:"node"`
+	// Name is a CBC's, where its allow-list gives it one.
+	Name string `json:"name,omitempty"`
 	// Address is the peer's.
 	Address     string    `json:"address"`
 	Up          bool      `json:"up"`
@@ -46,7 +48,7 @@ type linkRow struct {
 // Columns implements [postgres.Row].
 func (l *linkRow) Columns() []postgres.Column {
 	return []postgres.Column{
-		col("key", &l.key), col("node", &l.Node), col("address", &l.Address), col("up", &l.Up),
+		col("key", &l.key), col("node", &l.Node), col("name", &l.Name), col("address", &l.Address), col("up", &l.Up),
 		col("connected_at", &l.ConnectedAt), col("down_since", orNull(&l.DisconnectedAt)), col("down_reason", &l.Reason),
 	}
 }

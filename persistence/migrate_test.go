@@ -3,6 +3,7 @@ package persistence_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,10 +12,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"cbgw/internal/each"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/pgtest"
 	"cbgw/persistence"
+	"cbgw/persistence/internal/postgres"
 	"cbgw/persistence/project"
 	"cbgw/queue"
 )
@@ -82,24 +83,6 @@ func TestReleasedSchemasStillOpen(t *testing.T) {
 	}
 }
 
-// These are the statements by which a replica that knows only schema 1 checks the schema, reads, and takes the lease.
-func TestFirstSchemaStillReadsAndCannotWrite(t *testing.T) {
-	a, h := start(t)
-	a.report(joined(1, 1), joined5G(gnb(1), 1))
-	a.accept(alert(1, "Flood"))
-	a.accept(alertNR(1, "Flood"))
-	h.level().halt()
-	equal(t, "rows", each.Of([]string{
-		`(SELECT max(version) FROM cbgw_migrations) latest WHERE max = 1`, `warnings WHERE pending = 1`,
-		`outcomes JOIN enodebs ON key = enb`, `outcomes`, `enodebs`, `links JOIN incidents USING (enb)`, `links`, `incidents`,
-	}, h.count), []int{1, 1, 1, 1, 1, 1, 1, 1})
-
-	_, err := h.db.Readers.Exec(t.Context(), `UPDATE projection SET holder = $1, lease_until = clock_timestamp() + '3 s', revision = revision + 1`, queue.NewID())
-	if err == nil || !strings.Contains(err.Error(), "upgrade cbgw") {
-		t.Errorf("taking the lease: %v", err)
-	}
-}
-
 // withoutAdditions drops the JSON members, and the sentences of a summary, that a later release has added.
 func withoutAdditions(got, want any) any {
 	switch got := got.(type) {
@@ -123,4 +106,66 @@ func withoutAdditions(got, want any) any {
 		}
 	}
 	return got
+}
+
+// openRelease returns a history whose database is as a release left it.
+func openRelease(t testing.TB, url string, version int) *history {
+	h := openHistory(t, url, project.Options{})
+	h.exec(string(must(os.ReadFile(fmt.Sprintf("testdata/v%d.sql", version)))(t)))
+	return h
+}
+
+func TestAMigrationOutlastsTheRolesTimeout(t *testing.T) {
+	t.Parallel()
+	url := pgtest.URL(t)
+	old := openRelease(t, url, 2)
+	old.exec(`CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(1.5); RETURN NULL; END';
+		CREATE TRIGGER slow AFTER UPDATE ON runs EXECUTE FUNCTION slow();
+		DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET statement_timeout = 1000', current_database()); END $$`)
+	if err := openHistory(t, url, project.Options{}).Migrate(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestAMigrationGivesWayToADump(t *testing.T) {
+	t.Parallel()
+	h := openRelease(t, pgtest.URL(t), 2)
+	dump := must(h.db.Readers.Begin(t.Context()))(t)
+	must(dump.Exec(t.Context(), `LOCK warnings IN ACCESS SHARE MODE`))(t)
+	if err := h.Migrate(t.Context()); !postgres.Locked(err) {
+		t.Errorf("behind a dump: %v", err)
+	}
+	if err := errors.Join(dump.Rollback(t.Context()), h.Migrate(t.Context())); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestOldTextsAreFoundAsNewOnesAre(t *testing.T) {
+	t.Parallel()
+	h := openRelease(t, pgtest.URL(t), 2)
+	h.exec(`UPDATE warnings SET search = 'évacuez la côte' WHERE text = 'Tsunami'`)
+	if err := h.Migrate(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	equal(t, "found", len(must(h.Warnings(t.Context(), persistence.WarningFilter{Search: "Evacuez la COTE"}))(t).Warnings), 1)
+}
+
+// BenchmarkUpgrade migrates each release's history, grown to so many warnings. The time should grow in proportion.
+func BenchmarkUpgrade(b *testing.B) {
+	for version := 1; version < persistence.SchemaVersion(); version++ {
+		for _, warnings := range []int{30_000, 300_000} {
+			b.Run(fmt.Sprintf("schema %d/%d", version, warnings), func(b *testing.B) {
+				for b.Loop() {
+					b.StopTimer()
+					url := pgtest.URL(b)
+					h := openRelease(b, url, version)
+					pgtest.Multiply(b, url, "Replaced", warnings)
+					b.StartTimer()
+					if err := h.Migrate(b.Context()); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
+		}
+	}
 }

@@ -97,7 +97,7 @@ type LossKind string
 const (
 	LostToRestart LossKind = "restart"
 	LostToFailure LossKind = "failure"
-	LostToSetup   LossKind = "setup" // the site connected anew, and was not sent the warning again
+	LostToSetup   LossKind = "setup" // the site set up afresh, and has not confirmed the warning again
 )
 
 // Words returns the cause as a sentence names it.
@@ -105,7 +105,7 @@ func (k LossKind) Words() string {
 	return map[LossKind]string{
 		LostToRestart: "a PWS Restart",
 		LostToFailure: "a PWS Failure",
-		LostToSetup:   "a new Setup, after which catch-up left it out",
+		LostToSetup:   "a new Setup, after which it did not confirm it again",
 	}[k]
 }
 

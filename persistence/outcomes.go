@@ -11,11 +11,11 @@ import (
 	"cbgw/ran"
 )
 
-// outcomesAt is the outcomes at targeted sites, each with its site's name and its warning's key and time of receipt.
+// outcomesAt is the outcomes at the sites that were targeted or are unstopped, each with its site's name and its warning's key and time of receipt.
 const outcomesAt = `(
 	SELECT o.*, w.key, w.received_at, ` + unstopped + ` IS true AS unstopped,
 		coalesce((SELECT name FROM sites WHERE sites.key = site), '') AS name
-	FROM site_outcomes o JOIN warnings w ON w.key = o.warning WHERE result NOT IN ('', 'outside')
+	FROM site_outcomes o JOIN warnings w ON w.key = o.warning WHERE result NOT IN ('', 'outside') OR ` + unstopped + `
 ) o`
 
 // outcomeRow is an Outcome as it is read.
@@ -24,6 +24,7 @@ type outcomeRow struct {
 	warning WarningKey
 	site    SiteKey
 	stop    StopOutcome
+	overran bool
 }
 
 // Columns implements [postgres.Row].
@@ -34,7 +35,7 @@ func (o *outcomeRow) Columns() []postgres.Column {
 		col("cells", postgres.AsJSON(&o.Cells)), col("lost_cells", postgres.AsJSON(&o.LostCells)), col("lost_to", &o.LostTo),
 		col("coalesce(confirmed_at, at)", orNull(&o.Times.Usual)), col("cell_times", postgres.AsJSON(&o.Times.Others)),
 		col("stop_result", &o.stop.Result), col("stop_late", &o.stop.Late), col("stop_at", orNull(&o.stop.At)),
-		col("stop_cells", postgres.AsJSON(&o.stop.Cells)),
+		col("stop_cells", postgres.AsJSON(&o.stop.Cells)), col("overrun_at IS NOT NULL", &o.overran),
 	}
 }
 
@@ -44,6 +45,15 @@ func (c Clock) outcome(row *outcomeRow) Outcome {
 	o.Site, o.Kind = row.site.ID(), row.site.Kind()
 	if o.Unstopped {
 		o.Reason = unstoppedReasons[stop.Result] + ", and may still be broadcasting"
+		if row.overran {
+			o.Reason = "it confirmed the warning after its Stop, and may still be broadcasting"
+		}
+		switch o.Result {
+		case "":
+			o.Result, o.At = ResultAway, stop.At
+		case ResultOutside:
+			o.Result = ResultFailed
+		}
 	}
 	if o.Result == ResultPending && !o.At.After(overdue) {
 		o.Result, o.At = ResultSilent, o.At.Add(AnswerOverdue)
@@ -55,7 +65,7 @@ func (c Clock) outcome(row *outcomeRow) Outcome {
 	o.Reason = cmp.Or(o.Reason, missReasons[o.Result])
 
 	switch {
-	case stop.Result == "", stop.Result == StopAway && o.Result == ResultAway: // it was sent neither
+	case stop.Result == "", stop.Result == StopAway && o.Result == ResultAway && !o.Unstopped: // it was sent neither
 		return o
 	case stop.Result == StopAway:
 		stop.Result = StopSilent

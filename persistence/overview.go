@@ -28,14 +28,16 @@ type Overview struct {
 
 // Replica is a gateway process, in its latest run.
 type Replica struct {
-	Node     string    `json:"node"`
-	Up       bool      `json:"up"`
+	Node string `json:"node"`
+	Up   bool   `json:"up"`
+	// Lost reports that it is not up, and did not shut down in order. It may be cut off and still warning.
+	Lost     bool      `json:"lost"`
 	LastSeen time.Time `json:"last_seen"`
 }
 
 // Columns implements [postgres.Row].
 func (r *Replica) Columns() []postgres.Column {
-	return []postgres.Column{col("node", &r.Node), col("up", &r.Up), col("last_seen", &r.LastSeen)}
+	return []postgres.Column{col("node", &r.Node), col("up", &r.Up), col("NOT up AND ending <> 'shutdown'", &r.Lost), col("last_seen", &r.LastSeen)}
 }
 
 // KindCount counts the sites of one kind.
@@ -61,7 +63,7 @@ func (s *Store) Alarms(ctx context.Context) (Alarms, error) {
 func countAlarms(ctx context.Context, at snapshot) (a Alarms, err error) {
 	err = at.scan(ctx, []any{&a.UnstoppedSites, &a.UnreachedWarnings}, `SELECT
 		(SELECT count(DISTINCT site) FROM `+unstoppedOutcomes+`), (SELECT count(*) FROM `+warningsAt+`
-		WHERE (tracked AND expires_at IS NULL OR coalesce(ended_at, expires_at) > :now - interval '1 h') AND ending = '' AND unreached)`)
+		WHERE (NOT final AND expires_at IS NULL OR coalesce(ended_at, expires_at) > :now - interval '1 h') AND ending = '' AND unreached)`)
 	return a, err
 }
 
@@ -72,7 +74,7 @@ func (s *Store) Overview(ctx context.Context) (Overview, error) {
 			return o, err
 		}
 		if err := at.scan(ctx, []any{&o.LiveWarnings, &o.ConnectedCBCs}, `SELECT
-			(SELECT count(*) FROM warnings WHERE tracked AND ending = '' AND coalesce(expires_at > :now, true)),
+			(SELECT count(*) FROM warnings WHERE NOT final AND tracked AND ending = '' AND coalesce(expires_at > :now, true)),
 			(SELECT count(*) FROM cbc_links WHERE `+linkIsUp+`)`); err != nil {
 			return o, err
 		}
@@ -85,7 +87,7 @@ func (s *Store) Overview(ctx context.Context) (Overview, error) {
 		if err != nil {
 			return o, err
 		}
-		gaps, err := postgres.Select[Gap](ctx, at.Tx, `gaps ORDER BY key DESC LIMIT $1`, DefaultLimit)
+		gaps, err := postgres.Select[Gap](ctx, at.Tx, AllGaps+` ORDER BY at DESC, key DESC LIMIT $1`, DefaultLimit)
 		o.Replicas, o.Gaps = listed(replicas, func(r *Replica) Replica { return *r }), listed(gaps, func(g *Gap) Gap { return *g })
 		return o, err
 	})

@@ -86,6 +86,8 @@ func TestLiveAndReplayedHistoriesAgree(t *testing.T) {
 	for seed := range *seeds {
 		s, database := newStreams(t), pgtest.URL(t)
 		p := &player{Rand: rand.New(rand.NewPCG(seed, 0)), replicas: []*replica{s.replica("a"), s.replica("b")}}
+		// When a warning becomes final depends on when it is read, so a replica that is unheard keeps any from it.
+		s.since("c", 2*time.Hour).report(ago(2*time.Hour, cbcEvent(queue.Connected, cbcAddress)))
 		live := openHistory(t, database, project.Options{}).follow(s)
 		for step := range 400 {
 			if p.step(); step == 380 {

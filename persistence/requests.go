@@ -7,6 +7,7 @@ import (
 	"cbgw/cbs"
 	"cbgw/optional"
 	"cbgw/persistence/internal/postgres"
+	"cbgw/queue"
 )
 
 // RequestKey numbers requests in the order in which the history heard of them.
@@ -46,6 +47,12 @@ type Request struct {
 	Role       Role      `json:"role,omitempty"`
 	ReceivedAt time.Time `json:"received_at"`
 	CBC        string    `json:"cbc"`
+	CBCName    string    `json:"cbc_name,omitempty"`
+	// Operator is the local user who asked for a Stop that no CBC sent.
+	Operator *queue.UserID `json:"operator,omitempty"`
+	// CopyOf is the LTE request for which the gateway made this one. NotCopied is why an LTE write has no such copy.
+	CopyOf    ID     `json:"copy_of,omitempty"`
+	NotCopied string `json:"not_copied,omitempty"`
 	// Node is the replica that received it.
 	Node    string   `json:"node"`
 	OMCID   string   `json:"omc_id,omitempty"`
@@ -63,13 +70,19 @@ type Refusal struct {
 	// Cause is the SBc-AP cause's name.
 	Cause  string `json:"cause"`
 	Reason string `json:"reason"`
+	// Repeats counts the further refusals of that CBC with that cause, which came in a flood and were not kept.
+	Repeats int `json:"repeats,omitempty"`
 }
 
-func (r Refusal) orNil() *Refusal {
+func (r *Refusal) columns() []postgres.Column {
+	return []postgres.Column{col("cause", &r.Cause), col("reason", &r.Reason), col("repeats", &r.Repeats)}
+}
+
+func (r *Refusal) orNil() *Refusal {
 	if r.Cause == "" {
 		return nil
 	}
-	return &r
+	return new(*r)
 }
 
 // requestRow is a Request as it is read, without its PDU.
@@ -81,12 +94,12 @@ type requestRow struct {
 
 // Columns implements [postgres.Row].
 func (r *requestRow) Columns() []postgres.Column {
-	return []postgres.Column{
+	return append(r.refusal.columns(),
 		col("key", &r.key), col("id::text", &r.ID), col("procedure", &r.Procedure), col("role", &r.Role),
 		col("message_id", &r.MessageID), col("serial_number", &r.SerialNumber), col("received_at", &r.ReceivedAt),
 		col("cbc", &r.CBC), col("node", &r.Node), col("omc_id", &r.OMCID), col("trace_id", &r.TraceID),
-		col("cause", &r.refusal.Cause), col("reason", &r.refusal.Reason), col("extent", &r.Extent), col("test_flag", &r.TestFlag),
-	}
+		col("cbc_name", &r.CBCName), col("operator", &r.Operator), col("coalesce(copy_of::text, '')", &r.CopyOf), col("not_copied", &r.NotCopied),
+		col("extent", &r.Extent), col("test_flag", &r.TestFlag))
 }
 
 func (r *requestRow) request() Request {
@@ -115,7 +128,8 @@ type RequestPage struct {
 // Requests returns a page of requests.
 func (s *Store) Requests(ctx context.Context, f RequestFilter) (RequestPage, error) {
 	var c conditions
-	c.addIf(f.Refused.Present(), "(cause <> '') = ?", f.Refused.Or(false))
+	c.addIf(f.Refused.Or(false), "cause <> ''")
+	c.addIf(!f.Refused.Or(true), "cause = ''")
 	clauses, err := c.paged(f.Page, byReceipt("requests"))
 	if err != nil {
 		return RequestPage{}, err

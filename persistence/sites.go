@@ -17,7 +17,9 @@ type Site struct {
 	Name string             `json:"name"`
 	TAIs []ran.TrackingArea `json:"tais"`
 	// Connected reports that at least one of its links is up.
-	Connected bool      `json:"connected"`
+	Connected bool `json:"connected"`
+	// Silent reports that it has answered no warning since a recent one that it left unanswered.
+	Silent    bool      `json:"silent"`
 	FirstSeen time.Time `json:"first_seen"`
 	// Links holds its latest association with each replica.
 	Links    []Link `json:"links"`
@@ -37,7 +39,7 @@ type siteRow struct {
 func (s *siteRow) Columns() []postgres.Column {
 	return []postgres.Column{
 		col("key", &s.key), col("name", &s.Name), col("tais", postgres.AsJSON(&s.TAIs)), col("first_seen", &s.FirstSeen),
-		col("restarts", &s.Restarts), col("failures", &s.Failures), col("failed_cells", postgres.AsJSON(&s.FailedCells)),
+		col(isSilent, &s.Silent), col("restarts", &s.Restarts), col("failures", &s.Failures), col("failed_cells", postgres.AsJSON(&s.FailedCells)),
 	}
 }
 
@@ -56,9 +58,10 @@ type SiteFilter struct {
 	Connected optional.Value[bool]
 	// Failing selects the sites that have failed cells.
 	Failing bool
-	// Silent selects the sites that have answered no warning since one that they left unanswered.
-	Silent bool
-	TAI    optional.Value[ran.TrackingArea]
+	Silent  bool
+	// Node selects the sites that have or had a link to that replica.
+	Node string
+	TAI  optional.Value[ran.TrackingArea]
 	// Search is a part of the name or ID, in either case.
 	Search string
 }
@@ -70,13 +73,13 @@ type SitePage struct {
 	Next string `json:"next"`
 }
 
-// silentSites is the sites that have answered no warning since the last one that they met with silence.
-const silentSites = `
-	SELECT site FROM (SELECT site, max(warning) AS missed FROM site_outcomes WHERE result = 'silent' GROUP BY site) s
-	WHERE NOT EXISTS (SELECT FROM warnings w, LATERAL (
-		SELECT FROM site_outcomes o WHERE o.warning = w.key AND o.site = s.site
-			AND (o.result IN ('confirmed', 'failed', 'outside') OR o.stop_result IN ('stopped', 'idle')) LIMIT 1
-	) answered WHERE w.key >= missed)`
+// isSilent is [Site.Silent] for a row of sites. It looks among the last 1,000 warnings, so that a long history does not slow it.
+const isSilent = `EXISTS (
+	SELECT FROM (SELECT max(warning) AS missed FROM site_outcomes WHERE result = 'silent' AND site = sites.key) s
+	WHERE missed > (SELECT max(key) FROM warnings) - 1000 AND NOT EXISTS (SELECT FROM warnings w, LATERAL (
+		SELECT FROM site_outcomes o WHERE o.warning = w.key AND o.site = sites.key
+			AND (o.result IN ('confirmed', 'failed', 'outside') OR o.answered_at IS NOT NULL OR o.stop_result IN ('stopped', 'idle')) LIMIT 1
+	) answered WHERE w.key >= missed))`
 
 // Sites returns a page of sites.
 func (s *Store) Sites(ctx context.Context, f SiteFilter) (SitePage, error) {
@@ -85,7 +88,8 @@ func (s *Store) Sites(ctx context.Context, f SiteFilter) (SitePage, error) {
 	c.addIf(f.Site.Present(), "key = ?", KeyOf(f.Site.Or(ran.SiteID{})))
 	c.addIf(f.Connected.Present(), "EXISTS (SELECT FROM site_links WHERE site = key AND "+linkIsUp+") = ?", f.Connected.Or(false))
 	c.addIf(f.Failing, "failed_cells IS NOT NULL")
-	c.addIf(f.Silent, "key IN ("+silentSites+")")
+	c.addIf(f.Silent, "key IN (SELECT site FROM site_outcomes WHERE result = 'silent') AND "+isSilent)
+	c.addIf(f.Node != "", "EXISTS (SELECT FROM site_links WHERE site = key AND node = ?)", postgres.Storable(f.Node))
 	c.addIf(f.TAI.Present(), "tais @> to_jsonb(?::text)", f.TAI.Or(ran.TrackingArea{}).String())
 	c.contains("search", f.Search)
 	clauses, err := c.paged(f.Page, ascending("key"))
@@ -121,7 +125,7 @@ func addLinks(ctx context.Context, at snapshot, sites []*siteRow) error {
 	}
 	var c conditions
 	c.add("key = ANY(?)", listed(sites, func(s *siteRow) SiteKey { return s.key }))
-	links, err := selectAt[linkRow](ctx, at, &c, linksAt("(SELECT site AS key, * FROM site_links)")+c.where()+` ORDER BY node COLLATE "C"`)
+	links, err := selectAt[linkRow](ctx, at, &c, linksAt("(SELECT site AS key, '' AS name, * FROM site_links)")+c.where()+` ORDER BY node COLLATE "C"`)
 	for _, l := range links {
 		site := byKey[SiteKey(l.key)]
 		site.Links, site.Connected = append(site.Links, l.Link), site.Connected || l.Up

@@ -1,10 +1,13 @@
 package persistence
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"time"
 
+	"cbgw/persistence/internal/postgres"
 	"cbgw/ran"
 )
 
@@ -18,6 +21,13 @@ const (
 	MomentFailed         MomentKind = "failed"
 	MomentStopped        MomentKind = "stopped"
 	MomentFinished       MomentKind = "finished"
+
+	// Each of these is about the sites that did so within one second.
+	MomentConfirmedLater   MomentKind = "confirmed-later"    // for the first time, more than 10 s after the request
+	MomentConfirmedTooLate MomentKind = "confirmed-too-late" // after the warning had ended there
+	MomentStoppedLate      MomentKind = "stopped-late"       // more than 10 s after the Stop
+	MomentWentDark         MomentKind = "went-dark"          // with the warning on air
+	MomentReturned         MomentKind = "returned"
 )
 
 // Moment is an entry in a warning's timeline.
@@ -31,9 +41,62 @@ type Moment struct {
 	Summary string `json:"summary"`
 }
 
-// timelineOf tells a warning's life from its requests and the times in its w.
-func timelineOf(w *warningRow, requests []*requestRow) []Moment {
+// siteMoment is a row of moments.
+type siteMoment struct {
+	Moment
+	sites int
+	site  SiteKey
+}
+
+// Columns implements [postgres.Row].
+func (m *siteMoment) Columns() []postgres.Column {
+	return []postgres.Column{col("at", &m.At), col("kind", &m.Kind), col("sites", &m.sites), col("site", &m.site)}
+}
+
+var siteDeeds = map[MomentKind]string{
+	MomentConfirmedLater:   "confirmed it later",
+	MomentConfirmedTooLate: "confirmed it after it had ended there",
+	MomentStoppedLate:      "answered the Stop late",
+	MomentWentDark:         "went dark, with the warning on air",
+	MomentReturned:         "set up again",
+}
+
+func (m *siteMoment) moment() Moment {
+	id := m.site.ID()
+	who := kindNames[id.Kind] + " " + id.String()
+	if m.sites > 1 {
+		who += " and " + counted(m.sites-1, "other site")
+	}
+	m.Summary = who + " " + siteDeeds[m.Kind] + "."
+	return m.Moment
+}
+
+// timelineOf tells a warning's life from its requests, the times in its row, and the first and the latest of its moments.
+func timelineOf(ctx context.Context, at snapshot, w *warningRow, requests []*requestRow) ([]Moment, error) {
+	stored, err := postgres.Select[siteMoment](ctx, at.Tx, `(
+		(SELECT * FROM moments WHERE warning = $1 ORDER BY at, kind LIMIT $2) UNION
+		(SELECT * FROM moments WHERE warning = $1 ORDER BY at DESC, kind DESC LIMIT $2)
+	) m ORDER BY at, kind DESC`, w.key, DefaultLimit/2)
+	if err != nil {
+		return nil, err
+	}
+	var confirmedLater int
+	err = at.Scan(ctx, []any{&confirmedLater}, `SELECT coalesce(sum(sites), 0) FROM moments WHERE warning = $1 AND kind = $2`, w.key, MomentConfirmedLater)
+	moments := append(requestMoments(w, requests), milestones(w, confirmedLater)...)
+	moments = append(moments, listed(stored, (*siteMoment).moment)...)
+	for i := range moments {
+		// Replicas' clocks differ a little, and only a refusal can come before the request did.
+		if moments[i].Kind != MomentKind(RoleRefused) {
+			moments[i].At = latest(moments[i].At, w.ReceivedAt)
+		}
+	}
+	slices.SortStableFunc(moments, func(a, b Moment) int { return a.At.Compare(b.At) })
+	return moments, err
+}
+
+func requestMoments(w *warningRow, requests []*requestRow) []Moment {
 	moments := make([]Moment, 0, len(requests))
+	var asked ran.SiteKinds
 	for _, r := range requests {
 		m := Moment{At: r.ReceivedAt, Kind: MomentKind(r.Role), Request: r.ID, Summary: summaryOf(r.Request)}
 		switch {
@@ -44,12 +107,22 @@ func timelineOf(w *warningRow, requests []*requestRow) []Moment {
 		case r.Role == RoleStart:
 			m.State = StateAccepted
 		}
-		// Replicas' clocks differ a little, and nothing can come before the request did.
-		m.At = latest(m.At, w.ReceivedAt)
+		if r.Role == RoleStart || r.Role == RoleReload {
+			kinds := cmp.Or(ran.KindsOf(r.Extent.Kinds...), ran.KindsOf(ran.ENodeB))
+			if r.Role == RoleReload && kinds&asked == 0 {
+				m.Summary = fmt.Sprintf("A request for %s was accepted.", r.Extent)
+			}
+			asked |= kinds
+		}
 		moments = append(moments, m)
 	}
+	return moments
+}
+
+// milestones returns the first and last answers that came in time, and the warning's end.
+func milestones(w *warningRow, confirmedLater int) (moments []Moment) {
 	add := func(at time.Time, kind MomentKind, state State, summary string) {
-		moments = append(moments, Moment{At: latest(at, w.ReceivedAt), Kind: kind, State: state, Summary: summary})
+		moments = append(moments, Moment{At: at, Kind: kind, State: state, Summary: summary})
 	}
 	site := "site"
 	if w.Sites == w.ENodeBs && (w.kinds == 0 || w.kinds.Has(ran.ENodeB)) {
@@ -62,7 +135,7 @@ func timelineOf(w *warningRow, requests []*requestRow) []Moment {
 		}
 		add(w.firstConfirmedAt, MomentFirstConfirmed, entered, "The first "+site+" confirmed it.")
 	}
-	confirmed := w.Sites.Confirmed
+	confirmed := w.Sites.Confirmed - confirmedLater
 	for _, tally := range w.tallies {
 		confirmed += tally.Lapsed
 	}
@@ -70,6 +143,8 @@ func timelineOf(w *warningRow, requests []*requestRow) []Moment {
 		add(w.lastConfirmedAt, MomentLastConfirmed, "", counted(confirmed, site)+" had confirmed it.")
 	}
 	switch {
+	case w.State == StateFailed && w.firstConfirmedAt.IsZero() && w.Gap:
+		add(failedAt(w), MomentFailed, StateFailed, "Whether any "+site+" broadcast it is not known: answers may have been lost.")
 	case w.State == StateFailed && w.firstConfirmedAt.IsZero():
 		add(failedAt(w), MomentFailed, StateFailed, "No "+site+" confirmed it.")
 	case w.State == StateFailed:
@@ -77,13 +152,13 @@ func timelineOf(w *warningRow, requests []*requestRow) []Moment {
 	case w.State == StateFinished && !w.TestFlag:
 		add(w.ExpiresAt, MomentFinished, StateFinished, "Its broadcasts ran out.")
 	case w.State == StateStopped:
-		summary := counted(w.Sites.Stopped, site) + " reported stopping it."
-		if w.Unstopped > 0 {
-			summary += " " + counted(w.Unstopped, site) + " did not, and may still be broadcasting."
+		sums := cmp.Or(w.stopSums, &StopSums{w.Sites.Stopped, w.Unstopped})
+		summary := counted(sums.Stopped, site) + " reported stopping it."
+		if sums.Unanswered > 0 {
+			summary += " " + counted(sums.Unanswered, site) + " did not, and may still be broadcasting."
 		}
 		add(latest(w.lastStoppedAt, w.EndedAt), MomentStopped, StateStopped, summary)
 	}
-	slices.SortStableFunc(moments, func(a, b Moment) int { return a.At.Compare(b.At) })
 	return moments
 }
 
@@ -103,6 +178,9 @@ func summaryOf(r Request) string {
 	stop, refusal := "A Stop", ""
 	if r.Procedure == ProcedureStopAll {
 		stop = "A Stop-All"
+	}
+	if r.Operator != nil {
+		stop = fmt.Sprintf("An operator's Stop, by user %d,", *r.Operator)
 	}
 	if r.Refusal != nil {
 		refusal = fmt.Sprintf(" It took effect, though the CBC was answered with %s: %s", r.Refusal.Cause, r.Refusal.Reason)

@@ -53,7 +53,7 @@ func TestWarningsThatReachNobody(t *testing.T) {
 	unreached := func() []persistence.ID { return ids(h.warnings(persistence.WarningFilter{Unreached: true})) }
 	equal(t, "at once", unreached(), []persistence.ID{brief.id(), nowhere.id(), away.id()})
 
-	a.report(joined(2, 2), caughtUp(away.confirmed(2)))
+	a.report(joined(2, 2), caughtUp(away.confirmed(2)), awaited.outcome(queue.ResultSilent, 1), queue.Event{Shutdown: true})
 	h.level().after(30 * time.Minute)
 	equal(t, "later", unreached(), []persistence.ID{brief.id(), awaited.id(), nowhere.id()})
 	equal(t, "alarms", h.overview().UnreachedWarnings, 3)
@@ -85,7 +85,7 @@ func TestSitesThatMayStillBroadcast(t *testing.T) {
 	answer.At = time.Now().Truncate(time.Microsecond)
 	a.report(answer)
 	w := h.expect(write, persistence.StateStopping, persistence.RoleStart, persistence.RoleStop)
-	equal(t, "unstopped and awaited", []int{w.Unstopped, w.StopsAwaited}, []int{1, 2})
+	equal(t, "unstopped and awaited", []int{w.Unstopped, w.StopsAwaited}, []int{1, 4})
 
 	a.report(ago(-10*time.Second, kill.outcome(queue.ResultSilent, 2, 3, 5, 6)))
 	w = h.expect(write, persistence.StateStopped, persistence.RoleStart, persistence.RoleStop)
@@ -97,16 +97,18 @@ func TestSitesThatMayStillBroadcast(t *testing.T) {
 		2: "silent: it did not answer the Stop, and may still be broadcasting",
 		3: "silent: it did not answer the Stop, and may still be broadcasting",
 		4: "silent: it was not connected for the Stop, and may still be broadcasting",
+		5: "silent: it did not answer the Stop, and may still be broadcasting",
+		6: "silent: it did not answer the Stop, and may still be broadcasting",
 	})
-	equal(t, "counts", []int{w.Unstopped, w.StopsAwaited, h.overview().UnstoppedSites}, []int{3, 0, 3})
+	equal(t, "counts", []int{w.Unstopped, w.StopsAwaited, h.overview().UnstoppedSites}, []int{5, 0, 5})
 	equal(t, "filter", ids(h.warnings(persistence.WarningFilter{Unstopped: true})), []persistence.ID{write.id()})
 	equal(t, "timeline", moment(t, w, persistence.MomentStopped), persistence.Moment{
 		At: answer.At, Kind: persistence.MomentStopped, State: persistence.StateStopped,
-		Summary: "1 eNodeB reported stopping it. 3 eNodeBs did not, and may still be broadcasting.",
+		Summary: "1 eNodeB reported stopping it. 5 eNodeBs did not, and may still be broadcasting.",
 	})
 
 	// A late answer, a Stop-All and a later life of the reference each settle one. A Stop that is repeated unsettles none.
-	a.report(kill.outcome(queue.ResultIdle, 2))
+	a.report(kill.outcome(queue.ResultIdle, 2, 5, 6))
 	a.report(a.accept(stop(1)).outcome(queue.ResultSilent, 1, 2, 3))
 	equal(t, "after a late answer", h.warning(write).Unstopped, 2)
 	a.report(a.accept(stopAll()).outcome(queue.ResultIdle, 3))

@@ -8,7 +8,7 @@ import (
 	"cbgw/ran"
 )
 
-// ID names a request. A warning has the ID of the request that began it.
+// ID names a request. A warning has the ID of the request that began it, and is found by that of any of its writes.
 // A query takes the beginning of an ID too; if several begin so, that is [ErrInvalid].
 type ID string
 
@@ -49,6 +49,12 @@ type Warning struct {
 	State State  `json:"state"`
 	// Live reports that the warning has been neither refused, stopped, replaced nor outlived.
 	Live bool `json:"live"`
+	// LiveOn are the radios on which it has not ended.
+	LiveOn []Radio `json:"live_on"`
+	// Final reports that it has ended and every replica has reported on it, so that its record no longer changes.
+	Final bool `json:"final"`
+	// Gap reports that some of its answers or requests may have been lost, so that what it reached is not known.
+	Gap bool `json:"gap"`
 	// Foreign marks a warning known only by its Stop: another MME may have started it.
 	Foreign bool `json:"foreign,omitempty"`
 	// Meant is, for a foreign warning that no site stopped, a live one with its identifier: the serial may be mistyped.
@@ -73,16 +79,19 @@ type Warning struct {
 	EndedAt    time.Time `json:"ended_at,omitzero"`
 	ReplacedBy ID        `json:"replaced_by,omitempty"`
 	Refusal    *Refusal  `json:"refusal,omitempty"`
-	CBC        string    `json:"cbc"`
-	OMCID      string    `json:"omc_id,omitempty"`
-	TraceID    string    `json:"trace_id"`
+	// RefusedRequests counts the writes that were refused and not made good, where others were accepted.
+	RefusedRequests int    `json:"refused_requests"`
+	CBC             string `json:"cbc"`
+	CBCName         string `json:"cbc_name,omitempty"`
+	OMCID           string `json:"omc_id,omitempty"`
+	TraceID         string `json:"trace_id"`
 
 	// Sites is the sum of the three after it.
 	Sites   Counts `json:"sites"`
 	ENodeBs Counts `json:"enodebs"`
 	NgENBs  Counts `json:"ng_enbs,omitzero"`
 	GNodeBs Counts `json:"gnodebs,omitzero"`
-	// Unreached reports that it was accepted, no site confirms it and no answer is awaited.
+	// Unreached reports that it was accepted, no site ever confirmed it, and no answer is awaited or may have been lost.
 	Unreached bool `json:"unreached"`
 	// UnknownTAICount is how many of its tracking areas no known site serves.
 	UnknownTAICount int `json:"unknown_tai_count,omitempty"`
@@ -142,6 +151,8 @@ type WarningDetail struct {
 	Kinds []ran.SiteKind `json:"kinds"`
 	// UnknownTAIs are the tracking areas that it names and no known site serves.
 	UnknownTAIs []ran.TrackingArea `json:"unknown_tais,omitempty"`
+	// Asked is each area and radio that its writes asked for.
+	Asked []Ask `json:"asked"`
 	// Coordinates is nil where the warning has none, or they cannot be read.
 	Coordinates *cbs.Coordinates `json:"coordinates,omitempty"`
 	// Requests holds the first and the latest requests, oldest first, and at most

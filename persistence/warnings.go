@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -15,14 +16,18 @@ import (
 	"cbgw/ran"
 )
 
+// neverConfirmed holds for a warning that was to be broadcast, and that no site has confirmed. An index has just those.
+const neverConfirmed = `first_confirmed_at IS NULL AND ending <> 'refused' AND NOT is_foreign AND NOT is_test`
+
 // warningsAt is the warnings as they stand at a time. Outcomes are read
 // only while a warning awaits answers, and where a Kill has had none.
 const warningsAt = `(
-	SELECT w.*, r.cbc, r.omc_id, r.trace_id, r.cause, r.reason, a.awaited_by_kind, u.unstopped, u.stops_awaited,
+	SELECT w.*, r.cbc, r.cbc_name, r.omc_id, r.trace_id, r.cause, r.reason, r.repeats, a.awaited_by_kind, u.unstopped, u.stops_awaited,
+		n.pending AS sites_pending, g.has_gap, :now AS read_at,
 		ending = '' AND coalesce(expires_at > :now, true) AS live,
-		ending <> 'refused' AND NOT is_foreign AND NOT is_test AND n.confirmed = 0 AND a.awaited = 0 AND w.received_at <= :unread AS unreached,
+		` + neverConfirmed + ` AND a.awaited = 0 AND NOT g.has_gap AND w.received_at <= :unread AS unreached,
 		CASE
-			WHEN ending = 'stopped' AND n.stop_pending > 0 AND ended_at > :overdue THEN 'stopping'
+			WHEN ending = 'stopped' AND NOT final AND n.stop_pending > 0 AND ended_at > :overdue THEN 'stopping'
 			WHEN ending <> '' THEN ending
 			WHEN first_confirmed_at IS NOT NULL AND expires_at <= :now THEN 'finished'
 			WHEN n.confirmed > 0 THEN 'broadcasting'
@@ -36,7 +41,7 @@ const warningsAt = `(
 		) END AS replaced_by,
 		CASE WHEN is_foreign AND n.stopped = 0 THEN (
 			SELECT jsonb_build_object('id', m.id, 'message_id', m.message_id, 'serial_number', m.serial_number) FROM warnings m
-			WHERE m.tracked AND m.ending = '' AND coalesce(m.expires_at > :now, true)
+			WHERE NOT m.final AND m.tracked AND m.ending = '' AND coalesce(m.expires_at > :now, true)
 				AND m.message_id = w.message_id AND m.received_at < w.received_at
 			ORDER BY bit_count((m.serial_number # w.serial_number)::bit(16)), m.received_at DESC LIMIT 1
 		) END AS meant
@@ -52,7 +57,9 @@ const warningsAt = `(
 	) a, LATERAL (
 		SELECT count(*) FILTER (WHERE NOT ` + killAwaited + `) AS unstopped, count(*) FILTER (WHERE ` + killAwaited + `) AS stops_awaited
 		FROM site_outcomes o WHERE o.warning = w.key AND ` + killUnanswered + `
-	) u
+	) u, LATERAL (
+		SELECT n.pending > a.awaited OR CASE WHEN final THEN gap ELSE ` + recordsLost + ` END AS has_gap
+	) g
 ) w`
 
 // warningRow is a Warning as it is read, with what its timeline needs.
@@ -67,6 +74,10 @@ type warningRow struct {
 	unknownTAIs []ran.TrackingArea
 	refusal     Refusal
 	tallies     Tallies
+	radios      []RadioLife
+	missing     []RequestKey
+	stopSums    *StopSums
+	now         time.Time
 	// awaited is how many of each kind's pending answers are not yet overdue.
 	awaited [ran.GNodeB + 1]int
 
@@ -75,7 +86,7 @@ type warningRow struct {
 
 // Columns implements [postgres.Row].
 func (w *warningRow) Columns() []postgres.Column {
-	return []postgres.Column{
+	return append(w.refusal.columns(),
 		col("key", &w.key), col("id::text", &w.ID), col("message_id", &w.MessageID), col("serial_number", &w.SerialNumber),
 		col("kinds", &w.kinds), col("is_foreign", &w.Foreign), col("is_test", &w.TestFlag), col("meant", &w.Meant),
 		col("text", &w.Text), col("language", &w.Language), col("unshowable", &w.Unshowable),
@@ -83,15 +94,15 @@ func (w *warningRow) Columns() []postgres.Column {
 		col("repetition_period", &w.RepetitionPeriod), col("broadcasts", &w.Broadcasts),
 		col("received_at", &w.ReceivedAt), col("expires_at", orNull(&w.ExpiresAt)), col("ended_at", orNull(&w.EndedAt)),
 		col("ending", &w.ending), col("ended_by", &w.endedBy), col("coalesce(replaced_by, '')", &w.ReplacedBy),
-		col("cbc", &w.CBC), col("omc_id", &w.OMCID), col("trace_id", &w.TraceID),
-		col("cause", &w.refusal.Cause), col("reason", &w.refusal.Reason),
+		col("cbc", &w.CBC), col("cbc_name", &w.CBCName), col("omc_id", &w.OMCID), col("trace_id", &w.TraceID),
+		col("radios", postgres.AsJSON(&w.radios)), col("missing", postgres.AsJSON(&w.missing)), col("read_at", &w.now),
+		col("final", &w.Final), col("has_gap", &w.Gap), col("stop_sums", &w.stopSums),
 		col("state", &w.State), col("live", &w.Live), col("unreached", &w.Unreached),
 		col("unknown_tais", postgres.AsJSON(&w.unknownTAIs)), col("tallies", &w.tallies), col("awaited_by_kind", &w.awaited),
 		col("unstopped", &w.Unstopped), col("stops_awaited", &w.StopsAwaited),
 		col("last_sent_at", orNull(&w.lastSentAt)), col("last_failed_at", orNull(&w.lastFailedAt)),
 		col("first_confirmed_at", orNull(&w.firstConfirmedAt)), col("last_confirmed_at", orNull(&w.lastConfirmedAt)),
-		col("last_stopped_at", orNull(&w.lastStoppedAt)),
-	}
+		col("last_stopped_at", orNull(&w.lastStoppedAt)))
 }
 
 // warning fills in the fields that follow from the columns.
@@ -105,7 +116,24 @@ func (w *warningRow) warning() Warning {
 	if !w.Live && w.ending == "" {
 		w.EndedAt = w.ExpiresAt
 	}
+	if w.ending != StateRefused {
+		w.RefusedRequests = len(w.missing)
+	}
+	w.LiveOn = w.liveOn()
 	return w.Warning
+}
+
+func (w *warningRow) liveOn() []Radio {
+	if w.Live && len(w.radios) == 0 { // an earlier release recorded it
+		return RadiosOf(w.kinds)
+	}
+	radios := []Radio{}
+	for _, life := range w.radios {
+		if w.Live && (life.ExpiresAt.IsZero() || life.ExpiresAt.After(w.now)) {
+			radios = append(radios, life.Radio)
+		}
+	}
+	return radios
 }
 
 func (w *warningRow) counts(kinds ...ran.SiteKind) (c Counts) {
@@ -140,7 +168,7 @@ type WarningFilter struct {
 	SerialNumber optional.Value[cbs.SerialNumber]
 	// Since and Until bound the time of receipt: Since <= t < Until.
 	Since, Until time.Time
-	// Search is a part of the text, in either case.
+	// Search is a part of the text, whatever its case and accents.
 	Search string
 }
 
@@ -149,6 +177,18 @@ type WarningPage struct {
 	Warnings []Warning `json:"warnings"`
 	// Next is empty on the last page.
 	Next string `json:"next"`
+}
+
+// stateCandidates lets an index find the warnings that may be in a state, so that a rare one is not sought among all.
+var stateCandidates = map[State]string{
+	StateAccepted:     "NOT final",
+	StateBroadcasting: "NOT final",
+	StateStopping:     "NOT final",
+	StateFailed:       "ending = '' AND (NOT final OR " + neverConfirmed + ")",
+	StateFinished:     "ending IN ('', 'finished')",
+	StateReplaced:     "ending = 'replaced'",
+	StateStopped:      "ending = 'stopped'",
+	StateRefused:      "ending = 'refused'",
 }
 
 var testIdentifiers = sync.OnceValue(func() (ids []int) {
@@ -164,7 +204,8 @@ var testIdentifiers = sync.OnceValue(func() (ids []int) {
 func (s *Store) Warnings(ctx context.Context, f WarningFilter) (WarningPage, error) {
 	var c conditions
 	among(&c, "state", f.States, ParseState)
-	c.addIf(f.Live, "tracked AND live")
+	c.addIf(len(f.States) > 0, strings.Join(listed(f.States, func(s State) string { return stateCandidates[s] }), " OR "))
+	c.addIf(f.Live, "NOT final AND tracked AND live")
 	c.addIf(f.Unstopped, "key IN (SELECT warning FROM "+unstoppedOutcomes+")")
 	c.addIf(f.Unreached, "unreached")
 	// A Warning Type has its hazard in the upper 7 of 16 bits.
@@ -224,8 +265,14 @@ func (s *Store) Warning(ctx context.Context, id ID) (WarningDetail, error) {
 			(SELECT request, role FROM ties WHERE warning = $1 ORDER BY request LIMIT $2) UNION
 			(SELECT request, role FROM ties WHERE warning = $1 ORDER BY request DESC LIMIT $2)
 		) t ON request = key ORDER BY received_at, key`, w.key, DefaultLimit/2)
+		if err != nil {
+			return d, err
+		}
 		d.Requests = listed(requests, (*requestRow).request)
-		d.Timeline = timelineOf(w, requests)
+		if d.Asked, err = asksOf(ctx, at, w); err != nil {
+			return d, err
+		}
+		d.Timeline, err = timelineOf(ctx, at, w, requests)
 		return d, err
 	})
 }

@@ -35,6 +35,7 @@ type Event struct {
 	Link      *Link
 	CBC       *CBC
 	PWS       *PWSReport
+	Gap       *Gap
 	Forwarded ID   // the PWSReport with this ID reached a CBC
 	Shutdown  bool // the run ended, and all its links with it
 }
@@ -47,6 +48,13 @@ type Refusal struct {
 	Cause  sbcap.Cause `json:"cause"`
 	Reason string      `json:"reason"`
 	Size   int         `json:"size"` // of the PDU as received; one above 700 KiB is kept only that far
+}
+
+// Gap is a replica's word that the jobs stream may lack records that it once had, as after a restore from a backup.
+type Gap struct {
+	// Since is the stamp of the last record before those, or zero if that is unknown.
+	Since  time.Time `json:"since,omitzero"`
+	Reason string    `json:"reason"`
 }
 
 // Procedure is the S1AP or NGAP procedure that an Outcome is about.
@@ -143,6 +151,7 @@ type Link struct {
 
 // CBC is a change in a replica's link to a CBC.
 type CBC struct {
+	Name    string         `json:"name,omitempty"` // as cbc-allow names its address
 	Change  Change         `json:"change"`
 	Address netip.AddrPort `json:"address"`
 	Reason  string         `json:"reason,omitempty"` // why it disconnected

@@ -33,6 +33,7 @@ type storedEvent struct {
 	Outcome       *Outcome       `json:"site_outcome,omitempty"`
 	Link          *Link          `json:"site_link,omitempty"`
 	PWS           *PWSReport     `json:"site_pws,omitempty"`
+	Gap           *Gap           `json:"gap,omitempty"`
 }
 
 type eNodeBOutcome struct {
@@ -78,7 +79,7 @@ func (b *Batch) UnmarshalBinary(data []byte) error {
 }
 
 func storeEvent(e Event) storedEvent {
-	stored := storedEvent{At: e.At, Refusal: e.Refusal, CBC: e.CBC, Forwarded: e.Forwarded, Shutdown: e.Shutdown}
+	stored := storedEvent{At: e.At, Refusal: e.Refusal, CBC: e.CBC, Gap: e.Gap, Forwarded: e.Forwarded, Shutdown: e.Shutdown}
 	if o := e.Outcome; o != nil && len(o.Sites) > 0 && o.Sites[0].Site.Kind == ran.ENodeB {
 		answers := each.Of(o.Sites, func(a Answer) eNodeBAnswer { return eNodeBAnswer(a) })
 		stored.ENodeBOutcome = &eNodeBOutcome{o.Subject, o.Result, o.Reason, answers}
@@ -104,7 +105,7 @@ func (s storedEvent) event() Event {
 		s.Outcome = &Outcome{o.Subject, o.Result, o.Reason, answers}
 	}
 	return Event{
-		At: s.At, Refusal: s.Refusal, CBC: s.CBC, Forwarded: s.Forwarded, Shutdown: s.Shutdown,
+		At: s.At, Refusal: s.Refusal, CBC: s.CBC, Gap: s.Gap, Forwarded: s.Forwarded, Shutdown: s.Shutdown,
 		Outcome: s.Outcome, Link: cmp.Or(s.Link, s.ENodeBLink), PWS: cmp.Or(s.PWS, (*PWSReport)(s.ENodeBPWS)),
 	}
 }

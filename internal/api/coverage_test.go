@@ -61,7 +61,7 @@ func checkCoverageRoutes(t *testing.T, c *checked, gateway *apitest.Gateway, sce
 			t.Errorf("the mistyped Stop: %+v", w)
 		}
 		both := get[coverage.Detail](t, c, at(scene.Both)+"/coverage", http.StatusOK)
-		if r := both.Radios; len(r) != 2 || r[0].Count != (coverage.Count{Targeted: 6, Confirmed: 1}) || r[1].Count != (coverage.Count{Targeted: 9, Confirmed: 6}) ||
+		if r := both.Radios; len(r) != 2 || r[0].Count != (coverage.Count{Targeted: 6, Confirmed: 1, OnAir: 1}) || r[1].Count != (coverage.Count{Targeted: 9, Confirmed: 6, OnAir: 6}) ||
 			both.Curve[len(both.Curve)-1].Confirmed != 7 || both.MissedAreaCount != 2 || both.Positions != 15 {
 			t.Errorf("the warning for both radios: %+v", both)
 		}
@@ -141,14 +141,17 @@ func checkCoverageRoutes(t *testing.T, c *checked, gateway *apitest.Gateway, sce
 		}
 	})
 
-	t.Run("figures follow the history and the inventory", func(t *testing.T) {
+	t.Run("figures follow the history, and keep their inventory", func(t *testing.T) {
 		gateway.FailCell(scene.Sites[9])
 		gateway.Settle()
 		if got := counted(t, c, "/warnings?message_id=4380")[0]; got != "4380: 35/39 inventory" {
 			t.Errorf("after a cell failed: %s", got)
 		}
 		gateway.SetInventory(apitest.Inventory(scene.Sites) + "001-01,1,x\n")
-		testenv.Eventually(t, "the new inventory to count", func() bool { return counted(t, c, "/warnings?message_id=4380")[0] == "4380: 35/36 inventory" })
+		testenv.Eventually(t, "the new inventory to be read", func() bool { return !get[api.Status](t, c, "/status", http.StatusOK).Inventory.OK })
+		if got := counted(t, c, "/warnings?message_id=4380")[0]; got != "4380: 35/39 inventory" {
+			t.Errorf("after the inventory changed: %s", got)
+		}
 		if got := get[api.Status](t, c, "/status", http.StatusOK).Inventory; got.OK || !strings.Contains(got.Problem, "line 38") {
 			t.Errorf("with a bad row: %+v", got)
 		}

@@ -34,10 +34,11 @@ func (w *wanted) cells() []ran.CGI {
 	return slices.Compact(cells)
 }
 
-// wantedBy has an entry for each radio that a scope is for.
-func (n *Network) wantedBy(scopes []*ledger.Scope) map[Radio]*wanted {
+// wantedBy has an entry for each radio that a write is for.
+func (n *Network) wantedBy(writes []*ledger.Job) map[Radio]*wanted {
 	radios := map[Radio]*wanted{}
-	for _, scope := range scopes {
+	for _, write := range writes {
+		scope := write.Scope
 		for kind := range scope.Kinds().All() {
 			radio := radioOf(kind == ran.GNodeB)
 			if radios[radio] == nil {

@@ -7,27 +7,26 @@ import (
 	"cbgw/ran"
 )
 
-// listedSite is a site that has cells in the inventory.
+// listedSite is a ListedSite with the known sites that it may be.
 type listedSite struct {
-	id    ran.SiteID // a guess, if it was never seen and the file does not say
-	seen  []*Site
-	cells int
+	ListedSite
+	seen []*Site
 }
 
 func (n *Network) listSites() (listed []listedSite) {
 	index := map[ran.SiteID]int{}
 	for row := range n.cells.All() {
 		cell := n.cells.At(row)
-		site := listedSite{seen: slices.Collect(n.owners(cell.ID))}
+		site := listedSite{ListedSite: ListedSite{Name: cell.Name}, seen: slices.Collect(n.owners(cell.ID))}
 		if len(site.seen) > 0 {
-			site.id = site.seen[0].ID
-		} else if site.id = n.guessSite(&cell); n.sites[site.id] != nil {
-			site.seen = []*Site{n.sites[site.id]}
+			site.ID = site.seen[0].ID
+		} else if site.ID = n.guessSite(&cell); n.sites[site.ID] != nil {
+			site.seen = []*Site{n.sites[site.ID]}
 		}
-		if _, ok := index[site.id]; !ok {
-			index[site.id], listed = len(listed), append(listed, site)
+		if _, ok := index[site.ID]; !ok {
+			index[site.ID], listed = len(listed), append(listed, site)
 		}
-		listed[index[site.id]].cells++
+		listed[index[site.ID]].Cells++
 	}
 	return listed
 }
@@ -44,6 +43,16 @@ func (n *Network) guessSite(cell *inventory.Cell) ran.SiteID {
 	return id
 }
 
+// NeverSeen returns the inventory's sites that have never connected.
+func (n *Network) NeverSeen() (sites []ListedSite) {
+	for _, site := range n.listing() {
+		if len(site.seen) == 0 {
+			sites = append(sites, site.ListedSite)
+		}
+	}
+	return sites
+}
+
 // Census holds the inventory against the sites that are connected.
 func (n *Network) Census(connected map[ran.SiteID]bool) Census {
 	c := Census{Listed: len(n.listing())}
@@ -58,14 +67,14 @@ func (n *Network) Census(connected map[ran.SiteID]bool) Census {
 		switch {
 		case up:
 			c.Connected++
-			c.CellsConnected += site.cells
+			c.CellsConnected += site.Cells
 		case len(site.seen) > 0:
 			c.Away++
 		default:
 			c.NeverSeen++
 		}
 		if !up && len(c.Missing) < Sample {
-			c.Missing = append(c.Missing, site.id)
+			c.Missing = append(c.Missing, site.ID)
 		}
 	}
 	c.Unlisted = len(connected) - len(accounted)

@@ -13,13 +13,13 @@ import (
 
 var shareTimes = []time.Duration{time.Second, 4 * time.Second, 10 * time.Second, time.Minute}
 
-// Detail returns the coverage in time and by tracking area, with the shares that were due by heard.
+// Detail returns the coverage in time and by tracking area, with the shares that were due by heard, or all once it is final.
 func (m *Measurement) Detail(heard time.Time) Detail {
-	d := Detail{Summary: m.summary, Shares: []Point{}}
+	d := Detail{Summary: m.summary, Shares: []Point{}, Inventory: m.network.version}
 	delays := m.delays()
 	d.Curve = m.curve(delays)
 	for _, mark := range shareTimes {
-		if len(m.units) > 0 && heard.Sub(m.receivedAt) >= mark {
+		if len(m.units) > 0 && (m.final || heard.Sub(m.receivedAt) >= mark) {
 			d.Shares = append(d.Shares, m.point(mark, sort.Search(len(delays), func(i int) bool { return delays[i] > mark })))
 		}
 	}
@@ -90,6 +90,9 @@ func (m *Measurement) missedAreas() []Area {
 			tallies[tai] = &tally{misses: map[Verdict]int{}}
 		}
 		sum := tallies[tai]
+		if m.onAir(t) {
+			sum.OnAir++
+		}
 		if sum.Targeted++; t.verdict.Result == Confirmed {
 			sum.Confirmed++
 		} else if t.verdict.Result.Missed() {

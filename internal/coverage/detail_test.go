@@ -36,8 +36,8 @@ func TestDetail(t *testing.T) {
 		Curve:  []Point{{1, 2, 28.57}, {4.001, 3, 42.85}},
 		Shares: []Point{{1, 2, 28.57}, {4, 2, 28.57}, {10, 3, 42.85}},
 		MissedAreas: []Area{
-			{optional.Of(tais("2")[0]), Count{4, 1}, 3, []Miss{{Silent, "it is silent", 2}, noSite}},
-			{optional.Of(tais("3")[0]), Count{1, 0}, 1, []Miss{noSite}},
+			{optional.Of(tais("2")[0]), Count{4, 1, 0}, 3, []Miss{{Silent, "it is silent", 2}, noSite}},
+			{optional.Of(tais("3")[0]), Count{1, 0, 0}, 1, []Miss{noSite}},
 		},
 		MissedAreaCount: 2, Positions: 3,
 	}
@@ -58,8 +58,8 @@ func TestCSV(t *testing.T) {
 001-01:0x0000201,lte,'-港;'@x,001-01:2,001-01:macro:2,Site macro:2,confirmed,,2026-03-11T14:46:04.000Z,4.001,,,,
 001-01:0x0000301,lte,'+31,001-01:2,001-01:macro:3,Site macro:3,silent,it is silent,,,,,52.123456,4
 001-01:0x0000302,lte,,001-01:2,001-01:macro:3,Site macro:3,silent,it is silent,,,,,,
-001-01:0x0000401,lte,,001-01:2,,,no-site,no known site has it,,,,,,
-001-01:0x0000402,lte,,001-01:3,,,no-site,no known site has it,,,,,,
+001-01:0x0000401,lte,,001-01:2,001-01:macro:4,,no-site,no known site has it,,,,,,
+001-01:0x0000402,lte,,001-01:3,001-01:macro:4,,no-site,no known site has it,,,,,,
 `, "\n", "\r\n")
 	if diff := cmp.Diff(want, got.String()); diff != "" {
 		t.Error(diff)

@@ -13,20 +13,32 @@ import (
 // Facts is what the history holds of one warning.
 type Facts struct {
 	ReceivedAt time.Time
-	// Scopes are those of its writes. There is none if nothing was to be broadcast.
-	Scopes      []*ledger.Scope
-	UnknownTAIs []ran.TrackingArea
-	Answers     []Answer
+	// Writes is empty if nothing was to be broadcast. Cuts are the Stops and replacements that bear on them.
+	Writes, Cuts []*ledger.Job
+	// Refused are the writes that were refused and not made good. RefusedCount also has those that cannot be read.
+	Refused      []*ledger.Job
+	RefusedCount int
+	UnknownTAIs  []ran.TrackingArea
+	// LiveOn are the radios on which it has not ended by Now.
+	LiveOn  []Radio
+	Now     time.Time
+	Final   bool
+	Answers []Answer
 }
 
 // FactsOf returns the facts in a record.
 func FactsOf(record *persistence.Record) *Facts {
-	facts := &Facts{ReceivedAt: record.ReceivedAt, UnknownTAIs: record.UnknownTAIs, Answers: make([]Answer, len(record.Outcomes))}
-	for _, write := range record.Writes {
-		facts.Scopes = append(facts.Scopes, write.Scope)
+	w := &record.Warning
+	facts := &Facts{
+		ReceivedAt: w.ReceivedAt, Writes: record.Writes, Cuts: record.Cuts, Refused: record.Refused, RefusedCount: w.RefusedRequests,
+		UnknownTAIs: record.UnknownTAIs, LiveOn: w.LiveOn, Now: record.Now, Final: w.Final, Answers: make([]Answer, len(record.Outcomes)),
 	}
 	for i := range record.Outcomes {
-		facts.Answers[i] = answerOf(&record.Outcomes[i])
+		a := answerOf(&record.Outcomes[i])
+		if w.Gap && (a.Result == Away || a.Result == Silent) {
+			a.Reason = "not known: its answer may have been lost"
+		}
+		facts.Answers[i] = a
 	}
 	return facts
 }
@@ -86,6 +98,8 @@ type Confirmation struct {
 	// Stopped reports that the site has since named it in answer to a Stop, with this count.
 	Stopped    bool
 	Broadcasts uint16
+	// wanted reports that the warning has not ended in this cell.
+	wanted bool
 }
 
 // The verdicts on a cell that are not those on its site.
@@ -95,6 +109,8 @@ var (
 	disowned    = &Verdict{Failed, "its site answered that it has no cell in the area"}
 	unselected  = &Verdict{Unsent, "the request does not select its site, whose tracking areas or kind are others"}
 	notKnownYet = &Verdict{Away, "its site was not known when the warning was sent, and has not caught up"}
+	refused     = &Verdict{Unsent, "the request for its area was refused"}
+	tooLate     = Verdict{Silent, "it did not confirm the warning before that had ended there"}
 	unclaimed   = &Verdict{Pending, "a site that may have it has yet to answer"}
 	ownerless   = &Verdict{NoSite, "no known site has it"}
 )

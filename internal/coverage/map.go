@@ -22,7 +22,7 @@ func (m *Measurement) mapWithin(room int) Map {
 		if !listed || !cell.Located {
 			continue
 		}
-		at := spot{t.verdict.Result, math.Round(cell.Lat*mapScale) / mapScale, math.Round(cell.Lon*mapScale) / mapScale}
+		at := spot{m.layerOf(t), math.Round(cell.Lat*mapScale) / mapScale, math.Round(cell.Lon*mapScale) / mapScale}
 		if layers[at.result] == nil {
 			layers[at.result] = &Layer{Result: at.result}
 		}
@@ -34,11 +34,12 @@ func (m *Measurement) mapWithin(room int) Map {
 
 	// Misses get the room first, but each layer keeps enough to show its extent.
 	whole := Map{Layers: []Layer{}, Thinned: len(drawn) > room}
+	order := slices.Insert(Results(), 1, Stopped, Dark)
 	reserve := room / (2 * len(Results()))
 	for _, layer := range layers {
 		room -= min(reserve, len(layer.Points)/2)
 	}
-	for _, result := range slices.Backward(Results()) {
+	for _, result := range slices.Backward(order) {
 		if layer := layers[result]; layer != nil {
 			room += min(reserve, len(layer.Points)/2)
 			layer.Points = thin(layer.Points, room)

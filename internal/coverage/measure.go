@@ -12,10 +12,13 @@ import (
 
 // Measurement is what became of a warning in each place that should have broadcast it. It never changes.
 type Measurement struct {
-	cells      *inventory.Inventory
-	receivedAt time.Time
-	namedTAIs  map[ran.TrackingArea]bool
-	summary    Summary
+	network     *Network
+	receivedAt  time.Time
+	live, final bool
+	namedTAIs   map[ran.TrackingArea]bool
+	standing    *Standing
+	summary     Summary
+	connected   map[ran.SiteID]bool
 	// units are what is counted. rows are the same, but that a site is there by its cells if it has named any.
 	units, rows []*target
 }
@@ -30,16 +33,25 @@ type target struct {
 	verdict *Verdict
 }
 
-// Measure holds what sites have said against what should have broadcast.
+// Measure holds what sites have said against what should have broadcast. It takes the facts over.
 func Measure(facts *Facts, n *Network) *Measurement {
-	m := &Measurement{cells: n.cells, receivedAt: facts.ReceivedAt, namedTAIs: map[ran.TrackingArea]bool{}}
-	for _, scope := range facts.Scopes {
-		for _, tai := range namedTAIs(scope) {
+	m := &Measurement{
+		network: n, receivedAt: facts.ReceivedAt, live: len(facts.LiveOn) > 0, final: facts.Final,
+		namedTAIs: map[ran.TrackingArea]bool{}, standing: &Standing{Until: facts.nextExpiry()},
+	}
+	asked := slices.Concat(facts.Writes, facts.Refused)
+	for _, write := range asked {
+		for _, tai := range namedTAIs(write.Scope) {
 			m.namedTAIs[tai] = true
 		}
 	}
+	life := newLife(facts, n)
+	for i := range facts.Answers {
+		life.judge(&facts.Answers[i])
+	}
 	var radios []RadioFigures
-	wanted := n.wantedBy(facts.Scopes)
+	var unasked []Radio
+	wanted := n.wantedBy(asked)
 	for _, radio := range []Radio{LTE, NR} {
 		if w := wanted[radio]; w != nil {
 			j := newJudge(facts, n, radio)
@@ -47,9 +59,16 @@ func Measure(facts *Facts, n *Network) *Measurement {
 			m.units, m.rows = append(m.units, units...), append(m.rows, rows...)
 			figures.noteUnknown(j.unknownTAIs())
 			radios = append(radios, RadioFigures{radio, figures})
+		} else if len(n.lengths[radio]) > 0 && len(asked) > 0 {
+			unasked = append(unasked, radio)
 		}
 	}
-	m.summary = summarise(radios, facts.UnknownTAIs)
+	for _, t := range m.units {
+		m.standing.add(t)
+	}
+	m.summary = summarise(radios, facts.UnknownTAIs, facts.RefusedCount)
+	m.summary.Unasked = unasked
+	m.standing.summary = m.summary
 	return m
 }
 
@@ -105,6 +124,7 @@ func appendCells(cells []target, site *Site, a *Answer) []target {
 func (j *judge) measure(w *wanted) (units, rows []*target, figures Figures) {
 	cells, accounted := j.judgeCells(w.cells())
 	figures.Basis, units, rows = w.basis(), cells, cells
+	figures.Refused = j.judgeRefused(cells)
 	switch figures.Basis {
 	case BasisSites:
 		units, rows = j.judgeSites(cells)
@@ -117,6 +137,28 @@ func (j *judge) measure(w *wanted) (units, rows []*target, figures Figures) {
 		figures.Results[t.verdict.Result]++
 	}
 	return units, rows, figures
+}
+
+// judgeRefused marks the cells that only a refused write asked for, and returns how many such writes the radio has.
+func (j *judge) judgeRefused(cells []*target) (writes int) {
+	for _, write := range j.Refused {
+		if write.Scope.Kinds()&j.radio.Kinds() != 0 {
+			writes++
+		}
+	}
+	if writes == 0 {
+		return 0
+	}
+	var accepted []ran.CGI
+	if w := j.network.wantedBy(j.Writes)[j.radio]; w != nil {
+		accepted = w.cells()
+	}
+	for _, t := range cells {
+		if _, found := slices.BinarySearchFunc(accepted, t.cell, inventory.Compare); !found && t.heard == nil {
+			t.verdict = refused
+		}
+	}
+	return writes
 }
 
 // judgeCells also returns the answers that some cell rests on.
@@ -165,7 +207,7 @@ func (j *judge) judgeCell(cell ran.CGI) target {
 // unconfirmedAt says why a site has not confirmed one of its cells.
 func (j *judge) unconfirmedAt(site *Site) *Verdict {
 	switch a := j.answers[site.ID]; {
-	case a == nil && j.anyScope((*ledger.Scope).Concerns, site):
+	case a == nil && anyScope(j.Writes, (*ledger.Scope).Concerns, site):
 		return notKnownYet
 	case a == nil:
 		return unselected
@@ -178,24 +220,34 @@ func (j *judge) unconfirmedAt(site *Site) *Verdict {
 	}
 }
 
-func (j *judge) anyScope(holds func(*ledger.Scope, *ledger.Site) bool, site *Site) bool {
-	return slices.ContainsFunc(j.Scopes, func(scope *ledger.Scope) bool { return holds(scope, &site.Site) })
+func anyScope(writes []*ledger.Job, holds func(*ledger.Scope, *ledger.Site) bool, site *Site) bool {
+	return slices.ContainsFunc(writes, func(write *ledger.Job) bool { return holds(write.Scope, &site.Site) })
 }
 
 // judgeSites counts each site as one, and beside them the named cells whose miss no site's verdict shows.
 func (j *judge) judgeSites(named []*target) (units, rows []*target) {
+	// If sites have only answered that they have no such emergency area, that is the fault, and not that others are away.
+	noSuchArea := len(j.heard) == 0 && slices.ContainsFunc(j.Answers, func(a Answer) bool { return a.Outside && j.answers[a.Site] != nil })
 	for i := range j.Answers {
 		a := &j.Answers[i]
-		if a.Outside || j.answers[a.Site] == nil {
+		site := &target{whole: true, site: j.network.site(a.Site), answer: a, verdict: &a.Verdict}
+		switch {
+		case j.answers[a.Site] == nil, a.Outside && !noSuchArea:
+			continue
+		case a.Outside:
+			site.verdict = disowned
+		case noSuchArea && a.Result == Away && !anyScope(j.Writes, (*ledger.Scope).Expects, site.site):
 			continue
 		}
-		site := &target{whole: true, site: j.network.site(a.Site), answer: a, verdict: &a.Verdict}
 		cells := appendCells(nil, site.site, a)
 		for i := range cells {
 			cell := &cells[i]
-			if rows = append(rows, cell); site.heard == nil || cell.heard.At.Before(site.heard.At) {
-				site.heard = cell.heard
+			if rows = append(rows, cell); site.heard == nil {
+				site.heard = new(*cell.heard)
+			} else if cell.heard.At.Before(site.heard.At) {
+				site.heard.At = cell.heard.At
 			}
+			site.heard.wanted = site.heard.wanted || cell.heard.wanted
 			if cell.heard.Lost {
 				site.verdict = cell.verdict
 			}
@@ -204,12 +256,23 @@ func (j *judge) judgeSites(named []*target) (units, rows []*target) {
 			rows = append(rows, site)
 		}
 	}
+	for _, site := range j.network.list {
+		if len(j.Refused) > 0 && j.radio.Kinds().Has(site.ID.Kind) && j.answers[site.ID] == nil && anyScope(j.Refused, expectsWhole, site) {
+			unsent := &target{whole: true, site: site, verdict: refused}
+			units, rows = append(units, unsent), append(rows, unsent)
+		}
+	}
 	for _, cell := range named {
 		if cell.heard == nil && (cell.answer == nil || cell.verdict != &cell.answer.Verdict) {
 			units, rows = append(units, cell), append(rows, cell)
 		}
 	}
 	return units, rows
+}
+
+// expectsWhole reports whether a request that names no cells is for the site.
+func expectsWhole(scope *ledger.Scope, site *ledger.Site) bool {
+	return len(scope.Area().Cells) == 0 && scope.Expects(site)
 }
 
 // unlisted counts what a stale inventory leaves out: cells that confirmed, and sites that did not.
@@ -226,7 +289,7 @@ func (j *judge) unlisted(cells []*target, accounted map[*Answer]bool) (confirmed
 			continue
 		}
 		// Only the inventory can say that a site which did not answer is outside an emergency area.
-		if j.anyScope((*ledger.Scope).Expects, j.network.site(id)) || len(slices.Collect(j.network.cells.OfSite(id))) == 0 {
+		if anyScope(j.Writes, (*ledger.Scope).Expects, j.network.site(id)) || len(slices.Collect(j.network.cells.OfSite(id))) == 0 {
 			missed++
 		}
 	}
@@ -236,8 +299,8 @@ func (j *judge) unlisted(cells []*target, accounted map[*Answer]bool) (confirmed
 // unknownTAIs returns those that a write for this radio names.
 func (j *judge) unknownTAIs() []ran.TrackingArea {
 	named := map[ran.TrackingArea]bool{}
-	for _, scope := range j.Scopes {
-		if len(j.UnknownTAIs) > 0 && scope.Kinds().Has(ran.GNodeB) == (j.radio == NR) {
+	for _, write := range j.Writes {
+		if scope := write.Scope; len(j.UnknownTAIs) > 0 && scope.Kinds().Has(ran.GNodeB) == (j.radio == NR) {
 			for _, tai := range slices.Concat(scope.TAIs(), scope.Area().TAIs) {
 				named[tai] = true
 			}

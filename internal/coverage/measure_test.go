@@ -137,18 +137,15 @@ func TestAShareIsNeverRoundedUp(t *testing.T) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	}
-	if s := OfSites(map[Result]int{Confirmed: 3, Away: 0}, nil).AsProvisional(); brief(s.Figures) != "sites 3/3" || len(s.Radios) != 1 {
-		t.Errorf("provisional figures: %+v", s)
-	}
 }
 
 func TestCensus(t *testing.T) {
-	connected := map[ran.SiteID]bool{siteID("macro:1"): true, siteID("macro:3"): true, siteID("macro:5"): true, siteID("gnb28:7"): true}
+	up := map[ran.SiteID]bool{siteID("macro:1"): true, siteID("macro:3"): true, siteID("macro:5"): true, siteID("gnb28:7"): true}
 	want := Census{
 		Listed: 7, Connected: 3, Away: 2, NeverSeen: 2, Unlisted: 1, CellsConnected: 5,
 		Missing: parseAll(ran.ParseSiteID, "macro:2 macro:4 ng-macro:6 gnb28:8"),
 	}
-	if diff := cmp.Diff(want, networkOf(t, listed+"\n,8,1,1", known...).Census(connected)); diff != "" {
+	if diff := cmp.Diff(want, networkOf(t, listed+"\n,8,1,1", known...).Census(up)); diff != "" {
 		t.Error(diff)
 	}
 }

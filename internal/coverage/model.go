@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"cbgw/optional"
+	"cbgw/persistence"
 	"cbgw/ran"
 )
 
@@ -46,19 +47,22 @@ func Results() []Result {
 // Missed reports whether the result is one to worry about.
 func (r Result) Missed() bool { return r != Confirmed && r != Pending }
 
-// Radio is the radio of a cell. An ng-eNB's is LTE.
-type Radio string
+// Radio is the radio of a cell.
+type Radio = persistence.Radio
 
 // The radios.
 const (
-	LTE Radio = "lte"
-	NR  Radio = "nr"
+	LTE = persistence.LTE
+	NR  = persistence.NR
 )
 
 // Count is cells, or sites where the basis says so.
 type Count struct {
-	Targeted  int `json:"targeted"`
+	Targeted int `json:"targeted"`
+	// Confirmed is for the record: those that confirmed in time, and did not lose the warning.
 	Confirmed int `json:"confirmed"`
+	// OnAir is for the moment: those of Confirmed where it has not ended, and whose site is connected.
+	OnAir int `json:"on_air"`
 }
 
 // Figures is the coverage of a warning, or of its part on one radio.
@@ -74,6 +78,8 @@ type Figures struct {
 	// UnknownTAIs are the first [Sample] of the tracking areas, named by the CBC, that no known site serves.
 	UnknownTAIs     []ran.TrackingArea `json:"unknown_tais,omitempty"`
 	UnknownTAICount int                `json:"unknown_tai_count,omitempty"`
+	// Refused counts the writes that were refused and not made good.
+	Refused int `json:"refused_requests,omitempty"`
 	// UnlistedCells confirmed although the inventory does not put them in the area. They are not in Count.
 	UnlistedCells int `json:"unlisted_cells,omitempty"`
 	// UnlistedMisses counts the sites that missed the warning and have no targeted cell.
@@ -94,7 +100,9 @@ type Summary struct {
 	Figures
 	// Radios has those that the warning was for.
 	Radios []RadioFigures `json:"radios"`
-	// Provisional reports that a count is under way. These figures are the last count's, or else of sites.
+	// Unasked are the radios that some known site has, and that no request was for.
+	Unasked []Radio `json:"unasked_radios,omitempty"`
+	// Provisional reports that a count is under way. These figures are the last count's, or else zero.
 	Provisional bool `json:"provisional,omitempty"`
 }
 
@@ -134,6 +142,16 @@ type Detail struct {
 	MissedAreaCount int    `json:"missed_area_count"`
 	// Positions counts the targeted cells that the map can show.
 	Positions int `json:"positions"`
+	// Inventory is nil if the warning is counted against none.
+	Inventory *InventoryVersion `json:"inventory,omitempty"`
+}
+
+// InventoryVersion is the version of the inventory that a warning is counted against.
+type InventoryVersion struct {
+	Digest persistence.Digest `json:"digest"`
+	Cells  int                `json:"cells"`
+	// Current reports that it is today's, because an earlier release recorded the warning.
+	Current bool `json:"current,omitempty"`
 }
 
 // Bounds on what is returned for one warning.
@@ -153,6 +171,7 @@ type Target struct {
 	Site     optional.Value[ran.SiteID]       `json:"site,omitzero"`
 	SiteName string                           `json:"site_name,omitempty"`
 	Result   Result                           `json:"result"`
+	OnAir    bool                             `json:"on_air"`
 	// Reason says in words why it is not confirmed.
 	Reason      string                   `json:"reason,omitempty"`
 	ConfirmedAt time.Time                `json:"confirmed_at,omitzero"`
@@ -176,12 +195,26 @@ type Map struct {
 	Thinned bool `json:"thinned,omitempty"`
 }
 
+// While a warning is live, its map sets apart the confirmed cells that are not on air.
+const (
+	Dark    Result = "dark"    // its site is not connected
+	Stopped Result = "stopped" // the warning has ended there
+)
+
 // Layer is the cells with one result.
 type Layer struct {
 	Result Result `json:"result"`
 	Cells  int    `json:"cells"`
 	// Points is latitude, longitude, latitude and so on. Cells that share a mast share a point.
 	Points []float64 `json:"points"`
+}
+
+// ListedSite is a site that has cells in the inventory. Its ID is a guess where the file does not give that.
+type ListedSite struct {
+	ID ran.SiteID `json:"site"`
+	// Name is that of its first cell.
+	Name  string `json:"name"`
+	Cells int    `json:"cells"`
 }
 
 // Census is the inventory's sites against those that have connected.

@@ -22,7 +22,9 @@ func serves(s *Site, plmn ran.PLMN) bool {
 // Network is the known sites together with the inventory. It never changes, and is safe for concurrent use.
 type Network struct {
 	cells    *inventory.Inventory
+	version  *InventoryVersion
 	prefixed bool
+	list     []*Site // as they were given
 	sites    map[ran.SiteID]*Site
 	byPrefix map[prefix][]*Site
 	lengths  map[Radio][]uint8 // of the known sites' IDs, longest first
@@ -52,7 +54,7 @@ func radioOf(nr bool) Radio {
 func NewNetwork(sites []*Site, cells *inventory.Inventory, prefixed bool) *Network {
 	lengths := inventory.LengthsOf(each.Of(sites, func(s *Site) ran.SiteID { return s.ID }))
 	n := &Network{
-		cells: cells.Fit(lengths), prefixed: prefixed, usualGNB: lengths.UsualGNB,
+		cells: cells.Fit(lengths), prefixed: prefixed, usualGNB: lengths.UsualGNB, list: sites,
 		sites: make(map[ran.SiteID]*Site, len(sites)), byPrefix: make(map[prefix][]*Site, len(sites)), lengths: map[Radio][]uint8{},
 	}
 	for _, site := range sites {
@@ -66,6 +68,25 @@ func NewNetwork(sites []*Site, cells *inventory.Inventory, prefixed bool) *Netwo
 	}
 	n.listing = sync.OnceValue(n.listSites)
 	return n
+}
+
+// Of returns the network with a note of which version its inventory is.
+func (n *Network) Of(version *InventoryVersion) *Network {
+	noted := *n
+	noted.version = version
+	return &noted
+}
+
+// placeOf returns a cell's tracking area and emergency areas, as far as they are known. A site does not say which of its own a cell is in.
+func (n *Network) placeOf(cell ran.CGI, site *Site) (ran.TrackingArea, []ran.EAI) {
+	if row, listed := n.cells.Find(cell); listed {
+		listing := n.cells.At(row)
+		return trackingArea(&listing, site.ID.Kind), listing.EAIs
+	}
+	if len(site.TAIs) == 0 || slices.ContainsFunc(site.TAIs, func(tai ran.TrackingArea) bool { return tai.TAC != site.TAIs[0].TAC }) {
+		return ran.TrackingArea{}, nil
+	}
+	return ran.TrackingArea{PLMN: cell.PLMN, FiveG: site.TAIs[0].FiveG, TAC: site.TAIs[0].TAC}, nil
 }
 
 // site makes one up for an ID that the history has an answer from and no description of.

@@ -76,10 +76,16 @@ func losesFirst(a Answer) Answer {
 	return a
 }
 
+// jobOf returns a job that came some time after the warning's first request.
+func jobOf(action ledger.Action, after time.Duration, target ledger.Target) *ledger.Job {
+	at := received.Add(after)
+	return &ledger.Job{Action: action, Scope: ledger.NewScope(target, true), Schedule: untilStopped, At: at, Place: ledger.Place{Order: at}}
+}
+
 func factsOf(writes []ledger.Target, answers ...Answer) *Facts {
 	facts := &Facts{ReceivedAt: received, Answers: answers}
 	for _, write := range writes {
-		facts.Scopes = append(facts.Scopes, ledger.NewScope(write, true))
+		facts.Writes = append(facts.Writes, jobOf(ledger.Start, 0, write))
 	}
 	return facts
 }

@@ -1,7 +1,6 @@
 package coverage
 
 import (
-	"maps"
 	"slices"
 
 	"cbgw/ran"
@@ -10,15 +9,9 @@ import (
 // Summary returns the warning's figures.
 func (m *Measurement) Summary() Summary { return m.summary }
 
-// OfSites returns the figures for so many sites with each result, as the history's own sums give them.
-func OfSites(lte, nr map[Result]int) Summary {
-	var radios []RadioFigures
-	for _, part := range []RadioFigures{{LTE, Figures{Basis: BasisSites, Results: lte}}, {NR, Figures{Basis: BasisSites, Results: nr}}} {
-		if maps.DeleteFunc(part.Results, func(_ Result, n int) bool { return n == 0 }); len(part.Results) > 0 {
-			radios = append(radios, part)
-		}
-	}
-	return summarise(radios, nil)
+// Uncounted returns the summary of a warning whose first count is under way.
+func Uncounted() Summary {
+	return Summary{Figures: Figures{Basis: BasisSites, Results: map[Result]int{}}, Radios: []RadioFigures{}, Provisional: true}
 }
 
 // AsProvisional marks figures that stand in while a count is under way. They are never complete.
@@ -30,8 +23,8 @@ func (s Summary) AsProvisional() Summary {
 	return s
 }
 
-func summarise(radios []RadioFigures, unknown []ran.TrackingArea) Summary {
-	s := Summary{Figures: Figures{Basis: BasisNone, Results: map[Result]int{}}, Radios: append([]RadioFigures{}, radios...)}
+func summarise(radios []RadioFigures, unknown []ran.TrackingArea, refused int) Summary {
+	s := Summary{Figures: Figures{Basis: BasisNone, Results: map[Result]int{}, Refused: refused}, Radios: append([]RadioFigures{}, radios...)}
 	complete := true
 	for i := range s.Radios {
 		part := &s.Radios[i].Figures
@@ -73,7 +66,7 @@ func (f *Figures) total() {
 		f.Targeted += n
 	}
 	f.Percent = percent(f.Confirmed, f.Targeted)
-	f.Complete = f.Targeted > 0 && f.Confirmed == f.Targeted && f.UnknownTAICount+f.UnlistedMisses == 0
+	f.Complete = f.Targeted > 0 && f.Confirmed == f.Targeted && f.UnknownTAICount+f.UnlistedMisses+f.Refused == 0
 }
 
 // percent rounds down, so that one cell missed in a million is not 100.

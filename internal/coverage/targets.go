@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"cbgw/internal/coverage/inventory"
+	"cbgw/internal/text/fold"
 	"cbgw/optional"
 	"cbgw/ran"
 )
@@ -15,7 +16,7 @@ type Filter struct {
 	Missed  bool
 	Results []Result
 	TAI     optional.Value[ran.TrackingArea]
-	// Search is a part of the name or identity of the cell or its site, in either case.
+	// Search is a part of the name or identity of the cell or its site, whatever its case and accents.
 	Search string
 }
 
@@ -24,7 +25,7 @@ func (m *Measurement) Len() int { return len(m.rows) }
 
 // Targets yields the targets that pass a filter, each with its place among all, starting at from.
 func (m *Measurement) Targets(f Filter, from int) iter.Seq2[int, Target] {
-	search := strings.ToLower(f.Search)
+	search := fold.String(f.Search)
 	return func(yield func(int, Target) bool) {
 		for i := from; i < len(m.rows); i++ {
 			result := m.rows[i].verdict.Result
@@ -39,15 +40,15 @@ func (m *Measurement) Targets(f Filter, from int) iter.Seq2[int, Target] {
 	}
 }
 
-func (t *Target) mentions(lower string) bool {
+func (t *Target) mentions(folded string) bool {
 	cell, isCell := t.Cell.Get()
 	site, hasSite := t.Site.Get()
-	return strings.Contains(strings.ToLower(t.Name), lower) || strings.Contains(strings.ToLower(t.SiteName), lower) ||
-		isCell && strings.Contains(cell.String(), lower) || hasSite && strings.Contains(site.String(), lower)
+	return strings.Contains(fold.String(t.Name), folded) || strings.Contains(fold.String(t.SiteName), folded) ||
+		isCell && strings.Contains(cell.String(), folded) || hasSite && strings.Contains(site.String(), folded)
 }
 
 func (m *Measurement) describe(t *target) Target {
-	d := Target{Radio: radioOf(t.cell.NR), TAI: m.areaOf(t), Result: t.verdict.Result, Reason: t.verdict.Reason}
+	d := Target{Radio: radioOf(t.cell.NR), TAI: m.areaOf(t), Result: t.verdict.Result, OnAir: m.onAir(t), Reason: t.verdict.Reason}
 	if t.whole {
 		d.Radio = radioOf(t.site.ID.Kind == ran.GNodeB)
 	} else {
@@ -57,6 +58,9 @@ func (m *Measurement) describe(t *target) Target {
 		d.Site, d.SiteName = optional.Of(t.site.ID), t.site.Name
 	}
 	if cell, listed := m.listed(t); listed {
+		if t.site == nil {
+			d.Site = optional.Of(m.network.guessSite(&cell))
+		}
 		if d.Name = cell.Name; cell.Located {
 			d.Position = optional.Of(Position{cell.Lat, cell.Lon})
 		}
@@ -78,8 +82,8 @@ func (m *Measurement) describe(t *target) Target {
 const stopped = "stopped"
 
 func (m *Measurement) listed(t *target) (inventory.Cell, bool) {
-	if row, found := m.cells.Find(t.cell); found && !t.whole {
-		return m.cells.At(row), true
+	if row, found := m.network.cells.Find(t.cell); found && !t.whole {
+		return m.network.cells.At(row), true
 	}
 	return inventory.Cell{}, false
 }

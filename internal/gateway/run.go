@@ -56,6 +56,9 @@ func (g *Gateway) Run(ctx context.Context) error {
 
 // deliver hands the RAN side what the log has learnt.
 func (g *Gateway) deliver(ctx context.Context, d queue.Delivery) {
+	if since, wentBack := d.WentBackTo.Get(); wentBack {
+		g.outbox.Add(queue.Event{Gap: &queue.Gap{Since: since, Reason: d.Lost.Error()}})
+	}
 	if !d.ReadTo.IsZero() && g.events.Starting() {
 		return // ReadTo starts the catch-ups, which should first know what each site has answered and where it was
 	}

@@ -28,6 +28,8 @@ func newMeter(c config.Config, history meter.History, log *slog.Logger, registry
 			func() float64 { return float64(m.Gauges().UnreachedWarnings) })
 		gauge("cbgw_cell_coverage_ratio", "The lowest share of its cells that a live warning for the public has confirmed, or 1.",
 			func() float64 { return m.Gauges().Ratio })
+		gauge("cbgw_on_air_ratio", "The lowest share that is on air now of the cells that confirmed a live warning for the public, or 1.",
+			func() float64 { return m.Gauges().OnAirRatio })
 	}
 	if cells != nil {
 		gauge("cbgw_inventory_cells", "Cells in the inventory that is in use.",

@@ -38,6 +38,8 @@ type history struct {
 	config  config.Config
 	options persistence.Options
 	writing project.Options
+	// inventory returns the one in use. It is set, if at all, before follow is called.
+	inventory func(context.Context) persistence.Snapshot
 
 	mu       sync.Mutex
 	opened   *persistence.Store
@@ -54,6 +56,12 @@ func newHistory(
 	h := &history{config: c, options: persistence.Options{Logger: log}, writing: project.Options{
 		Logger: log, TracerProvider: tracing, Retention: c.HistoryRetention, WholeCellLists: !c.TrimCellLists,
 	}}
+	h.writing.Inventory = func(ctx context.Context) (none persistence.Snapshot) {
+		if h.inventory == nil {
+			return none
+		}
+		return h.inventory(ctx)
+	}
 	switch c.DatabaseURL {
 	case config.None:
 		h.absent = errHistoryOff

@@ -106,6 +106,7 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	}
 	cleanups = append(cleanups, n.history.close)
 	n.meter = newMeter(c, n.history.store, n.log, registry)
+	n.history.inventory = n.meter.Snapshot
 	registry.MustRegister(healthCollector{n})
 
 	if n.http, err = new(net.ListenConfig).Listen(ctx, "tcp", c.HTTPListen); err != nil {

@@ -28,8 +28,9 @@ ALTER TABLE requests
     ADD follows   jsonb,
     ADD test_flag boolean NOT NULL DEFAULT false,
     ADD cuts      boolean NOT NULL DEFAULT false; -- a Stop, or a write that replaces others
-UPDATE requests SET cuts = true
-WHERE procedure <> 'write' OR key IN (
+-- Two statements, since a subquery under an OR is run again for each row once it outgrows work_mem.
+UPDATE requests SET cuts = true WHERE procedure <> 'write';
+UPDATE requests SET cuts = true WHERE key IN (
     SELECT request FROM ties JOIN warnings ON warning = warnings.key WHERE role IN ('start', 'reload') AND NOT concurrent);
 CREATE INDEX ON requests (stored_at) WHERE cuts;
 

@@ -46,40 +46,60 @@ func (b *batch) applyAnswers(ctx context.Context, a answers) error {
 	result, known := writeResults[a.Result]
 	i := slices.IndexFunc(tied, func(w *warning) bool { return r.writes(w) || w.ID == r.ID })
 	if known && decoded && i >= 0 && !tied[i].Test {
-		b.applyWrites(a, r, tied[i], result)
+		return b.applyWrites(ctx, a, r, tied[i], result)
 	}
 	return nil
 }
 
-func (b *batch) applyWrites(a answers, r *request, w *warning, result persistence.Result) {
+func (b *batch) applyWrites(ctx context.Context, a answers, r *request, w *warning, result persistence.Result) error {
+	if err := b.loadStops(ctx, w); err != nil {
+		return err
+	}
 	shared := &report{
 		result: result, reason: postgres.Storable(a.Reason), node: a.node, late: a.CatchUp, at: a.at,
-		by: r.Key, order: r.StoredAt, again: a.CatchUp || r.ID != w.ID, until: w.until(),
+		by: r.Key, order: r.StoredAt, again: a.CatchUp || r.ID != w.ID,
 	}
-	empty := shared.applyEmpty
 	for _, answer := range a.Sites {
 		key := persistence.KeyOf(answer.Site)
-		switch s := b.sites[key]; {
+		s := b.sites[key]
+		if result == persistence.ResultConfirmed && a.CatchUp && s != nil {
+			b.resumeAt(w, s)
+		}
+		switch {
 		case result == persistence.ResultConfirmed:
-			cells, losses := cellsOf(answer.Report), s.losses()
-			b.edit(w, key, func(o *outcome) bool { return shared.confirm(o, cells, losses) })
-			// Stops that emptied every known site may have left a part for one that has joined since.
-			if a.CatchUp && w.Tracked && w.Ending != "" && s != nil && w.footprint.RemainsAt(&s.routing) {
-				w.reopen()
-				b.changedWarnings[w.Key] = w
-			}
-		case s != nil && !r.job.Scope.Concerns(&s.routing):
+			cells, c := cellsOf(answer.Report), b.circumstances(w, r, s, a.node)
+			b.edit(w, key, func(o *outcome) bool { return shared.applyConfirmation(o, cells, c) })
+		case s == nil || r.job.Scope.Concerns(&s.routing):
+			c := b.circumstances(w, r, s, a.node)
+			b.edit(w, key, func(o *outcome) bool { return shared.applyOther(o, c) })
+		case result == persistence.ResultOutside:
 			// A request goes to every site that is routed to, most of which may lie outside its area.
-			if result == persistence.ResultOutside {
-				b.edit(w, key, func(o *outcome) bool { return o.Targeted() && empty(o) })
-			}
-		case result == persistence.ResultWithheld:
-			linked := b.linkedSince(s, b.now)
-			b.edit(w, key, func(o *outcome) bool { return shared.withhold(o, linked) })
-		default:
-			b.edit(w, key, empty)
+			b.edit(w, key, func(o *outcome) bool { return o.targeted() && shared.applyEmpty(o) })
 		}
 	}
+	return nil
+}
+
+// resumeAt makes a warning live again on a site's radio if Stops that emptied every known site left a part for this one.
+func (b *batch) resumeAt(w *warning, s *site) {
+	onRadio := func(life persistence.RadioLife) bool { return life.Radio.Kinds().Has(s.Key.Kind()) }
+	if w.Tracked && (w.Ending != "" || !slices.ContainsFunc(w.Radios, onRadio)) && w.footprint.RemainsAt(&s.routing) {
+		w.reopen()
+		w.Radios, b.changedWarnings[w.Key] = w.radios(b.routes(b.now)), w
+	}
+}
+
+// circumstances takes nil for a site that the history has no description of.
+func (b *batch) circumstances(w *warning, write *request, s *site, node string) *circumstances {
+	c := &circumstances{end: w.until()}
+	if s == nil {
+		return c
+	}
+	c.address, c.linkedSince, c.losses = s.addressAt(node), b.linkedSince(s, b.now), s.Losses
+	if c.stopKey, c.stop = w.lastStopAt(s, write); c.stop != nil {
+		c.end = earlier(c.end, c.stop.Order)
+	}
+	return c
 }
 
 func (b *batch) applyKills(ctx context.Context, a answers, r *request, tied []*warning) error {
@@ -113,17 +133,20 @@ func (b *batch) applyKills(ctx context.Context, a answers, r *request, tied []*w
 	}
 
 	for _, w := range killed {
+		if err := b.loadStops(ctx, w); err != nil {
+			return err
+		}
 		shared, owed := newStopReport(w, r, result, a.at), w.owesKill(r)
 		shared.late, shared.node, shared.killAll = a.CatchUp, a.node, killAll
 		for _, answer := range a.Sites {
 			key := persistence.KeyOf(answer.Site)
 			switch s := b.sites[key]; {
 			case result.Answered() || s == nil || owed(s):
-				cells := slices.Collect(answer.Report.All())
-				b.edit(w, key, func(o *outcome) bool { return shared.apply(o, cells) })
+				cells, from := slices.Collect(answer.Report.All()), answer.Address.Unmap()
+				b.edit(w, key, func(o *outcome) bool { return shared.apply(o, cells, from) })
 			case len(r.job.Scope.Area().Cells) > 0 && !r.job.Scope.Concerns(&s.routing):
 				// A concentrator's ID does not tell its cells, but its answer to the write did.
-				b.edit(w, key, func(o *outcome) bool { return slices.ContainsFunc(o.Cells, r.names) && shared.applyEmpty(o) })
+				b.edit(w, key, func(o *outcome) bool { return slices.ContainsFunc(o.Cells, r.names) && shared.applyUnanswered(o) })
 			}
 		}
 		if err := b.spill(ctx); err != nil {

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-	"go.opentelemetry.io/otel/trace"
 
 	"cbgw/persistence"
 	"cbgw/persistence/internal/postgres"
@@ -25,8 +24,12 @@ const (
 // changes it in memory, and writes all that changed in a few set-based statements.
 type batch struct {
 	*state
-	tx  postgres.Tx
-	now time.Time // the stamp of the record being applied: the result never depends on when that happens
+	tx       postgres.Tx
+	revision int64 // the projection's, which no other transaction has
+	// inventory is what the warnings that begin in this batch are counted against, and usesInventory whether any has.
+	inventory     persistence.Snapshot
+	usesInventory bool
+	now           time.Time // the stamp of the record being applied: the result never depends on when that happens
 
 	requests        map[uuid.UUID]*request // every one that the records name and the history has
 	warnings        map[persistence.WarningKey]*warning
@@ -34,9 +37,11 @@ type batch struct {
 	changedRequests map[persistence.RequestKey]*request
 	changedWarnings map[persistence.WarningKey]*warning
 	edits           map[*warning][]edit
+	moments         map[momentKey]momentSites
+	gaps            []*persistence.Gap
 	unsavedEdits    int
 	totalEdits      int
-	traceParents    []trace.SpanContext
+	traced          []tracedRequest
 }
 
 func newBatch(tx postgres.Tx, s *state) *batch {
@@ -44,7 +49,7 @@ func newBatch(tx postgres.Tx, s *state) *batch {
 		state: s, tx: tx, answered: map[uuid.UUID]bool{},
 		requests: map[uuid.UUID]*request{}, changedRequests: map[persistence.RequestKey]*request{},
 		warnings: map[persistence.WarningKey]*warning{}, changedWarnings: map[persistence.WarningKey]*warning{},
-		edits: map[*warning][]edit{},
+		edits: map[*warning][]edit{}, moments: map[momentKey]momentSites{},
 	}
 	for _, w := range s.tracked {
 		b.warnings[w.Key] = w
@@ -192,7 +197,12 @@ func (b *batch) save(ctx context.Context) error {
 	}
 	warningKeys, warnings := entries(b.changedWarnings)
 	for _, w := range warnings {
-		w.Revision++
+		w.Revision = b.revision
+	}
+	if b.usesInventory {
+		if err := b.saveSnapshot(ctx, b.inventory); err != nil {
+			return err
+		}
 	}
 	if err := postgres.Replace(ctx, b.tx, "warnings", "key", warningKeys, warnings); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package project
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,11 +11,6 @@ import (
 	"cbgw/persistence/internal/postgres"
 	"cbgw/queue"
 )
-
-// rewindPatience is how long a stream must seem rewound: a cluster that is starting seems so for a moment.
-const rewindPatience = 15 * time.Second
-
-var errRewound = errors.New("the stream lacks records that it once had")
 
 // cursor is the last record applied from one life of a stream.
 type cursor struct {
@@ -29,6 +25,14 @@ func (c *cursor) Columns() []postgres.Column {
 	return []postgres.Column{col("stream", &c.stream), col("epoch", &c.epoch), col("sequence", &c.sequence), col("stamp", &c.stamp)}
 }
 
+// time returns the stamp of the last record, or the zero time.
+func (c *cursor) time() time.Time {
+	if c.stamp == 0 {
+		return time.Time{}
+	}
+	return time.Unix(0, c.stamp)
+}
+
 // resume sets each feed where the history left off. stored is newest first.
 func (w *writer) resume(ctx context.Context, stored []*cursor) error {
 	for _, f := range []*feed{w.jobs, w.events} {
@@ -36,7 +40,6 @@ func (w *writer) resume(ctx context.Context, stored []*cursor) error {
 			return err
 		}
 	}
-	w.rewoundSince = time.Time{}
 	return nil
 }
 
@@ -52,8 +55,9 @@ func (w *writer) resumeFeed(ctx context.Context, f *feed, stored []*cursor) erro
 	}
 	if !known && former != nil {
 		w.addGap(persistence.GapReplaced, f, former.sequence+1, 0, "the stream was made anew")
+		w.gaps[len(w.gaps)-1].Since = former.time()
 	}
-	if err := w.checkRewind(ctx, f); err != nil {
+	if err := w.stepBack(ctx, f); err != nil {
 		return err
 	}
 	head, err := f.source.Head(ctx)
@@ -65,24 +69,22 @@ func (w *writer) resumeFeed(ctx context.Context, f *feed, stored []*cursor) erro
 	return nil
 }
 
-// checkRewind moves the cursor back in a stream that was restored from a backup.
+// stepBack moves the cursor back in a stream that was restored from a backup.
 // That keeps its epoch, and gives new records sequences that the history has seen.
-func (w *writer) checkRewind(ctx context.Context, f *feed) error {
-	if f.cursor.stamp == 0 {
+func (w *writer) stepBack(ctx context.Context, f *feed) error {
+	last := queue.Bookmark{Sequence: f.cursor.sequence, Stamp: f.cursor.time()}
+	if last.Stamp.IsZero() {
 		return nil
 	}
-	held, err := f.source.Before(ctx, time.Unix(0, f.cursor.stamp+1))
-	if err != nil || held >= f.cursor.sequence {
+	if err := f.source.Verify(ctx, last); !errors.Is(err, queue.ErrReplaced) {
 		return err
 	}
-	if w.rewoundSince.IsZero() {
-		w.rewoundSince = w.projector.now()
+	held, err := f.source.Before(ctx, last.Stamp.Add(time.Nanosecond))
+	if err != nil {
+		return err
 	}
-	if w.projector.now().Sub(w.rewoundSince) < rewindPatience {
-		return fmt.Errorf("%s: %w", f.cursor.stream, errRewound)
-	}
-	w.addGap(persistence.GapReplaced, f, f.cursor.sequence+1, 0, fmt.Sprintf("the stream was rewound to sequence %d", held))
-	f.cursor.sequence = held
+	w.addGap(persistence.GapReplaced, f, last.Sequence+1, 0, fmt.Sprintf("the stream was rewound to sequence %d", held))
+	f.cursor.sequence, f.cursor.stamp = held, 0
 	return nil
 }
 
@@ -100,19 +102,25 @@ func (w *writer) pass(r record) {
 	if r.stream == jobsStream {
 		f = w.jobs
 	}
+	found := len(w.gaps)
 	if r.err == nil {
 		w.skipTo(f, r.sequence)
 	} else { // it may stand for a run of records that the stream has lost
 		w.skipTo(f, min(r.sequence, f.source.RecentHead().First))
 		w.addGap(persistence.GapUnreadable, f, f.cursor.sequence+1, r.sequence, r.err.Error())
 	}
-	f.cursor.sequence, f.cursor.stamp = r.sequence, r.stamp.UnixNano()
+	for _, gap := range w.gaps[found:] {
+		gap.Until = cmp.Or(r.stamp, gap.Until)
+	}
+	if f.cursor.sequence, f.cursor.stamp = r.sequence, 0; !r.stamp.IsZero() { // a record that is lost has none
+		f.cursor.stamp = r.stamp.UnixNano()
+	}
 }
 
 func (w *writer) addGap(kind persistence.GapKind, f *feed, first, last queue.Sequence, detail string) {
 	const maxDetail = 500 // an error may quote the record
 	w.gaps = append(w.gaps, &persistence.Gap{
-		Kind: kind, Stream: string(f.cursor.stream), First: first, Last: last,
+		Kind: kind, Stream: string(f.cursor.stream), First: first, Last: last, Since: f.cursor.time(), Until: w.projector.now(),
 		At: w.projector.now(), Detail: postgres.Storable(detail[:min(len(detail), maxDetail)]),
 	})
 }

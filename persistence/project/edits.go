@@ -40,9 +40,9 @@ func (b *batch) saveOutcomes(ctx context.Context) error {
 		apply := func(o *outcome) (changed bool) {
 			w.count(o, -1)
 			for i := first[o.Site] - 1; i >= 0; i = next[i] {
-				if edits[i].apply(o) {
+				if before := *o; edits[i].apply(o) {
 					changed, b.changedWarnings[w.Key] = true, w
-					w.clock(o)
+					b.observe(w, &before, o)
 				}
 			}
 			w.count(o, +1)
@@ -56,7 +56,7 @@ func (b *batch) saveOutcomes(ctx context.Context) error {
 	}
 	clear(b.edits)
 	b.unsavedEdits = 0
-	return nil
+	return b.saveMoments(ctx)
 }
 
 // editOutcomes replaces those of a warning's outcomes, at the sorted sites, that apply changes.

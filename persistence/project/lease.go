@@ -39,7 +39,7 @@ func (l *lease) renew(ctx context.Context, tx postgres.Tx) error {
 
 func (l *lease) extend(ctx context.Context, tx postgres.Tx, condition string, args ...any) error {
 	err := tx.Scan(ctx, []any{&l.revision}, `UPDATE projection
-		SET holder = $1, lease_until = clock_timestamp() + $2::interval, revision = revision + 1, countersigned = revision + 1
+		SET holder = $1, lease_until = clock_timestamp() + $2::interval, revision = revision + 1
 		WHERE `+condition+` RETURNING revision`, append([]any{l.holder, leaseLength}, args...)...)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return errLeaseLost

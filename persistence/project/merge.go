@@ -69,6 +69,7 @@ func (r *record) follows(job *record) bool {
 type source interface {
 	Head(context.Context) (queue.Head, error)
 	RecentHead() queue.Head
+	Verify(context.Context, queue.Bookmark) error
 	Before(context.Context, time.Time) (queue.Sequence, error)
 }
 

@@ -3,6 +3,9 @@ package project
 import (
 	"context"
 	"iter"
+	"maps"
+	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -14,11 +17,12 @@ import (
 
 // network is the writer's picture of the replicas and their peers.
 type network struct {
-	runs    map[uuid.UUID]*run
-	sites   map[persistence.SiteKey]*site
-	cbcs    map[cbcAssociation]*cbcLink // not seen to end
-	lastCBC int64
-	changes networkChanges
+	runs      map[uuid.UUID]*run
+	sites     map[persistence.SiteKey]*site
+	cbcs      map[cbcAssociation]*cbcLink // not seen to end
+	lastCBC   int64
+	changes   networkChanges
+	described persistence.Snapshot // of the sites, or zero; see directory
 }
 
 // networkChanges is what has yet to be written.
@@ -42,12 +46,15 @@ func newSite(row *siteRow) *site {
 	return &site{row, ledger.Site{ID: row.Key.ID(), TAIs: row.TAIs}}
 }
 
-// losses takes nil for a site that is not known.
-func (s *site) losses() []cellLoss {
-	if s == nil {
-		return nil
+// addressAt returns the address of the site's latest link to a replica, or the zero address.
+func (s *site) addressAt(node string) netip.Addr {
+	for _, l := range s.Links {
+		if l.Node == node {
+			address, _ := netip.ParseAddrPort(l.Address) // empty where the link had none
+			return address.Addr().Unmap()
+		}
 	}
-	return s.Losses
+	return netip.Addr{}
 }
 
 type cbcAssociation struct {
@@ -105,6 +112,11 @@ func (n *network) save(ctx context.Context, tx postgres.Tx) error {
 	if err := postgres.Replace(ctx, tx, "site_links", "site", siteKeys, links); err != nil {
 		return err
 	}
+	if len(sites) > 0 {
+		if _, err := tx.Exec(ctx, `UPDATE projection SET sites_revision = revision`); err != nil {
+			return err
+		}
+	}
 	cbcKeys, cbcs := entries(changes.cbcs)
 	if err := postgres.Replace(ctx, tx, "cbc_links", "key", cbcKeys, cbcs); err != nil {
 		return err
@@ -124,9 +136,6 @@ func (n *network) linkUp(s *site, now time.Time) *siteLink {
 
 // linkedSince returns when the oldest of a site's links that are up began, or the zero time.
 func (n *network) linkedSince(s *site, now time.Time) (since time.Time) {
-	if s == nil {
-		return since
-	}
 	for _, l := range s.Links {
 		if _, down := l.DownSince(n.runs[l.Run], now); !down {
 			since = earlier(since, l.ConnectedAt)
@@ -144,18 +153,23 @@ func (n *network) known(s *site, now time.Time) bool {
 	return false
 }
 
-// candidates yields the known sites, or just the one that some scope names.
+// named yields every site, or just the one that some scope names.
+func (n *network) named(scopes ...*ledger.Scope) iter.Seq[*site] {
+	for _, scope := range scopes {
+		if id, one := scope.Site(); one {
+			if s := n.sites[persistence.KeyOf(id)]; s != nil {
+				return slices.Values([]*site{s})
+			}
+			return slices.Values([]*site(nil))
+		}
+	}
+	return maps.Values(n.sites)
+}
+
+// candidates is named, less the sites that are no longer known.
 func (n *network) candidates(now time.Time, scopes ...*ledger.Scope) iter.Seq[*site] {
 	return func(yield func(*site) bool) {
-		for _, scope := range scopes {
-			if id, ok := scope.Site(); ok {
-				if s := n.sites[persistence.KeyOf(id)]; s != nil && n.known(s, now) {
-					yield(s)
-				}
-				return
-			}
-		}
-		for _, s := range n.sites {
+		for s := range n.named(scopes...) {
 			if n.known(s, now) && !yield(s) {
 				return
 			}

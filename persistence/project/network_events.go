@@ -18,40 +18,23 @@ const (
 	maxRecentReports = 16
 )
 
-// hear notes that a run is alive, and reports false if its batch is a repeat.
-func (n *network) hear(events *queue.Batch, now time.Time) (*run, bool) {
-	r := n.runs[events.Replica.Run]
-	if r == nil {
-		r = &run{ID: events.Replica.Run, Node: postgres.Storable(events.Replica.Node)}
-		for _, former := range n.runs {
-			if former.Node == r.Node && former.Ending == "" {
-				former.Ending, n.changes.runs[former.ID] = runSuperseded, former
-			}
-		}
-		n.runs[r.ID] = r
-	} else if events.Number <= r.Batch {
-		return r, false
-	}
-	if r.Ending == runSuperseded { // two replicas share a name
-		r.Ending = ""
-	}
-	r.Batch, r.LastSeen, n.changes.runs[r.ID] = events.Number, now, r
-	return r, true
-}
-
 func (n *network) site(id ran.SiteID, at time.Time) *site {
 	key := persistence.KeyOf(id)
 	if n.sites[key] == nil {
 		row := &siteRow{Key: key, ID: id.String(), Search: postgres.Searchable(id.String()), FirstSeen: at}
-		n.sites[key], n.changes.sites[key] = newSite(row), row
+		n.sites[key], n.changes.sites[key], n.described = newSite(row), row, persistence.Snapshot{}
 	}
 	return n.sites[key]
 }
 
 func (n *network) linkSite(event *queue.Link, from *run, at time.Time) *site {
 	s := n.site(event.ID, at)
+	name, tais := s.Name, s.TAIs
 	// A link that died unnoticed may hold an older description than another link has given.
 	described := (event.Change != queue.Disconnected || s.DescribedAt.IsZero()) && s.describe(event, at)
+	if s.Name != name || !slices.Equal(s.TAIs, tais) {
+		n.described = persistence.Snapshot{}
+	}
 	if linked := s.link(event, from, at); linked || described {
 		n.changes.sites[s.Key] = s.siteRow
 	}
@@ -123,7 +106,7 @@ func (n *network) linkCBC(event *queue.CBC, from *run, at time.Time) {
 	}
 	if l == nil || event.Change == queue.Connected {
 		n.lastCBC++
-		l = &cbcLink{Key: n.lastCBC, link: newLink(event.Address, from, at)}
+		l = &cbcLink{Key: n.lastCBC, Name: postgres.Storable(event.Name), link: newLink(event.Address, from, at)}
 		n.cbcs[association], n.changes.cbcs[l.Key] = l, l
 	}
 	if event.Change == queue.Disconnected {

@@ -12,34 +12,6 @@ import (
 	"cbgw/ran"
 )
 
-// runEnding says how a run is known to have ended.
-type runEnding string
-
-// The endings of a run.
-const (
-	runShutDown   runEnding = "shutdown"
-	runSuperseded runEnding = "superseded" // its node began another run
-)
-
-// run is a row of runs.
-type run struct {
-	ID       uuid.UUID
-	Node     string
-	Batch    uint64
-	LastSeen time.Time
-	Ending   runEnding
-}
-
-// Columns implements [postgres.Row].
-func (r *run) Columns() []postgres.Column {
-	return []postgres.Column{col("id", &r.ID), col("node", &r.Node), col("batch", &r.Batch), col("last_seen", &r.LastSeen), col("ending", &r.Ending)}
-}
-
-// Up reports whether the run is taken to be alive.
-func (r *run) Up(now time.Time) bool {
-	return r.Ending == "" && now.Sub(r.LastSeen) < persistence.HeartbeatOverdue
-}
-
 // siteRow is a row of sites, with its links.
 type siteRow struct {
 	Key                    persistence.SiteKey
@@ -119,7 +91,7 @@ func (l *link) DownSince(via *run, now time.Time) (time.Time, bool) {
 	case via == nil:
 		return l.ConnectedAt, true
 	default:
-		return via.LastSeen, !via.Up(now)
+		return via.LastSeen, !via.up(now)
 	}
 }
 
@@ -134,12 +106,15 @@ func (l *siteLink) Columns() []postgres.Column { return append(l.columns(), col(
 
 // cbcLink is a row of cbc_links.
 type cbcLink struct {
-	Key int64
+	Key  int64
+	Name string
 	link
 }
 
 // Columns implements [postgres.Row].
-func (l *cbcLink) Columns() []postgres.Column { return append(l.columns(), col("key", &l.Key)) }
+func (l *cbcLink) Columns() []postgres.Column {
+	return append(l.columns(), col("key", &l.Key), col("name", &l.Name))
+}
 
 // incident is a row of site_incidents.
 type incident struct {

@@ -158,6 +158,7 @@ func (b *batch) remove(ctx context.Context, w *warning) error {
 	delete(b.changedWarnings, w.Key)
 	delete(b.edits, w)
 	_, err := b.tx.Exec(ctx, `WITH without_outcomes AS (DELETE FROM site_outcomes WHERE warning = $1),
+		without_moments AS (DELETE FROM moments WHERE warning = $1),
 		without_ties AS (DELETE FROM ties WHERE warning = $1) DELETE FROM warnings WHERE key = $1`, w.Key)
 	return err
 }

@@ -2,10 +2,13 @@ package project
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 	"time"
 
+	"cbgw/internal/ledger"
 	"cbgw/persistence"
+	"cbgw/persistence/internal/postgres"
 	"cbgw/ran"
 )
 
@@ -29,11 +32,16 @@ type report struct {
 	by    persistence.RequestKey
 	order time.Time // the write's place
 	again bool      // the site may have had the warning before
-	until time.Time // when the warning ends, if it does
 }
 
 func (r *report) set(o *outcome) {
 	o.Result, o.Reason, o.Late, o.Node, o.At, o.WrittenBy = r.result, r.reason, r.late, r.node, r.at, r.by
+}
+
+func (r *report) noteOrder(o *outcome) bool {
+	newer := r.order.After(o.WrittenOrder)
+	o.WrittenOrder = later(o.WrittenOrder, r.order)
+	return newer
 }
 
 // applyEmpty applies news that names no cell.
@@ -51,13 +59,14 @@ func (r *report) applyEmpty(o *outcome) bool {
 	if better {
 		r.set(o)
 	}
-	return better
+	return o.Result != "" && r.noteOrder(o) || better
 }
 
-// confirm adds cells to those on air. It says nothing of the site's other cells. losses are the site's.
-func (r *report) confirm(o *outcome, cells []ran.CGI, losses []cellLoss) bool {
+// confirm adds cells to those on air. It says nothing of the site's other cells.
+func (r *report) confirm(o *outcome, cells []ran.CGI) bool {
 	before := *o
 	changed := r.date(o, cells)
+	changed = r.noteOrder(o) || changed
 	o.Cells, o.LostCells = union(o.Cells, cells), without(o.LostCells, cells)
 	switch {
 	case o.Result == persistence.ResultWithheld && predates(r.at, o.At):
@@ -66,16 +75,74 @@ func (r *report) confirm(o *outcome, cells []ran.CGI, losses []cellLoss) bool {
 		r.set(o)
 		changed = true
 	}
-	for _, loss := range losses {
-		if predates(r.at, loss.At) && !expired(r.until, loss.At) {
-			lose(o, loss)
-		}
-	}
 	if o.StopResult != "" && !o.StopOrder.IsZero() && r.order.After(o.StopOrder) {
 		revive(o, cells)
 		changed = true
 	}
 	return changed || len(o.Cells) != len(before.Cells) || !slices.Equal(o.LostCells, before.LostCells)
+}
+
+// circumstances are what the writer knew of a site and a warning when it took in an answer to a write.
+type circumstances struct {
+	address     netip.Addr
+	linkedSince time.Time
+	losses      []cellLoss
+	// end is when the warning ends or ended there, if it does. stop is the Stop that ended it, if one did.
+	end     time.Time
+	stop    *ledger.Job
+	stopKey persistence.RequestKey
+}
+
+// applyConfirmation counts cells that confirmed in time. Once the warning has ended
+// there, a confirmation warns nobody in time, and shows that the site may be on air.
+func (r *report) applyConfirmation(o *outcome, cells []ran.CGI, c *circumstances) (changed bool) {
+	overran := tooLate(c.end, r.at)
+	if !overran {
+		lost := o.LostCells
+		changed = r.confirm(o, cells)
+		// The answer may be stored after news of a loss that came later.
+		for _, loss := range c.losses {
+			if predates(r.at, loss.At) && !expired(c.end, loss.At) {
+				lose(o, loss)
+			}
+		}
+		if predates(r.at, c.linkedSince) && !expired(c.end, c.linkedSince) {
+			loseToSetup(o, c.linkedSince)
+		}
+		changed = changed || !slices.Equal(lost, o.LostCells)
+	}
+	settled := o.StopResult == "" || o.StopResult.Answered()
+	resumed := c.stop != nil && settled && predates(later(c.stop.Order, o.AnsweredAt), r.at)
+	if resumed {
+		o.StopResult, o.StopLate, o.StopAt, o.StopBy, o.StopOrder = persistence.StopSilent, false, r.at, c.stopKey, postgres.AsStored(c.stop.Order)
+	}
+	if resumed || overran && predates(o.OverrunAt, r.at) {
+		o.OverrunAt, changed = later(o.OverrunAt, r.at), true
+	}
+	return sentTo(o, c.address) || changed
+}
+
+// applyOther applies any other answer. Once the warning has ended, it can only settle one that is awaited.
+func (r *report) applyOther(o *outcome, c *circumstances) bool {
+	switch {
+	case tooLate(c.end, r.at) && (o.Result != persistence.ResultPending || r.result == persistence.ResultPending):
+		return false
+	case r.result == persistence.ResultWithheld:
+		return r.withhold(o, c.linkedSince)
+	case r.result == persistence.ResultPending:
+		changed := r.applyEmpty(o)
+		return sentTo(o, c.address) || changed
+	}
+	return r.applyEmpty(o)
+}
+
+// sentTo notes an address that has been sent the warning, and so owes an answer to its Kill.
+func sentTo(o *outcome, address netip.Addr) bool {
+	if !address.IsValid() || slices.Contains(o.Addresses, address) {
+		return false
+	}
+	o.Addresses = append(o.Addresses, address)
+	return true
 }
 
 // date notes when cells were confirmed. Another replica's copy of an answer changes nothing, and so costs no write.
@@ -115,9 +182,8 @@ func (r *report) withhold(o *outcome, linkedSince time.Time) bool {
 	if r.at.Before(confirmed) {
 		return false
 	}
-	afresh := linkedSince.IsZero() || linkedSince.After(confirmed)
-	changed := afresh && lose(o, cellLoss{Kind: persistence.LostToSetup, Cells: without(o.Cells, o.LostCells), At: r.at})
-	if len(o.LostCells) == 0 || len(without(notStopped(o), o.LostCells)) > 0 {
+	changed := loseToSetup(o, cmp.Or(linkedSince, r.at))
+	if len(o.LostCells) == 0 || len(onAir(o)) > 0 {
 		return changed
 	}
 	o.Times.Usual = cmp.Or(o.Times.Usual, o.At)
@@ -145,6 +211,18 @@ func lose(o *outcome, loss cellLoss) bool {
 	o.LostCells, o.LostTo = union(o.LostCells, lost), loss.Kind
 	return true
 }
+
+// loseToSetup notes that a site has set up afresh, with nothing on air, since it confirmed some cells.
+func loseToSetup(o *outcome, linkedSince time.Time) bool {
+	lost := slices.DeleteFunc(slices.Clone(onAir(o)), func(cell ran.CGI) bool { return !o.timesOf(cell).Last.Before(linkedSince) })
+	if len(lost) > 0 {
+		o.LostCells, o.LostTo = union(o.LostCells, lost), persistence.LostToSetup
+	}
+	return len(lost) > 0
+}
+
+// onAir returns the confirmed cells that are neither stopped nor lost.
+func onAir(o *outcome) []ran.CGI { return without(notStopped(o), o.LostCells) }
 
 // notStopped returns the confirmed cells that no Kill has stopped.
 func notStopped(o *outcome) []ran.CGI {

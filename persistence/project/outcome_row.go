@@ -2,6 +2,7 @@ package project
 
 import (
 	"cmp"
+	"net/netip"
 	"time"
 
 	"cbgw/persistence"
@@ -9,7 +10,7 @@ import (
 	"cbgw/ran"
 )
 
-// outcome is a row of site_outcomes. Each list of cells is in the order of [CompareCells].
+// outcome is a row of site_outcomes. Each list of cells is in the order of [persistence.CompareCells].
 type outcome struct {
 	Warning persistence.WarningKey
 	Site    persistence.SiteKey
@@ -19,6 +20,8 @@ type outcome struct {
 	Late         bool
 	At           time.Time
 	WrittenBy    persistence.RequestKey
+	WrittenOrder time.Time    // the place of the latest write that it was due or sent
+	Addresses    []netip.Addr // that were sent the warning, and have answered no Kill
 
 	Cells     []ran.CGI // that were ever confirmed
 	Times     persistence.Confirmations
@@ -31,6 +34,8 @@ type outcome struct {
 	StopLate   bool
 	StopAt     time.Time
 	StopCells  []ran.CellCount
+	AnsweredAt time.Time // when it last answered a Kill
+	OverrunAt  time.Time // when it last confirmed the warning after that had ended there
 }
 
 // Columns implements [postgres.Row].
@@ -43,11 +48,19 @@ func (o *outcome) Columns() []postgres.Column {
 		col("lost_cells", postgres.AsJSON(&o.LostCells)), col("lost_to", &o.LostTo),
 		col("stop_result", &o.StopResult), col("stop_by", &o.StopBy), col("stop_order", orNull(&o.StopOrder)),
 		col("stop_late", &o.StopLate), col("stop_at", orNull(&o.StopAt)), col("stop_cells", postgres.AsJSON(&o.StopCells)),
+		col("written_order", orNull(&o.WrittenOrder)), col("addresses", postgres.AsJSON(&o.Addresses)),
+		col("answered_at", orNull(&o.AnsweredAt)), col("overrun_at", orNull(&o.OverrunAt)),
 	}
 }
 
-// Targeted reports whether the site should have broadcast the warning.
-func (o *outcome) Targeted() bool { return o.Result != "" && o.Result != persistence.ResultOutside }
+// wasSent reports whether the site is known to have been sent the warning.
+func (o *outcome) wasSent() bool {
+	unsent := o.Result == "" || o.Result == persistence.ResultAway || o.Result == persistence.ResultWithheld
+	return !unsent || len(o.Cells)+len(o.StopCells) > 0 || !o.OverrunAt.IsZero()
+}
+
+// targeted reports whether the site should have broadcast the warning.
+func (o *outcome) targeted() bool { return o.Result != "" && o.Result != persistence.ResultOutside }
 
 // timesOf returns the times of one of Cells. A row of schema 1 has only At.
 func (o *outcome) timesOf(cell ran.CGI) persistence.CellTimes {

@@ -2,6 +2,7 @@ package project
 
 import (
 	"math/rand/v2"
+	"net/netip"
 	"testing"
 	"time"
 
@@ -17,11 +18,11 @@ func TestBestReportWinsInAnyOrder(t *testing.T) {
 	counts := []ran.CellCount{{Cell: cells[0], Broadcasts: 6}, {Cell: cells[1], Broadcasts: 7}}
 	confirm := func(r report, cells []ran.CGI) func(*outcome) bool {
 		r.result = persistence.ResultConfirmed
-		return func(o *outcome) bool { return r.confirm(o, cells, nil) }
+		return func(o *outcome) bool { return r.confirm(o, cells) }
 	}
 	kill := func(result persistence.StopResult, by persistence.RequestKey, cells ...ran.CellCount) func(*outcome) bool {
 		r := stopReport{result: result, by: by, at: at.Add(2 * time.Hour)}
-		return func(o *outcome) bool { return r.apply(o, cells) }
+		return func(o *outcome) bool { return r.apply(o, cells, netip.Addr{}) }
 	}
 	writes := []func(*outcome) bool{
 		(&report{result: persistence.ResultAway}).applyEmpty, (&report{result: persistence.ResultPending}).applyEmpty,

@@ -28,7 +28,9 @@ const (
 	gatherInterval = 200 * time.Millisecond
 	// standbyInterval is how often a replica that is not writing looks whether it should.
 	standbyInterval = 500 * time.Millisecond
-	observeTimeout  = 5 * time.Second
+	// lockedInterval lets the queries of an earlier release run between two attempts at a migration.
+	lockedInterval = 5 * time.Second
+	observeTimeout = 5 * time.Second
 )
 
 var (
@@ -57,6 +59,8 @@ type Options struct {
 	// WholeCellLists must be set where the gateway does not trim cell lists, because
 	// cell identities do not begin with their site's ID. It decides which sites a list of cells targets.
 	WholeCellLists bool
+	// Inventory, if set, returns the inventory that a warning is counted against if it is recorded now. It may wait.
+	Inventory func(context.Context) persistence.Snapshot
 	// Pace is a gateway's unless it is set.
 	Pace Pace
 }
@@ -80,6 +84,9 @@ func New(store *persistence.Store, options Options) *Projector {
 	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
 	options.TracerProvider = cmp.Or[trace.TracerProvider](options.TracerProvider, noop.NewTracerProvider())
 	options.Pace = cmp.Or(options.Pace, usualPace)
+	if options.Inventory == nil {
+		options.Inventory = func(context.Context) persistence.Snapshot { return persistence.Snapshot{} }
+	}
 	p := &Projector{store: store, options: options, problem: errNotStarted}
 	p.db, p.now = store.Attach(p.status)
 	p.began = p.now()
@@ -159,6 +166,9 @@ func (p *Projector) Run(ctx context.Context, q *queue.Queue) error {
 		if errors.Is(err, queue.ErrReplaced) {
 			return fmt.Errorf("history: %w", err)
 		}
+		if postgres.Locked(err) {
+			wait.For(ctx, lockedInterval)
+		}
 		wait.For(ctx, standbyInterval)
 	}
 }
@@ -173,8 +183,6 @@ type candidate struct {
 	// suspects is how many records to apply singly, to find one that Postgres rejects.
 	suspects int
 	rejected rejection
-	// rewoundSince is when a stream was first seen to lack records that the history has applied.
-	rewoundSince time.Time
 }
 
 // progress is how far the history has come, whichever replica wrote it.
@@ -204,6 +212,7 @@ func (c *candidate) attend(ctx context.Context) error {
 	if !seen.vacant {
 		return nil
 	}
+	c.projector.options.Inventory(ctx) // its first reading may take longer than a lease lasts
 	return c.write(ctx)
 }
 
@@ -225,7 +234,7 @@ func (c *candidate) readProgress(ctx context.Context, tx postgres.Tx) (seen prog
 	err = tx.Scan(ctx, []any{&seen.jobs, &seen.events, postgres.OrNull(&seen.heard), &seen.gaps, &seen.vacant}, `SELECT
 		coalesce((SELECT sequence FROM cursors WHERE stream = $1 AND epoch = $2), 0),
 		coalesce((SELECT sequence FROM cursors WHERE stream = $3 AND epoch = $4), 0),
-		heard_until, (SELECT count(*) FROM gaps), lease_until < clock_timestamp() OR holder = $5 FROM projection`,
+		heard_until, (SELECT count(*) FROM `+persistence.AllGaps+`), lease_until < clock_timestamp() OR holder = $5 FROM projection`,
 		jobsStream, c.queue.Jobs.Epoch(), eventsStream, c.queue.Events.Epoch(), c.lease.holder)
 	seen.heard = seen.heard.UTC()
 	return seen, err

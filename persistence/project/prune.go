@@ -20,6 +20,10 @@ const pruneWarnings = `
 		WHERE before < 100000
 	), without_outcomes AS (
 		DELETE FROM site_outcomes WHERE warning = ANY((SELECT keys FROM chosen)::bigint[])
+	), without_moments AS (
+		DELETE FROM moments WHERE warning = ANY((SELECT keys FROM chosen)::bigint[])
+	), without_figures AS (
+		DELETE FROM figures WHERE warning IN (SELECT id FROM warnings WHERE key = ANY((SELECT keys FROM chosen)::bigint[]))
 	), without_ties AS (
 		DELETE FROM ties WHERE warning = ANY((SELECT keys FROM chosen)::bigint[])
 	)
@@ -62,5 +66,10 @@ func (w *writer) prune(ctx context.Context, tx postgres.Tx) error {
 			w.state = nil
 		}
 	}
-	return nil
+	if w.nextPrune.IsZero() {
+		return nil // the snapshots can wait until the last round, since this reads every warning
+	}
+	_, err := tx.Exec(ctx, `DELETE FROM snapshots WHERE digest IN (
+		SELECT digest FROM snapshots EXCEPT SELECT inventory FROM warnings EXCEPT SELECT directory FROM warnings)`)
+	return err
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/google/uuid"
+
 	"cbgw/cbs"
 	"cbgw/internal/ledger"
 	cbcrequest "cbgw/internal/request"
@@ -27,6 +29,12 @@ type request struct {
 	Cause, Reason  string
 	Extent         persistence.Extent
 	TestFlag, Cuts bool
+	CBCName        string
+	Operator       *queue.UserID
+	CopyOf         uuid.NullUUID
+	NotCopied      string
+	Text           string // empty for a single site's reload
+	Repeats        int    // refusals like it that were only counted
 
 	ties []*tie
 
@@ -43,7 +51,8 @@ func (r *request) Columns() []postgres.Column {
 		col("key", &r.Key), col("procedure", &r.Procedure),
 		col("message_id", &r.Reference.MessageID), col("serial_number", &r.Reference.SerialNumber),
 		col("cbc", &r.CBC), col("omc_id", &r.OMCID), col("trace_id", &r.TraceID), col("cause", &r.Cause), col("reason", &r.Reason),
-		col("extent", &r.Extent), col("test_flag", &r.TestFlag), col("cuts", &r.Cuts))
+		col("extent", &r.Extent), col("test_flag", &r.TestFlag), col("cuts", &r.Cuts), col("text", &r.Text), col("repeats", &r.Repeats),
+		col("cbc_name", &r.CBCName), col("operator", &r.Operator), col("copy_of", &r.CopyOf), col("not_copied", &r.NotCopied))
 }
 
 // record returns the one row of a request, which may come as a job, a withdrawal and a refusal, in any order.
@@ -54,13 +63,17 @@ func (b *batch) record(from *queue.Request, replica queue.Replica) *request {
 		r = &request{
 			StoredJob: persistence.StoredJob{ID: from.ID, ReceivedAt: b.timeOr(from.Received), Node: postgres.Storable(replica.Node)},
 			Key:       b.lastRequest, Procedure: persistence.ProcedureWrite, Reference: from.Reference.Or(cbs.Reference{}), CBC: addressText(from.CBC),
+			CBCName: postgres.Storable(from.CBCName), CopyOf: uuid.NullUUID{UUID: from.CopyOf, Valid: from.CopyOf != uuid.Nil}, NotCopied: postgres.Storable(from.NotCopied),
+		}
+		if operator, ok := from.Operator.Get(); ok {
+			r.Operator = &operator
 		}
 		if from.Kind == queue.JobStop {
 			r.Procedure = persistence.ProcedureStop
 		}
 		if parent := parseTraceParent(from.TraceParent); parent.IsValid() {
 			r.TraceID = parent.TraceID().String()
-			b.traceParents = append(b.traceParents, parent)
+			b.traced = append(b.traced, tracedRequest{parent, r})
 		}
 		b.requests[r.ID] = r
 	}
@@ -98,13 +111,19 @@ func (r *request) describe() {
 		r.Procedure, r.OMCID = persistence.ProcedureStopAll, postgres.Storable(string(r.asked.Stop.OMCID))
 	default:
 		r.Procedure, r.OMCID = persistence.ProcedureWrite, postgres.Storable(string(r.asked.Write.OMCID))
+		_, reload := r.job.Scope.Site()
+		if dcs, ok := r.asked.Write.DCS.Get(); ok && !reload && len(r.asked.Write.Content) > 0 {
+			text, _ := cbs.DecodeText(dcs, r.asked.Write.Content) // show what can be read; the PDU has the rest
+			r.Text = postgres.Storable(text.Body)
+		}
 	}
 }
 
 // place gives a decoded request its place among the jobs that took effect.
 func (b *batch) place(r *request, job *queue.Job) {
 	if r.StoredAt = b.now; !job.Order.IsZero() {
-		r.StoredAt, r.Order, r.Follows = postgres.AsStored(job.Order), job.Order.UnixNano(), job.Follows
+		r.StoredAt, r.Order = postgres.AsStored(job.Order), job.Order.UnixNano()
+		r.Follows, r.AfterStops = job.Follows, job.AfterStops
 	}
 	r.job = r.Job(r.asked, b.prefixed)
 }
@@ -151,6 +170,9 @@ func (b *batch) tie(w *warning, r *request, role persistence.Role) {
 	r.ties = slices.DeleteFunc(r.ties, func(t *tie) bool { return t.Warning == w.Key })
 	if role != "" {
 		r.ties = append(r.ties, &tie{Warning: w.Key, Request: r.Key, Role: role})
+	}
+	if role == persistence.RoleStop || role == persistence.RolePartialStop {
+		w.noteStop(r)
 	}
 	b.changedRequests[r.Key], b.changedWarnings[w.Key] = r, w
 }

@@ -17,9 +17,11 @@ type state struct {
 	lastWarning persistence.WarningKey
 	lastRequest persistence.RequestKey
 	prefixed    bool
+	bursts      map[burstKey]*burst // alone in not being read back: a new writer keeps a few refusals more
 
 	// A job that comes after these need not ask the tables what it has missed.
 	lastStop, lastReplacement time.Time
+	lastRefused               time.Time // the receipt of the latest refused warning
 	lastUntracked             time.Time // the latest end of a warning that is no longer tracked
 }
 
@@ -28,10 +30,11 @@ func loadState(ctx context.Context, tx postgres.Tx, prefixed bool) (*state, erro
 	if err != nil {
 		return nil, err
 	}
-	s := &state{network: net, tracked: map[cbs.Reference]*warning{}, prefixed: prefixed}
-	if err := tx.Scan(ctx, []any{&s.lastWarning, &s.lastRequest, postgres.OrNull(&s.lastStop), postgres.OrNull(&s.lastUntracked)}, `SELECT
+	s := &state{network: net, tracked: map[cbs.Reference]*warning{}, prefixed: prefixed, bursts: map[burstKey]*burst{}}
+	if err := tx.Scan(ctx, []any{&s.lastWarning, &s.lastRequest, orNull(&s.lastStop), orNull(&s.lastUntracked), orNull(&s.lastRefused)}, `SELECT
 		(SELECT coalesce(max(key), 0) FROM warnings), (SELECT coalesce(max(key), 0) FROM requests),
-		(SELECT max(stored_at) FROM requests WHERE cuts), (SELECT max(coalesce(ended_at, expires_at)) FROM warnings WHERE NOT tracked)`); err != nil {
+		(SELECT max(stored_at) FROM requests WHERE cuts), (SELECT max(coalesce(ended_at, expires_at)) FROM warnings WHERE NOT tracked),
+		(SELECT max(received_at) FROM warnings WHERE ending = 'refused')`); err != nil {
 		return nil, err
 	}
 	s.lastReplacement = s.lastStop
@@ -50,8 +53,14 @@ func loadState(ctx context.Context, tx postgres.Tx, prefixed bool) (*state, erro
 			} else {
 				w.subtract(r.job)
 			}
+			if r.job.Action.Stops() {
+				w.noteStop(r)
+			}
 		}
-		s.tracked[w.Reference] = w
+		if w.Inventory == nil && w.Radios == nil { // an earlier release recorded it
+			w.Radios = w.radios(s.routes(w.latest))
+		}
+		s.tracked[w.Reference], w.stopsLoaded = w, true
 	}
 	return s, nil
 }

@@ -29,7 +29,9 @@ func (b *batch) applyStop(ctx context.Context, r *request) error {
 		return err
 	}
 	for _, w := range stopped {
-		b.expectKills(w, r)
+		if err := b.expectKills(ctx, w, r); err != nil {
+			return err
+		}
 		if err := b.spill(ctx); err != nil {
 			return err
 		}
@@ -111,6 +113,7 @@ func (b *batch) cut(w *warning, r *request) {
 	if w.subtract(r.job); w.footprint.Kinds() != 0 {
 		w.ExpiresAt = postgres.AsStored(w.footprint.Expiry())
 	}
+	w.Radios = w.radios(sites)
 	switch {
 	case w.Ending != "" || expired(w.ExpiresAt, r.job.At):
 		b.tie(w, r, whole)
@@ -122,13 +125,51 @@ func (b *batch) cut(w *warning, r *request) {
 	}
 }
 
-// expectKills awaits an answer to the Stop from each of the warning's sites in its area, and in any other that is given.
-func (b *batch) expectKills(w *warning, r *request, within ...*ledger.Scope) {
-	expect := func(result persistence.StopResult) func(*outcome) bool {
-		return newStopReport(w, r, result, b.now).applyEmpty
+func (w *warning) noteStop(r *request) {
+	if w.stops == nil {
+		w.stops = map[persistence.RequestKey]*ledger.Job{}
 	}
-	away, pending, owed := expect(persistence.StopAway), expect(persistence.StopPending), w.owesKill(r)
-	for s := range b.candidates(b.now, append(within, r.job.Scope)...) {
+	w.stops[r.Key] = r.job
+}
+
+// loadStops completes the Stops of a warning that was read from the table.
+func (b *batch) loadStops(ctx context.Context, w *warning) error {
+	if w.stopsLoaded {
+		return nil
+	}
+	stops, err := b.loadRequests(ctx, `requests JOIN ties ON request = key WHERE warning = $1 AND role IN ($2, $3)`,
+		w.Key, persistence.RoleStop, persistence.RolePartialStop)
+	for _, stop := range stops {
+		if stop.decode(b.prefixed) == nil {
+			w.noteStop(stop)
+		}
+	}
+	w.stopsLoaded = true
+	return err
+}
+
+// lastStopAt returns the Stop that has left nothing of a write at a site, or nil.
+func (w *warning) lastStopAt(s *site, write *request) (key persistence.RequestKey, last *ledger.Job) {
+	if len(w.stops) == 0 || !w.Tracked && w.Ending != persistence.StateStopped || w.footprint.RemainsAt(&s.routing) {
+		return 0, nil
+	}
+	for k, stop := range w.stops {
+		if stop.Ends(write.job) && stop.Scope.Concerns(&s.routing) && (last == nil || stop.Compare(last) > 0) {
+			key, last = k, stop
+		}
+	}
+	return key, last
+}
+
+// expectKills awaits an answer to the Stop from each of the warning's sites in its area, and in any other that is given.
+// That takes in the sites that have been away too long to be known: they may broadcast still.
+func (b *batch) expectKills(ctx context.Context, w *warning, r *request, within ...*ledger.Scope) error {
+	if err := b.loadStops(ctx, w); err != nil {
+		return err
+	}
+	away, pending := newStopReport(w, r, persistence.StopAway, b.now).applyUnanswered, newStopReport(w, r, persistence.StopPending, b.now).applyUnanswered
+	owed := w.owesKill(r)
+	for s := range b.named(append(within, r.job.Scope)...) {
 		switch {
 		case !owed(s):
 		case b.linkUp(s, b.now) == nil:
@@ -137,6 +178,7 @@ func (b *batch) expectKills(w *warning, r *request, within ...*ledger.Scope) {
 			b.edit(w, s.Key, pending)
 		}
 	}
+	return nil
 }
 
 // owesKill returns a test of whether the request ends the warning at a site, for good.

@@ -7,6 +7,9 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
+
+	"cbgw/persistence"
+	"cbgw/ran"
 )
 
 func parseTraceParent(traceParent string) trace.SpanContext {
@@ -14,12 +17,21 @@ func parseTraceParent(traceParent string) trace.SpanContext {
 	return trace.SpanContextFromContext(propagation.TraceContext{}.Extract(context.Background(), carrier))
 }
 
+// tracedRequest is a request with the span that received it.
+type tracedRequest struct {
+	parent trace.SpanContext
+	*request
+}
+
 // traceWrites adds one span to the trace of each request that a transaction first recorded.
-func traceWrites(ctx context.Context, tracer trace.Tracer, parents []trace.SpanContext, started time.Time, records int) {
-	for _, parent := range parents {
-		_, span := tracer.Start(trace.ContextWithRemoteSpanContext(ctx, parent), "history.write",
+func traceWrites(ctx context.Context, tracer trace.Tracer, requests []tracedRequest, started time.Time, records int) {
+	for _, r := range requests {
+		_, span := tracer.Start(trace.ContextWithRemoteSpanContext(ctx, r.parent), "history.write",
 			trace.WithSpanKind(trace.SpanKindClient), trace.WithTimestamp(started), trace.WithAttributes(
 				attribute.String("db.system.name", "postgresql"), attribute.Int("cbgw.history.records", records)))
+		for _, radio := range persistence.RadiosOf(ran.KindsOf(r.Extent.Kinds...)) { // a request is for one
+			span.SetAttributes(attribute.String("cbgw.radio", string(radio)))
+		}
 		span.End()
 	}
 }

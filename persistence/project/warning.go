@@ -2,6 +2,8 @@ package project
 
 import (
 	"cmp"
+	"iter"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgtype"
@@ -13,14 +15,12 @@ import (
 	"cbgw/ran"
 )
 
-var lteRadio, nrRadio = ran.KindsOf(ran.ENodeB, ran.NgENB), ran.KindsOf(ran.GNodeB)
-
 // radiosOf widens kinds of site to all that have their radios.
-func radiosOf(kinds ran.SiteKinds) ran.SiteKinds {
-	if kinds&lteRadio != 0 {
-		return kinds | lteRadio
+func radiosOf(kinds ran.SiteKinds) (all ran.SiteKinds) {
+	for _, radio := range persistence.RadiosOf(kinds) {
+		all |= radio.Kinds()
 	}
-	return kinds & nrRadio
+	return all
 }
 
 type warning struct {
@@ -28,6 +28,9 @@ type warning struct {
 	reach // while it is tracked
 	// expectedAt is LastSentAt as it will be once the batch's edits are applied.
 	expectedAt time.Time
+	// stops are the Stops that are tied to it. One that was read from the table has them all only after loadStops.
+	stops       map[persistence.RequestKey]*ledger.Job
+	stopsLoaded bool
 }
 
 // reach is where a warning still applies, as the ledger works it out.
@@ -52,6 +55,45 @@ func (r *reach) subtract(cut *ledger.Job) {
 // remains reports whether some of it is left at a known site, or on a radio that no Stop has named.
 func (r *reach) remains(sites ledger.Sites) bool {
 	return r.uncut&r.footprint.Kinds() != 0 || r.footprint.Remains(sites)
+}
+
+// radios returns those on which some of it remains, each with its last expiry.
+func (r *reach) radios(sites ledger.Sites) (lives []persistence.RadioLife) {
+	for _, radio := range persistence.RadiosOf(r.footprint.Kinds()) {
+		if r.uncut&radio.Kinds() == 0 && !r.footprint.Remains(ofRadio(sites, radio)) {
+			continue
+		}
+		for write := range r.footprint.Writes() {
+			if write.Scope.Kinds()&radio.Kinds() != 0 {
+				lives = prolong(lives, radio, postgres.AsStored(write.Expiry()))
+			}
+		}
+	}
+	return lives
+}
+
+// prolong makes a radio's life last until an expiry at least. The zero time is never.
+func prolong(lives []persistence.RadioLife, radio persistence.Radio, expiry time.Time) []persistence.RadioLife {
+	i, found := slices.BinarySearchFunc(lives, radio, func(l persistence.RadioLife, radio persistence.Radio) int { return cmp.Compare(l.Radio, radio) })
+	if !found {
+		return slices.Insert(lives, i, persistence.RadioLife{Radio: radio, ExpiresAt: expiry})
+	}
+	if !lives[i].ExpiresAt.IsZero() && (expiry.IsZero() || expiry.After(lives[i].ExpiresAt)) {
+		lives[i].ExpiresAt = expiry
+	}
+	return lives
+}
+
+func ofRadio(sites ledger.Sites, radio persistence.Radio) ledger.Sites {
+	return func(scopes ...*ledger.Scope) iter.Seq[*ledger.Site] {
+		return func(yield func(*ledger.Site) bool) {
+			for site := range sites(scopes...) {
+				if radio.Kinds().Has(site.ID.Kind) && !yield(site) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // beginWith makes r the request that began the warning.
@@ -92,6 +134,12 @@ func (w *warning) extend(r *request) {
 	if expiry := r.expiry(); w.footprint.Kinds() == 0 || expiry.IsZero() || !w.ExpiresAt.IsZero() && expiry.After(w.ExpiresAt) {
 		w.ExpiresAt = expiry
 	}
+	if w.latest.IsZero() { // it is new, or is being rebuilt
+		w.Radios = nil
+	}
+	for _, radio := range persistence.RadiosOf(r.job.Scope.Kinds()) {
+		w.Radios = prolong(w.Radios, radio, r.expiry())
+	}
 	w.describe(r)
 	w.add(r.job)
 	w.reopen()
@@ -101,7 +149,11 @@ func (w *warning) end(as persistence.State, by *request, at time.Time) {
 	w.Ending, w.EndedBy, w.EndedAt = as, by.Key, postgres.AsStored(at)
 }
 
-func (w *warning) reopen() { w.Ending, w.EndedBy, w.EndedAt = "", 0, time.Time{} }
+// reopen makes the warning live. Even a final one must tell of a write that turns up after all.
+func (w *warning) reopen() {
+	w.Ending, w.EndedBy, w.EndedAt = "", 0, time.Time{}
+	w.Final, w.Directory, w.Gap, w.StopSums = false, nil, false, nil
+}
 
 // until returns when the warning ended or will run out, or the zero time if only a job can end it.
 func (w *warning) until() time.Time { return cmp.Or(w.EndedAt, w.ExpiresAt) }
@@ -137,7 +189,7 @@ func (w *warning) count(o *outcome, n int) {
 	if len(o.LostCells) > 0 {
 		t.Lost += n
 	}
-	if o.StopResult == persistence.StopStopped {
+	if o.StopResult == persistence.StopStopped && o.targeted() {
 		t.Stopped += n
 	}
 	if o.StopResult == persistence.StopPending {
@@ -145,24 +197,10 @@ func (w *warning) count(o *outcome, n int) {
 	}
 }
 
-// clock notes the times of an outcome that has just changed.
-func (w *warning) clock(o *outcome) {
-	switch o.Result {
-	case persistence.ResultConfirmed:
-		w.FirstConfirmedAt, w.LastConfirmedAt = earlier(w.FirstConfirmedAt, o.At), later(w.LastConfirmedAt, o.At)
-	case persistence.ResultFailed, persistence.ResultSilent, persistence.ResultWithheld:
-		w.LastFailedAt = later(w.LastFailedAt, o.At)
-	case persistence.ResultPending:
-		w.LastSentAt = later(w.LastSentAt, o.At)
-	}
-	if o.StopResult.Answered() {
-		w.LastStoppedAt = later(w.LastStoppedAt, o.StopAt)
-	}
-}
-
 func (b *batch) newWarning(r *request, role persistence.Role) *warning {
 	b.lastWarning++
-	w := &warning{warningRow: warningRow{Key: b.lastWarning}}
+	w := &warning{warningRow: warningRow{Key: b.lastWarning, Inventory: new(b.inventory.Digest)}, stopsLoaded: true}
+	b.usesInventory = true
 	w.beginWith(r)
 	b.warnings[w.Key] = w
 	b.tie(w, r, role)

@@ -26,6 +26,9 @@ type warningRow struct {
 	Tracked   bool
 	content
 	UnknownTAIs []ran.TrackingArea
+	Inventory   *persistence.Digest // nil where an earlier release recorded it
+	Radios      []persistence.RadioLife
+	Missing     []persistence.RequestKey // its refused writes that no accepted one has made good
 
 	ReceivedAt, ExpiresAt time.Time
 	Ending                persistence.State
@@ -35,6 +38,12 @@ type warningRow struct {
 	Tallies persistence.Tallies
 
 	LastSentAt, FirstConfirmedAt, LastConfirmedAt, LastFailedAt, LastStoppedAt time.Time
+
+	// These are set when it becomes final.
+	Final     bool
+	Directory *persistence.Digest
+	Gap       bool
+	StopSums  *persistence.StopSums
 }
 
 // content is what a warning's request asks to have broadcast.
@@ -50,7 +59,6 @@ type content struct {
 
 // Columns implements [postgres.Row].
 func (w *warningRow) Columns() []postgres.Column {
-	enb := &w.Tallies[ran.ENodeB]
 	return []postgres.Column{
 		col("key", &w.Key), col("id", &w.ID), col("revision", &w.Revision),
 		col("message_id", &w.Reference.MessageID), col("serial_number", &w.Reference.SerialNumber), col("kinds", &w.Kinds),
@@ -61,9 +69,8 @@ func (w *warningRow) Columns() []postgres.Column {
 		col("received_at", &w.ReceivedAt), col("expires_at", orNull(&w.ExpiresAt)),
 		col("ending", &w.Ending), col("ended_at", orNull(&w.EndedAt)), col("ended_by", &w.EndedBy),
 		col("tallies", &w.Tallies),
-		col("confirmed", &enb.Confirmed), col("failed", &enb.Failed), col("silent", &enb.Silent), col("pending", &enb.Pending),
-		col("away", &enb.Away), col("withheld", &enb.Withheld), col("late", &enb.Late), col("lost", &enb.Lost),
-		col("stopped", &enb.Stopped), col("stop_pending", &enb.StopPending),
+		col("inventory", &w.Inventory), col("radios", postgres.AsJSON(&w.Radios)), col("missing", postgres.AsJSON(&w.Missing)),
+		col("final", &w.Final), col("directory", &w.Directory), col("gap", &w.Gap), col("stop_sums", &w.StopSums),
 		col("last_sent_at", orNull(&w.LastSentAt)),
 		col("first_confirmed_at", orNull(&w.FirstConfirmedAt)), col("last_confirmed_at", orNull(&w.LastConfirmedAt)),
 		col("last_failed_at", orNull(&w.LastFailedAt)), col("last_stopped_at", orNull(&w.LastStoppedAt)),

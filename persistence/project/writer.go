@@ -32,6 +32,7 @@ type writer struct {
 	mergedAt     time.Time          // the backlog has all that the streams held then, unless behind
 	horizon      horizon
 	nextPrune    time.Time
+	nextFinalize time.Time
 }
 
 // rejection is a record that Postgres would not take.
@@ -103,6 +104,11 @@ func (w *writer) advance(ctx context.Context) error {
 		return nil
 	}
 	w.horizon.reach(w.mergedAt)
+	if time.Now().After(w.nextFinalize) {
+		if err := w.commit(ctx, func(tx postgres.Tx) error { return w.finalize(ctx, tx) }); err != nil {
+			return err
+		}
+	}
 	// Behind the log, a warning that looks finished may have been reloaded.
 	if time.Now().After(w.nextPrune) {
 		return w.commit(ctx, func(tx postgres.Tx) error { return w.prune(ctx, tx) })
@@ -174,18 +180,17 @@ func (w *writer) applyBacklog(ctx context.Context) error {
 	if w.suspects > 0 {
 		records = records[:1]
 	}
-	started := time.Now()
+	inventory, started := w.options.Inventory(ctx), time.Now()
 	var b *batch
 	err := w.commit(ctx, func(tx postgres.Tx) (err error) {
-		if w.state == nil {
-			if w.state, err = loadState(ctx, tx, !w.options.WholeCellLists); err != nil {
-				return err
-			}
+		if b, err = w.newBatch(ctx, tx); err != nil {
+			return err
 		}
-		b = newBatch(tx, w.state)
+		b.inventory = inventory
 		if records, err = w.apply(ctx, b, records); err != nil {
 			return err
 		}
+		w.gaps = append(w.gaps, b.gaps...)
 		return w.saveCursors(ctx, tx)
 	})
 	if postgres.RejectsData(err) && len(records) == 1 {
@@ -198,8 +203,19 @@ func (w *writer) applyBacklog(ctx context.Context) error {
 	}
 	clear(w.backlog[:len(records)])
 	w.backlog, w.suspects = w.backlog[len(records):], max(0, w.suspects-1)
-	traceWrites(ctx, w.options.TracerProvider.Tracer("cbgw/persistence"), b.traceParents, started, len(records))
+	traceWrites(ctx, w.options.TracerProvider.Tracer("cbgw/persistence"), b.traced, started, len(records))
 	return nil
+}
+
+func (w *writer) newBatch(ctx context.Context, tx postgres.Tx) (_ *batch, err error) {
+	if w.state == nil {
+		if w.state, err = loadState(ctx, tx, !w.options.WholeCellLists); err != nil {
+			return nil, err
+		}
+	}
+	b := newBatch(tx, w.state)
+	b.revision = w.lease.revision
+	return b, nil
 }
 
 // apply returns the records that it got to, whether or not it fails.

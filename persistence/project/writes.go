@@ -12,6 +12,7 @@ import (
 )
 
 func (b *batch) applyJob(ctx context.Context, job *queue.Job, stamp time.Time) error {
+	b.runOf(job.Replica)
 	r := b.record(&job.Request, job.Replica)
 	if err := b.applyRequest(ctx, r, job, stamp); err != nil {
 		return err
@@ -51,6 +52,14 @@ func (b *batch) applyWrite(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
+	if err := b.noteAccepted(ctx, w, r); err != nil {
+		return err
+	}
+	if w.ID == r.ID {
+		if err := b.absorbRefused(ctx, w, r); err != nil {
+			return err
+		}
+	}
 	if r.Cuts {
 		b.lastReplacement = later(b.lastReplacement, r.job.Order)
 		if _, err := b.cutAll(ctx, r); err != nil {
@@ -63,7 +72,9 @@ func (b *batch) applyWrite(ctx context.Context, r *request) error {
 	}
 	for _, cut := range cuts {
 		if cut.roleIn(w) != "" && cut.job.Action.Stops() {
-			b.expectKills(w, cut, r.job.Scope)
+			if err := b.expectKills(ctx, w, cut, r.job.Scope); err != nil {
+				return err
+			}
 		}
 		if err := b.applyHeld(ctx, cut); err != nil {
 			return err
@@ -77,7 +88,7 @@ func (b *batch) expectAnswers(w *warning, r *request, cuts []*request) {
 	scope, left := r.job.Scope, leftOf(r, cuts)
 	finished := r.expiry().After(r.job.At) && expired(r.expiry(), b.now)
 	expect := func(result persistence.Result, node, reason string) func(*outcome) bool {
-		return (&report{result: result, node: node, reason: reason, at: b.now, by: r.Key}).applyEmpty
+		return (&report{result: result, node: node, reason: reason, at: b.now, by: r.Key, order: r.StoredAt}).applyEmpty
 	}
 	away, overtaken := expect(persistence.ResultAway, "", ""), expect(persistence.ResultAway, "", "the warning was over before its replica heard of it")
 	pending := map[string]func(*outcome) bool{}

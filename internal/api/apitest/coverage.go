@@ -35,7 +35,7 @@ type CoverageScene struct {
 
 // StageCoverage is Stage with more. Call it before Serve.
 func (g *Gateway) StageCoverage(n int) CoverageScene {
-	s := CoverageScene{Scene: g.Stage(n)}
+	var s CoverageScene
 	var gnbs []queue.Link
 	for i := range 3 {
 		link := queue.Link{
@@ -44,11 +44,14 @@ func (g *Gateway) StageCoverage(n int) CoverageScene {
 			TAIs: []ran.TrackingArea{{PLMN: plmn, FiveG: true, TAC: 1}},
 		}
 		gnbs, s.GNodeBs = append(gnbs, link), append(s.GNodeBs, link.ID)
-		g.publish(queue.Event{Link: &link})
 	}
 	unseen := Sites(n + 1)[n]
 	unseen.TAIs, s.Unseen = []ran.TrackingArea{TAI(1).TrackingArea()}, unseen.ID
-	g.SetInventory(Inventory(slices.Concat(s.Sites, gnbs, []queue.Link{unseen})))
+	g.SetInventory(Inventory(slices.Concat(Sites(n), gnbs, []queue.Link{unseen})))
+	s.Scene = g.Stage(n)
+	for _, link := range gnbs {
+		g.publish(queue.Event{Link: &link})
+	}
 	g.Settle()
 
 	g.stageWrites(&s)

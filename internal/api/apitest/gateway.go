@@ -45,6 +45,7 @@ type Gateway struct {
 
 	inventory *inventory.File // nil until SetInventory
 	cellsPath string
+	snapshot  atomic.Pointer[persistence.Snapshot] // of the last inventory that could be read
 	health    atomic.Pointer[health.Report]
 	notReady  atomic.Pointer[error]
 
@@ -60,6 +61,7 @@ func Start(t testing.TB) *Gateway {
 	t.Helper()
 	g := &Gateway{t: t, replica: queue.Replica{Node: "cbgw-0", Run: queue.NewID()}, postgresDir: t.TempDir()}
 	g.SetReady(nil)
+	g.snapshot.Store(&persistence.Snapshot{})
 	server, err := embedded.StartNATS(t.TempDir(), quiet)
 	g.check(err)
 	t.Cleanup(server.Close)
@@ -75,7 +77,7 @@ func Start(t testing.TB) *Gateway {
 
 	var running sync.WaitGroup
 	t.Cleanup(running.Wait)
-	writer := project.New(g.store, project.Options{Logger: quiet})
+	writer := project.New(g.store, project.Options{Logger: quiet, Inventory: func(context.Context) persistence.Snapshot { return *g.snapshot.Load() }})
 	running.Go(func() { g.report(writer.Run(t.Context(), g.queue)) })
 	running.Go(g.heartbeat)
 	testenv.Eventually(t, "the history to come up", func() bool { return g.store.Status().Up })

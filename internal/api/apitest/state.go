@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/gateway/health"
 	"cbgw/persistence"
 	"cbgw/queue"
@@ -31,12 +32,16 @@ func (g *Gateway) currentHealth() health.Report {
 	return health.Report{CBCs: []netip.AddrPort{CBC}, Sites: map[ran.SiteKind]int{ran.ENodeB: sites}, KnownSites: sites}
 }
 
-// SetInventory writes the file of --cells. The first call must come before Serve; a later one is noticed within a second or two.
+// SetInventory writes the file of --cells, which the warnings that follow are counted against.
+// The first call must come before Serve; a later one is noticed within a second or two.
 func (g *Gateway) SetInventory(csv string) {
 	if g.cellsPath == "" {
 		g.cellsPath = filepath.Join(g.t.TempDir(), "cells.csv")
 	}
 	g.check(os.WriteFile(g.cellsPath, []byte(csv), 0o600))
+	if cells, _, err := inventory.Load(g.t.Context(), g.cellsPath, inventory.Options{Networks: []ran.PLMN{plmn}}); err == nil {
+		g.snapshot.Store(new(persistence.NewSnapshot(cells.Encode())))
+	}
 }
 
 // Inventory lists the sites' cells, with the masts spread evenly over the flood warning's surroundings.

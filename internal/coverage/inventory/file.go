@@ -31,6 +31,7 @@ type State struct {
 	Loading bool `json:"loading,omitempty"`
 	// The rest describes the inventory in use. ModifiedAt is its file's time.
 	Cells      int       `json:"cells"`
+	Digest     string    `json:"digest,omitempty"`
 	ModifiedAt time.Time `json:"modified_at,omitzero"`
 	Findings
 }
@@ -122,7 +123,7 @@ func (f *File) load(ctx context.Context, v version) bool {
 	if err != nil {
 		cells, state.OK, state.Loading, state.Problem = before, false, false, err.Error()
 	} else {
-		state = State{File: f.path, OK: findings.BadRowCount == 0, Cells: cells.Len(), ModifiedAt: v.info.ModTime().UTC(), Findings: findings}
+		state = State{File: f.path, OK: findings.BadRowCount == 0, Cells: cells.Len(), Digest: cells.Digest(), ModifiedAt: v.info.ModTime().UTC(), Findings: findings}
 		if !state.OK {
 			state.Problem = fmt.Sprintf("bad rows: %d, the first at %s", findings.BadRowCount, findings.BadRows[0])
 		}

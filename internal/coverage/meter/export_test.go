@@ -1,3 +1,3 @@
 package meter
 
-var ReadRatio = (*Meter).readRatio
+var ReadRatio = (*Meter).readRatios

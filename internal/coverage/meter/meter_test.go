@@ -2,7 +2,6 @@ package meter_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"testing"
@@ -38,13 +37,12 @@ func TestFiguresAreProvisionalUntilCountedAndGaugesOutlastPostgres(t *testing.T)
 		}
 	}
 
-	// Nothing counts for a list until Run.
-	glance(impatient, id, "{3 0}, sites {3 3}, provisional true, complete false")
+	glance(impatient, id, "{0 0 0}, sites {0 0 0}, provisional true, complete false")
 	first, err := m.Measure(t.Context(), store, id)
-	if again, _ := m.Measure(t.Context(), store, id); err != nil || again != first {
+	if again, _ := m.Measure(t.Context(), store, id); err != nil || again.Standing() != first.Standing() {
 		t.Errorf("an unchanged warning was counted again: %v", err)
 	}
-	glance(impatient, id, "{9 9}, named {9 9}, provisional false, complete true")
+	glance(impatient, id, "{9 9 0}, named {9 9 0}, provisional false, complete true")
 
 	live := persistence.ID(scene.Unshowable.String())
 	if _, err := m.Measure(t.Context(), store, live); err != nil {
@@ -52,18 +50,18 @@ func TestFiguresAreProvisionalUntilCountedAndGaugesOutlastPostgres(t *testing.T)
 	}
 	gateway.FailCell(scene.Sites[6])
 	gateway.Settle()
-	glance(impatient, live, "{3 3}, named {3 3}, provisional true, complete false")
+	glance(impatient, live, "{3 3 3}, named {3 3 3}, provisional true, complete false")
 
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer stop()
 	running.Go(func() { m.Run(ctx) })
-	glance(t.Context(), live, "{3 2}, named {3 2}, provisional false, complete false")
+	glance(t.Context(), live, "{3 2 2}, named {3 2 2}, provisional false, complete false")
 
 	alarmed := func() bool {
 		g := m.Gauges()
-		return g.UnstoppedSites == 2 && g.UnreachedWarnings == 1 && g.Ratio == 0
+		return g.UnstoppedSites == 2 && g.UnreachedWarnings == 1 && g.Ratio == 0 && g.OnAirRatio == 2.0/3
 	}
 	testenv.Eventually(t, "the gauges to alarm", alarmed)
 	gateway.StopPostgres()
@@ -79,15 +77,6 @@ func TestTheRatioStandsWhileTheHistoryIsBehind(t *testing.T) {
 	gateway.StageCoverage(10)
 	store, _ := gateway.Store()
 	m := meter.New(gateway.Store, nil, true)
-	// Counted beforehand, the ratio needs no Run.
-	page, err := store.Warnings(t.Context(), persistence.WarningFilter{Live: true})
-	for _, w := range page.Warnings {
-		_, failed := m.Measure(t.Context(), store, w.ID)
-		err = errors.Join(err, failed)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
 	ratio := func() float64 {
 		meter.ReadRatio(m, t.Context())
 		return m.Gauges().Ratio

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync"
 	"time"
-	"weak"
 
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/inventory"
@@ -26,6 +25,8 @@ type Gauges struct {
 	persistence.Alarms
 	// Ratio is the lowest coverage among the live warnings for the public whose first answers are in, or 1.
 	Ratio float64
+	// OnAirRatio is the lowest share, among those warnings, that is on air of what confirmed and should be, or 1.
+	OnAirRatio float64
 }
 
 // InventoryStatus is the state of the inventory's file, and its sites against those that have connected.
@@ -39,7 +40,7 @@ type survey struct {
 	mu sync.Mutex
 	Gauges
 	census   *coverage.Census
-	censusOf weak.Pointer[inventory.Inventory]
+	censusOf persistence.Digest // of the inventory
 }
 
 func (s *survey) update(change func()) {
@@ -60,10 +61,10 @@ func (m *Meter) Inventory() *InventoryStatus {
 	if m.inventory == nil {
 		return nil
 	}
-	cells, state := m.inventory.Current()
+	_, state := m.inventory.Current()
 	m.survey.mu.Lock()
 	defer m.survey.mu.Unlock()
-	if m.survey.censusOf != weak.Make(cells) {
+	if m.survey.censusOf != persistence.Digest(state.Digest) {
 		return &InventoryStatus{State: state}
 	}
 	return &InventoryStatus{state, m.survey.census}
@@ -75,7 +76,7 @@ func (m *Meter) every(ctx context.Context, rest int, step func(context.Context))
 		began := time.Now()
 		step(ctx)
 		pause = max(surveyInterval, min(time.Duration(rest)*time.Since(began), 30*surveyInterval))
-		m.keep(nil)
+		m.forget()
 	}
 }
 
@@ -90,8 +91,8 @@ func (m *Meter) readAlarms(ctx context.Context) {
 	}
 }
 
-// readRatio keeps the last figure while the history is behind too, as answers that it has yet to read would count as misses.
-func (m *Meter) readRatio(ctx context.Context) {
+// readRatios keeps the last figures while the history is behind too, as answers that it has yet to read would count as misses.
+func (m *Meter) readRatios(ctx context.Context) {
 	store, err := m.history()
 	if err != nil {
 		return
@@ -110,37 +111,61 @@ func (m *Meter) readRatio(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	lowest := 100.0
+	lowest, onAir := 100.0, 1.0
 	for _, glance := range glances {
-		lowest = min(lowest, glance.Coverage.Percent)
+		if glance.Coverage.Provisional {
+			return // a fault cut its count short
+		}
+		if lowest = min(lowest, glance.Coverage.Percent); glance.wanted > 0 {
+			onAir = min(onAir, float64(glance.Cells.OnAir)/float64(glance.wanted))
+		}
 	}
-	m.survey.update(func() { m.survey.Ratio = math.Round(lowest*100) / 10_000 })
+	m.survey.update(func() { m.survey.Ratio, m.survey.OnAirRatio = math.Round(lowest*100)/10_000, onAir })
+}
+
+// countFinal stores the figures of the warnings that have just become final, before any list asks for them.
+func (m *Meter) countFinal(ctx context.Context) {
+	store, err := m.history()
+	if err != nil {
+		return
+	}
+	ids, _ := store.Uncounted(ctx) // the history reports its own faults
+	for _, id := range ids {
+		if _, err := m.count(ctx, store, id); err != nil {
+			return
+		}
+	}
 }
 
 // TakeCensus brings the sites in [Meter.Inventory] up to date.
 func (m *Meter) TakeCensus(ctx context.Context) {
-	cells, _ := m.inventory.Current()
-	census := m.census(ctx, cells)
+	census, of := m.census(ctx)
 	if ctx.Err() == nil {
-		m.survey.update(func() { m.survey.census, m.survey.censusOf = census, weak.Make(cells) })
+		m.survey.update(func() { m.survey.census, m.survey.censusOf = census, of })
 	}
 }
 
-func (m *Meter) census(ctx context.Context, cells *inventory.Inventory) *coverage.Census {
-	if cells == nil {
-		return nil
-	}
+func (m *Meter) census(ctx context.Context) (*coverage.Census, persistence.Digest) {
 	store, err := m.history()
-	if err != nil {
-		return nil
+	if cells, _ := m.inventory.Current(); err != nil || cells == nil {
+		return nil, ""
 	}
-	connected, err := store.ConnectedSites(ctx)
+	connected, err := m.connectedSites(ctx, store, true)
 	if err != nil {
-		return nil
+		return nil, ""
 	}
-	network, err := m.networks.current(ctx, store, cells)
+	network, digest, err := m.networkOf(ctx, store, today)
 	if err != nil {
-		return nil
+		return nil, ""
 	}
-	return new(network.Census(connected))
+	return new(network.Census(connected)), digest
+}
+
+// NeverSeen returns the sites of today's inventory that have never connected.
+func (m *Meter) NeverSeen(ctx context.Context, store *persistence.Store) ([]coverage.ListedSite, error) {
+	network, _, err := m.networkOf(ctx, store, today)
+	if err != nil {
+		return nil, err
+	}
+	return network.NeverSeen(), nil
 }

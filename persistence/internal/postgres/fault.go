@@ -12,7 +12,10 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-const readOnlyTransaction = "25006"
+const (
+	readOnlyTransaction = "25006"
+	lockNotAvailable    = "55P03"
+)
 
 // PlainError is an error in words that any client may be shown. Its Cause is for the log.
 type PlainError struct {
@@ -38,6 +41,7 @@ var stateWords = map[string]string{
 	"53":                "Postgres has run out of memory",
 	"53100":             "Postgres's disk is full",
 	"53300":             "Postgres has no connection to spare",
+	lockNotAvailable:    "another session, such as pg_dump's, holds a table that the history must change",
 	"57":                "Postgres is starting or shutting down, or has ended the session",
 	"57014":             "Postgres took too long",
 	"58":                "Postgres cannot use its disk",
@@ -77,6 +81,9 @@ func RejectsData(err error) bool {
 	state := sqlState(err)
 	return state != "" && slices.Contains([]string{"22", "23", "54"}, state[:2])
 }
+
+// Locked reports whether a statement gave up waiting for another session.
+func Locked(err error) bool { return sqlState(err) == lockNotAvailable }
 
 // sqlState returns "" for an error that is not the server's.
 func sqlState(err error) string {

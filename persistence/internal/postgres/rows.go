@@ -12,6 +12,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype/zeronull"
+
+	"cbgw/internal/text/fold"
 )
 
 // StatementRows is the most rows that a writer moves in one statement: a longer one would be taken for frozen.
@@ -143,8 +145,8 @@ func Storable(text string) string {
 	return escaped.String()
 }
 
-// Searchable folds case here, as a database's own folding depends on its locale.
-func Searchable(text string) string { return strings.ToLower(Storable(text)) }
+// Searchable folds text here, as a database's own folding depends on its locale.
+func Searchable(text string) string { return fold.String(Storable(text)) }
 
 // AsStored rounds as Postgres does, so that state in memory equals state read back.
 func AsStored(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
