@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"cbgw/internal/ledger"
 	"cbgw/queue"
 	"cbgw/ran"
 )
@@ -65,12 +66,16 @@ func (d *Directory) Links(id ran.SiteID, now time.Time) (links int) {
 	return links
 }
 
-// Away returns the known sites that are connected to no running replica.
-func (d *Directory) Away(now time.Time) (away []ran.SiteID) {
+// Away returns some of the known sites that are connected to no running replica.
+func (d *Directory) Away(now time.Time, chosen func(site *ledger.Site, lastConnected time.Time) bool) (away []ran.SiteID) {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
 	for id, l := range d.sites {
-		if !l.here && !l.connectedElsewhere(now) {
+		lastConnected := l.seen
+		if len(l.elsewhere) > 0 {
+			lastConnected = now // a replica that died did not say when its links ended
+		}
+		if !l.here && !l.connectedElsewhere(now) && chosen(l.site, lastConnected) {
 			away = append(away, id)
 		}
 	}

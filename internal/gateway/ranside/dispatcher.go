@@ -27,7 +27,7 @@ type dispatcher struct {
 
 	window    time.Duration
 	maxSites  int
-	prove     func()
+	readToEnd func()
 	directory *directory.Directory
 	outbox    *outbox.Outbox
 	health    *health.State
@@ -41,7 +41,7 @@ func newDispatcher(o Options, r *recorder) *dispatcher {
 	d := &dispatcher{
 		planner: plan.New(plan.Options[*link]{Node: o.Node, Window: o.CatchUpWindow, Started: o.Started, Killed: r.kills.has}),
 		sender:  newSender(r), further: furtherLinks{},
-		window: o.CatchUpWindow, maxSites: o.MaxSites, prove: o.ReadToEnd, directory: o.Directory, outbox: o.Outbox,
+		window: o.CatchUpWindow, maxSites: o.MaxSites, readToEnd: o.ReadToEnd, directory: o.Directory, outbox: o.Outbox,
 		health: o.Health, log: o.Logger, logLimit: listener.NewLogLimit(), metrics: o.Metrics,
 	}
 	d.published.connected = map[ran.SiteKind]int{}
@@ -72,6 +72,9 @@ func (d *dispatcher) take(ctx context.Context, next delivery, now time.Time) {
 
 func (d *dispatcher) dispatch(ctx context.Context, next delivery, now time.Time) {
 	job := next.job
+	if job.ByOperator {
+		d.sender.recorder.operatorStops.begin(job, d.planner, now)
+	}
 	out := d.planner.Job(job, now)
 	switch {
 	case job.Prompt:
@@ -103,7 +106,7 @@ func (d *dispatcher) catchUp(ctx context.Context, now time.Time) (sent bool, unt
 	d.published.busy.Store(due.Link != nil || !wait.Until.IsZero())
 	if wait.ReadTo.After(d.asked) {
 		d.asked = wait.ReadTo
-		d.prove()
+		d.readToEnd()
 	}
 	if due.Link != nil {
 		d.sender.catchUp(ctx, due)
@@ -115,6 +118,7 @@ func (d *dispatcher) catchUp(ctx context.Context, now time.Time) (sent bool, unt
 func (d *dispatcher) tick(ctx context.Context, now time.Time) {
 	d.planner.Tick(now)
 	d.sender.sealCatchUps(ctx)
+	d.sender.recorder.operatorStops.forget(now)
 	d.publishLoad(now)
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/gateway/ranside/plan"
+	"cbgw/internal/ledger"
 	"cbgw/internal/wait"
 	"cbgw/queue"
 	"cbgw/ran"
@@ -25,9 +26,10 @@ const (
 
 var errNoProbeSerial = errors.New("CBCs have used every serial number of the probe's message identifier")
 
-// ProbeResult is what a probe found.
+// ProbeResult is how sites have answered a Kill: a probe's, or that of an operator's Stop.
 type ProbeResult struct {
-	Answered int
+	// Stopped is those of the Answered that had the warning on air.
+	Answered, Stopped int
 	// Silent is this replica's sites that did not answer in [queue.AnswerTimeout].
 	Silent []ran.SiteID
 	// Away is the known sites that are connected to no running replica.
@@ -66,7 +68,8 @@ func (s *Side) Probe(ctx context.Context, exempt func(ran.SiteID) bool) (ProbeRe
 		}
 		return len(silent) == 0 || ctx.Err() != nil
 	})
-	result := ProbeResult{Away: slices.DeleteFunc(s.options.Directory.Away(time.Now()), exempt)}
+	named := func(site *ledger.Site, _ time.Time) bool { return !exempt(site.ID) }
+	result := ProbeResult{Away: s.options.Directory.Away(time.Now(), named)}
 	for _, p := range slices.DeleteFunc(silent, probed.answered) {
 		result.Silent = append(result.Silent, p.site)
 	}

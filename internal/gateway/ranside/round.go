@@ -26,17 +26,21 @@ const maxTracedFaults = 32
 
 // recorder is where rounds put their results. It is safe for concurrent use.
 type recorder struct {
-	outbox    *outbox.Outbox
-	directory *directory.Directory
-	log       *slog.Logger
-	tracer    trace.Tracer
-	metrics   metrics.Sites
-	kills     answeredKills
-	open      atomic.Int64 // rounds
+	outbox        *outbox.Outbox
+	directory     *directory.Directory
+	log           *slog.Logger
+	tracer        trace.Tracer
+	metrics       metrics.Sites
+	kills         answeredKills
+	operatorStops operatorStops
+	open          atomic.Int64 // rounds
 }
 
 func newRecorder(o Options) *recorder {
-	return &recorder{outbox: o.Outbox, directory: o.Directory, log: o.Logger, tracer: o.Tracer, metrics: o.Metrics}
+	return &recorder{
+		outbox: o.Outbox, directory: o.Directory, log: o.Logger, tracer: o.Tracer, metrics: o.Metrics,
+		operatorStops: operatorStops{stops: map[queue.ID]*operatorStop{}},
+	}
 }
 
 // round is one request on its way to many sites, with their answers. It has one
@@ -118,6 +122,9 @@ func (a awaited) resolve(ctx context.Context, result queue.Result, reason string
 	}
 	if isKill || r.job.Action == ledger.Replace && !r.subject.CatchUp {
 		r.recorder.kills.note(r.subject, result, answer)
+	}
+	if r.job.ByOperator {
+		r.recorder.operatorStops.note(r.job.ID, a.site.ID, result)
 	}
 	subject := r.subject
 	subject.Indicate = subject.Indicate && !a.rewritten
