@@ -15,6 +15,8 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"cbgw/internal/config"
+	"cbgw/internal/coverage"
+	"cbgw/internal/coverage/inventory"
 	"cbgw/internal/gateway/cbcside"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/gateway/events"
@@ -36,14 +38,15 @@ import (
 
 // Options are what a gateway is built from.
 type Options struct {
-	Config   config.Config
-	Replica  queue.Replica
-	NATS     *queue.Client
-	Log      *joblog.Log
-	Logger   *slog.Logger
-	Tracer   trace.Tracer
-	Registry prometheus.Registerer
-	Tap      transport.Tap // optional
+	Config    config.Config
+	Replica   queue.Replica
+	NATS      *queue.Client
+	Log       *joblog.Log
+	Logger    *slog.Logger
+	Tracer    trace.Tracer
+	Registry  prometheus.Registerer
+	Tap       transport.Tap   // optional
+	Inventory *inventory.File // optional
 }
 
 // Gateway is one replica.
@@ -75,9 +78,14 @@ func Listen(o Options) (*Gateway, error) {
 		replica: o.Replica, nats: o.NATS, jobs: o.Log, log: o.Logger, gauges: m.Health, health: &health.State{},
 		directory: directory.New(), outbox: outbox.New(o.Logger, m.Outbox), endpoints: map[metrics.Interface]endpoint{},
 	}
+	latest := &coverage.Latest{Inventory: o.Inventory, Prefixed: c.TrimCellLists}
+	o.Registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "cbgw_coverage_ratio", Help: "The share of its cells, or with no inventory of its sites, that confirmed the latest warning; 1 before any. It needs no history.",
+	}, latest.Ratio))
 	g.sites = ranside.New(ranside.Options{
 		Node: o.Replica.Node, PLMNs: c.PLMNs, MaxSites: c.MaxENodeBs, CatchUpWindow: c.CatchUpWindow, TrimCellLists: c.TrimCellLists, Started: started,
 		ReadToEnd: o.Log.ReadToEnd, Directory: g.directory, Outbox: g.outbox, Health: g.health, Logger: o.Logger, Tracer: o.Tracer, Metrics: m.Sites,
+		Coverage: latest,
 	})
 	unmarshal := sbcap.Unmarshal
 	if c.NGAP() {

@@ -196,21 +196,3 @@ func (s *Scope) cellsBetween(first, last ran.CellIdentity) []ran.CGI {
 	count, _ := slices.BinarySearchFunc(s.cells[from:], last+1, compare)
 	return slices.Clip(s.cells[from : from+count])
 }
-
-// CellCount returns how many cells the area names. A shared cell counts once, whatever its PLMNs.
-func (s *Scope) CellCount() int { return countCells(s.cells) }
-
-// CellCountAt returns how many of them begin with a site's ID.
-func (s *Scope) CellCountAt(id ran.SiteID) int { return countCells(s.cellsBetween(id.Cells())) }
-
-// NamesCell reports whether the area names a cell, under any PLMN.
-func (s *Scope) NamesCell(id ran.CellIdentity) bool { return len(s.cellsBetween(id, id)) > 0 }
-
-func countCells(sorted []ran.CGI) (n int) {
-	for i, cell := range sorted {
-		if i == 0 || cell.Cell != sorted[i-1].Cell {
-			n++
-		}
-	}
-	return n
-}

@@ -10,12 +10,15 @@ import (
 	"cbgw/internal/coverage/meter"
 )
 
-// newMeter reads nothing yet, so no inventory can delay a start.
-func newMeter(c config.Config, history meter.History, log *slog.Logger, registry prometheus.Registerer) *meter.Meter {
-	var cells *inventory.File
-	if c.Cells != "" {
-		cells = inventory.NewFile(c.Cells, inventory.Options{Networks: c.PLMNs, Encoding: c.CellsEncoding, Columns: c.CellsColumns}, log)
+// newInventory reads nothing yet, so no inventory can delay a start. It returns nil if there is none.
+func newInventory(c config.Config, log *slog.Logger) *inventory.File {
+	if c.Cells == "" {
+		return nil
 	}
+	return inventory.NewFile(c.Cells, inventory.Options{Networks: c.PLMNs, Encoding: c.CellsEncoding, Columns: c.CellsColumns}, log)
+}
+
+func newMeter(c config.Config, cells *inventory.File, history meter.History, registry prometheus.Registerer) *meter.Meter {
 	m := meter.New(history, cells, c.TrimCellLists)
 	gauge := func(name, help string, value func() float64) {
 		registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, value))

@@ -93,8 +93,10 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	cleanups = append(cleanups, closeLog)
 
 	registry := newRegistry()
+	cells := newInventory(c, n.log)
 	n.gateway, err = gateway.Listen(gateway.Options{
 		Config: c, Replica: replica, NATS: nats, Log: jobs, Logger: n.log, Tracer: provider.Tracer("cbgw"), Registry: registry, Tap: options.Tap,
+		Inventory: cells,
 	})
 	if err != nil {
 		return nil, err
@@ -105,7 +107,7 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 		return nil, err
 	}
 	cleanups = append(cleanups, n.history.close)
-	n.meter = newMeter(c, n.history.store, n.log, registry)
+	n.meter = newMeter(c, cells, n.history.store, registry)
 	n.history.inventory = n.meter.Snapshot
 	registry.MustRegister(healthCollector{n})
 

@@ -217,7 +217,7 @@ func TestAConcentratorSpeaksForTheSitesThatItNames(t *testing.T) {
 	}
 }
 
-func TestInReach(t *testing.T) {
+func TestReach(t *testing.T) {
 	d := complete()
 	d.Enrol(enb(1), tais(1), epoch, roomy)
 	d.hear(peer, queue.Connected, enb(2), tais(1), epoch)
@@ -225,15 +225,16 @@ func TestInReach(t *testing.T) {
 	d.hear(peer, queue.Connected, enb(4), tais(2), epoch)
 	for name, test := range map[string]struct {
 		target ledger.Target
-		want   float64
+		want   [2]int // linked and away
 	}{
-		"everywhere":         {ledger.Target{}, 0.75},
-		"a whole area":       {ledger.Target{TAIs: tais(1)}, 1},
-		"one with one away":  {ledger.Target{TAIs: tais(2)}, 0.5},
-		"an unknown area":    {ledger.Target{TAIs: tais(9)}, 0},
-		"cells, not by site": {ledger.Target{Area: ran.Region{Cells: []ran.CGI{cell(1, 1), cell(1, 2), cell(1, 3), cell(3, 1), cell(9, 1)}}}, 0.6},
+		"everywhere":        {ledger.Target{}, [2]int{3, 1}},
+		"a whole area":      {ledger.Target{TAIs: tais(1)}, [2]int{2, 0}},
+		"one with one away": {ledger.Target{TAIs: tais(2)}, [2]int{1, 1}},
+		"an unknown area":   {ledger.Target{TAIs: tais(9)}, [2]int{0, 0}},
+		"cells":             {ledger.Target{Area: ran.Region{Cells: []ran.CGI{cell(1, 1), cell(1, 2), cell(1, 3), cell(3, 1), cell(9, 1)}}}, [2]int{1, 1}},
 	} {
-		if got := d.InReach(scope(test.target), epoch); got != test.want {
+		linked, away := d.Reach(scope(test.target), epoch)
+		if got := [2]int{len(linked), len(away)}; got != test.want {
 			t.Errorf("%s: %v, want %v", name, got, test.want)
 		}
 	}

@@ -135,24 +135,18 @@ func (d *Directory) any(scope *ledger.Scope, chosen func(*listing) bool) bool {
 	return false
 }
 
-// InReach returns the share of a warning that is at sites which some running replica has a link to:
-// of the cells that it names, where their sites can be told, and otherwise of the known sites in its area.
-func (d *Directory) InReach(scope *ledger.Scope, now time.Time) float64 {
+// Reach is [Directory.Concerned], with the sites that some running replica has a link to apart from the others.
+func (d *Directory) Reach(scope *ledger.Scope, now time.Time) (linked, away []*ledger.Site) {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	var connected, away, cells int
-	byCell := len(scope.Area().Cells) > 0
 	for l := range d.candidates(scope) {
 		switch {
 		case !scope.Concerns(l.site):
 		case l.here || l.connectedElsewhere(now):
-			connected, cells, byCell = connected+1, cells+scope.CellCountAt(l.site.ID), byCell && scope.Expects(l.site)
-		case scope.Expects(l.site):
-			away++
+			linked = append(linked, l.site)
+		default:
+			away = append(away, l.site)
 		}
 	}
-	if byCell {
-		return min(float64(cells)/float64(scope.CellCount()), 1)
-	}
-	return float64(connected) / float64(max(connected+away, 1))
+	return linked, away
 }

@@ -58,11 +58,11 @@ type CBCs struct {
 
 // Sites is about the requests that go out.
 type Sites struct {
-	FanOutDuration                           prometheus.Histogram
-	CatchUpMessages, PWSIndications          *prometheus.CounterVec
-	UEMessages, RecordsLost, IDConflicts     prometheus.Counter
-	ENodeBsConnected, LiveWarnings, Coverage prometheus.Gauge
-	Connected                                *prometheus.GaugeVec // by kind
+	FanOutDuration                       prometheus.Histogram
+	CatchUpMessages, PWSIndications      *prometheus.CounterVec
+	UEMessages, RecordsLost, IDConflicts prometheus.Counter
+	ENodeBsConnected, LiveWarnings       prometheus.Gauge
+	Connected                            *prometheus.GaugeVec // by kind
 }
 
 // Outbox is about the events that are published.
@@ -109,8 +109,6 @@ func New(registry prometheus.Registerer) All {
 			ENodeBsConnected: f.gauge("enodebs_connected", "eNodeBs set up on this replica."),
 			Connected:        f.gauges("sites_connected", "Sites set up on this replica.", kinds),
 			LiveWarnings:     f.gauge("live_warnings", "Warnings that a site joining now could be sent."),
-			Coverage: f.gauge("coverage_ratio",
-				"Share of this replica's sites that confirmed the latest warning, times the share of its area that any replica reaches; 1 before any."),
 		},
 		Outbox: Outbox{
 			Outcomes: f.counters("enodeb_outcomes_total", "Requests sent to sites, and their results.",
@@ -127,7 +125,6 @@ func New(registry prometheus.Registerer) All {
 			QueueLag:        f.gauges("queue_lag_records", "Records that this replica has yet to read.", labelOf("stream", "jobs", "events")),
 		},
 	}
-	all.Sites.Coverage.Set(1)
 	return all
 }
 

@@ -10,6 +10,7 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
+	"cbgw/internal/coverage"
 	"cbgw/internal/gateway/ranside/plan"
 	"cbgw/internal/gateway/tracing"
 	"cbgw/internal/ledger"
@@ -39,7 +40,7 @@ func (s *sender) fanOut(ctx context.Context, job *ledger.Job, r request.Request,
 
 	round := s.recorder.start(ctx, job, subjectOf(step, false))
 	if _, reload := job.Scope.Site(); job.Action.Writes() && !reload {
-		round.coverage = &coverage{}
+		round.coverage = &coverage.Round{Write: job}
 	}
 	failed := make([]bool, len(out.Links))
 	reached := spread(len(out.Links), func() bool { return !plan.Stale(job, time.Now()) }, func(i int) {

@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/otel/codes"
 	"go.opentelemetry.io/otel/trace"
 
+	"cbgw/internal/coverage"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/gateway/metrics"
 	"cbgw/internal/gateway/outbox"
@@ -31,6 +32,7 @@ type recorder struct {
 	log           *slog.Logger
 	tracer        trace.Tracer
 	metrics       metrics.Sites
+	coverage      *coverage.Latest
 	kills         answeredKills
 	operatorStops operatorStops
 	open          atomic.Int64 // rounds
@@ -38,7 +40,7 @@ type recorder struct {
 
 func newRecorder(o Options) *recorder {
 	return &recorder{
-		outbox: o.Outbox, directory: o.Directory, log: o.Logger, tracer: o.Tracer, metrics: o.Metrics,
+		outbox: o.Outbox, directory: o.Directory, log: o.Logger, tracer: o.Tracer, metrics: o.Metrics, coverage: o.Coverage,
 		operatorStops: operatorStops{stops: map[queue.ID]*operatorStop{}},
 	}
 }
@@ -51,14 +53,15 @@ type round struct {
 	subject  queue.Subject
 	span     trace.Span
 
-	mu       sync.Mutex
-	sealed   bool
-	timeout  *time.Timer
-	sent     int
-	settled  int
-	results  map[queue.Result]int
-	faults   int
-	coverage *coverage // set on a new warning's fan-out
+	mu      sync.Mutex
+	sealed  bool
+	timeout *time.Timer
+	sent    int
+	settled int
+	results map[queue.Result]int
+	faults  int
+	// coverage gathers the results of a new warning's fan-out, and is nil for any other round.
+	coverage *coverage.Round
 }
 
 // start begins a round. A catch-up may come days after its job, so it has a trace of its own that links to the job's.
@@ -134,8 +137,8 @@ func (a awaited) resolve(ctx context.Context, result queue.Result, reason string
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.note(a.site.ID, result, reason); r.coverage != nil && result != queue.ResultOutside {
-		r.coverage.add(r.job.Scope, a.site, report)
+	if r.note(a.site.ID, result, reason); r.coverage != nil {
+		r.coverage.Results = append(r.coverage.Results, coverage.SiteResult{Site: a.site, Result: result, Report: report})
 	}
 	if r.settled++; r.sealed && r.settled == r.sent {
 		r.timeout.Stop()
@@ -187,29 +190,7 @@ func (r *round) finish(ctx context.Context) {
 	r.recorder.log.LogAttrs(tracing.Resume(ctx, r.job.TraceParent), level, "sites answered", facts...)
 
 	if r.coverage != nil && r.recorder.directory.Complete() {
-		r.recorder.metrics.Coverage.Set(r.coverage.ratio() * r.recorder.directory.InReach(r.job.Scope, time.Now()))
+		r.coverage.Linked, r.coverage.Away = r.recorder.directory.Reach(r.job.Scope, time.Now())
+		r.recorder.coverage.Set(r.coverage)
 	}
-}
-
-// coverage counts a round's answers: in cells where the warning names a site's, and otherwise in sites.
-type coverage struct{ expected, confirmed int }
-
-func (c *coverage) add(scope *ledger.Scope, site *ledger.Site, report ran.CellReport) {
-	expected, named := 1, 0
-	if len(scope.Area().Cells) > 0 && scope.Expects(site) {
-		expected = scope.CellCountAt(site.ID)
-	}
-	for cell := range report.All() {
-		if len(scope.Area().Cells) == 0 || scope.NamesCell(cell.Cell.Cell) {
-			named++
-		}
-	}
-	c.expected, c.confirmed = c.expected+expected, c.confirmed+min(named, expected)
-}
-
-func (c *coverage) ratio() float64 {
-	if c.expected == 0 {
-		return 1
-	}
-	return float64(c.confirmed) / float64(c.expected)
 }

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"cbgw/cbs"
+	"cbgw/internal/coverage"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/gateway/health"
 	"cbgw/internal/gateway/metrics"
@@ -50,6 +51,7 @@ type Options struct {
 	Logger    *slog.Logger
 	Tracer    trace.Tracer
 	Metrics   metrics.Sites
+	Coverage  *coverage.Latest // optional
 }
 
 // Side is safe for concurrent use.
