@@ -226,6 +226,18 @@ func FuzzDescribe(f *testing.F) {
 				wantNoControls(t, output(pdu.WriteText)+output(pdu.WriteJSON))
 			}
 		}
+		for _, nr := range []bool{false, true} {
+			var segments describe.Segments
+			messages, _ := describe.SplitSI(b, nr)
+			for _, message := range messages {
+				if pdu, err := decode(map[bool]vectors.Protocol{false: vectors.BCCH, true: vectors.NRBCCH}[nr], message); err == nil {
+					segments.Join(pdu)
+					wantNoControls(t, output(pdu.WriteText))
+				} else if len(messages) > 1 {
+					t.Errorf("%x was split at %x, which gives %v", b, message, err)
+				}
+			}
+		}
 		if pdus, _, err := describe.Split(b); len(pdus) == 0 && err == nil {
 			t.Errorf("%x gave no PDU and no error", b)
 		}

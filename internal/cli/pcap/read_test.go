@@ -295,8 +295,10 @@ func FuzzRead(f *testing.F) {
 		"00000006000000240000000000000000000000010000000400000004aabbccdd00000024"))
 	f.Fuzz(func(t *testing.T, capture []byte) {
 		var total int
-		for m := range pcap.Read(bufio.NewReader(bytes.NewReader(capture))) {
-			total += len(m.Data)
+		for m, err := range pcap.Read(bufio.NewReader(bytes.NewReader(capture))) {
+			if err == nil {
+				total += len(m.Data)
+			}
 		}
 		if total > len(capture) {
 			t.Errorf("%d octets gave messages of %d", len(capture), total)

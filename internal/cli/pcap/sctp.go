@@ -11,15 +11,12 @@ import (
 	"cbgw/internal/wire/transport"
 )
 
-const (
-	dataHeader = 16
+// chunkTypeIData takes the place of DATA where both ends can interleave messages (RFC 8260).
+const chunkTypeIData layers.SCTPChunkType = 64
 
-	// I-DATA takes the place of DATA where both ends can interleave messages (RFC 8260), as cbgw's own do over UDP.
-	chunkTypeIData layers.SCTPChunkType = 64
-	iDataHeader                         = 20
-	flagLast                            = 1
-	flagFirst                           = 2
-	flagUnordered                       = 4
+const (
+	dataHeader, iDataHeader            = 16, 20
+	flagLast, flagFirst, flagUnordered = 1, 2, 4
 
 	// rememberedChunks is how far back a retransmission is recognised.
 	rememberedChunks = 1 << 16

@@ -32,21 +32,31 @@ var knownHeadings = [columns.Fields][]string{
 // hints match the [words] of a heading that may hold a field. A hint alone
 // proves nothing: it chooses the columns whose values are looked at, or that a refusal suggests.
 var hints = [columns.Fields]*regexp.Regexp{
-	columns.MCC:    regexp.MustCompile(`\bmcc\b|country`),
-	columns.MNC:    regexp.MustCompile(`\bmnc\b|network`),
-	columns.TAC:    regexp.MustCompile(`\b[tl]ac\b|tracking`),
-	columns.ENB:    regexp.MustCompile(`site|node|[eg] ?nb|bts|station`),
-	columns.Cell:   regexp.MustCompile(`cell ?id(entity)?\b|\b[en]?ci\b|\bcid\b`),
-	columns.EAI:    regexp.MustCompile(`\beais?\b|emergency ?area`),
-	columns.Lat:    regexp.MustCompile(`\blat\b|latitud`),
-	columns.Lon:    regexp.MustCompile(`\b(lon|long|lng)\b|longitud`),
-	columns.Status: regexp.MustCompile(`status|\w ?state\b|active|on ?air|in ?(service|use)\b|operational|^(is |cell )?(enabled|disabled|locked|barred|deleted|live)$`),
+	columns.MCC:  regexp.MustCompile(`\bmcc\b|country`),
+	columns.MNC:  regexp.MustCompile(`\bmnc\b|network`),
+	columns.TAC:  regexp.MustCompile(`\b[tl]ac\b|tracking`),
+	columns.ENB:  regexp.MustCompile(`site|node|[eg] ?nb|bts|station`),
+	columns.Cell: regexp.MustCompile(`cell ?id(entity)?\b|\b[en]?ci\b|\bcid\b`),
+	columns.EAI:  regexp.MustCompile(`\beais?\b|emergency ?area`),
+	columns.Lat:  regexp.MustCompile(`\blat\b|latitud`),
+	columns.Lon:  regexp.MustCompile(`\b(lon|long|lng)\b|longitud`),
+	columns.Status: regexp.MustCompile(strings.Join([]string{
+		`status|\w ?state\b|active|on ?air|in ?(service|use)\b|operational|^(is |cell )?(enabled|disabled|locked|barred|deleted|live)$`,
+		`statut|estado|stato|zustand|aktiv|état|статус|状态|状態`,
+		`^(tech\pL*|system|operator|operator name)$`, // with values that only the operator can tell, such as L and G
+	}, "|")),
 }
 
 var (
 	physicalCell = regexp.MustCompile(`phy|pci`) // a physical cell ID is a radio's code, and repeats across a network
-	saysHex      = regexp.MustCompile(`\bhex|\b0x\b`)
-	camelHump    = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	saysHex      = regexp.MustCompile(`\bhex|\b0x\b| h$|base 16|(16|十六)[进進]`)
+	saysTAC      = regexp.MustCompile(`\btac\b`)
+	saysID       = regexp.MustCompile(`(site|\bid|siteid|nodeid|\bno|number)$`)
+	saysDate     = regexp.MustCompile(`date|time\b`)
+	saysNot      = regexp.MustCompile(`inactive|disabled|locked|barred|deleted`)
+	// The specifications' own terms, which nobody uses for a label.
+	exactTerm = regexp.MustCompile(`\b(eci|tac)\b`)
+	camelHump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )
 
 func notAlphanumeric(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }

@@ -44,7 +44,9 @@ func (c column) in(fields []string) string {
 	return ""
 }
 
-func (c column) hints(field columns.Field) bool { return hints[field].MatchString(words(c.heading)) }
+func (c column) says(pattern *regexp.Regexp) bool { return pattern.MatchString(words(c.heading)) }
+
+func (c column) hints(field columns.Field) bool { return c.says(hints[field]) }
 
 var safeInSetting = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM_ ./()-]{0,39}$`)
 

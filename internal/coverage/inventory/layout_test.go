@@ -121,7 +121,11 @@ func TestEachSignOfAMisreading(t *testing.T) {
 		"two places": {
 			"tac,cell,Site Lat,Site Lon,Mast Lat,Mast Lon\n7,2305,1,2,3,4\n", `"Mast Lat"`, "001-01:0x0000901 7 1 2",
 		},
-		"emergency areas": {"tac,cell,EAI list\n7,2305,4 5\n", `"EAI list"`, "001-01:0x0000901 7 [4 5]"},
+		"radios among other words": {"tac,cell,Art\n7,2305,4G FDD\n7,2561,TDD-LTE\n7,2562,LTE NB-IoT\n7,40011,GSM-R\n", `"Art"`, two},
+		"radios by a letter":       {"tac,cell,Tech\n7,2305,L\n7,2561,L\n7,40011,G\n", `"Tech"`, two},
+		"few that are active":      {"tac,cell,is_active\n7,2305,1\n7,2306,0\n7,2307,0\n7,2308,0\n7,2561,1\n", `"is_active"`, two},
+		"a second tracking area":   {"enb,cell,TAC,Planned TAC\n9,1,7,6\n10,1,7,6\n", `"Planned TAC"`, two},
+		"emergency areas":          {"tac,cell,EAI list\n7,2305,4 5\n", `"EAI list"`, "001-01:0x0000901 7 [4 5]"},
 
 		// The values settle these.
 		"a cell's name":                  {"Cell,Cell ID,eNodeB,eNodeB ID,tac\nPIER_1,1,PIER,9,7\nMILL_1,1,MILL,10,7\n", "", two},
@@ -130,9 +134,11 @@ func TestEachSignOfAMisreading(t *testing.T) {
 		"the exact term":                 {"Cell ID,ECI,Area,TAC\n901,2305,3,7\n1001,2561,4,7\n", "", two},
 		"both bases":                     {"TAC (hex),TAC (dec),Cell ID (hex)\n7,7,901\n7,7,A01\n", "", two},
 		"a column for each radio":        {"tac,ECI,NR Cell ID\n7,2305,\n7,,0x123450001\n", "", "001-01:0x0000901 7|001-01:nr:0x123450001 7"},
+		"a tracking area for each radio": {"radio,cell,TAC (h),5GS TAC\nLTE,2305,10,\nNR,4097,,70000\n", "", "001-01:0x0000901 16|001-01:nr:0x000001001 70000"},
 		"a row for each antenna":         {"tac,cell,azimuth\n7,2305,0\n7,2305,90\n7,2305,180\n7,2561,0\n7,2561,90\n", "", two},
 		"columns that change nothing": {
-			"tac,cell,System,Status,State,Physical Cell ID,Indoor,Long name\n7,2305,LTE,Active,CA,301,true,Pier\n7,2561,LTE,ACTIVE,NV,302,false,Mill\n", "", two,
+			"tac,cell,System,Status,State,Physical Cell ID,Indoor,Long name,On air date,Site ID\n" +
+				"7,2305,LTE800,Active,CA,301,true,Pier,2020-01-01,501\n7,2561,LTE1800,ACTIVE,NV,302,false,Mill,2021-01-01,502\n", "", two,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -175,6 +181,7 @@ func TestARefusalNamesItsCause(t *testing.T) {
 		{"tac,cell\n7,1\n7,2\n", "", "with 2 rows in site 0"},
 		{"tac,cell\n7,1\n7,2\n", "cell=cell", "the column of the site's ID is needed"},
 		{"tac,cell\n" + strings.Repeat("7,301\n7,302\n7,303\n", 1000), "", "3000 rows became 3 cells"},
+		{"tac,cell,Site\n7,745651,74565\n7,745661,74566\n", "", `"Site" was passed over, and names 2 sites where the cells' identities fall in 1`},
 		{"7,257,LTE\n7,258,GSM\n", "tac=1,cell=2", "Give --cells-columns radio=3,tac=1,cell=2 if that is right, or else ignore=3"},
 		// Text from the file never reaches a shell or a terminal as it is.
 		{"tac,cell,status $(x)\x7f\n7,257,`a`\n7,258,`b`\n", "", `"status $(x)\x7f" was passed over`},

@@ -2,6 +2,7 @@ package inventory
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -28,9 +29,28 @@ var radios = map[string]radio{
 // band is the frequency that planning tools add to a radio's name, as in GSM900.
 var band = regexp.MustCompile(`\d{3,4}(mhz)?$`)
 
+// radioNamed takes a name among other words, as in "FDD-LTE", unless those name another radio.
 func radioNamed(text string) radio {
 	if r, ok := radios[strings.ToLower(text)]; ok {
 		return r
 	}
-	return radios[band.ReplaceAllString(plain(text), "")]
+	whole := band.ReplaceAllString(plain(text), "")
+	if r, ok := radios[whole]; ok {
+		return r
+	}
+	// These are kinds of LTE and NR, and so may stand beside those names.
+	parts := strings.Fields(words(text))
+	if strings.Contains(letters(text), "nbiot") || slices.Contains(parts, "nsa") {
+		return otherRadio
+	}
+	found := unknownRadio
+	for _, word := range parts {
+		switch r := radios[band.ReplaceAllString(word, "")]; {
+		case found == unknownRadio:
+			found = r
+		case r != unknownRadio && r != found:
+			return unknownRadio
+		}
+	}
+	return found
 }

@@ -81,7 +81,7 @@ func (e missingError) Error() string {
 	for _, field := range e.fields {
 		choice := columns.Choice{Field: field, Heading: "COLUMN"}
 		if hinted := filter(l.passedOver(), func(c column) bool {
-			return c.hints(field) && !physicalCell.MatchString(words(c.heading))
+			return c.hints(field) && !c.says(physicalCell)
 		}); hinted != nil {
 			choice = l.choose(field, hinted[0])
 		}

@@ -15,12 +15,16 @@ func (l *layout) settle(sample []record) (doubts []doubt) {
 	if l.has(columns.Cell) && !l.isNamed(columns.Cell) {
 		// "Cell" is often a label, with the identity beside it under a longer heading.
 		l.taken[columns.Cell] = append(l.taken[columns.Cell], filter(l.passedOver(), func(c column) bool {
-			return c.hints(columns.Cell) && !physicalCell.MatchString(words(c.heading))
+			return c.hints(columns.Cell) && !c.says(physicalCell)
 		})...)
+	}
+	if !l.isNamed(columns.TAC) {
+		// NR cells may have theirs in a column of its own, such as "5GS TAC".
+		l.taken[columns.TAC] = append(l.taken[columns.TAC], filter(l.passedOver(), func(c column) bool { return c.says(saysTAC) })...)
 	}
 	for field := range columns.Fields {
 		for i, c := range l.taken[field] {
-			if field.HasBase() && c.base == 0 && saysHex.MatchString(words(c.heading)) {
+			if field.HasBase() && c.base == 0 && c.says(saysHex) {
 				l.taken[field][i].base = columns.Hex
 			}
 		}
@@ -60,7 +64,7 @@ func (l *layout) settleRivals(field columns.Field, sample []record) []doubt {
 		switch first := rivals[likeliest]; {
 		case first.agrees(other):
 			l.taken[field] = append(l.taken[field], other.column)
-		case isExact(first.heading) && !isExact(other.heading), doubts != nil:
+		case first.says(exactTerm) && !other.says(exactTerm), doubts != nil:
 		default:
 			// A label is nearly always shorter than a whole identity.
 			if bits.Len64(other.largest) > bits.Len64(first.largest) {
@@ -74,9 +78,6 @@ func (l *layout) settleRivals(field columns.Field, sample []record) []doubt {
 	}
 	return doubts
 }
-
-// isExact reports whether a heading is the specifications' own term, which nobody uses for a label.
-func isExact(heading string) bool { return slices.Contains([]string{"eci", "tac"}, plain(heading)) }
 
 // try reads the sample as if c alone held the field. That is sensible unless most of its values cannot be right.
 func (l *layout) try(field columns.Field, c column, sample []record) (r rival, sensible bool) {
@@ -116,6 +117,38 @@ func (r rival) agrees(other rival) bool {
 		}
 	}
 	return 20*differ <= compared
+}
+
+// siteColumn returns the column that was passed over and most likely holds the site's ID.
+func (l *layout) siteColumn(sample []record) (_ column, found bool) {
+	sites := l.hinted(columns.ENB, sample, isNumber)
+	// Prefer "Site ID" to a "Site height".
+	if sites = slices.Concat(filter(sites, func(c column) bool { return c.says(saysID) }), sites); len(sites) == 0 {
+		return column{}, false
+	}
+	return sites[0], true
+}
+
+// checkSites doubts identities that fall in far fewer sites than the file's own column names. A label such as 745651,
+// for cell 1 of site 74565, does so.
+func (l *layout) checkSites(sample []record) []doubt {
+	c, found := l.siteColumn(sample)
+	if !found || !c.says(saysID) || l.has(columns.ENB) || l.has(columns.GNB) {
+		return nil
+	}
+	named, implied := map[string]bool{}, map[ran.SiteID]bool{}
+	for _, record := range sample {
+		var e entry
+		var err error
+		row := row{l, record.fields}
+		if e.traits, err = row.radio(); err == nil && row.locateInSite(&e) == nil && isNumber(c.in(record.fields)) {
+			named[c.in(record.fields)], implied[SiteOf(e.id(), e.traits.siteBits())] = true, true
+		}
+	}
+	if len(implied) == 0 || len(named) < 2*len(implied) {
+		return nil
+	}
+	return []doubt{l.passedOverDoubt(columns.ENB, c, fmt.Sprintf("names %d sites where the cells' identities fall in %d, so those may be labels", len(named), len(implied)))}
 }
 
 // findPosition takes columns such as "Cell Latitude" and "Lon_Site", if their values are degrees.

@@ -84,7 +84,7 @@ func (s *signs) siteDoubts(l *layout, sample []record, cells int) []doubt {
 	case s.idle >= idleRowsPerCell*cells:
 		d.cause = collapsed
 	default:
-		return nil
+		return l.checkSites(sample)
 	}
 
 	if (l.has(columns.ENB) || l.has(columns.GNB)) && s.lte.inSiteZero+s.nr.inSiteZero == 0 {
@@ -94,11 +94,9 @@ func (s *signs) siteDoubts(l *layout, sample []record, cells int) []doubt {
 	}
 	d.cause += fmt.Sprintf(": %v seems to number the cells within a site, so the column of the site's ID is needed", identity)
 	d.remedy = []columns.Choice{{Field: columns.ENB, Heading: "COLUMN"}}
-	if sites := l.hinted(columns.ENB, sample, isNumber); sites != nil {
-		// Prefer "Site ID" to a "Site latitude" in whole degrees, or a "Site type".
-		i := max(0, slices.IndexFunc(sites, func(c column) bool { return strings.HasSuffix(plain(c.heading), "id") }))
-		d.cause += fmt.Sprintf(", which may be %v", sites[i])
-		d.remedy[0] = l.choose(columns.ENB, sites[i])
+	if site, found := l.siteColumn(sample); found {
+		d.cause += fmt.Sprintf(", which may be %v", site)
+		d.remedy[0] = l.choose(columns.ENB, site)
 	}
 	if s.lte.rows == 0 {
 		d.remedy[0].Field = columns.GNB

@@ -100,8 +100,8 @@ func (ts tallies) doubts(l *layout, served []ran.PLMN, nrRows int) (doubts []dou
 		case t.namesOtherRadios(l, nrRows):
 			doubts = append(doubts, l.passedOverDoubt(columns.Radio, t.column, "names radios "+t.values()))
 		case !t.varies():
-		case t.hints(columns.Status) || t.rows(isOutOfService) > 0:
-			d := l.passedOverDoubt(columns.Status, t.column, "may say which cells are in service "+t.values())
+		case t.hints(columns.Status) && !t.says(saysDate) && !t.mostly(isRadio) || t.rows(isOutOfService) > 0:
+			d := l.passedOverDoubt(columns.Status, t.column, "may say which cells count "+t.values())
 			d.remedy[0].InService = []string{t.likeliestInService()}
 			doubts = append(doubts, d)
 		case l.has(columns.PLMN) || l.has(columns.MNC):
@@ -118,16 +118,21 @@ func (ts tallies) doubts(l *layout, served []ran.PLMN, nrRows int) (doubts []dou
 
 // namesOtherRadios reports whether the column would skip a row that was counted, or move it to the other radio.
 func (t tally) namesOtherRadios(l *layout, nrRows int) bool {
-	isRadio := func(text string) bool { return radioNamed(text) != unknownRadio }
 	rowsOf := func(r radio) int { return t.rows(func(text string) bool { return radioNamed(text) == r }) }
 	return t.mostly(isRadio) && (rowsOf(otherRadio) > 0 || !l.has(columns.Radio) && (rowsOf(nrRadio) > nrRows || rowsOf(ngENBRadio) > 0))
 }
 
+func isRadio(text string) bool { return radioNamed(text) != unknownRadio }
+
 func isOutOfService(text string) bool { return slices.Contains(outOfService, letters(text)) }
 
 func (t tally) likeliestInService() string {
+	denials := []string{"false", "no", "n", "0"}
+	if t.says(saysNot) {
+		denials = []string{"true", "yes", "y", "1"}
+	}
 	for _, c := range t.commonestFirst() {
-		if !isOutOfService(c.text) && (c.text == "" || safeInSetting.MatchString(c.text)) {
+		if !isOutOfService(c.text) && !slices.Contains(denials, letters(c.text)) && (c.text == "" || safeInSetting.MatchString(c.text)) {
 			return c.text
 		}
 	}
