@@ -17,7 +17,7 @@ func newENBsCommand() *cobra.Command {
   cbgw enbs --tai 001-01:7 --json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			selection := f.selection(apiFilter(cmd, "connected", "failing", "silent", "kind", "tai", "search"))
+			selection := f.selection(apiFilter(cmd, "connected", "failing", "silent", "kind", "tai", "node", "search"))
 			return showFromAPI(cmd, &f, func(c *apiclient.Client) (apiclient.SiteList, error) {
 				return c.Sites(cmd.Context(), selection)
 			}, apiclient.PrintSites)
@@ -29,6 +29,7 @@ func newENBsCommand() *cobra.Command {
 	flags.Bool("silent", false, "Only sites that did not answer the last warning that they were sent.")
 	flags.String("kind", "", "Only these `KINDS` of site: enb, ng-enb, gnb.")
 	flags.String("tai", "", "Only sites that serve this `TAI`, such as 001-01:7 or 001-01:5gs:7.")
+	flags.String("node", "", "Only sites with a link to the replica that has this node `ID`.")
 	flags.String("search", "", "Only sites whose name or ID holds this `TEXT`.")
 	f.bindList(cmd)
 	return cmd

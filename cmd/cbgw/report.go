@@ -42,7 +42,7 @@ It goes to standard output or, if that is a terminal, to a new file named after 
 				}
 				defer body.Close()
 				defer fmt.Fprint(cmd.ErrOrStderr(), apiclient.Notes(status))
-				// The report holds peers' text as it is, which must not reach a terminal.
+				// Nobody means to read the page's source in a terminal.
 				if out, ok := cmd.OutOrStdout().(*os.File); ok && term.IsTerminal(int(out.Fd())) {
 					return saveReport(cmd, "warning-"+args[0]+"."+form, body)
 				}

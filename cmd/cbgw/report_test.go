@@ -26,12 +26,12 @@ func TestWhatADutyEngineerAsks(t *testing.T) {
 			"warnings --real --message-id 4380":     `^No warnings`,
 			"warnings --until 2020-01-31":           `^No warnings`,
 			"warnings --serial-number 0x4004":       `! Meant for 0x4040\?`,
-			"warnings " + both[:len(both)-4]:        `Area +cells 001-01:0x0000501.*; all gNodeBs(?s:.*)7 of 15 cells confirmed \(46.66%\)(?s:.*)5G \(NR\) +6 of 9 cells(?s:.*)001-01:1 +5/6 `,
+			"warnings " + both[:len(both)-4]:        `Trace +https://tempo.example/trace/\w{32} +4G.*\nTrace .* 5G.*\nAsked for +4G \(LTE\): cells 001-01:0x0000501.*\n.*all gNodeBs(?s:.*)7 of 15 cells confirmed \(46.66%\)(?s:.*)5G \(NR\) +6 of 9 cells on air(?s:.*)001-01:1 +5/6 `,
 			"warnings " + scene.Partial.String():    `No known site serves 2 tracking areas that it names: 001-01:998, 001-01:999`,
 			"warnings " + scene.Unstopped.String():  `^! 2 sites may still(?s:.*)may still broadcast it\nSITE.*\n001-01:macro:5 .*\n001-01:macro:6 .*\n\n`,
 			"warnings " + scene.Unshowable.String(): `^! No handset can show it: `,
 			"warnings " + scene.TestFlag.String():   `^! It had the Test Flag`,
-			"enbs --kind gnb --silent":              `^SITE .*\n001-01:gnb24:3 +connected .* 001-01:5gs:1 .* Tower 3\n$`,
+			"enbs --kind gnb --silent":              `^SITE .*\n001-01:gnb24:3 +connected, not answering .* 001-01:5gs:1 .* Tower 3\n$`,
 		})
 	})
 

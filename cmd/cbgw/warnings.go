@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 
 	"github.com/spf13/cobra"
 
@@ -11,28 +12,39 @@ import (
 	"cbgw/internal/cli/apiclient"
 )
 
+// usualWarnings keeps a bare `cbgw warnings` from reading a whole year's history.
+const usualWarnings = 100
+
 var warningListFlags = []string{"live", "real", "unstopped", "unreached", "state", "message-id", "serial-number", "since", "until"}
 
 func newWarningsCommand() *cobra.Command {
 	var f apiFlags
-	var all bool
+	var all, csv bool
 	cmd := &cobra.Command{
 		Use:   "warnings [ID]",
 		Short: "List a gateway's warnings, or show one and the sites that did not broadcast it",
 		Example: `  cbgw warnings --live
   cbgw warnings --real --since 24h
   cbgw warnings --unstopped
+  cbgw warnings --since 2030-03-01 --until 2030-04-01 --csv > march.csv
   cbgw warnings ID            # the start of an ID will do
   cbgw warnings ID --all --json`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 1 && csv {
+				return errors.New("--csv lists warnings: for one warning's cells, use cbgw report ID --csv")
+			}
 			if len(args) == 1 {
 				return showWarning(cmd, &f, args[0], all)
 			}
 			if all || cmd.Flag("result").Changed {
 				return errors.New("--all and --result choose among one warning's sites: give its ID")
 			}
-			return listWarnings(cmd, &f)
+			filter := apiFilter(cmd, append(warningListFlags, "search")...)
+			if csv {
+				return exportWarnings(cmd, &f, filter)
+			}
+			return listWarnings(cmd, &f, filter)
 		},
 	}
 	flags := cmd.Flags()
@@ -49,15 +61,34 @@ func newWarningsCommand() *cobra.Command {
 	flags.BoolVar(&all, "all", false, "With an ID: every site.")
 	flags.String("result", "", "With an ID: the sites with these `RESULTS`: confirmed, failed, silent, pending, away, withheld.")
 	cmd.MarkFlagsMutuallyExclusive("all", "result")
+	flags.BoolVar(&csv, "csv", false, "Write a row for every warning that the filters select, for a spreadsheet.")
 	f.bindList(cmd)
+	cmd.Flag("limit").Usage = fmt.Sprintf("Print at most `N` rows; 0 prints all. The default is %d warnings, or all of one warning's sites.", usualWarnings)
+	cmd.MarkFlagsMutuallyExclusive("csv", "json")
+	cmd.MarkFlagsMutuallyExclusive("csv", "limit")
 	return cmd
 }
 
-func listWarnings(cmd *cobra.Command, f *apiFlags) error {
-	selection := f.selection(apiFilter(cmd, append(warningListFlags, "search")...))
+func listWarnings(cmd *cobra.Command, f *apiFlags, filter url.Values) error {
+	selection := f.selection(filter)
+	if !cmd.Flag("limit").Changed {
+		selection.Limit = usualWarnings
+	}
 	return showFromAPI(cmd, f, func(c *apiclient.Client) (api.WarningPage, error) {
 		return c.Warnings(cmd.Context(), selection)
 	}, apiclient.PrintWarnings)
+}
+
+func exportWarnings(cmd *cobra.Command, f *apiFlags, filter url.Values) error {
+	return f.withClient(cmd.Context(), func(c *apiclient.Client, status api.Status) error {
+		table, err := c.WarningsCSV(cmd.Context(), filter)
+		if err != nil {
+			return err
+		}
+		defer table.Close()
+		defer fmt.Fprint(cmd.ErrOrStderr(), apiclient.Notes(status))
+		return copyReport(cmd.OutOrStdout(), table)
+	})
 }
 
 func showWarning(cmd *cobra.Command, f *apiFlags, id string, all bool) error {

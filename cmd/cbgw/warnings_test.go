@@ -61,14 +61,14 @@ func TestWarningsAndENBs(t *testing.T) {
 
 	t.Run("tables", func(t *testing.T) {
 		expectOutputs(t, map[string]string{
-			"warnings --live":                                       `^ID .*\n.* REAL +extreme +4371 +0x4040 +broadcasting +1046/1050 sites +4 +- +Flash flood .*…\n.* test +monthly-test .*\n$`,
+			"warnings --live":                                       `^ID .*\n.* REAL +extreme +4371 +0x4040 +broadcasting +lte 1046/1050 +1046/1050 sites +4 +- +Flash flood .*…\n.* test +monthly-test .*\n$`,
 			"warnings --state stopped":                              `^ID .*\n.* 緊急地震速報 強い.*\n$`,
 			"warnings --message-id 1":                               `^No warnings.\n$`,
 			"warnings --limit 1":                                    `^ID .*\n.*\nThere are more`,
 			flood:                                                   `\| Do not walk(?s:.*)did not broadcast it\n.*\n.*Harbour 1 +failed .*no cell.*\n.*\n.*silent .*\n.*Airport 4 +away .*\n$`,
 			"warnings " + scene.Refused.String():                    `^! It was refused with tracking-area-not-valid, and sent to no site: no known`,
 			"enbs --connected=false":                                `^SITE .*\n001-01:macro:4 +disconnected .* Airport 4\n$`,
-			"enbs --tai 001-01:3 --search Station":                  `^SITE .*\n(\S+ +connected +cbgw-0 +001-01:3 .* Station \d+\n){7}$`,
+			"enbs --tai 001-01:3 --search Station":                  `^SITE .*\n(\S+ +connected +- +cbgw-0 +001-01:3 .* Station \d+\n){7}$`,
 			"enbs --limit 1 --token-file " + tokenFile:              `Harbour 1\n`,
 			"warnings --all --limit 1 " + scene.Earthquake.String(): `Harbour 1 +confirmed +stopped after 7`,
 		})
@@ -86,6 +86,13 @@ func TestWarningsAndENBs(t *testing.T) {
 		}
 	})
 
+	t.Run("a period", func(t *testing.T) {
+		expectOutputs(t, map[string]string{
+			"warnings --csv --since 1h --real": `^\x{feff}id,received_at,.*\n.*,4371,0x4040,broadcasting,false,sites,1050,1046,.*higher ground now. Do not walk.*\n.*refused.*\n.*4352.*\n$`,
+			"warnings --csv --until 1h":        `^\x{feff}id,.*\n$`,
+		})
+	})
+
 	t.Run("mistakes are named", func(t *testing.T) {
 		for line, want := range map[string]string{
 			"warnings --token wrong": "the token is wrong",
@@ -93,12 +100,22 @@ func TestWarningsAndENBs(t *testing.T) {
 			"warnings 0":             "the IDs of several warnings",
 			"warnings no/such":       "not found",
 			"warnings .":             "not a warning's ID",
+			flood + " --csv":         "cbgw report ID --csv",
 			"warnings --all":         "give its ID",
 			flood + " --live":        "leave out the ID",
 			"enbs --tai 7":           "--tai: ",
 		} {
 			if _, err := runAPICommand(t, line); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s: %v, want %q", line, err, want)
+			}
+		}
+	})
+
+	t.Run("a long history is not read whole", func(t *testing.T) {
+		gateway.Multiply(apitest.JapaneseText, usualWarnings)
+		for line, want := range map[string]int{"warnings": usualWarnings, "warnings --limit 0": usualWarnings + 4} {
+			if page := decodeAPICommand[api.WarningPage](t, line); len(page.Warnings) != want {
+				t.Errorf("%s: %d warnings, want %d", line, len(page.Warnings), want)
 			}
 		}
 	})

@@ -9,14 +9,16 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
+	"time"
 
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway/health"
 	"cbgw/persistence"
+	"cbgw/ran"
 )
 
 // Options connect the handler to the rest of a replica. Every function is
-// required, and is called from many goroutines.
+// required unless it says otherwise, and is called from many goroutines.
 type Options struct {
 	// Ready returns why the replica should be sent no traffic, or nil.
 	Ready func() error
@@ -27,6 +29,10 @@ type Options struct {
 	// Health returns what the replica knows already. Check first tries a write to the stream and the journal.
 	Health func() health.Report
 	Check  func(context.Context) health.Report
+	// Live, unless nil, returns the ledger's live warnings, newest first. It stands in for a history that is unavailable.
+	Live func(context.Context) ([]persistence.Warning, error)
+	// LastAnswers, unless nil, returns when each site that is connected to this replica last answered it.
+	LastAnswers func() map[ran.SiteID]time.Time
 	// Coverage is required, and must be running if History returns a store.
 	Coverage *meter.Meter
 	// Metrics serves /metrics.

@@ -5,16 +5,12 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"time"
 
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/meter"
 	"cbgw/persistence"
 	"cbgw/ran"
 )
-
-// downloadTimeout lets a million rows through a slow link.
-const downloadTimeout = 10 * time.Minute
 
 // measured returns a warning with the count that its figures are from.
 func (s *server) measured(ctx context.Context, store *persistence.Store, id persistence.ID) (WarningDetail, *coverage.Measurement, error) {
@@ -26,7 +22,7 @@ func (s *server) measured(ctx context.Context, store *persistence.Store, id pers
 	if err != nil {
 		return WarningDetail{}, nil, err
 	}
-	return WarningDetail{detail, assess(&detail.Warning, meter.Glance{Cells: m.Summary().Count, Coverage: m.Summary()})}, m, nil
+	return s.detail(detail, assess(&detail.Warning, meter.Glance{Cells: m.Summary().Count, Coverage: m.Summary()})), m, nil
 }
 
 // scan makes a query that goes through a warning's cells.
@@ -72,17 +68,9 @@ func parseCellResult(s string) (coverage.Result, error) {
 	return coverage.Result(s), nil
 }
 
-func parsePlace(s string) (int, error) {
-	place, err := strconv.ParseUint(s, 10, 31)
-	if err != nil {
-		return 0, fmt.Errorf("%.40q is not the next of any page", s)
-	}
-	return int(place), nil
-}
-
 func (s *server) listCells(p *params) query[CellPage] {
 	id, filter := warningID(p), cellFilter(p)
-	limit, from := one(p, "limit", parseLimit).Or(persistence.DefaultLimit), one(p, "after", parsePlace).Or(0)
+	limit, from := p.places()
 	return scan(s, id, func(m *coverage.Measurement) CellPage {
 		page := CellPage{Cells: []coverage.Target{}}
 		for place, target := range m.Targets(filter, from) {

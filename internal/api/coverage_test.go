@@ -141,6 +141,17 @@ func checkCoverageRoutes(t *testing.T, c *checked, gateway *apitest.Gateway, sce
 		}
 	})
 
+	t.Run("sites that never connected, and a period", func(t *testing.T) {
+		for target, want := range map[string]string{"/unseen-sites?limit=1": scene.Unseen.String(), "/unseen-sites?search=nowhere": ""} {
+			if got := strings.Join(column(t, c, target, "site"), " "); got != want {
+				t.Errorf("%s: %q, want %q", target, got, want)
+			}
+		}
+		if table := get[string](t, c, "/warnings.csv?unstopped=true", http.StatusOK); strings.Count(table, "\n") != 2 || !strings.Contains(table, "2 sites may still broadcast") {
+			t.Errorf("the unstopped warnings:\n%s", table)
+		}
+	})
+
 	t.Run("figures follow the history, and keep their inventory", func(t *testing.T) {
 		gateway.FailCell(scene.Sites[9])
 		gateway.Settle()

@@ -21,12 +21,28 @@ func ask[A, T any](method func(*persistence.Store, context.Context, A) (T, error
 // fromHistory serves a route in JSON.
 func fromHistory[T any](s *server, route func(*params) query[T]) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if answer, err := consult(s, r, route); err != nil {
-			s.fail(w, r, err)
-		} else {
-			writeJSON(w, http.StatusOK, answer)
-		}
+		answer, err := consult(s, r, route)
+		respond(s, w, r, answer, err)
 	})
+}
+
+// fromHistoryOrLedger is fromHistory for a route that the ledger can stand in on.
+func fromHistoryOrLedger[T any](s *server, route func(*params) query[T], standIn func(*params) ledgerQuery[T]) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		answer, err := consult(s, r, route)
+		if err != nil {
+			answer, err = fromLedger(r.Context(), s, err, standIn(newParams(r)))
+		}
+		respond(s, w, r, answer, err)
+	})
+}
+
+func respond[T any](s *server, w http.ResponseWriter, r *http.Request, answer T, err error) {
+	if err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	writeJSON(w, http.StatusOK, answer)
 }
 
 // consult judges the parameters first, so that a mistake gets the same answer whether Postgres is up or not.

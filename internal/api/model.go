@@ -46,12 +46,6 @@ type Warning struct {
 	Assessment
 }
 
-// WarningDetail is the answer for one warning.
-type WarningDetail struct {
-	persistence.WarningDetail
-	Assessment
-}
-
 // Assessment is what the API adds to a warning as the history holds it.
 type Assessment struct {
 	Meaning

@@ -57,18 +57,18 @@ paths:
   /warnings:
     get:
       operationId: listWarnings
-      summary: Warnings, newest first.
+      summary: Warnings, newest first. While the history is unavailable, live=true is answered from the replica's ledger, on one page and with no coverage.
       parameters:
-        - { name: state, in: query, explode: false, description: In any of these states., schema: { type: array, items: { $ref: "#/components/schemas/State" } } }
-        - { name: live, in: query, description: Only those that are live., schema: { $ref: "#/components/schemas/True" } }
-        - { name: unstopped, in: query, description: "Only those that some site may still broadcast after a Stop.", schema: { $ref: "#/components/schemas/True" } }
-        - { name: unreached, in: query, description: "Only those that reached no site.", schema: { $ref: "#/components/schemas/True" } }
-        - { name: real, in: query, description: "Only those that are not tests.", schema: { $ref: "#/components/schemas/True" } }
-        - { name: message_id, in: query, description: Decimal or after 0x., schema: { $ref: "#/components/schemas/Uint16" } }
-        - { name: serial_number, in: query, description: Decimal or after 0x., schema: { $ref: "#/components/schemas/Uint16" } }
-        - { name: since, in: query, description: Received at or after this., schema: { $ref: "#/components/schemas/When" } }
-        - { name: until, in: query, description: Received before this., schema: { $ref: "#/components/schemas/When" } }
-        - { name: search, in: query, description: "A part of the text, in either case.", schema: { type: string } }
+        - $ref: "#/components/parameters/warningState"
+        - $ref: "#/components/parameters/warningLive"
+        - $ref: "#/components/parameters/warningUnstopped"
+        - $ref: "#/components/parameters/warningUnreached"
+        - $ref: "#/components/parameters/warningReal"
+        - $ref: "#/components/parameters/warningMessageId"
+        - $ref: "#/components/parameters/warningSerialNumber"
+        - $ref: "#/components/parameters/warningSince"
+        - $ref: "#/components/parameters/warningUntil"
+        - $ref: "#/components/parameters/warningSearch"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/after"
       responses:
@@ -82,6 +82,25 @@ paths:
                 properties:
                   warnings: { type: array, items: { $ref: "#/components/schemas/Warning" } }
                   next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /warnings.csv:
+    get:
+      operationId: getWarningsCSV
+      summary: The same warnings as a table for a spreadsheet, with a header, no paging and no provisional figure.
+      parameters:
+        - $ref: "#/components/parameters/warningState"
+        - $ref: "#/components/parameters/warningLive"
+        - $ref: "#/components/parameters/warningUnstopped"
+        - $ref: "#/components/parameters/warningUnreached"
+        - $ref: "#/components/parameters/warningReal"
+        - $ref: "#/components/parameters/warningMessageId"
+        - $ref: "#/components/parameters/warningSerialNumber"
+        - $ref: "#/components/parameters/warningSince"
+        - $ref: "#/components/parameters/warningUntil"
+        - $ref: "#/components/parameters/warningSearch"
+      responses:
+        "200": { description: "UTF-8 with a byte-order mark.", content: { text/csv: { schema: { type: string } } } }
         default: { $ref: "#/components/responses/Problem" }
 
   /warnings/{id}:
@@ -258,6 +277,7 @@ paths:
         - $ref: "#/components/parameters/kind"
         - $ref: "#/components/parameters/connected"
         - { name: failing, in: query, description: "Only those with failed cells.", schema: { $ref: "#/components/schemas/True" } }
+        - { name: node, in: query, description: Only those with a link to this replica., schema: { type: string } }
         - { name: silent, in: query, description: "Only those that did not answer the last warning that they were sent.", schema: { $ref: "#/components/schemas/True" } }
         - $ref: "#/components/parameters/tai"
         - $ref: "#/components/parameters/siteSearch"
@@ -304,6 +324,36 @@ paths:
                 required: [outcomes, next]
                 properties:
                   outcomes: { type: array, items: { $ref: "#/components/schemas/SiteWarning" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /unseen-sites:
+    get:
+      operationId: listUnseenSites
+      summary: The inventory's sites that have never connected.
+      parameters:
+        - $ref: "#/components/parameters/siteSearch"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [sites, next]
+                properties:
+                  sites:
+                    type: array
+                    items:
+                      allOf:
+                        - $ref: "#/components/schemas/OfSite"
+                        - type: object
+                          required: [name, cells]
+                          properties:
+                            name: { type: string, description: It comes from the inventory; escape it. }
+                            cells: { type: integer }
                   next: { $ref: "#/components/schemas/Next" }
         default: { $ref: "#/components/responses/Problem" }
 
@@ -429,6 +479,16 @@ components:
     cellResult: { name: result, in: query, explode: false, description: With any of these results., schema: { type: array, items: { $ref: "#/components/schemas/CellResult" } } }
     cellSearch: { name: search, in: query, description: "A part of the name or identity of the cell or its site, in either case.", schema: { type: string } }
     connected: { name: connected, in: query, description: "Only connected ones, or only the others.", schema: { type: boolean } }
+    warningState: { name: state, in: query, explode: false, description: In any of these states., schema: { type: array, items: { $ref: "#/components/schemas/State" } } }
+    warningLive: { name: live, in: query, description: Only those that are live., schema: { $ref: "#/components/schemas/True" } }
+    warningUnstopped: { name: unstopped, in: query, description: "Only those that some site may still broadcast after a Stop.", schema: { $ref: "#/components/schemas/True" } }
+    warningUnreached: { name: unreached, in: query, description: "Only those that reached no site.", schema: { $ref: "#/components/schemas/True" } }
+    warningReal: { name: real, in: query, description: "Only those that are not tests.", schema: { $ref: "#/components/schemas/True" } }
+    warningMessageId: { name: message_id, in: query, description: Decimal or after 0x., schema: { $ref: "#/components/schemas/Uint16" } }
+    warningSerialNumber: { name: serial_number, in: query, description: Decimal or after 0x., schema: { $ref: "#/components/schemas/Uint16" } }
+    warningSince: { name: since, in: query, description: Received at or after this., schema: { $ref: "#/components/schemas/When" } }
+    warningUntil: { name: until, in: query, description: Received before this., schema: { $ref: "#/components/schemas/When" } }
+    warningSearch: { name: search, in: query, description: "A part of the text, whatever its case, accents and line breaks.", schema: { type: string } }
 
   responses:
     Problem:
@@ -563,6 +623,7 @@ components:
         file: { type: string }
         ok: { type: boolean, description: "The file as it is now has been read, with no bad row." }
         problem: { type: string }
+        digest: { type: string, description: It is the same on replicas that have the same cells. }
         loading: { type: boolean, description: The first reading has not ended. }
         cells: { type: integer }
         modified_at: { $ref: "#/components/schemas/Time" }
@@ -612,6 +673,7 @@ components:
             properties:
               node: { type: string }
               up: { type: boolean }
+              lost: { type: boolean, description: "It is not up, and did not shut down in order." }
               last_seen: { $ref: "#/components/schemas/Time" }
         gaps:
           type: array
@@ -619,7 +681,9 @@ components:
             type: object
             required: [kind, stream, first, last, at]
             properties:
-              kind: { type: string, enum: [expired, replaced, unreadable] }
+              kind: { type: string, enum: [expired, replaced, unreadable, lost] }
+              since: { $ref: "#/components/schemas/Time" }
+              until: { $ref: "#/components/schemas/Time" }
               stream: { type: string }
               first: { type: integer }
               last: { type: integer, description: 0 where it is unknown. }
@@ -649,6 +713,10 @@ components:
         unshowable: { type: string, description: "Why no handset can show its content, if none can." }
         state: { $ref: "#/components/schemas/State" }
         live: { type: boolean, description: "Neither refused, stopped, replaced nor outlived." }
+        live_on: { type: array, description: The radios on which it has not ended., items: { $ref: "#/components/schemas/Radio" } }
+        final: { type: boolean, description: "It has ended, and every replica has been heard from for 10 s after that. Its confirmed cells no longer change." }
+        gap: { type: boolean, description: "Answers or requests may have been lost, so how far it reached is not known." }
+        refused_requests: { type: integer, description: Its writes that were refused and not made good. }
         foreign: { type: boolean, description: Known only by its Stop; another MME may have started it. }
         text: { type: string, description: The content as a handset shows it. It comes from the CBC; escape it. }
         language: { type: string, description: The ISO 639 code that the content gives. }
@@ -670,6 +738,7 @@ components:
         replaced_by: { $ref: "#/components/schemas/ID" }
         refusal: { $ref: "#/components/schemas/Refusal" }
         cbc: { type: string }
+        cbc_name: { type: string, description: Its name in cbc-allow. }
         omc_id: { type: string }
         trace_id: { type: string }
         sites: { $ref: "#/components/schemas/Counts" }
@@ -696,7 +765,8 @@ components:
       required: [targeted, confirmed]
       properties:
         targeted: { type: integer }
-        confirmed: { type: integer }
+        confirmed: { type: integer, description: "For the record: confirmed in time, and not lost." }
+        on_air: { type: integer, description: "Now: confirmed, not stopped, and at a site that is connected." }
 
     CellResult:
       type: string
@@ -719,10 +789,11 @@ components:
                 sites: the known sites in the area. mixed: cells on one radio and sites on the other. none: nothing was to be broadcast.
               enum: [named, inventory, sites, mixed, none]
             percent: { type: number, description: Rounded down to a hundredth. }
-            complete: { type: boolean, description: "All confirmed, with no unknown tracking area and no unlisted miss." }
+            complete: { type: boolean, description: "All confirmed, with no refused request, unknown tracking area or unlisted miss." }
             results: { type: object, description: How many have each CellResult., additionalProperties: { type: integer } }
             unknown_tais: { type: array, description: The first 32 that the CBC named and no known site serves., items: { $ref: "#/components/schemas/TAI" } }
             unknown_tai_count: { type: integer }
+            refused_requests: { type: integer }
             unlisted_cells: { type: integer, description: Confirmed although the inventory does not put them in the area; not counted. }
             unlisted_misses: { type: integer, description: Sites that missed it and have no targeted cell. }
 
@@ -732,7 +803,8 @@ components:
         - type: object
           required: [radios]
           properties:
-            provisional: { type: boolean, description: "A count is under way. These figures are the last count's, or else of sites." }
+            provisional: { type: boolean, description: "A count is under way. These figures are the last count's, or else zero." }
+            unasked_radios: { type: array, description: Those that have sites and were never asked for., items: { $ref: "#/components/schemas/Radio" } }
             radios:
               type: array
               items:
@@ -750,6 +822,13 @@ components:
             shares: { type: array, description: "At 1, 4, 10 and 60 s, as far as those have passed.", items: { $ref: "#/components/schemas/Share" } }
             missed_areas: { type: array, description: "The worst 1,000.", items: { $ref: "#/components/schemas/MissedArea" } }
             missed_area_count: { type: integer }
+            inventory:
+              type: object
+              description: The version of the inventory that it is counted against.
+              properties:
+                digest: { type: string }
+                cells: { type: integer }
+                current: { type: boolean, description: "An earlier release recorded the warning, so today's is used." }
             positions: { type: integer, description: Targeted cells that the map can show. }
 
     Share:
@@ -768,6 +847,7 @@ components:
         tai: { type: string, description: Absent for the cells whose tracking area is unknown. }
         targeted: { type: integer }
         confirmed: { type: integer }
+        on_air: { type: integer }
         missed: { type: integer }
         reasons:
           type: array
@@ -791,7 +871,7 @@ components:
             type: object
             required: [result, cells, points]
             properties:
-              result: { $ref: "#/components/schemas/CellResult" }
+              result: { type: string, description: "A CellResult. While the warning is live, confirmed cells that are not on air are dark (their site has gone) or stopped." }
               cells: { type: integer }
               points: { type: array, description: "Latitude, longitude, latitude and so on. Cells on one mast share a point.", items: { type: number } }
 
@@ -808,6 +888,7 @@ components:
         site_name: { type: string, description: It comes from the site; escape it. }
         result: { $ref: "#/components/schemas/CellResult" }
         reason: { type: string }
+        on_air: { type: boolean }
         confirmed_at: { $ref: "#/components/schemas/Time" }
         position: { $ref: "#/components/schemas/Point" }
         stop: { type: string, description: "stopped if its site named it in answer to a Stop, or else the site's result for the Stop." }
@@ -835,13 +916,37 @@ components:
       properties:
         cause: { type: string, description: The SBc-AP cause., example: tracking-area-not-valid }
         reason: { type: string }
+        repeats: { type: integer, description: Further refusals of that CBC and cause that were only counted. }
 
     WarningDetail:
       allOf:
         - $ref: "#/components/schemas/Warning"
         - type: object
-          required: [requests, request_count, timeline]
+          required: [asked, traces, requests, request_count, timeline]
           properties:
+            asked:
+              type: array
+              description: Each area and radio that a write asked for, oldest first.
+              items:
+                type: object
+                required: [radio, extent, where]
+                properties:
+                  radio: { $ref: "#/components/schemas/Radio" }
+                  extent: { $ref: "#/components/schemas/Extent" }
+                  where: { type: string, description: The extent in words. }
+                  refusal: { $ref: "#/components/schemas/Refusal" }
+                  text: { type: string, description: Only where it differs from the warning's. }
+                  trace_id: { type: string }
+                  not_copied: { type: string, description: Why copy-to-nr did not copy it. }
+            traces:
+              type: array
+              items:
+                type: object
+                required: [id, radios]
+                properties:
+                  id: { type: string }
+                  radios: { type: array, items: { $ref: "#/components/schemas/Radio" } }
+                  url: { type: string, description: Where the replica's trace-url says that it can be seen. }
             coordinates: { $ref: "#/components/schemas/Coordinates" }
             requests:
               type: array
@@ -857,7 +962,7 @@ components:
                 required: [at, kind, summary]
                 properties:
                   at: { $ref: "#/components/schemas/Time" }
-                  kind: { type: string, description: "A request's role, or first-confirmed, last-confirmed, failed, stopped or finished." }
+                  kind: { type: string, description: "A request's role, or first-confirmed, last-confirmed, confirmed-later, confirmed-too-late, went-dark, returned, failed, stopped, stopped-late or finished." }
                   state: { $ref: "#/components/schemas/State" }
                   request: { $ref: "#/components/schemas/ID" }
                   summary: { type: string }
@@ -897,25 +1002,31 @@ components:
           enum: [start, reload, partial-stop, stop, partial-replace, replace, refused]
         received_at: { $ref: "#/components/schemas/Time" }
         cbc: { type: string }
+        cbc_name: { type: string, description: Its name in cbc-allow. }
+        operator: { type: integer, description: "The local user's ID, for a Stop that came through the socket." }
+        copy_of: { $ref: "#/components/schemas/ID" }
+        not_copied: { type: string, description: Why copy-to-nr did not copy it. }
         node: { type: string, description: The replica that received it. }
         omc_id: { type: string }
         trace_id: { type: string }
         test_flag: { type: boolean }
         refusal: { $ref: "#/components/schemas/Refusal" }
-        extent:
-          type: object
-          description: Where it applies. Each list holds 32 items at most; the counts are those of the whole request.
-          properties:
-            enb: { $ref: "#/components/schemas/ENBID" }
-            tais: { $ref: "#/components/schemas/TAIs" }
-            tai_count: { type: integer }
-            area: { $ref: "#/components/schemas/Area" }
-            kinds: { type: array, items: { $ref: "#/components/schemas/SiteKind" } }
-            site: { $ref: "#/components/schemas/SiteID" }
-            tais_5g: { $ref: "#/components/schemas/TAIs" }
-            area_5g: { $ref: "#/components/schemas/Area" }
-            area_count: { type: integer }
+        extent: { $ref: "#/components/schemas/Extent" }
         pdu: { type: string, format: byte, description: The SBc-AP message; only where one request is asked for. }
+
+    Extent:
+      type: object
+      description: Where it applies. Each list holds 32 items at most; the counts are those of the whole request.
+      properties:
+        enb: { $ref: "#/components/schemas/ENBID" }
+        tais: { $ref: "#/components/schemas/TAIs" }
+        tai_count: { type: integer }
+        area: { $ref: "#/components/schemas/Area" }
+        kinds: { type: array, items: { $ref: "#/components/schemas/SiteKind" } }
+        site: { $ref: "#/components/schemas/SiteID" }
+        tais_5g: { $ref: "#/components/schemas/TAIs" }
+        area_5g: { $ref: "#/components/schemas/Area" }
+        area_count: { type: integer }
 
     Area:
       type: object
@@ -971,6 +1082,8 @@ components:
         name: { type: string, description: It comes from the site; escape it. }
         tais: { $ref: "#/components/schemas/TAIs" }
         connected: { type: boolean }
+        last_answered: { type: string, format: date-time, description: "When it last answered the replica that was asked, on their present association." }
+        silent: { type: boolean, description: It did not answer the last warning that it was sent. }
         first_seen: { $ref: "#/components/schemas/Time" }
         links: { type: array, description: Its latest association with each replica., items: { $ref: "#/components/schemas/Link" } }
         restarts: { type: integer }
@@ -983,6 +1096,7 @@ components:
       properties:
         node: { type: string }
         address: { type: string, description: The peer's. }
+        name: { type: string, description: A CBC's name in cbc-allow. }
         up: { type: boolean }
         connected_at: { $ref: "#/components/schemas/Time" }
         disconnected_at: { $ref: "#/components/schemas/Time" }

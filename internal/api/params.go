@@ -76,6 +76,11 @@ func (p *params) page() persistence.Page {
 	return persistence.Page{Limit: one(p, "limit", parseLimit).Or(0), After: p.text("after")}
 }
 
+// places is page for a list that is held in memory, whose cursor is the place of an item.
+func (p *params) places() (limit, from int) {
+	return one(p, "limit", parseLimit).Or(persistence.DefaultLimit), one(p, "after", parsePlace).Or(0)
+}
+
 func (p *params) text(name string) string { return one(p, name, parseText[string]).Or("") }
 
 func (p *params) flag(name string) bool { return one(p, name, parseTrue).Or(false) }
@@ -138,6 +143,14 @@ func parseLimit(s string) (int, error) {
 		return 0, fmt.Errorf("%q is not a number from 1 to %d", s, persistence.MaxLimit)
 	}
 	return n, nil
+}
+
+func parsePlace(s string) (int, error) {
+	place, err := strconv.ParseUint(s, 10, 31)
+	if err != nil {
+		return 0, fmt.Errorf("%.40q is not the next of any page", s)
+	}
+	return int(place), nil
 }
 
 func parseBool(s string) (bool, error) {

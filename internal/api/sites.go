@@ -2,25 +2,63 @@ package api
 
 import (
 	"context"
+	"time"
 
 	"cbgw/persistence"
 	"cbgw/ran"
 )
 
-func listSites(p *params) query[persistence.SitePage] {
-	return ask((*persistence.Store).Sites, persistence.SiteFilter{
+// Site is a site as the history knows it, with what only this replica knows.
+type Site struct {
+	persistence.Site
+	// LastAnswered is zero unless it is connected to this replica, and has answered a warning, a Stop or a probe since.
+	LastAnswered time.Time `json:"last_answered,omitzero"`
+}
+
+// ID returns the site's identity.
+func (s Site) ID() ran.SiteID { return s.Site.Site }
+
+// SitePage is a page of sites, in order of kind and ID.
+type SitePage struct {
+	Sites []Site `json:"sites"`
+	Next  string `json:"next"`
+}
+
+func (s *server) withLastAnswers(stored ...persistence.Site) []Site {
+	var answers map[ran.SiteID]time.Time
+	if s.LastAnswers != nil {
+		answers = s.LastAnswers()
+	}
+	sites := make([]Site, len(stored))
+	for i, site := range stored {
+		sites[i] = Site{site, answers[site.Site].UTC()}
+	}
+	return sites
+}
+
+func (s *server) listSites(p *params) query[SitePage] {
+	filter := persistence.SiteFilter{
 		Kinds:     many(p, "kind", ran.ParseSiteKind),
 		Connected: one(p, "connected", parseBool),
 		Failing:   p.flag("failing"),
 		Silent:    p.flag("silent"),
+		Node:      p.text("node"),
 		TAI:       one(p, "tai", ran.ParseTrackingArea),
 		Search:    p.text("search"),
 		Page:      p.page(),
-	})
+	}
+	return func(ctx context.Context, store *persistence.Store) (SitePage, error) {
+		stored, err := store.Sites(ctx, filter)
+		return SitePage{s.withLastAnswers(stored.Sites...), stored.Next}, err
+	}
 }
 
-func getSite(p *params) query[persistence.Site] {
-	return ask((*persistence.Store).Site, pathID(p, ran.ParseSiteID))
+func (s *server) getSite(p *params) query[Site] {
+	id := pathID(p, ran.ParseSiteID)
+	return func(ctx context.Context, store *persistence.Store) (Site, error) {
+		stored, err := store.Site(ctx, id)
+		return s.withLastAnswers(stored)[0], err
+	}
 }
 
 func listSiteWarnings(p *params) query[SiteWarningPage] {

@@ -18,8 +18,8 @@ const (
 // warningID reads an ID, or a prefix of one.
 func warningID(p *params) persistence.ID { return pathID(p, parseText[persistence.ID]) }
 
-func (s *server) listWarnings(p *params) query[WarningPage] {
-	filter := persistence.WarningFilter{
+func warningFilter(p *params) persistence.WarningFilter {
+	return persistence.WarningFilter{
 		States:       many(p, "state", persistence.ParseState),
 		Live:         p.flag("live"),
 		Unstopped:    p.flag("unstopped"),
@@ -30,8 +30,12 @@ func (s *server) listWarnings(p *params) query[WarningPage] {
 		Since:        p.time("since"),
 		Until:        p.time("until"),
 		Search:       p.text("search"),
-		Page:         p.page(),
 	}
+}
+
+func (s *server) listWarnings(p *params) query[WarningPage] {
+	filter := warningFilter(p)
+	filter.Page = p.page()
 	return func(ctx context.Context, store *persistence.Store) (WarningPage, error) {
 		return s.warningPage(ctx, store, filter)
 	}
@@ -64,7 +68,7 @@ func (s *server) getWarning(p *params) query[WarningDetail] {
 		if err != nil {
 			return WarningDetail{}, err
 		}
-		return WarningDetail{detail, assess(&detail.Warning, glances[0])}, nil
+		return s.detail(detail, assess(&detail.Warning, glances[0])), nil
 	}
 }
 

@@ -16,7 +16,10 @@ import (
 	"github.com/go-rod/rod/lib/proto"
 
 	"cbgw/internal/testenv"
+	"cbgw/queue"
 )
+
+const pollInterval = 50 * time.Millisecond
 
 func startBrowser(t testing.TB) *rod.Browser {
 	t.Helper()
@@ -76,7 +79,8 @@ func open(t testing.TB, browser *rod.Browser, base, route string) *tab {
 			}
 		},
 		func(e *proto.NetworkRequestWillBeSent) {
-			if !strings.HasPrefix(e.Request.URL, base+"/") {
+			// The browser draws the icon of a date field from a data URL of its own.
+			if !strings.HasPrefix(e.Request.URL, base+"/") && !strings.HasPrefix(e.Request.URL, "data:image/svg") {
 				t.Errorf("the page asked for %s", e.Request.URL)
 			}
 			b.mu.Lock()
@@ -122,17 +126,26 @@ func (b *tab) eval(expression string, args ...any) string {
 	return result.Value.String()
 }
 
+// expect waits until an expression has a value. One look is not enough: on a busy machine
+// an answer can be overdue at any moment, and the page then says for a while that it is not current.
 func (b *tab) expect(expression, want string) {
 	b.t.Helper()
-	if got := b.eval(expression); got != want {
-		b.t.Errorf("%s = %q, want %q", expression, got, want)
+	var got string
+	for deadline := time.Now().Add(testenv.Patience); time.Now().Before(deadline); time.Sleep(pollInterval) {
+		result, err := b.page.Eval(script(expression))
+		if err != nil {
+			got = err.Error()
+		} else if got = result.Value.String(); got == want {
+			return
+		}
 	}
+	b.t.Fatalf("%s = %q, want %q", expression, got, want)
 }
 
 // await waits until an expression is true, through a reload if need be.
 func (b *tab) await(expression string, args ...any) {
 	b.t.Helper()
-	for deadline := time.Now().Add(testenv.Patience); ; time.Sleep(25 * time.Millisecond) {
+	for deadline := time.Now().Add(testenv.Patience); ; time.Sleep(pollInterval) {
 		result, err := b.page.Eval(script("Boolean("+expression+")"), args...)
 		if err == nil && result.Value.Bool() {
 			return
@@ -168,6 +181,28 @@ func (b *tab) fill(selector, text string) {
 	field := b.element(selector)
 	b.check(field.SelectAllText())
 	b.check(field.Input(text))
+}
+
+// download presses a warning's button for a form of its report, and returns the file's path and content.
+func (b *tab) download(browser *rod.Browser, id queue.ID, form string) (path string, content []byte) {
+	b.t.Helper()
+	dir := b.t.TempDir()
+	b.check(proto.BrowserSetDownloadBehavior{Behavior: proto.BrowserSetDownloadBehaviorBehaviorAllow, DownloadPath: dir}.Call(browser))
+	path = filepath.Join(dir, "warning-"+id.String()+"."+form)
+	b.see(".request", id.String())
+	b.press(`[data-form="` + form + `"]`)
+	testenv.Eventually(b.t, path, func() bool {
+		content, _ = os.ReadFile(path)
+		return len(content) > 0
+	})
+	return path, content
+}
+
+// report saves the open warning's report, and opens that in another tab.
+func (b *tab) report(browser *rod.Browser, id queue.ID) *tab {
+	b.t.Helper()
+	path, _ := b.download(browser, id, "html")
+	return open(b.t, browser, "file://"+filepath.Dir(path), filepath.Base(path))
 }
 
 // screenshot saves the window in the folder that CBGW_TEST_SCREENSHOTS names, if it names one.

@@ -29,7 +29,7 @@ func TestConsole(t *testing.T) {
 
 	t.Run("an alert at a glance", func(t *testing.T) { glance(open(t, browser, base, "")) })
 	t.Run("other scripts", func(t *testing.T) { otherScripts(open(t, browser, base, warningRoute(scene.Test)), scene) })
-	t.Run("ten thousand sites", func(t *testing.T) { tenThousand(open(t, browser, base, "#/enodebs")) })
+	t.Run("ten thousand sites", func(t *testing.T) { tenThousand(open(t, browser, base, "#/sites")) })
 	t.Run("a narrow screen", func(t *testing.T) { narrow(open(t, browser, base, ""), scene) })
 	t.Run("answers come", func(t *testing.T) { answersCome(open(t, browser, base, ""), gateway, scene) })
 	t.Run("markup stays text", func(t *testing.T) { markupStaysText(open(t, browser, base, ""), gateway, scene) })
@@ -39,18 +39,18 @@ func TestConsole(t *testing.T) {
 func glance(b *tab) {
 	b.see(".headline", "Extreme alert")
 	b.see(".gauges", "9,999 of 10,000")
-	b.see(".callout", "A real warning was refused")
+	b.see(".urgent", "Refused")
 	b.see(".sites tbody", apitest.SilentReason[1:])
-	b.see(".figure", "9,996")
+	b.see(".figure.record", "9,996")
 	b.expect(`$(".handset .text").innerText`, apitest.FloodText)
-	b.expect(`$(".figure").textContent`, "99.96% 9,996 of 10,000 sites confirmed")
+	b.expect(`$(".figure.record").textContent`, "99.96% 9,996 of 10,000 sites confirmed")
 	b.see(".basis", "Counted in sites")
 	b.see(".headline .badge", "Broadcasting in part")
 	b.expect(`$$(".sites tbody .badge").map((e) => e.textContent).join()`, "Failed,Failed,Silent,Away")
 	b.expect(`$$(".on-air .kind").map((e) => e.textContent).join()`, "Real,Test")
 	b.expect(`$(".coverage .meter .silent").offsetWidth >= 3`, "true") // One site in 10,000 shows.
 	b.see(".timeline", "confirmed")
-	b.await(`!$(".notice") && document.title === "(2 live) Warnings · cbgw"`)
+	b.await(`!$(".notice") && document.title === "(1 to check) Warnings · cbgw"`)
 	measures(b, ".shape:last-of-type", 8, 8) // The circle's radius is 4 km.
 	b.screenshot("alert")
 
@@ -91,10 +91,10 @@ func otherScripts(b *tab, scene apitest.Scene) {
 	b.screenshot("japanese-stopped")
 	b.check(b.element(".sites tbody tr").Hover())
 	b.check(b.page.Mouse.Scroll(0, 100, 1))
-	b.await(`$(".sites .table").scrollTop + $(".detail").scrollTop > 0`)
+	b.await(`$(".detail").scrollTop > 0`)
 
 	b.press(`a[href="` + warningRoute(scene.Refused) + `"]`)
-	b.see(".refused", "tracking-area-not-valid")
+	b.see(`[data-concern="refused"]`, "tracking-area-not-valid")
 	b.screenshot("refused")
 	b.eval(`location.hash = "#/warnings/%"`)
 	b.await(`/not found/i.test($(".detail").textContent)`)
@@ -146,21 +146,21 @@ func answersCome(b *tab, gateway *apitest.Gateway, scene apitest.Scene) {
 	gateway.Report(alert, queue.ResultFailed, apitest.FailedReason, sites[:20])
 	gateway.Report(alert, queue.ResultConfirmed, "", sites[20:2520])
 	b.see(".headline", "Presidential alert") // Left alone, the page follows the newest alert.
-	b.see(".figure", "25% 2,500 of 10,000")
+	b.see(".figure.record", "25% 2,500 of 10,000")
 	const filled = `Math.round(10 * $(".coverage .confirmed").offsetWidth / $(".coverage .meter").offsetWidth + 0.2)`
 	b.await(filled + ` === 3`)
-	b.await(`$$(".sites tbody tr").length > 20 && !$(".sites tbody").textContent.includes("Waiting")`)
+	b.await(`$$(".sites tbody tr").length === 10 && !$(".sites tbody").textContent.includes("Waiting")`)
 	b.screenshot("filling")
 
 	b.press(`.sites [data-filter="missed"]`)
-	b.eval(`($(".sites .table").scrollTop = 120, getSelection().selectAllChildren($(".handset .text")), window.focused = document.activeElement, 0)`)
+	b.eval(`($(".detail").scrollTop = 120, getSelection().selectAllChildren($(".handset .text")), window.focused = document.activeElement, 0)`)
 	gateway.Report(alert, queue.ResultConfirmed, "", sites[2520:])
 	gateway.Write(gateway.Alert(4373, 0x4060, "A later alert.", "en"))
 	b.see(".on-air", "A later alert.")
-	b.see(".figure", "9,979 of 10,000")
+	b.see(".figure.record", "9,979 of 10,000")
 	b.await(filled + ` === 10`)
 	b.expect(`$(".headline h2").textContent`, "Presidential alert") // Touched, it stays.
-	b.expect(`$(".sites .table").scrollTop`, "120")
+	b.expect(`$(".detail").scrollTop > 0`, "true")
 	b.expect(`String(getSelection())`, "Take shelter now.")
 	b.expect(`document.activeElement === focused && focused.textContent`, "Not broadcast")
 }

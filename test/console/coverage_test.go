@@ -1,16 +1,12 @@
 package console
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/go-rod/rod"
-	"github.com/go-rod/rod/lib/proto"
 
 	"cbgw/internal/api/apitest"
-	"cbgw/internal/testenv"
 	"cbgw/queue"
 )
 
@@ -34,12 +30,13 @@ func TestCoverage(t *testing.T) {
 func (b *tab) visit(id queue.ID) { b.eval(`location.hash = args[0]`, warningRoute(id)) }
 
 func attention(b *tab, scene apitest.CoverageScene) {
-	b.await(`$$(".urgent .badge").map((e) => e.textContent).join() === "May still be on air,Reached nobody"`)
-	b.see(".headline", "Child abduction") // The latest news is open, and the trouble stays above it.
+	b.expect(`$$(".urgent .badge:has(+ .quiet)").map((e) => e.textContent).join()`,
+		"May be on air at 2 sites,Reached nobody,tracking-area-not-valid,Meant for 0x4040?")
+	b.see(".headline", "Meant for") // The latest news is open, and the trouble stays above it.
 	b.press(".urgent a")
-	b.see(".unstopped h2", "2 sites may still broadcast this warning")
-	b.await(`$$(".unstopped tbody code").map((e) => e.textContent).join() === "001-01:macro:5,001-01:macro:6"`)
-	b.expect(`document.title + " " + $(".warning").matches(".real.live")`, "(2 to check) Warnings · cbgw true")
+	b.see(`[data-concern="unstopped"]`, "2 sites may still broadcast it")
+	b.await(`$$(".concern tbody code").map((e) => e.textContent).join() === "001-01:macro:5,001-01:macro:6"`)
+	b.expect(`document.title + " " + $(".warning").matches(".real.live")`, "(4 to check) Warnings · cbgw true")
 	b.see(".earlier", "Earthquake")
 	b.expect(`$(".earlier").textContent.includes("Missile")`, "false")
 	b.screenshot("unstopped")
@@ -49,16 +46,16 @@ func attention(b *tab, scene apitest.CoverageScene) {
 	b.await(`$(".earlier .item") && !$(".earlier .test")`)
 
 	b.visit(scene.Unreached)
-	b.see(".unreached", "This warning reached nobody")
-	b.see(".figure", "0% 0 of 1 cell confirmed")
+	b.see(`[data-concern="unreached"]`, "It reached nobody")
+	b.see(".figure.record", "0% 0 of 1 cell confirmed")
 	b.see(".cells", "No known site")
 	b.prefer("dark")
 	b.screenshot("unreached-dark")
 }
 
 func cellsOnBothRadios(b *tab, scene apitest.CoverageScene) {
-	b.see(".figure", "46.66% 7 of 15 cells confirmed")
-	b.see(".radios", "4G (LTE)16.66% 1 of 6 cells5G (NR)66.66% 6 of 9 cells")
+	b.see(".figure.record", "46.66% 7 of 15 cells confirmed")
+	b.see(".radios", "4G (LTE)1 on air 1 of 6 cells confirmed (16.66%)5G (NR)6 on air 6 of 9 cells confirmed (66.66%)")
 	b.see(".cells tbody", "001-01:15 of 6")
 	b.see(".cells tbody", "001-01:5gs:13 of 9")
 	b.screenshot("both-radios")
@@ -76,23 +73,22 @@ func cellsOnBothRadios(b *tab, scene apitest.CoverageScene) {
 }
 
 func notAsItSeems(b *tab, scene apitest.CoverageScene) {
-	b.see(".doubt", "No known site serves 2 tracking areas that it names: 001-01:998, 001-01:999")
+	b.see(`[data-concern="unknown-areas"]`, "No known site serves 2 tracking areas that it names: 001-01:998, 001-01:999")
 	b.expect(`Boolean($(".coverage .uncounted"))`, "true")
-	b.see(".partial", "001-01:0x0000501")
+	b.see(".timeline", "001-01:0x0000501")
 	b.screenshot("partial")
 
-	b.press(`.callout[href="` + warningRoute(scene.Mistyped) + `"]`)
-	b.see(".unmatched", "Was it meant for message 4371, serial number 0x4040?")
-	b.see(".earlier", "Meant for 0x4040?")
+	b.press(item(".urgent", scene.Mistyped))
+	b.see(`[data-concern="mistyped-stop"] a`, "message 4371, serial number 0x4040")
 	b.screenshot("mistyped")
 
 	b.visit(scene.Unshowable)
-	b.see(".unshowable", "No handset can show this warning")
+	b.see(`[data-concern="unshowable"]`, "No handset can show it")
 	b.expect(`Boolean($(".headline .good"))`, "false")
 	b.screenshot("unshowable")
 
 	b.visit(scene.TestFlag)
-	b.see(".test-flag", "nothing went on air")
+	b.see(`[data-concern="test-flag"]`, "nothing went on air")
 	b.expect(`$(".headline .kind").textContent + " " + Boolean($(".coverage"))`, "Test false")
 	b.screenshot("test-flag")
 }
@@ -105,7 +101,7 @@ const painted = `((canvas, colour) => {
 })($(".map canvas"), getComputedStyle($(".key [data-result=" + args[0] + "]"), "::before").backgroundColor)`
 
 func curveAndMap(b *tab) {
-	b.see(".figure", "99.58% 3,588 of 3,603 cells confirmed")
+	b.see(".figure.record", "99.58% 3,588 of 3,603 cells confirmed")
 	b.see(".basis", "inventory")
 	b.see(".shares", "At 1 s")
 	b.await(`$(".curve .line").getBBox().height > 99 && $$(".shares dd").some((e) => e.textContent === "99.58%")`)
@@ -127,31 +123,23 @@ func curveAndMap(b *tab) {
 	b.screenshot("inventory-zoomed-dark")
 }
 
+// greyOf gives the relative luminance of a result's marks on the report's map, by the formula of WCAG.
+const greyOf = `((result) => getComputedStyle($(".cells" + result)).stroke.match(/\d+/g)
+	.reduce((sum, value, i) => sum + [0.2126, 0.7152, 0.0722][i] * ((value / 255 + 0.055) / 1.055) ** 2.4, 0))`
+
 func savedReport(b *tab, browser *rod.Browser, scene apitest.CoverageScene) {
-	dir := b.t.TempDir()
-	b.check(proto.BrowserSetDownloadBehavior{Behavior: proto.BrowserSetDownloadBehaviorBehaviorAllow, DownloadPath: dir}.Call(browser))
-	save := func(form string) (path string, content []byte) {
-		path = filepath.Join(dir, "warning-"+scene.Flood.String()+"."+form)
-		b.await(`$(".downloads [aria-disabled=false]")`)
-		b.press(`[data-form="` + form + `"]`)
-		testenv.Eventually(b.t, path, func() bool {
-			content, _ = os.ReadFile(path)
-			return len(content) > 0
-		})
-		return path, content
-	}
-	if _, table := save("csv"); strings.Count(string(table), "\n") != 1+3603 {
+	if _, table := b.download(browser, scene.Flood, "csv"); strings.Count(string(table), "\n") != 1+3603 {
 		b.t.Errorf("the CSV has %d lines", strings.Count(string(table), "\n"))
 	}
 
-	path, _ := save("html")
-	page := open(b.t, browser, "file://"+dir, filepath.Base(path))
+	page := b.report(browser, scene.Flood)
 	page.see("footer", "End of report")
 	page.see("blockquote", "Move to higher ground now.")
 	page.see(".figure", "99.58% 3,588 of 3,603 cells")
 	page.expect(`$$(".missed p").length + " " + $$(".map .cells").length + " " + $$(".curve .line").length`, "15 5 1")
 	page.expect(`getComputedStyle($("table")).borderCollapse`, "collapse") // The policy lets its style in.
 	measures(page, ".shape:last-of-type", 8, 8)
+	page.await(`(` + greyOf + `(".confirmed") + 0.05) / (Math.max(...[".silent", ".failed", ".away"].map(` + greyOf + `)) + 0.05) >= 3`)
 	page.print("report")
 	page.mu.Lock()
 	defer page.mu.Unlock()
@@ -161,18 +149,20 @@ func savedReport(b *tab, browser *rod.Browser, scene apitest.CoverageScene) {
 }
 
 func sitesAndInventory(b *tab, gateway *apitest.Gateway, scene apitest.CoverageScene) {
-	b.see(".inventory", "1,202 of 1,204 connected, 1 away, 1 never seen")
-	b.see(".inventory", scene.Unseen.String())
+	b.see(".inventory", "1,202 of 1,204 connected, 1 away, 1 never connected")
 	b.see(".gauges", "1,202 of 1,204")
 	b.press(`[data-filter="silent"]`)
 	b.await(`$$(".network tbody tr").length < 10 && $(".network tbody").textContent.includes("Tower 3")`)
 
 	gateway.SetInventory("plmn,tac,cell,name\n001-01,1,257,<b>bold</b>\n001-01,<i>one</i>,258,x\n")
-	b.see(`[data-notice="inventory"]`, "The inventory needs mending.")
+	b.see(`[data-notice="inventory-fault"]`, "The inventory needs mending.")
 	b.see(".inventory", "<i>one</i>")
 	b.screenshot("bad-inventory")
 	b.expect(`$$("#app :is(b, i)").length`, "0")
-	b.visit(scene.Flood)
+	later := gateway.Write(gateway.Alert(4371, 0x40f0, "Counted against the new file.", "en"))
+	gateway.Report(later, queue.ResultFailed, apitest.FailedReason, scene.Sites[:1])
+	gateway.Settle()
+	b.visit(later.Job)
 	b.press(`.legend [data-filter="failed"]`)
 	b.see(".cells tbody", "<b>bold</b>")
 }

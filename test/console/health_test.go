@@ -40,6 +40,10 @@ func TestAccessAndTrouble(t *testing.T) {
 		proxy := newMeddler(t, base)
 		amiss(open(t, browser, proxy.URL, ""), proxy)
 	})
+	t.Run("a download that hangs or fails", func(t *testing.T) {
+		base, _ := gateway.Serve("")
+		hangs(open(t, browser, newMeddler(t, base).URL, warningRoute(scene.Flood)))
+	})
 	t.Run("trouble is said plainly", func(t *testing.T) {
 		base, stop := gateway.Serve("")
 		trouble(open(t, browser, base, ""), gateway, scene, stop)
@@ -75,14 +79,14 @@ func trouble(b *tab, gateway *apitest.Gateway, scene apitest.Scene, stop func())
 
 	release := gateway.HoldHistory()
 	gateway.FailCell(scene.Sites[7])
-	b.see(`[data-notice="lag"]`, "behind")
+	b.see(`[data-notice="history-behind"]`, "behind")
 	b.screenshot("lagging")
 	release()
 	b.see(".sites", "Lost cells")
 
 	gateway.StopPostgres()
-	b.see(`[data-notice="history"]`, "History is unavailable.")
-	b.see(`[data-notice="history"]`, "What is shown is from")
+	b.see(`[data-notice="history-down"]`, "The history is unavailable.")
+	b.await(`$(".gauges .warn time")`)
 	b.see(".gauges", "Sites here9 up")
 	b.expect(`Boolean($("main.stale .figure")) + " " + document.title`, "true Not current · cbgw")
 	b.screenshot("history-down")
@@ -95,7 +99,7 @@ func trouble(b *tab, gateway *apitest.Gateway, scene apitest.Scene, stop func())
 	b.await(allWell)
 
 	gateway.LeaveGap()
-	b.see(`[data-notice="gaps"]`, "History has 1 gap.")
+	b.see(`[data-notice="history-gaps"]`, "The history has 1 gap.")
 
 	stop()
 	b.see(`[data-notice="unreachable"]`, "What is shown is from")
@@ -116,15 +120,15 @@ func ownFaults(b *tab, gateway *apitest.Gateway) {
 	faulty.Stream, faulty.Journalled = "nats: no responders "+markup, 2
 	gateway.SetHealth(faulty)
 	gateway.SetReady(errors.New("the stream fails: " + faulty.Stream))
-	b.await(notices, "stream,journal")
-	b.see(`[data-notice="stream"]`, faulty.Stream)
-	b.see(`[data-notice="journal"]`, "2 requests")
+	b.await(notices, "stream-fault,journalled")
+	b.see(`[data-notice="stream-fault"]`, faulty.Stream)
+	b.see(`[data-notice="journalled"]`, "2 requests")
 	b.expect(`document.title`, "Not current · cbgw")
 
 	faulty.Journal, faulty.Lost = "no space left on device", "job 7 is damaged"
 	gateway.SetHealth(faulty)
 	b.see(`[data-notice="journal-fault"]`, faulty.Journal)
-	b.see(`[data-notice="lost"]`, faulty.Lost)
+	b.see(`[data-notice="lost-record"]`, faulty.Lost)
 	b.screenshot("faults")
 
 	gateway.SetReady(nil)
@@ -132,7 +136,7 @@ func ownFaults(b *tab, gateway *apitest.Gateway) {
 	b.await(allWell)
 }
 
-// A meddler is a proxy that edits the gateway's answers.
+// A meddler is a proxy that edits the gateway's answers. It never answers for a report, and breaks off a CSV.
 type meddler struct {
 	*httptest.Server
 	edit atomic.Pointer[strings.Replacer]
@@ -157,6 +161,13 @@ func newMeddler(t *testing.T, base string) *meddler {
 		return err
 	}
 	m.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasSuffix(r.URL.Path, "/report.html") {
+			<-r.Context().Done()
+			return
+		}
+		if strings.HasSuffix(r.URL.Path, "/report.csv") {
+			panic(http.ErrAbortHandler)
+		}
 		if !strings.HasSuffix(r.URL.Path, "/status") {
 			m.stall.RLock()
 			defer m.stall.RUnlock()
@@ -171,18 +182,13 @@ func (m *meddler) replace(oldAndNew ...string) { m.edit.Store(strings.NewReplace
 
 func amiss(b *tab, proxy *meddler) {
 	b.await(allWell)
-	proxy.replace(`"history":{`, `"history":{"problem":"the streams cannot be read",`)
-	b.see(`[data-notice="stuck"]`, "History is not advancing.")
-	b.see(`[data-notice="stuck"]`, "the streams cannot be read")
-
-	proxy.replace(`"behind":false`, `"behind":true`)
-	b.see(`[data-notice="lag"]`, "History is behind. Warnings, Stops and answers after ")
-	b.see(".gauges", "HistoryBehind")
+	// The page needs to know nothing of a finding to show it.
+	proxy.replace(`"findings":[`, `"findings":[{"code":"new","severity":"caution","subject":"New","sentence":"It is new.","stale":true},`)
+	b.see(`[data-notice="new"]`, "It is new.")
 	b.expect(`document.title`, "Not current · cbgw")
 
-	proxy.replace(`{"warnings":`, `<html>`, `"connected_cbcs":1`, `"connected_cbcs":0`, `["`+apitest.CBC.String()+`"]`, `[]`)
+	proxy.replace(`{"warnings":`, `<html>`)
 	b.see(`[data-notice="late"]`, "Part of this page is not current.")
-	b.see(`[data-notice="no-cbc"]`, "No CBC is connected.")
 
 	proxy.replace()
 	b.await(allWell)
@@ -199,4 +205,13 @@ func amiss(b *tab, proxy *meddler) {
 	b.see(`[data-notice="broken"]`, "another release")
 	proxy.replace()
 	b.await(allWell)
+}
+
+func hangs(b *tab) {
+	b.press(`[data-form="html"]`)
+	b.see(`[data-form="html"]`, "Cancel Report")
+	b.press(`[data-form="csv"]`)
+	b.see(".downloads", "The download broke off.")
+	b.press(`[data-form="html"]`)
+	b.expect(`$(".downloads").textContent`, "↓ Report↓ CSV") // The message goes by itself.
 }

@@ -1,11 +1,10 @@
 package apitest
 
 import (
-	"fmt"
-	"net/netip"
 	"slices"
 
 	"cbgw/cbs"
+	"cbgw/internal/each"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"
@@ -36,15 +35,8 @@ type CoverageScene struct {
 // StageCoverage is Stage with more. Call it before Serve.
 func (g *Gateway) StageCoverage(n int) CoverageScene {
 	var s CoverageScene
-	var gnbs []queue.Link
-	for i := range 3 {
-		link := queue.Link{
-			Change: queue.Connected, ID: ran.SiteID{PLMN: plmn, Kind: ran.GNodeB, Bits: 24, Number: uint32(i + 1)},
-			Name: fmt.Sprint("Tower ", i+1), Address: netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 2, 0, byte(i + 1)}), 38412),
-			TAIs: []ran.TrackingArea{{PLMN: plmn, FiveG: true, TAC: 1}},
-		}
-		gnbs, s.GNodeBs = append(gnbs, link), append(s.GNodeBs, link.ID)
-	}
+	gnbs := Towers(3)
+	s.GNodeBs = each.Of(gnbs, func(site queue.Link) ran.SiteID { return site.ID })
 	unseen := Sites(n + 1)[n]
 	unseen.TAIs, s.Unseen = []ran.TrackingArea{TAI(1).TrackingArea()}, unseen.ID
 	g.SetInventory(Inventory(slices.Concat(Sites(n), gnbs, []queue.Link{unseen})))

@@ -40,6 +40,9 @@ type Gateway struct {
 	store   *persistence.Store
 	replica queue.Replica
 
+	closeNATS   func()
+	natsStopped atomic.Bool
+
 	postgres    *embedded.Postgres // nil while stopped
 	postgresDir string
 
@@ -64,7 +67,8 @@ func Start(t testing.TB) *Gateway {
 	g.snapshot.Store(&persistence.Snapshot{})
 	server, err := embedded.StartNATS(t.TempDir(), quiet)
 	g.check(err)
-	t.Cleanup(server.Close)
+	g.closeNATS = sync.OnceFunc(server.Close)
+	t.Cleanup(g.closeNATS)
 	g.queue, err = queue.Open(t.Context(), queue.Options{Connect: []nats.Option{server.Connect()}, Logger: quiet})
 	g.check(err)
 	t.Cleanup(g.queue.Close)
@@ -113,6 +117,7 @@ func (g *Gateway) Serve(token string) (url string, stop func()) {
 		Metrics:  http.NotFoundHandler(),
 		Token:    func() string { return token },
 		Node:     g.replica.Node,
+		TraceURL: TraceURL,
 		Version:  "test",
 		Logger:   slog.New(slog.NewTextHandler(g.t.Output(), nil)),
 	})
@@ -178,9 +183,9 @@ func (g *Gateway) check(err error) {
 	}
 }
 
-// report is check for any goroutine. What the test's end cuts short is no fault.
+// report is check for any goroutine. What the test's end or StopNATS cuts short is no fault.
 func (g *Gateway) report(err error) {
-	if err != nil && g.t.Context().Err() == nil {
+	if err != nil && g.t.Context().Err() == nil && !g.natsStopped.Load() {
 		g.t.Helper()
 		g.t.Error(fmt.Errorf("apitest: %w", err))
 	}

@@ -40,6 +40,18 @@ func Sites(n int) []queue.Link {
 	return sites
 }
 
+// Towers describes gNodeBs 001-01:gnb24:1 to n, in 5GS tracking area 1. Each has three cells.
+func Towers(n int) (sites []queue.Link) {
+	for number := 1; number <= n; number++ {
+		sites = append(sites, queue.Link{
+			Change: queue.Connected, ID: ran.SiteID{PLMN: plmn, Kind: ran.GNodeB, Bits: 24, Number: uint32(number)},
+			Name: fmt.Sprint("Tower ", number), Address: netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 2, 0, byte(number)}), 38412),
+			TAIs: []ran.TrackingArea{{PLMN: plmn, FiveG: true, TAC: 1}},
+		})
+	}
+	return sites
+}
+
 // TAI returns a tracking area of the sites' network.
 func TAI(tac ran.TAC) ran.TAI { return ran.TAI{PLMN: plmn, TAC: tac} }
 

@@ -1,10 +1,9 @@
-// How much of what should have broadcast a warning has confirmed it, and what that is counted against.
+// How much of what should have broadcast a warning is on air now, how much has confirmed it, and what that is counted against.
 
 import { h } from "./dom.js";
-import { downloads } from "./download.js";
 import { count, plural } from "./format.js";
-import { card, empty, some } from "./parts.js";
-import { RESULTS, share, tally, uncounted, unit } from "./results.js";
+import { badge, card, empty } from "./parts.js";
+import { RADIOS, RESULTS, share, shareOnAir, tally, uncounted, unit } from "./results.js";
 
 const BASES = {
   named: "Counted against the cells that the request names.",
@@ -13,21 +12,20 @@ const BASES = {
   mixed: "Counted in cells on one radio, and on the other in the sites that have connected.",
 };
 
-const RADIOS = { lte: "4G (LTE)", nr: "5G (NR)" };
-
-export function coverageLine({ coverage }) {
-  return [
-    coverage.targeted > 0 && tally(coverage),
-    coverage.unknown_tai_count > 0 && h("span.row", `${plural(coverage.unknown_tai_count, "area")} unknown`),
-  ];
+/** A warning's figure in a list: what is on air while it is live, and afterwards what confirmed. */
+export function coverageLine({ live, coverage }) {
+  if (coverage.targeted === 0) return coverage.provisional && "Counting…";
+  return live ? `${tally(coverage, coverage.on_air)} on air` : `${tally(coverage)} confirmed`;
 }
 
 /** Every part is always there, so that it can be seen to grow; one cell in 300,000 still shows. */
-export function coverageBar(figures) {
-  const { results } = figures;
-  return h("span.meter", { role: "img", "aria-label": `${tally(figures)} confirmed` },
-    Object.entries(RESULTS).map(([result, { tone }]) =>
-      h(`span.${result}`, { class: `${tone} ${results[result] > 0 ? "present" : ""}`, style: { flexGrow: results[result] ?? 0 } })),
+export function coverageBar(figures, live) {
+  const offAir = live ? figures.confirmed - figures.on_air : 0;
+  const part = (name, tone, size = 0) => h(`span.${name}`, { class: `${tone} ${size > 0 ? "present" : ""}`, style: { flexGrow: size } });
+  return h("span.meter", { role: "img", "aria-label": coverageLine({ live, coverage: figures }) },
+    part("confirmed", "good", figures.confirmed - offAir),
+    part("off-air", "dark", offAir),
+    Object.entries(RESULTS).map(([result, { tone }]) => result !== "confirmed" && part(result, tone, figures.results[result])),
     // What is missing and cannot be counted has no true width, but a full bar would deny it.
     uncounted(figures) && h("span.uncounted"));
 }
@@ -40,15 +38,23 @@ export function coverage(warning, listing) {
     late > 0 && h("span", `${plural(late, "site")} got it late, by catch-up`),
     stopped > 0 && h("span", `${plural(stopped, "site")} reported stopping it`),
   ];
-  return card("coverage", "Coverage", [h("p.notes", notes), downloads(warning)],
-    figures.targeted === 0 ? empty(`No known ${unit(figures)} is in its area.`) : [
-      h("p.figure", h("strong", share(figures)), " ", h("span", `${tally(figures)} confirmed`)),
-      coverageBar(figures),
-      legend(figures, listing),
-    ],
-    figures.radios.some(({ radio }) => radio !== "lte") && h("dl.radios", figures.radios.map(radio)),
-    doubts(figures),
-    h("p.caption.basis", figures.provisional ? "Its cells are being counted. These figures are of sites meanwhile." : BASES[figures.basis]));
+  if (figures.targeted === 0) {
+    return card("coverage", "Coverage", null, empty(figures.provisional ? "Its cells are being counted." : `No known ${unit(figures)} is in its area.`));
+  }
+  return card("coverage", "Coverage", h("p.notes", notes),
+    h("div.figures",
+      warning.live && h("p.figure.now", h("strong", shareOnAir(figures)), " ", h("span", `${tally(figures, figures.on_air)} on air`)),
+      h("p.figure.record", h("strong", share(figures)), " ", h("span", `${tally(figures)} confirmed`))),
+    coverageBar(figures, warning.live),
+    legend(figures, listing),
+    h("dl.radios",
+      figures.radios.map((part) => radio(part, warning)),
+      figures.unasked_radios?.map((name) => h("div", { key: name }, h("dt", RADIOS[name]), h("dd"), h("dd", "Not asked for")))),
+    h("p.caption.basis", [
+      BASES[figures.basis],
+      figures.provisional && "A new count is under way.",
+      !warning.live && (warning.final ? "The record is final." : "The record is not final yet."),
+    ].filter(Boolean).join(" ")));
 }
 
 function legend({ results }, listing) {
@@ -58,18 +64,13 @@ function legend({ results }, listing) {
         h("span", label), " ", h("strong", count(results[result] ?? 0)))));
 }
 
-function radio(figures) {
-  return h("div", { key: figures.radio },
+function radio(figures, { live, live_on: liveOn }) {
+  const liveHere = liveOn.includes(figures.radio);
+  return h("div", { key: figures.radio, "data-radio": figures.radio },
     h("dt", RADIOS[figures.radio] ?? figures.radio),
-    h("dd", coverageBar(figures)),
-    h("dd", figures.targeted > 0 ? [h("strong", share(figures)), " ", tally(figures)] : `No known ${unit(figures)}`));
-}
-
-/** What the figures leave out. */
-function doubts({ unknown_tais: tais, unknown_tai_count: unknown, unlisted_cells: cells, unlisted_misses: misses }) {
-  return [
-    unknown > 0 && h("p.doubt.bad", h("strong", `No known site serves ${plural(unknown, "tracking area")} that it names: `), some(tais, unknown, 8)),
-    misses > 0 && h("p.doubt.warn", h("strong", `${plural(misses, "further site")} missed it`), ", with no cell in this count. See Sites."),
-    cells > 0 && h("p.doubt.plain", `${plural(cells, "further cell")} confirmed it, which the inventory does not put in its area.`),
-  ];
+    h("dd", coverageBar(figures, live)),
+    h("dd",
+      figures.refused_requests > 0 ? [badge("bad", `${plural(figures.refused_requests, "request")} refused`), " "] : live && !liveHere && [badge("plain", "Ended"), " "],
+      live && [h("strong", `${count(figures.on_air)} on air`), " "],
+      figures.targeted > 0 ? `${tally(figures)} confirmed (${share(figures)})` : `No known ${unit(figures)}`));
 }

@@ -65,6 +65,14 @@ function setProp(element, name, value) {
   if (name.startsWith("on")) element[name] = value ?? null;
   else if (name === "drawn") queueMicrotask(() => value?.(element));
   else if (name === "style") Object.assign(element.style, value); // The policy forbids the attribute.
+  else if (name === "value") setValue(element, value);
   else if (value == null || value === false) element.removeAttribute(name);
   else element.setAttribute(name, value === true ? "" : value);
+}
+
+/** A field that has the focus may hold more than has been chosen yet. A select can take its value only once it has its options. */
+function setValue(field, value) {
+  queueMicrotask(() => {
+    if (field !== document.activeElement) field.value = value;
+  });
 }

@@ -23,9 +23,8 @@ export function projectCells(layers, origin) {
   const known = projected.get(layers);
   if (known?.origin.lat === origin.lat && known.origin.lon === origin.lon) return known;
   const [low, high] = [{ east: Infinity, north: Infinity }, { east: -Infinity, north: -Infinity }];
-  // Misses are drawn over confirmations, and rare ones over common ones.
-  const depth = ({ result, points }) => (result === "confirmed" ? Number.MAX_VALUE : points.length);
-  const flat = layers.toSorted((a, b) => depth(b) - depth(a)).map(({ result, points }) => {
+  // Rare results are drawn over common ones, and a miss over as many confirmations.
+  const flat = layers.toSorted((a, b) => b.points.length - a.points.length).map(({ result, points }) => {
     const places = new Float32Array(points.length);
     for (let i = 0; i < points.length; i += 2) {
       const { east, north } = project(origin, { lat: points[i], lon: points[i + 1] });
@@ -57,9 +56,9 @@ export function paint(canvas, cells, view, colourOf) {
   const spots = cells.layers.map(({ places }) => spotsInSight(places, view, width, height));
   const crowd = spots.reduce((sum, { length }) => sum + length, 0);
   const radius = density() * Math.min(Math.max(canvas.clientWidth / Math.sqrt(crowd) / 7, 0.5), 4);
-  cells.layers.forEach(({ result }, i) => {
-    // A few misses must stand out among any number of confirmations.
-    const rare = result !== "confirmed" && spots[i].length < 500;
+  cells.layers.forEach((_, i) => {
+    // A few cells with one result must stand out among any number with another.
+    const rare = i > 0 && spots[i].length < 500;
     stamp(pixels, spots[i], disc(rare ? Math.max(radius, 2.6 * density()) : radius, width), pixelOf(colours[i]));
   });
   Object.assign(canvas, { width, height }).getContext("2d").putImageData(image, 0, 0);

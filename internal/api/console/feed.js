@@ -1,6 +1,7 @@
 // A feed polls one API route for as long as some view watches it, one request
 // at a time, and knows how old its data is.
 
+import { withQuery } from "./route.js";
 import { redraw } from "./screen.js";
 import { authorization } from "./token.js";
 
@@ -95,8 +96,7 @@ async function get(path, cancelled) {
 
 /** Returns the feed called `name`, following `route` with those of `query`'s parameters that are set. */
 export function watch(name, route, query = {}, interval = FAST) {
-  const parameters = new URLSearchParams(Object.entries(query).filter(([, value]) => value)).toString();
-  const path = parameters ? `${route}?${parameters}` : route;
+  const path = withQuery(route, query);
   if (!feeds.has(name)) feeds.set(name, new Feed());
   const feed = feeds.get(name);
   watched.add(name);

@@ -1,11 +1,15 @@
 // A warning's text as a handset shows it: its own lines, in its own direction and script.
 
 import { h } from "./dom.js";
+import { sentence } from "./format.js";
 import { inPlaceOfText, textProps, title } from "./kind.js";
 import { card } from "./parts.js";
 
 export function handset(warning) {
   const { primary } = warning;
+  // A CBC may send one serial number to several areas, each with a text of its own.
+  const accepted = warning.asked.filter(({ refusal }) => !refusal);
+  const texts = Map.groupBy(accepted.length > 0 ? accepted : [warning], ({ text }) => text || warning.text);
   const notes = [
     primary && `Primary notification: ${primary.hazard}, ${primary.alert ? "with" : "no"} alarm, ${primary.popup ? "with" : "no"} pop-up.`,
     warning.unshowable && "No handset can show it.",
@@ -14,10 +18,12 @@ export function handset(warning) {
     warning.coordinates && "Handsets that know they are outside the area do not show it.",
   ].filter(Boolean);
   return card("handset", "On the handset", warning.language && h("span.quiet", languageName(warning.language)),
-    h("div.phone", { class: (warning.unshowable || warning.test_flag) && "blank" },
+    h("div.phone", { class: (warning.unshowable || warning.test_flag) && "blank" }, [...texts].map(([text, asks]) => [
+      texts.size > 1 && h("p.where", sentence([...new Set(asks.map(({ where }) => where))].join("; "))),
       h("div.popup",
         h("p.title", sign(), title(warning)),
-        warning.text ? h("p.text", textProps(warning), warning.text) : h("p.text.quiet", inPlaceOfText(warning)))),
+        text ? h("p.text", textProps(warning), text) : h("p.text.quiet", inPlaceOfText(warning))),
+    ])),
     notes.length > 0 && h("p.caption", notes.join(" ")));
 }
 

@@ -1,7 +1,8 @@
 // What kind of warning this is, and where it stands, in the words that every view uses.
 
 import { h } from "./dom.js";
-import { gatewayTime, sentence } from "./format.js";
+import { sentence } from "./format.js";
+import { SEVERITY_TONES } from "./health.js";
 import { badge } from "./parts.js";
 import { missed } from "./results.js";
 
@@ -35,18 +36,13 @@ export function title(warning) {
   return TITLES[warning.class] ?? `Message ${warning.message_id}`;
 }
 
-/** How long a warning that reached nobody stays in sight after it ran out: a brief one would be gone before anybody looked. */
-const UNREACHED_NEWS = 60 * 60 * 1000;
-
-/** Whether someone must act: it may be on air after its Stop, or it reached nobody and has not been called off. */
-export function troubled({ unstopped, unreached, state, live, ended_at: ended, expires_at: expires }) {
-  const wanted = live || (["failed", "finished"].includes(state) && gatewayTime() - Date.parse(ended ?? expires) < UNREACHED_NEWS);
-  return unstopped > 0 || (unreached && wanted);
+export function needsAttention({ concerns }) {
+  return concerns.some(({ severity }) => severity === "fault");
 }
 
 /** The classes that colour a warning wherever it is drawn. */
 export function look(warning) {
-  return `${warning.test ? "test" : "real"} ${warning.live || warning.state === "stopping" || troubled(warning) ? "live" : "over"}`;
+  return `${warning.test ? "test" : "real"} ${warning.live || warning.state === "stopping" || needsAttention(warning) ? "live" : "over"}`;
 }
 
 /** Tests differ from real alerts in word, colour and pattern, so that any one of them will do. */
@@ -54,20 +50,18 @@ export function kindTag(warning) {
   return h("span.kind", warning.test ? "Test" : "Real");
 }
 
-export function stateBadge(warning) {
-  return badge(...standing(warning));
+/** A warning's state, and the label of each of its concerns. */
+export function badges(warning) {
+  return [badge(...standing(warning)), warning.concerns.map(({ severity, label }) => badge(SEVERITY_TONES[severity], label))];
 }
 
-/** The state says what the CBC asked for. Where sites have said less than that, their word is shown. */
-function standing({ state, coverage, sites, ...warning }) {
-  if (warning.unstopped > 0) return ["bad", "May still be on air"];
-  if (warning.unreached) return ["bad", "Reached nobody"];
-  if (warning.test_flag && state !== "refused") return ["plain", "Test Flag: not sent"];
-  if (warning.foreign && sites.stopped === 0) return ["warn", "Stop matched nothing"];
+/** The state says what the CBC asked for. It is green only when every cell is on air and nothing is amiss. */
+function standing({ state, coverage, concerns }) {
   if (state !== "broadcasting") return [STATE_TONES[state] ?? "plain", sentence(state)];
-  if (warning.unshowable) return ["warn", "On air, cannot be shown"];
-  if (coverage.results.lost > 0 && coverage.confirmed === 0) return ["bad", "Off air"];
-  if (coverage.complete) return ["good", "Broadcasting"];
+  if (coverage.on_air === 0) return ["plain", "Live"];
+  if (coverage.complete && coverage.on_air === coverage.targeted) {
+    return [concerns.every(({ severity }) => severity === "note") ? "good" : "plain", "Broadcasting"];
+  }
   return missed(coverage) === 0 && coverage.results.pending > 0 ? ["info", "Going on air"] : ["warn", "Broadcasting in part"];
 }
 

@@ -3,18 +3,21 @@
 
 import { h } from "./dom.js";
 import { count } from "./format.js";
+import { amendRoute, currentRoute } from "./route.js";
 import { redraw } from "./screen.js";
 
 const TYPING_PAUSE = 200;
 
 export class Listing {
-  search = "";
-  #cursors = [];
-  #typing = 0;
+  /** What the user has chosen or typed, by name. */
+  #choices = {};
+  /** The `cursors` of the pages turned so far, which hold only `under` the choices that they were turned with. */
+  #place = {};
+  #typing = {};
 
-  constructor(limit, filter = "") {
+  constructor(limit, usualFilter = "") {
     this.limit = limit;
-    this.filter = filter;
+    this.usualFilter = usualFilter;
   }
 
   /** Returns a function that gives the listing for an item's ID. Another item starts afresh. */
@@ -26,15 +29,36 @@ export class Listing {
     };
   }
 
+  get choices() {
+    return this.#choices;
+  }
+
+  set choices(choices) {
+    this.#choices = choices;
+  }
+
+  get filter() {
+    return this.choices.filter || this.usualFilter;
+  }
+
+  get search() {
+    return this.choices.search ?? "";
+  }
+
+  get #cursors() {
+    const under = JSON.stringify(this.choices);
+    if (this.#place.under !== under) this.#place = { under, cursors: [] };
+    return this.#place.cursors;
+  }
+
   /** The parameters for the search and the page. */
   get query() {
     return { search: this.search, limit: this.limit, after: this.#cursors.at(-1) };
   }
 
-  /** Changes the filter or the search, and goes back to the first page. */
+  /** Changes some of the choices, which goes back to the first page. */
   choose(change) {
-    Object.assign(this, change);
-    this.#cursors = [];
+    this.choices = { ...this.choices, ...change };
     redraw();
   }
 
@@ -45,7 +69,7 @@ export class Listing {
       type: "button",
       "data-filter": filter,
       "aria-pressed": String(this.filter === filter),
-      onclick: () => this.choose({ filter }),
+      onclick: () => this.choose({ filter: filter === this.usualFilter ? "" : filter }),
     };
   }
 
@@ -55,12 +79,17 @@ export class Listing {
       Object.entries(filters).map(([name, { label }]) => h("button", this.chooses(name), label)));
   }
 
-  searchBox(label) {
+  /** The props of a field whose value is the choice called `name`. */
+  field(name) {
     const oninput = ({ target }) => {
-      clearTimeout(this.#typing);
-      this.#typing = setTimeout(() => this.choose({ search: target.value.trim() }), TYPING_PAUSE);
+      clearTimeout(this.#typing[name]);
+      this.#typing[name] = setTimeout(() => target.isConnected && this.choose({ [name]: target.value.trim() }), TYPING_PAUSE);
     };
-    return h("input", { type: "search", dir: "auto", maxlength: 150, placeholder: label, "aria-label": label, value: this.search, oninput });
+    return { name, value: this.choices[name] ?? "", oninput };
+  }
+
+  searchBox(label) {
+    return h("input", { ...this.field("search"), type: "search", dir: "auto", maxlength: 150, placeholder: label, "aria-label": label });
   }
 
   /** The buttons that turn the pages of `feed`, whose present page has `shown` items. */
@@ -72,9 +101,10 @@ export class Listing {
     const button = (label, possible, turn) => h("button", {
       type: "button",
       "aria-disabled": String(!possible),
-      onclick() {
+      onclick({ currentTarget }) {
         if (!possible || feed.loading) return;
         turn();
+        currentTarget.closest("section").firstElementChild.scrollIntoView({ block: "nearest" });
         redraw();
       },
     }, label);
@@ -83,5 +113,16 @@ export class Listing {
       h("span.quiet", feed.loading ? "Loading…" : shown > 0 && `${count(before + 1)}–${count(before + shown)}`),
       button("Previous", cursors.length > 0, () => cursors.pop()),
       button("Next", Boolean(next), () => cursors.push(next)));
+  }
+}
+
+/** A view's main listing, whose choices are kept in the address. */
+export class AddressListing extends Listing {
+  get choices() {
+    return currentRoute().choices;
+  }
+
+  set choices(choices) {
+    amendRoute({ choices });
   }
 }

@@ -11,11 +11,11 @@ import { onRedraw, redraw } from "./screen.js";
 import { signIn } from "./signin.js";
 import { siteView } from "./site.js";
 import { sitesView } from "./sites.js";
-import { announcement, troubles, warningsView, watchWarnings } from "./warnings.js";
+import { announcement, urgentWarnings, warningsView, watchWarnings } from "./warnings.js";
 
 const VIEWS = new Map([
   ["warnings", { label: "Warnings", draw: warningsView }],
-  ["sites", { label: "Sites", draw: (gateway, id) => (id ? siteView(id) : sitesView(gateway)) }],
+  ["sites", { label: "Sites", draw: (gateway, { id }) => (id ? siteView(id) : sitesView(gateway)) }],
   ["links", { label: "Links", draw: linksView }],
 ]);
 
@@ -28,14 +28,14 @@ function page() {
   const route = currentRoute();
   const view = VIEWS.has(route.view) ? route.view : "warnings";
   const gateway = { status, overview: watch("overview", "overview", {}, SLOW), ...watchWarnings() };
-  const body = VIEWS.get(view).draw(gateway, route.id);
+  const body = VIEWS.get(view).draw(gateway, route);
   const health = assess(gateway, watchedFeeds());
-  const tallies = { live: gateway.overview.data?.live_warnings, urgent: troubles(gateway).length };
+  const tallies = { live: gateway.overview.data?.live_warnings, urgent: urgentWarnings(gateway).length };
   return {
     title: health.stale ? "Not current" : `${titleTally(tallies)}${VIEWS.get(view).label}`,
     content: [
       header(VIEWS, view, gateway, health, tallies),
-      h("main", { key: view, class: health.stale && "stale" }, body),
+      h("main", { key: view, tabindex: -1, class: health.stale && "stale" }, body),
       h("p.unseen", { role: "status" }, announcement(gateway)),
     ],
   };

@@ -5,10 +5,12 @@ import { middleOfCells, paint, projectCells } from "./dots.js";
 import { count, plural } from "./format.js";
 import { card } from "./parts.js";
 import { meaningOf } from "./results.js";
+import { redraw } from "./screen.js";
 import { middle, outline, project, ring } from "./sphere.js";
 import { HEIGHT, Viewport, WIDTH } from "./viewport.js";
 
 let open = { id: "", view: null };
+let enlarged = false;
 
 /** `cellMap` is the API's map of the warning's cells, if it has one. With no shape and no cell there is no card. */
 export function map({ id, coordinates = {}, coverage }, cellMap) {
@@ -29,11 +31,11 @@ export function map({ id, coordinates = {}, coverage }, cellMap) {
   const summary = [polygons.length > 0 && plural(polygons.length, "polygon"), circles.length > 0 && plural(circles.length, "circle")]
     .filter(Boolean).join(", ");
   const caption = [
-    shapes.length > 0 ? `${size(bounds(flat.flat()))}, around ${position(origin)}.` : `Around ${position(origin)}.`,
+    shapes.length > 0 ? `${summary}: ${size(bounds(flat.flat()))}, around ${position(origin)}.` : `Around ${position(origin)}.`,
     maxWait !== undefined && `Handsets wait up to ${maxWait} s for a position.`,
     layers && omissions(cellMap, coverage),
   ].filter(Boolean).join(" ");
-  return card("map", "Area", [h("span.quiet", summary), view.buttons()],
+  return card("map", "Area", [view.buttons(), sizeButton()],
     h("div.frame", { role: "img", "aria-label": `Map. ${caption}`, ...view.controls },
       h("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}` }, h("path.grid", { d: grid(step * view.scale) })),
       cells && h("canvas", { drawn: (canvas) => paint(canvas, cells, view, (result) => keyColour(canvas, result)) }),
@@ -46,6 +48,15 @@ export function map({ id, coordinates = {}, coverage }, cellMap) {
     layers && h("p.key", layers.map(({ result, cells: n }) =>
       h("span", { key: result, class: meaningOf(result).tone, "data-result": result }, `${meaningOf(result).label} ${count(n)}`))),
     h("p.caption", caption));
+}
+
+function sizeButton() {
+  function onclick({ currentTarget }) {
+    enlarged = !enlarged;
+    redraw();
+    setTimeout(() => currentTarget.closest(".map").scrollIntoView({ block: "nearest" })); // after the redraw
+  }
+  return h("button.size", { type: "button", class: enlarged && "enlarged", onclick }, enlarged ? "Shrink" : "Enlarge");
 }
 
 /** The dots take their colours from the key, and so from the theme. */

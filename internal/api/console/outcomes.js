@@ -14,12 +14,12 @@ const FILTERS = {
   all: { label: "All", query: {} },
 };
 
-const listings = Listing.forEach(25, "missed");
+const listings = Listing.forEach(10, "missed");
 
 export function outcomes(warning) {
   const listing = listings(warning.id);
   const feed = watch(`sites ${warning.id}`, `warnings/${encodeURIComponent(warning.id)}/sites`,
-    { ...filterQuery(listing.filter, warning.sites), ...listing.query }, warning.live ? FAST : SLOW);
+    { ...filterQuery(listing.filter, warning), ...listing.query }, warning.live ? FAST : SLOW);
   return card("sites", "Sites", [listing.tabs(FILTERS), listing.searchBox("Find a site")],
     h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ sites }) => [
       sites.length === 0
@@ -29,16 +29,23 @@ export function outcomes(warning) {
     ])));
 }
 
-function filterQuery(filter, { pending }) {
+function filterQuery(filter, { sites, coverage }) {
   // "Missed" includes those yet to answer, who would bury the first failures.
-  return filter === "missed" && pending > 0 ? { result: "failed,silent,away,withheld" } : FILTERS[filter].query;
+  const unrelated = sites.away > 0 && sites.confirmed === 0 && awayElsewhere(coverage);
+  if (filter !== "missed" || (sites.pending === 0 && !unrelated)) return FILTERS[filter].query;
+  return { result: `failed,silent,withheld${unrelated ? "" : ",away"}` };
+}
+
+/** Whether the count puts none of the sites that are away in the warning's area. */
+function awayElsewhere({ results, unlisted_misses: unlisted, provisional }) {
+  return !results.away && !unlisted && !provisional;
 }
 
 /** An empty list of sites is no proof that nothing was missed. */
 function nothing(listing, { sites, coverage }) {
   if (listing.filter !== "missed" || listing.search) return "No site matches.";
   if (sites.pending > 0) return `None so far, with ${plural(sites.pending, "answer")} still to come.`;
-  if (sites.targeted === 0) return "It has been sent to no site.";
+  if (sites.targeted === 0 || (sites.targeted === sites.away && awayElsewhere(coverage))) return "No site that answered has a cell in its area.";
   if (sites.confirmed < sites.targeted) return "Loading…"; // The counts are newer than the list.
   const said = "Each site that was sent it named some cell that broadcasts";
   if (missed(coverage) > 0) return `${said}, yet ${plural(missed(coverage), unit(coverage))} missed it.`;

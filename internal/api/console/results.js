@@ -17,6 +17,16 @@ export const RESULTS = {
   "no-site": { label: "No site", tone: "unknown", meaning: "No known site owns it" },
 };
 
+/** On a live warning's map, the cells that confirmed it and are not on air. */
+const OFF_AIR = {
+  dark: { label: "Gone dark", tone: "dark", meaning: "Confirmed, and its site is not connected now" },
+  stopped: { label: "Stopped", tone: "plain", meaning: "Confirmed, and stopped since" },
+};
+
+export const RADIOS = { lte: "4G (LTE)", nr: "5G (NR)" };
+
+export const SITE_KINDS = { "enb": "eNodeB", "ng-enb": "ng-eNB", "gnb": "gNodeB" };
+
 const STOPS = {
   stopped: ["good", "Stopped"],
   idle: ["plain", "Not on air"],
@@ -27,7 +37,7 @@ const STOPS = {
 
 /** A later release may add a result, and share its history with this one. */
 export function meaningOf(result) {
-  return RESULTS[result] ?? { label: sentence(result), tone: "plain", meaning: "" };
+  return RESULTS[result] ?? OFF_AIR[result] ?? { label: sentence(result), tone: "plain", meaning: "" };
 }
 
 export function resultBadge(result, prefix = "") {
@@ -57,8 +67,14 @@ export function share(figures, { percent } = figures) {
   return percent === 100 && uncounted(figures) ? "All known" : `${percent}%`;
 }
 
-export function tally(figures) {
-  return `${count(figures.confirmed)} of ${plural(figures.targeted, unit(figures))}`;
+/** The share of `figures` that is on air, rounded down as the gateway rounds. */
+export function shareOnAir(figures) {
+  return share(figures, { percent: Math.floor((figures.on_air * 10000) / figures.targeted) / 100 });
+}
+
+/** Says how many of `figures` confirmed, or else `part` of them. */
+export function tally(figures, part = figures.confirmed) {
+  return `${count(part)} of ${plural(figures.targeted, unit(figures))}`;
 }
 
 /** The columns of a table whose `rows` are outcomes at sites. */

@@ -1,14 +1,13 @@
 // One site: its links, what it made of recent warnings, and its record.
 
 import { h } from "./dom.js";
-import { SITE_KINDS } from "./extent.js";
 import { SLOW, watch } from "./feed.js";
 import { sentence, serial, when } from "./format.js";
 import { title } from "./kind.js";
 import { linkTable } from "./links.js";
 import { Listing } from "./listing.js";
 import { badge, card, empty, facts, foreign, show, some, table } from "./parts.js";
-import { outcomeColumns } from "./results.js";
+import { outcomeColumns, SITE_KINDS } from "./results.js";
 import { href } from "./route.js";
 import { siteState } from "./sites.js";
 
@@ -26,6 +25,7 @@ export function siteView(id) {
         "ID": h("code.whole", site.site),
         "Tracking areas": some(site.tais, undefined, Infinity),
         "Failed cells": some(site.failed_cells, undefined, Infinity),
+        "Last answer": site.last_answered && [when(site.last_answered), " UTC, to this replica"],
         "First seen": [when(site.first_seen), " UTC"],
       })),
       recentOutcomes(id),

@@ -1,11 +1,11 @@
 // The sites view: every site and its links, and how they compare with the inventory.
 
 import { h } from "./dom.js";
-import { SITE_KINDS } from "./extent.js";
 import { SLOW, watch } from "./feed.js";
 import { count, plural, sentence, when } from "./format.js";
-import { Listing } from "./listing.js";
+import { AddressListing } from "./listing.js";
 import { badge, card, empty, facts, foreign, show, some, table } from "./parts.js";
+import { SITE_KINDS } from "./results.js";
 import { href } from "./route.js";
 
 const FILTERS = {
@@ -14,41 +14,83 @@ const FILTERS = {
   down: { label: "Disconnected", query: { connected: "false" } },
   failing: { label: "Failed cells", query: { failing: true } },
   silent: { label: "Not answering", query: { silent: true } },
+  never: { label: "Never connected" },
 };
 
-const listing = new Listing(50, "all");
+const listing = new AddressListing(50, "all");
 
 export function siteLink({ site, name }) {
   return h("a.site", { href: href("sites", site) }, name && foreign(name), " ", h("code", site));
 }
 
-export function siteState({ connected, failed_cells: failed }) {
+export function siteState({ connected, silent, failed_cells: failed }) {
   return [
-    connected ? badge("good", "Connected") : badge("away", "Disconnected"),
+    connected ? badge(silent ? "plain" : "good", "Connected") : badge("away", "Disconnected"),
+    silent && [" ", badge("warn", "Not answering")],
     failed && [" ", badge("bad", plural(failed.length, "failed cell"))],
   ];
 }
 
-export function sitesView({ status }) {
-  const feed = watch("sites", "sites", { ...FILTERS[listing.filter].query, ...listing.query }, SLOW);
+export function sitesView({ status, overview }) {
+  const replicas = overview.data?.replicas.map(({ node }) => node) ?? [];
+  const { query } = FILTERS[listing.filter] ?? FILTERS.all;
+  const alsoUnseen = listing.filter === "all" && listing.search && !listing.choices.node && status.data?.inventory;
   return h("div.page",
     h("h1.unseen", "Sites"),
     status.data?.inventory && inventory(status.data.inventory),
-    card("network", "Sites", [listing.tabs(FILTERS), listing.searchBox("Find by name or ID")],
-      h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ sites }) => [
-        sites.length === 0 ? empty("No site matches.") : table("List of sites", sites, (row) => row.site, {
-          "Site": siteLink,
-          "Kind": ({ kind }) => SITE_KINDS[kind],
-          "State": siteState,
-          "Tracking areas": (row) => some(row.tais),
-          "Links": (row) => row.links.map((link) =>
-            h("span.row", { class: !link.up && "quiet" }, h("code", link.address), " to ", foreign(link.node), !link.up && " (down)")),
-          "Since (UTC)": since,
-          "Restarts": (row) => count(row.restarts),
-          "Failures": (row) => count(row.failures),
-        }),
-        listing.pager(feed, sites.length),
-      ]))));
+    card("network", "Sites", [listing.tabs(FILTERS), query && replicas.length > 1 && replicaChoice(replicas), listing.searchBox("Find by name or ID")],
+      query ? knownSites(query, replicas, alsoUnseen && unseenMatches()) : unseenSites()));
+}
+
+function replicaChoice(replicas) {
+  return h("select", { ...listing.field("node"), "aria-label": "Replica" },
+    h("option", { value: "" }, "Every replica"), replicas.map((node) => h("option", { key: node, value: node }, node)));
+}
+
+/** The sites that have connected at some time. `others` is drawn beneath them. */
+function knownSites(query, replicas, others) {
+  const byReplica = replicas.includes(listing.search) && { search: "", node: listing.search };
+  const feed = watch("sites", "sites", { ...query, node: listing.choices.node, ...listing.query, ...byReplica }, SLOW);
+  return h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ sites }) => [
+    sites.length === 0 ? !others && empty("No site matches.") : table("List of sites", sites, (row) => row.site, {
+      "Site": siteLink,
+      "Kind": ({ kind }) => SITE_KINDS[kind],
+      "State": siteState,
+      "Tracking areas": (row) => some(row.tais),
+      "Links": (row) => row.links.map((link) =>
+        h("span.row", { class: !link.up && "quiet" }, h("code", link.address), " to ", foreign(link.node), !link.up && " (down)")),
+      "Since (UTC)": since,
+      "Last answer (UTC)": sites.some((row) => row.last_answered) && ((row) => row.last_answered && when(row.last_answered)),
+      "Restarts": (row) => count(row.restarts),
+      "Failures": (row) => count(row.failures),
+    }),
+    listing.pager(feed, sites.length),
+    others,
+  ]));
+}
+
+/** The inventory's sites that have never connected. */
+function unseenSites() {
+  const feed = watch("unseen sites", "unseen-sites", listing.query, SLOW);
+  return h("div", { "aria-busy": String(feed.loading) }, show(feed, ({ sites }) => [
+    sites.length === 0 ? empty("No site matches.") : unseenTable(sites),
+    listing.pager(feed, sites.length),
+  ]));
+}
+
+/** The first of them that the search finds, since someone who looks for a site may not know that it never connected. */
+function unseenMatches() {
+  const sites = watch("unseen matches", "unseen-sites", { search: listing.search, limit: listing.limit }, SLOW).data?.sites;
+  return sites?.length > 0 && unseenTable(sites);
+}
+
+function unseenTable(sites) {
+  return table("Sites that never connected", sites, (row) => row.site, {
+    "Site": ({ site, name }) => h("span.site", name && foreign(name), " ", h("code", site)),
+    "Kind": ({ kind }) => SITE_KINDS[kind],
+    "State": () => badge("unknown", "Never connected"),
+    "Cells in the inventory": (row) => count(row.cells),
+  });
 }
 
 function since({ connected, links }) {
@@ -62,8 +104,11 @@ function inventory({ file, ok, problem, cells, modified_at: modified, bad_rows: 
     "Problem": problem && foreign(sentence(problem)),
     "Bad rows": bad > 0 && [badRows.map((row) => h("span.row", foreign(row))), bad > badRows.length && h("span.quiet", `and ${count(bad - badRows.length)} more`)],
     "Cells": sites ? `${count(sites.cells_connected)} of ${count(cells)} are at connected sites` : count(cells),
-    "Sites": sites && `${count(sites.connected)} of ${count(sites.listed)} connected, ${count(sites.away)} away, ${count(sites.never_seen)} never seen`,
-    "Missing": sites && some(sites.missing, sites.away + sites.never_seen, Infinity),
+    "Sites": sites && [
+      `${count(sites.connected)} of ${count(sites.listed)} connected, `,
+      h("a", { href: href("sites", "", { filter: "down" }) }, `${count(sites.away)} away`), ", ",
+      h("a", { href: href("sites", "", { filter: "never" }) }, `${count(sites.never_seen)} never connected`),
+    ],
     "Not listed": sites?.unlisted > 0 && `${plural(sites.unlisted, "connected site")} with no cell in the inventory`,
   }));
 }

@@ -13,13 +13,18 @@ const TONES = {
   "refused": "bad",
   "stop": "warn",
   "partial-stop": "warn",
+  "confirmed-later": "good",
+  "confirmed-too-late": "warn",
+  "stopped-late": "warn",
+  "went-dark": "dark",
+  "returned": "info",
 };
 
 export function timeline(warning) {
   const start = Date.parse(warning.received_at);
   return card("timeline", "Timeline", h("span.quiet", "UTC"),
-    h("ol", { tabindex: 0, "aria-label": "Events, oldest first" }, warning.timeline.map(({ at, kind, request, summary }) =>
-      h("li", { key: `${kind} ${request}`, class: TONES[kind] ?? "plain" },
+    h("ol", { "aria-label": "Events, oldest first" }, warning.timeline.map(({ at, kind, request, summary }) =>
+      h("li", { key: `${kind} ${request ?? at}`, class: TONES[kind] ?? "plain", "data-kind": kind },
         when(at),
         h("span.summary", foreign(summary)),
         h("span.quiet", offset(Date.parse(at) - start))))));

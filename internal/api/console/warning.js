@@ -5,14 +5,15 @@ import { concerns } from "./concerns.js";
 import { coverage } from "./coverage.js";
 import { curve } from "./curve.js";
 import { h } from "./dom.js";
-import { firstExtents } from "./extent.js";
+import { downloads } from "./download.js";
 import { FAST, SLOW, watch, watchRevision } from "./feed.js";
 import { ago, count, duration, heardTime, plural, serial, when } from "./format.js";
 import { handset } from "./handset.js";
-import { kindTag, look, stateBadge, title } from "./kind.js";
+import { badges, kindTag, look, title } from "./kind.js";
 import { map } from "./map.js";
 import { outcomes } from "./outcomes.js";
-import { card, facts, foreign, show } from "./parts.js";
+import { badge, card, facts, foreign, show } from "./parts.js";
+import { RADIOS } from "./results.js";
 import { href } from "./route.js";
 import { timeline } from "./timeline.js";
 
@@ -23,15 +24,14 @@ export function warningDetail(id) {
       headline(warning),
       concerns(warning),
       h("div.columns",
-        h("div.wide", cards, timeline(warning)),
+        h("div.wide", cards, warning.timeline.length > 0 && timeline(warning)),
         h("div.narrow", !warning.foreign && handset(warning), map(warning, cellMap), request(warning))));
   });
 }
 
 /** The `cards` that say how far a warning got, and the `cellMap` if its cells have positions. */
 function delivery(warning) {
-  if (warning.refusal) return { cards: refusal(warning.refusal) };
-  if (warning.coverage.basis === "none") return {};
+  if (warning.refusal || (warning.coverage.basis === "none" && !warning.coverage.provisional)) return {};
 
   const route = `warnings/${encodeURIComponent(warning.id)}`;
   const age = (heardTime() - Date.parse(warning.received_at)) / 1000;
@@ -53,14 +53,9 @@ function headline(warning) {
   return h("header.headline",
     kindTag(warning),
     h("h2", title(warning)),
-    stateBadge(warning),
-    h("p", "Received ", when(warning.received_at), " UTC, ", ago(warning.received_at)));
-}
-
-function refusal({ cause, reason }) {
-  return card("refused", "Refused", null,
-    h("p", "This warning was sent to no site."),
-    facts({ Cause: h("code", cause), Reason: foreign(reason) }));
+    badges(warning),
+    h("p", "Received ", when(warning.received_at), " UTC, ", ago(warning.received_at)),
+    downloads(warning));
 }
 
 function request(warning) {
@@ -72,13 +67,26 @@ function request(warning) {
     "Runs out": warning.live && time(warning.expires_at),
     "Ended": time(warning.ended_at),
     "Replaced by": warning.replaced_by && h("a", { href: href("warnings", warning.replaced_by) }, "a later warning"),
-    "Addressed to": h("span.broad", firstExtents(warning)),
+    "Addressed to": warning.asked.length > 0 && h("span.broad", warning.asked.map(ask)),
     "Requests": warning.request_count > 1 && count(warning.request_count),
-    "CBC": h("code", warning.cbc),
+    "CBC": warning.cbc && [warning.cbc_name && [foreign(warning.cbc_name), " "], h("code", warning.cbc)],
     "OMC ID": warning.omc_id && foreign(warning.omc_id),
     "ID": h("code.whole", warning.id),
-    "Trace ID": warning.trace_id && h("code.whole", warning.trace_id),
+    "To stop it, on a replica": warning.live && h("code.broad.whole", `cbgw stop ${warning.id} --live`),
+    "Trace": warning.traces.length > 0 && warning.traces.map(trace),
   }));
+}
+
+function ask({ radio, where, refusal, not_copied: notCopied }) {
+  return h("span.row.ask", h("strong", RADIOS[radio]), " ", where,
+    refusal && [" ", badge("bad", "Refused"), h("span.under", foreign(`${refusal.cause}: ${refusal.reason}`))],
+    notCopied && h("span.under", "Not copied to 5G: ", notCopied));
+}
+
+function trace({ id, url, radios }) {
+  const code = h("code.whole", id);
+  return h("span.row", url ? h("a", { href: url, target: "_blank", rel: "noreferrer" }, code) : code,
+    h("span.under", radios.map((radio) => RADIOS[radio]).join(" and ")));
 }
 
 // The table of TS 36.413 8.12.1.2.

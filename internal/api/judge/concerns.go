@@ -21,6 +21,12 @@ type Concern struct {
 	Sentence string `json:"sentence"`
 }
 
+// WithoutHistory is the one concern of a warning that is known only from the replica's ledger.
+var WithoutHistory = Concern{
+	Code: "without-history", Severity: Caution, Label: "Reach not known",
+	Sentence: "The history is unavailable. This replica holds the warning as live, but how far it reached is not known.",
+}
+
 // Warning is what a warning is judged on.
 type Warning struct {
 	*persistence.Warning
@@ -45,6 +51,7 @@ func Concerns(w Warning, now time.Time) []Concern {
 	recent := now.Sub(cmp.Or(w.EndedAt, w.ExpiresAt, w.ReceivedAt)) < Recent
 	c.ofStops(w, recent)
 	c.ofDelivery(w, recent)
+	c.ofAir(w)
 	c.ofCount(w.Coverage)
 	return c
 }
@@ -88,6 +95,16 @@ func (c *concerns) ofDelivery(w Warning, recent bool) {
 	if w.Refusal != nil {
 		c.add(faultIf(recent && !w.Test), "refused", w.Refusal.Cause, "It was refused with %s, and sent to no site: %s.", w.Refusal.Cause, w.Refusal.Reason)
 	}
+	if n := w.RefusedRequests; n > 0 && w.Refusal == nil {
+		c.add(faultIf(w.Live && !w.Test), "refused-in-part", "Refused in part", "The gateway refused %s for it, so an area or a radio that was asked for got nothing.", words.Plural(n, "request"))
+	}
+	if w.Refusal != nil && w.Refusal.Repeats > 0 {
+		c.add(Caution, "refusals-repeat", "Many more refused", "Its CBC had %s refused for the same cause, which were only counted.", words.Plural(w.Refusal.Repeats, "more request"))
+	}
+	if w.Gap {
+		c.add(faultIf(w.Live && w.Sites.Confirmed == 0), "gap", "Reach not known",
+			"Answers or requests may have been lost, so how far it reached is not known. The figures count only what was heard.")
+	}
 	if w.Unreached {
 		// One that the CBC has stopped or replaced is no longer wanted.
 		ranOut := w.State == persistence.StateFailed || w.State == persistence.StateFinished
@@ -98,6 +115,31 @@ func (c *concerns) ofDelivery(w Warning, recent bool) {
 	}
 	if w.TestFlag {
 		c.add(Note, "test-flag", "Test Flag", "It had the Test Flag, so nothing went on air.")
+	}
+}
+
+// ofAir says where a live warning is no longer on air.
+func (c *concerns) ofAir(w Warning) {
+	if !w.Live {
+		return
+	}
+	unit, offAir := words.Unit(w.Coverage.Figures), 0
+	for _, radio := range w.Coverage.Radios {
+		switch {
+		case slices.Contains(w.LiveOn, radio.Radio):
+			offAir += radio.Confirmed - radio.OnAir
+		case radio.Refused == 0 || radio.Confirmed > 0:
+			live := words.Radios(w.LiveOn)
+			c.add(Caution, "one-radio-ended", "Still live on "+live, "It has ended on %s, but is still live on %s, where it is on air in %s.",
+				words.RadioName(radio.Radio), live, words.Plural(w.Coverage.OnAir, unit))
+		}
+	}
+	switch {
+	case w.Coverage.OnAir == 0 && offAir+w.Coverage.Results[coverage.Lost] > 0:
+		c.add(faultIf(!w.Test), "off-air", "Off air", "It is live, but every %s that confirmed it has gone off air.", unit)
+	case offAir > 0:
+		c.add(Caution, "partly-off-air", words.Plural(offAir, unit)+" off air",
+			"It is no longer on air in %s that confirmed it: their sites have gone, or it was stopped there.", words.Plural(offAir, unit))
 	}
 }
 

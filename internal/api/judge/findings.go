@@ -74,6 +74,7 @@ func Findings(g Gateway) []Finding {
 	j.stream()
 	j.journal()
 	j.replica()
+	j.lostReplicas()
 	j.history()
 	j.warnings()
 	return j.findings
@@ -231,6 +232,16 @@ func (j *judging) replica() {
 	said := slices.ContainsFunc(j.findings, func(f Finding) bool { return f.Cause != "" && strings.Contains(j.NotReady, f.Cause) })
 	if j.NotReady != "" && !said {
 		j.find(Replica, Caution, "not-ready", "This replica is not ready.").so(newestMissing).because(j.NotReady).stale()
+	}
+}
+
+// lostReplicas names those that fell silent without shutting down. One that is only cut off from NATS goes on warning its own sites.
+func (j *judging) lostReplicas() {
+	for _, replica := range j.Pool.Replicas {
+		if replica.Lost && replica.Node != j.Node {
+			j.find(Pool, Caution, "replica-lost", "Replica %s cannot be heard.", replica.Node).
+				so("Warnings and Stops that it has taken since " + words.Time(replica.LastSeen) + " UTC may be missing here.").stale()
+		}
 	}
 }
 

@@ -54,7 +54,13 @@ func TestFindings(t *testing.T) {
 		"no standing CBC": {func(g *Gateway) { g.Health.CBCs, g.Health.NoStandingCBC = nil, true }, "", "none is expected"},
 		"a named CBC":     {func(g *Gateway) { g.Health.NamedCBCs = map[string][]netip.AddrPort{"west": g.Health.CBCs} }, "", "west (127.0.0.1:29168)"},
 		"bad settings":    {func(g *Gateway) { g.Health.Settings = "cbgw.yaml:3" }, "caution settings-fault", "cbgw.yaml:3"},
-		"a site away":     {func(g *Gateway) { g.Health.KnownSites = 4 }, "caution sites-away", "of 4 sites"},
+		"a replica is lost": {
+			func(g *Gateway) {
+				g.Pool.Replicas = append(g.Pool.Replicas, persistence.Replica{Node: "b", Lost: true}, persistence.Replica{Node: "c"})
+			},
+			"caution replica-lost stale", "Replica b cannot be heard.",
+		},
+		"a site away": {func(g *Gateway) { g.Health.KnownSites = 4 }, "caution sites-away", "of 4 sites"},
 		"no stream, which is why it is not ready": {
 			func(g *Gateway) { g.Health.Stream, g.NotReady = "nats: timeout", "it fails: nats: timeout" }, "caution stream-fault stale", "nats: timeout",
 		},

@@ -40,8 +40,11 @@ func drawCurve(r *Report) *curve {
 	for _, p := range points {
 		fmt.Fprintf(&line, "H%.1fV%.1f", x(p.Seconds), plotHeight*(1-p.Percent/100))
 	}
-	age := r.Source.History.HeardUntil.Sub(r.Warning.ReceivedAt).Seconds()
-	fmt.Fprintf(&line, "H%.1f", x(min(max(age, last), end)))
+	known := end
+	if r.Interim != nil {
+		known = r.Interim.HeardUntil.Sub(r.Warning.ReceivedAt).Seconds()
+	}
+	fmt.Fprintf(&line, "H%.1f", x(min(max(known, last), end)))
 
 	c := &curve{Line: line.String()}
 	for _, mark := range []struct {

@@ -63,24 +63,16 @@ func drawMap(r *Report) *chart {
 		c.Shapes = append(c.Shapes, points.String())
 	}
 	dot := min(max(mapWidth/math.Sqrt(float64(len(all)))/4, 1.5), 7)
-	for _, l := range r.Map.Layers {
+	// Rare results are drawn over common ones, and a miss over as many confirmations.
+	for i, l := range slices.SortedStableFunc(slices.Values(r.Map.Layers), func(a, b coverage.Layer) int { return cmp.Compare(b.Cells, a.Cells) }) {
 		drawn := layer{Layer: l, Path: f.dots(l), Dot: math.Round(10*dot) / 10}
-		if l.Result != coverage.Confirmed && l.Cells < 1500 {
-			drawn.Dot = max(drawn.Dot, 5) // A few misses must stand out among any number of confirmations.
+		if i > 0 && l.Cells < 1500 {
+			drawn.Dot = max(drawn.Dot, 5) // A few cells with one result must stand out among any number with another.
 		}
 		c.Layers = append(c.Layers, drawn)
 		c.Unplaced -= l.Cells
 	}
-	slices.SortStableFunc(c.Layers, func(a, b layer) int { return cmp.Compare(b.depth(), a.depth()) })
 	return c
-}
-
-// depth puts misses over confirmations, and rare ones over common ones.
-func (l layer) depth() int {
-	if l.Result == coverage.Confirmed {
-		return math.MaxInt
-	}
-	return l.Cells
 }
 
 func shapesOf(c *cbs.Coordinates) (shapes [][]cbs.Point) {

@@ -11,13 +11,14 @@ import (
 	"html/template"
 	"io"
 	"iter"
+	"regexp"
 	"strings"
 	"time"
 
 	"cbgw/internal/api/judge"
 	"cbgw/internal/api/words"
 	"cbgw/internal/coverage"
-	"cbgw/internal/coverage/inventory"
+	"cbgw/internal/each"
 	"cbgw/internal/text/printable"
 	"cbgw/optional"
 	"cbgw/persistence"
@@ -37,18 +38,18 @@ type Report struct {
 	Unconfirmed iter.Seq[coverage.Target]
 	// Unstopped holds the first of the Warning.Unstopped sites.
 	Unstopped []persistence.Outcome
-	Source    Source
+	// Interim is nil once the warning's record is final. Nothing on the page then depends on the
+	// replica, or on the time but for Printed.
+	Interim *Interim
+	Printed time.Time
 }
 
-// Source says where the figures came from, and when.
-type Source struct {
-	Node, Version string
-	At            time.Time
-	History       persistence.Status
+// Interim says how far a report can be trusted while its record may still change.
+type Interim struct {
+	// HeardUntil is the time up to which the history holds all that sites have said.
+	HeardUntil time.Time
 	// Findings are those that put the history in doubt.
 	Findings []judge.Finding
-	// Inventory is nil if there is none.
-	Inventory *inventory.State
 }
 
 var (
@@ -58,22 +59,31 @@ var (
 	style string
 )
 
+// notInAnID matches what an ID never holds, and so must not reach a style sheet.
+var notInAnID = regexp.MustCompile(`[^0-9a-f-]`)
+
+// styleFor returns the style sheet, which names the warning at the foot of every printed page.
+func styleFor(id persistence.ID) template.CSS {
+	foot := fmt.Sprintf(`@page { @bottom-left { content: "Warning %s"; } }`, notInAnID.ReplaceAllString(string(id), ""))
+	return template.CSS(style + foot) //nolint:gosec // It is this package's own file, and the ID has only hex digits and dashes.
+}
+
 // policy is the page's content security policy, which allows its own style sheet and nothing else.
-func policy() string {
-	digest := sha256.Sum256([]byte(style))
+func policy(sheet template.CSS) string {
+	digest := sha256.Sum256([]byte(sheet))
 	return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(digest[:]) + "'"
 }
 
 var page = template.Must(template.New("report").Funcs(template.FuncMap{
 	"policy":     policy,
-	"style":      func() template.CSS { return template.CSS(style) }, //nolint:gosec // It is this package's own file.
+	"style":      styleFor,
 	"line":       printable.Line,
 	"lines":      lines,
 	"stamp":      func(t time.Time) string { return t.UTC().Format(time.DateTime + ".000") },
 	"cell":       text[ran.CGI],
 	"site":       text[ran.SiteID],
 	"tai":        text[ran.TrackingArea],
-	"areas":      words.Areas,
+	"onAir":      words.OnAir,
 	"primary":    words.Primary,
 	"repetition": words.Repetition,
 	"count":      words.Count,
@@ -107,7 +117,11 @@ func text[T fmt.Stringer](identity optional.Value[T]) string {
 	return ""
 }
 
-// lines keeps a warning's line breaks and direction marks, which are part of what handsets showed.
+// betweenMarks matches text up to the next direction mark. Arabic and Hebrew need those marks, and they cannot reverse text as an override can.
+var betweenMarks = regexp.MustCompile(`[^\x{61c}\x{200e}\x{200f}]+`)
+
+// lines splits a warning's text at its line breaks, and spells out its other control characters and its direction overrides.
 func lines(text string) []string {
-	return strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n")
+	all := strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n")
+	return each.Of(all, func(line string) string { return betweenMarks.ReplaceAllStringFunc(line, printable.Line) })
 }

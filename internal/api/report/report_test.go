@@ -14,7 +14,6 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/api/judge"
 	"cbgw/internal/coverage"
-	"cbgw/internal/coverage/inventory"
 	"cbgw/optional"
 	"cbgw/persistence"
 	"cbgw/ran"
@@ -27,7 +26,7 @@ var (
 
 // allMissed is a warning whose n cells, three to a site and each with a position, were all away.
 func allMissed(n int) *Report {
-	r := &Report{Source: Source{At: received.Add(time.Hour)}}
+	r := &Report{Printed: received.Add(time.Hour)}
 	r.Warning.ReceivedAt = received
 	r.Coverage.Figures = coverage.Figures{Basis: coverage.BasisInventory, Count: coverage.Count{Targeted: n}, Results: map[coverage.Result]int{coverage.Away: n}}
 	away := coverage.Layer{Result: coverage.Away, Cells: n}
@@ -93,25 +92,39 @@ func TestCellsShareARowOnlyWithTheirReason(t *testing.T) {
 }
 
 func TestAPeersTextStaysText(t *testing.T) {
-	const hostile = `"></style><script src=//x>`
+	const hostile = `"></style><script src=//x>` + "\u202e\x1b\u009b"
 	r := allMissed(1)
 	r.Warning.Warning = persistence.Warning{
-		ID: hostile, Text: hostile, Language: hostile, CBC: hostile, OMCID: hostile, Unshowable: hostile, Unstopped: 1,
+		ID: `"; } </style><script>`, Text: hostile, Language: hostile, CBC: hostile, OMCID: hostile, Unshowable: hostile, Unstopped: 1,
 		Refusal: &persistence.Refusal{Reason: hostile},
 	}
-	r.Concerns, r.Source.Findings = []judge.Concern{{Sentence: hostile}}, []judge.Finding{{Sentence: hostile}}
+	r.Concerns, r.Interim = []judge.Concern{{Sentence: hostile}}, &Interim{Findings: []judge.Finding{{Sentence: hostile}}}
+	r.Warning.Asked = []persistence.Ask{{Text: hostile, Refusal: r.Warning.Refusal}}
 	r.Warning.Timeline = []persistence.Moment{{Summary: hostile}}
 	r.Unstopped = []persistence.Outcome{{Name: hostile, Reason: hostile}}
-	r.Coverage.MissedAreas = []coverage.Area{{Reasons: []coverage.Miss{{Result: hostile, Reason: hostile}}}}
-	r.Unconfirmed = slices.Values([]coverage.Target{{Name: hostile + "\u202e", SiteName: hostile, Reason: hostile}})
-	r.Source.Node, r.Source.Inventory = hostile, &inventory.State{File: hostile, Problem: hostile}
+	r.Coverage.MissedAreas = []coverage.Area{{Reasons: []coverage.Miss{{Reason: hostile}}}}
+	r.Unconfirmed = slices.Values([]coverage.Target{{Name: hostile, SiteName: hostile, Reason: hostile}})
 
 	page := written(t, r)
-	if active := regexp.MustCompile(`<script|<link|<img|url\(|@import|href=|\x{202e}`).FindString(page); active != "" {
+	if active := regexp.MustCompile(`<script|<link|<img|url\(|@import|href=|[\x{202e}\x{1b}\x{9b}]`).FindString(page); active != "" {
 		t.Errorf("the page holds %q", active)
 	}
 	if !strings.Contains(page, "&lt;script src=//x&gt;") {
 		t.Error("the text is missing")
+	}
+}
+
+func TestATextKeepsItsLinesAndDirectionMarks(t *testing.T) {
+	if got, want := lines("\u200fשלום\r\na\u202eb\a"), []string{"\u200fשלום", `a\u202eb\a`}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestEveryPrintedPageNamesTheWarning(t *testing.T) {
+	r := allMissed(0)
+	r.Warning.ID = "0190-abcd"
+	if page := written(t, r); !strings.Contains(page, `@bottom-left { content: "Warning 0190-abcd"; }`) {
+		t.Errorf("no such margin in:\n%s", page)
 	}
 }
 
@@ -123,12 +136,12 @@ func TestTheFiguresClaimNoMoreThanIsKnown(t *testing.T) {
 	}
 	r.Coverage.Curve = []coverage.Point{{Seconds: 0.5, Confirmed: 3, Percent: 100}}
 	r.Coverage.Shares = []coverage.Point{{Seconds: 1, Confirmed: 3, Percent: 100}}
-	r.Warning.Unstopped, r.Warning.StopsAwaited, r.Source.History.Gaps = 2, 1, 1
+	r.Warning.Unstopped, r.Warning.StopsAwaited, r.Warning.Gap = 2, 1, true
 	r.Concerns = judge.Concerns(judge.Warning{Warning: &r.Warning.Warning, Coverage: r.Coverage.Summary}, received)
 	page := written(t, r)
 	for _, want := range []string{
 		"3 of 3 sites confirmed", "Counted in sites", "2 tracking areas that it names: 001-01:8 and 1 more",
-		"2 sites may still broadcast", "yet to be answered by 1 site", "history has gaps",
+		"2 sites may still broadcast", "yet to be answered by 1 site", "how far it reached is not known",
 	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
@@ -142,11 +155,11 @@ func TestTheFiguresClaimNoMoreThanIsKnown(t *testing.T) {
 func TestThePageEndsWhereTheHistoryDoes(t *testing.T) {
 	r := allMissed(3)
 	r.Coverage.Curve = []coverage.Point{{Seconds: 0.5, Confirmed: 1, Percent: 33.33}}
-	r.Source.History.Lag, r.Source.History.HeardUntil = 1, received.Add(4*time.Second)
-	if page := written(t, r); strings.Contains(page, "behind") || !strings.Contains(page, "had said by 2030-03-04 05:06:11") {
+	r.Interim = &Interim{HeardUntil: received.Add(4 * time.Second)}
+	if page := written(t, r); strings.Contains(page, "behind") || !strings.Contains(page, "not final: it has what sites had said by 2030-03-04 05:06:11") {
 		t.Errorf("with a record unread:\n%s", page)
 	}
-	r.Source.Findings = []judge.Finding{{Sentence: "The history is behind."}}
+	r.Interim.Findings = []judge.Finding{{Sentence: "The history is behind."}}
 	if top, _, _ := strings.Cut(written(t, r), "<section>"); !strings.Contains(top, "The history is behind.") {
 		t.Errorf("when far behind, it begins:\n%s", top)
 	}

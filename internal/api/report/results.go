@@ -15,6 +15,8 @@ func resultOf(r coverage.Result) meaning {
 		coverage.Away:      {"Away", "Its site was not connected, and did not catch up"},
 		coverage.Withheld:  {"Withheld", "Its site returned, and was not sent the warning"},
 		coverage.Unsent:    {"Not sent", "Its site is known, and was not sent the warning"},
+		"dark":             {Label: "Confirmed, and gone dark"},
+		"stopped":          {Label: "Confirmed, and stopped"},
 		coverage.NoSite:    {"No site", "No known site owns it"},
 	}[r]
 	if !ok {

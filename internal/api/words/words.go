@@ -70,6 +70,11 @@ func Tally(f coverage.Figures) string {
 	return Count(f.Confirmed) + " of " + Plural(f.Targeted, Unit(f))
 }
 
+// OnAir says how many are on air, as in "1 of 6 cells".
+func OnAir(f coverage.Figures) string {
+	return Count(f.OnAir) + " of " + Plural(f.Targeted, Unit(f))
+}
+
 // Share says what part confirmed.
 func Share(f coverage.Figures) string {
 	return ShareAt(f, coverage.Point{Confirmed: f.Confirmed, Percent: f.Percent})
@@ -108,18 +113,8 @@ func RadioName(r coverage.Radio) string {
 	return "4G (LTE)"
 }
 
-// Areas says where a warning was first sent for each kind of site. The timeline has its other requests.
-func Areas(w persistence.WarningDetail) string {
-	var areas []string
-	var told ran.SiteKinds
-	for i, r := range w.Requests {
-		kinds := ran.KindsOf(r.Extent.Kinds...)
-		if i == 0 || r.Role == persistence.RoleReload && kinds&^told != 0 {
-			areas, told = append(areas, r.Extent.String()), told|kinds
-		}
-	}
-	return strings.Join(areas, "; ")
-}
+// Radios names some radios, as in "4G (LTE) and 5G (NR)".
+func Radios(radios []coverage.Radio) string { return strings.Join(each.Of(radios, RadioName), " and ") }
 
 // Primary describes a warning's ETWS primary notification, or returns "".
 func Primary(w persistence.Warning) string {

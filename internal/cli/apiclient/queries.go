@@ -6,9 +6,11 @@ import (
 	"io"
 	"maps"
 	"net/url"
+	"slices"
 	"strconv"
 
 	"cbgw/internal/api"
+	"cbgw/internal/api/judge"
 	"cbgw/internal/coverage"
 	"cbgw/optional"
 	"cbgw/persistence"
@@ -51,7 +53,7 @@ type SiteList struct {
 // A Site is an item of a [SiteList].
 type Site struct {
 	asENodeB
-	persistence.Site
+	api.Site
 }
 
 // asENodeB keeps the key by which scripts know an eNodeB. Other kinds of site lack it.
@@ -81,9 +83,9 @@ func (c *Client) Warnings(ctx context.Context, s Selection) (api.WarningPage, er
 
 // Sites returns the selected sites.
 func (c *Client) Sites(ctx context.Context, s Selection) (SiteList, error) {
-	items, next, err := collect(ctx, c, s, func(p persistence.SitePage) (sites []Site, next string) {
+	items, next, err := collect(ctx, c, s, func(p api.SitePage) (sites []Site, next string) {
 		for _, site := range p.Sites {
-			sites = append(sites, Site{enodebOf(site.Site), site})
+			sites = append(sites, Site{enodebOf(site.ID()), site})
 		}
 		return sites, p.Next
 	}, "sites")
@@ -94,6 +96,9 @@ func (c *Client) Sites(ctx context.Context, s Selection) (SiteList, error) {
 func (c *Client) Warning(ctx context.Context, prefix string, outcomes Selection) (v WarningView, err error) {
 	if v.WarningDetail, err = get[api.WarningDetail](ctx, c, nil, "warnings", prefix); err != nil {
 		return v, err
+	}
+	if slices.Contains(v.Concerns, judge.WithoutHistory) {
+		return v, nil
 	}
 	detail, err := get[coverage.Detail](ctx, c, nil, "warnings", string(v.ID), "coverage")
 	if err != nil {
@@ -122,6 +127,11 @@ func (c *Client) outcomes(ctx context.Context, id persistence.ID, s Selection) (
 // Report opens a warning's report, whose form is "html" or "csv". It is read as the gateway writes it.
 func (c *Client) Report(ctx context.Context, prefix, form string) (io.ReadCloser, error) {
 	return c.open(ctx, nil, "warnings", prefix, "report."+form)
+}
+
+// WarningsCSV opens the table of all the warnings that a filter selects. It is read as the gateway writes it.
+func (c *Client) WarningsCSV(ctx context.Context, filter url.Values) (io.ReadCloser, error) {
+	return c.open(ctx, filter, "warnings.csv")
 }
 
 // collect follows a list's pages to its end or to the limit, where it returns the cursor.

@@ -12,6 +12,7 @@ import (
 	"cbgw/internal/api/judge"
 	"cbgw/internal/api/words"
 	"cbgw/internal/coverage"
+	"cbgw/internal/each"
 )
 
 const (
@@ -21,22 +22,35 @@ const (
 
 // PrintWarnings writes a table with a line for each warning.
 func PrintWarnings(w io.Writer, page api.WarningPage) error {
-	rows := [][]string{{"ID", "RECEIVED (UTC)", "KIND", "CLASS", "MESSAGE", "SERIAL", "STATE", "CONFIRMED", "MISSED", "NOTE", "TEXT"}}
+	rows := [][]string{{"ID", "RECEIVED (UTC)", "KIND", "CLASS", "MESSAGE", "SERIAL", "STATE", "ON AIR", "CONFIRMED", "MISSED", "NOTE", "TEXT"}}
 	for _, warning := range page.Warnings {
 		confirmed, missed := "-", "-"
-		if f := warning.Coverage.Figures; f.Basis != coverage.BasisNone {
+		switch f := warning.Coverage.Figures; {
+		case warning.Coverage.Provisional && f.Targeted == 0:
+			confirmed = "counting"
+		case f.Basis != coverage.BasisNone:
 			confirmed = fmt.Sprintf("%d/%d %ss", f.Confirmed, f.Targeted, words.Unit(f))
 			missed = strconv.Itoa(f.Targeted - f.Confirmed - f.Results[coverage.Pending])
 		}
 		rows = append(rows, []string{
 			string(warning.ID), words.Time(warning.ReceivedAt), kind(warning.Meaning), warning.Class,
 			fmt.Sprint(warning.MessageID), fmt.Sprintf("0x%04x", warning.SerialNumber), string(warning.State),
-			confirmed, missed, note(warning.Concerns), cmp.Or(excerpt(warning.Text, excerptColumns), words.Primary(warning.Warning)),
+			onAir(warning), confirmed, missed, note(warning.Concerns), cmp.Or(excerpt(warning.Text, excerptColumns), words.Primary(warning.Warning)),
 		})
 	}
 	var d document
 	d.list(rows, "No warnings.", page.Next != "")
 	return d.writeTo(w)
+}
+
+// onAir is what is on air on each radio, as in "lte 9/12, nr 0/3".
+func onAir(w api.Warning) string {
+	if !w.Live || len(w.Coverage.Radios) == 0 {
+		return "-"
+	}
+	return strings.Join(each.Of(w.Coverage.Radios, func(r coverage.RadioFigures) string {
+		return fmt.Sprintf("%s %d/%d", r.Radio, r.OnAir, r.Targeted)
+	}), ", ")
 }
 
 // note is the gravest concern's label, marked if someone must act.
@@ -52,7 +66,7 @@ func note(concerns []judge.Concern) string {
 
 // PrintSites writes a table with a line for each site.
 func PrintSites(w io.Writer, list SiteList) error {
-	rows := [][]string{{"SITE", "STATE", "REPLICAS", "TRACKING AREAS", "RESTARTS", "FAILURES", "FAILED CELLS", "NAME"}}
+	rows := [][]string{{"SITE", "STATE", "LAST ANSWER (UTC)", "REPLICAS", "TRACKING AREAS", "RESTARTS", "FAILURES", "FAILED CELLS", "NAME"}}
 	for _, site := range list.Sites {
 		state, replicas := "disconnected", []string{}
 		for _, link := range site.Links {
@@ -60,8 +74,15 @@ func PrintSites(w io.Writer, list SiteList) error {
 				state, replicas = "connected", append(replicas, link.Node)
 			}
 		}
+		answered := "-"
+		if !site.LastAnswered.IsZero() {
+			answered = words.Time(site.LastAnswered)
+		}
+		if site.Silent {
+			state += ", not answering"
+		}
 		rows = append(rows, []string{
-			site.Site.Site.String(), state, some(replicas), some(site.TAIs),
+			site.ID().String(), state, answered, some(replicas), some(site.TAIs),
 			strconv.Itoa(site.Restarts), strconv.Itoa(site.Failures), some(site.FailedCells), site.Name,
 		})
 	}
@@ -83,7 +104,7 @@ func (d *document) list(rows [][]string, none string, more bool) {
 	}
 	d.table(rows)
 	if more {
-		d.line("There are more, beyond the limit.")
+		d.line("There are more, beyond the limit. Raise --limit, or give 0 for all.")
 	}
 }
 

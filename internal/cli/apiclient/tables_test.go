@@ -27,7 +27,7 @@ func TestAPeersTextCannotControlTheTerminal(t *testing.T) {
 		MissedAreas: []coverage.Area{{Reasons: []coverage.Miss{{Reason: hostile}}}},
 	}
 	view.Warning, view.Timeline = warning, []persistence.Moment{{Summary: hostile}}
-	sites := SiteList{Sites: []Site{{Site: persistence.Site{Name: hostile, Links: []persistence.Link{{Node: hostile, Up: true}}}}}}
+	sites := SiteList{Sites: []Site{{Site: api.Site{Site: persistence.Site{Name: hostile, Links: []persistence.Link{{Node: hostile, Up: true}}}}}}}
 
 	view.Concerns = []judge.Concern{{Label: hostile, Sentence: hostile}}
 	status := api.Status{Node: hostile, Findings: []judge.Finding{{Sentence: hostile, Cause: hostile, Stale: true}}}
@@ -85,7 +85,7 @@ func TestOnlyASiteThatGotTheWarningIsLate(t *testing.T) {
 
 func TestAStopThatMatchedNothingMissedNoSite(t *testing.T) {
 	var view WarningView
-	view.Foreign = true
+	view.Foreign, view.Timeline = true, []persistence.Moment{{Summary: "A Stop."}}
 	var out strings.Builder
 	if err := PrintWarning(&out, view, "Sites that missed it"); err != nil || strings.Contains(out.String(), "missed") {
 		t.Errorf("%v:\n%s", err, &out)

@@ -11,6 +11,7 @@ import (
 	"cbgw/internal/api"
 	"cbgw/internal/api/words"
 	"cbgw/internal/coverage"
+	"cbgw/internal/each"
 	"cbgw/persistence"
 )
 
@@ -26,12 +27,14 @@ func PrintWarning(w io.Writer, v WarningView, heading string) error {
 	if len(v.Concerns) > 0 {
 		d.line("")
 	}
-	d.table(slices.DeleteFunc(slices.Concat(identity(v.WarningDetail), delivery(v)), func(row []string) bool { return row[1] == "" }))
-	if v.Text != "" {
-		d.heading("Text")
-		for line := range strings.Lines(v.Text) {
-			d.line("| " + strings.TrimRight(line, "\r\n")) // The bar keeps text from passing for output.
-		}
+	d.table(slices.DeleteFunc(slices.Concat(identity(v.WarningDetail), traces(v.Traces), asked(v.WarningDetail), delivery(v)), func(row []string) bool { return row[1] == "" }))
+	d.quote("Text", v.Text)
+	for _, ask := range v.Asked {
+		d.quote("Text for "+ask.Where, ask.Text)
+	}
+
+	if len(v.Timeline) == 0 { // Without the history, nothing more is known.
+		return d.writeTo(w)
 	}
 
 	d.heading("Timeline (UTC)")
@@ -56,6 +59,16 @@ func PrintWarning(w io.Writer, v WarningView, heading string) error {
 	return d.writeTo(w)
 }
 
+// quote writes a warning's text, if there is one, under a heading.
+func (d *document) quote(heading, text string) {
+	if text != "" {
+		d.heading(heading)
+	}
+	for line := range strings.Lines(text) {
+		d.line("| " + strings.TrimRight(line, "\r\n")) // The bar keeps text from passing for output.
+	}
+}
+
 func identity(w api.WarningDetail) [][]string {
 	var shapes, repetition string
 	if c := w.Coordinates; c != nil {
@@ -69,14 +82,33 @@ func identity(w api.WarningDetail) [][]string {
 		{"Message", fmt.Sprintf("%d (%s, %s), serial 0x%04x", w.MessageID, w.Class, kind(w.Meaning), w.SerialNumber)},
 		{"Primary", words.Primary(w.Warning)},
 		{"State", string(w.State)},
+		{"Live on", words.Radios(w.LiveOn)},
 		{"Replaced by", string(w.ReplacedBy)},
-		{"Received", words.Time(w.ReceivedAt) + " UTC from " + w.CBC},
+		{"Received", words.Time(w.ReceivedAt) + " UTC from " + strings.TrimSpace(w.CBCName+" "+w.CBC)},
 		{"OMC ID", w.OMCID},
-		{"Trace", w.TraceID},
 		{"Repetition", repetition},
-		{"Area", words.Areas(w.WarningDetail)},
 		{"Coordinates", shapes},
 	}
+}
+
+func traces(all []api.Trace) [][]string {
+	return each.Of(all, func(t api.Trace) []string {
+		return []string{"Trace", strings.TrimSpace(cmp.Or(t.URL, t.ID) + "  " + words.Radios(t.Radios))}
+	})
+}
+
+func asked(w api.WarningDetail) [][]string {
+	rows := each.Of(w.Asked, func(ask api.Ask) []string {
+		text := words.RadioName(ask.Radio) + ": " + ask.Where
+		if ask.Refusal != nil {
+			text += ". REFUSED with " + ask.Refusal.Cause + ": " + ask.Refusal.Reason
+		}
+		if ask.NotCopied != "" {
+			text += ". Not copied to 5G: " + ask.NotCopied
+		}
+		return []string{"Asked for", text}
+	})
+	return append(rows, []string{"Not asked for", words.Radios(w.Coverage.Unasked)})
 }
 
 func delivery(v WarningView) [][]string {
@@ -84,12 +116,15 @@ func delivery(v WarningView) [][]string {
 	if figures.Basis == coverage.BasisNone {
 		return nil
 	}
-	rows := [][]string{{"Coverage", confirmed(figures)}, {"", words.Basis(figures)}}
-	if slices.ContainsFunc(v.Coverage.Radios, func(r coverage.RadioFigures) bool { return r.Radio != coverage.LTE }) {
-		for _, radio := range v.Coverage.Radios {
-			rows = append(rows, []string{words.RadioName(radio.Radio), confirmed(radio.Figures)})
-		}
+	record := "not final"
+	if v.Final {
+		record = "final"
 	}
+	rows := [][]string{{"Coverage", tallies(figures, v.Live)}, {"", words.Basis(figures)}}
+	for _, radio := range v.Coverage.Radios {
+		rows = append(rows, []string{words.RadioName(radio.Radio), tallies(radio.Figures, v.Live)})
+	}
+	rows = append(rows, []string{"Record", record})
 	var shares []string
 	for _, point := range v.Shares {
 		shares = append(shares, fmt.Sprintf("%s at %v s", words.ShareAt(figures, point), point.Seconds))
@@ -102,11 +137,15 @@ func delivery(v WarningView) [][]string {
 		[]string{"Of those", fmt.Sprintf("%d got it late, %d lost it in some cell, %d reported stopping it", n.Late, n.Lost, n.Stopped)})
 }
 
-func confirmed(f coverage.Figures) string {
+func tallies(f coverage.Figures, live bool) string {
 	if f.Targeted == 0 {
 		return "nothing known is in its area"
 	}
-	return fmt.Sprintf("%s confirmed (%s)", words.Tally(f), words.Share(f))
+	confirmed := fmt.Sprintf("%s confirmed (%s)", words.Tally(f), words.Share(f))
+	if live {
+		return words.OnAir(f) + " on air; " + confirmed
+	}
+	return confirmed
 }
 
 func (d *document) missedAreas(v WarningView) {
