@@ -40,9 +40,8 @@ type Event struct {
 	Shutdown  bool // the run ended, and all its links with it
 }
 
-// Refusal is a request that was answered with a cause other than 0. Its ID may
-// also be that of a job: one that is late or withdrawn, or a Stop that took
-// effect although NATS did not confirm it in time.
+// Refusal is a request that was answered with a cause other than 0. Its ID may also be that of a job:
+// a write that was withdrawn, or a Stop that took effect although other replicas may not have heard it.
 type Refusal struct {
 	Request
 	Cause  sbcap.Cause `json:"cause"`

@@ -26,7 +26,7 @@ type PeerMessage struct {
 	Node string
 	Says Statement
 	Body []byte
-	// LostBefore, in a heartbeat, is set if the replica knows that jobs with an Order up to then are lost.
+	// LostBefore, in a heartbeat, is set if the replica has found that the stream lost jobs with an Order up to then.
 	LostBefore time.Time
 }
 
@@ -37,7 +37,7 @@ type Statement string
 const (
 	SaysJoined Statement = "joined" // it has just connected, and has missed what was passed on
 	SaysBehind Statement = "behind" // it has jobs that the stream lacks, or cannot vouch for the stream
-	SaysHere   Statement = "here"   // neither
+	SaysHere   Statement = "here"   // the stream has all its jobs, and it vouches that the stream has not gone back
 	SaysJob    Statement = "job"    // the body is a job, as the stream stores it
 	SaysHeard  Statement = "heard"  // the body is the ID of a job that it now has in its journal, or has read in the stream
 	SaysGone   Statement = "gone"   // it is shutting down

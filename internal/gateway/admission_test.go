@@ -5,6 +5,7 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/config"
+	"cbgw/internal/testenv"
 	"cbgw/optional"
 	"cbgw/ran"
 	"cbgw/s1ap"
@@ -94,6 +95,17 @@ func TestARequestForAMissingKindIsNoFailureIfAnotherKindIsWarned(t *testing.T) {
 			same(t, l.metric(`cbgw_protocol_errors_total{interface="sbcap"}`), 0)
 		})
 	}
+
+	t.Run("a CBC that keeps trying is still noticed", func(t *testing.T) {
+		t.Parallel()
+		l := newLab(t, withNG)
+		l.enb(1, 1).Abort()
+		cbc := l.cbc()
+		testenv.Eventually(t, "a refusal is counted", func() bool {
+			isRefused(cbc, forNR(1, 0))
+			return l.metric(refused) > 0
+		})
+	})
 
 	t.Run("each area has one kind", func(t *testing.T) {
 		t.Parallel()

@@ -71,3 +71,11 @@ func TestWhateverTouchesACopiedWarningEndsTheWholeCopy(t *testing.T) {
 		}
 	}
 }
+
+func TestAStopForAnUnknownAreaIsRefusedUnlessItEndsACopy(t *testing.T) {
+	l := newLab(t, withNG, withCopies)
+	l.enb(1, 1).Abort()
+	l.ngSite(gnb(1), 1).Abort()
+	response := l.cbc().ask(&sbcap.StopWarningRequest{Reference: reference(1), TAIs: tais(9)})
+	same(t, is[*sbcap.StopWarningResponse](t, response).Cause, sbcap.CauseTrackingAreaNotValid)
+}

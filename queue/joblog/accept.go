@@ -26,9 +26,9 @@ func (l *Log) Accept(request queue.Request) (*Ticket, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 
-	received, now := request.Received, time.Now()
+	received := request.Received
 	job := &queue.Job{Request: request, Replica: l.options.Replica}
-	job.Received = l.options.Wall(now).Add(received.Sub(now))
+	job.Received = l.options.Wall(received)
 	job.Deadline = job.Received.Add(ledger.Freshness)
 	l.order.Place(job, received)
 	record, err := job.MarshalBinary()
@@ -39,17 +39,16 @@ func (l *Log) Accept(request queue.Request) (*Ticket, error) {
 	job.Received = received
 	l.seen.add(job, job.Order, false)
 	l.deliver(queue.Delivery{Job: job, Stamp: job.Order})
-	ticket := &Ticket{log: l, request: request, deadline: now.Add(AnswerWait), entry: l.backlog.add(job, record, own)}
+	ticket := &Ticket{log: l, request: request, entry: l.backlog.add(job, record, own)}
 	l.peers.Say(queue.SaysJob, record)
 	return ticket, nil
 }
 
 // Ticket is a job that is on its way, and whose CBC has not been answered.
 type Ticket struct {
-	log      *Log
-	request  queue.Request
-	entry    *entry
-	deadline time.Time
+	log     *Log
+	request queue.Request
+	entry   *entry
 }
 
 // Receipt is how far a job had got when its CBC was answered.
@@ -63,7 +62,7 @@ type Receipt struct {
 // Wait waits for the job to get as far as it will, and returns nil if it can be answered as accepted.
 // sentHere says that the job is for a site of this replica's.
 //
-// A write that gets [ErrReachedNobody] has been withdrawn. A Stop that gets [ErrNotShared] stands.
+// A write that gets [ErrReachedNobody] must be withdrawn if its CBC is refused. A Stop that gets [ErrNotShared] stands.
 func (t *Ticket) Wait(sentHere bool) (Receipt, error) {
 	l, stop := t.log, t.request.Kind == queue.JobStop
 	got := t.await(func(p progress) bool {
@@ -81,15 +80,19 @@ func (t *Ticket) Wait(sentHere bool) (Receipt, error) {
 		return receipt, ErrNotShared
 	case stop, sentHere, reach.Some, reach.All:
 		return receipt, nil
+	default:
+		return receipt, ErrReachedNobody
 	}
+}
 
-	// The refusal waits for the journal, or a crash would leave the write there without its withdrawal.
+// Withdraw takes a write back, so that it never airs later. It waits for the journal,
+// or a crash could leave the write there without its withdrawal.
+func (t *Ticket) Withdraw() {
 	withdrawal := t.request
 	withdrawal.Kind, withdrawal.PDU, withdrawal.Received = queue.JobWithdraw, nil, time.Now()
-	if w, err := l.Accept(withdrawal); err == nil { // it is smaller than its write
+	if w, err := t.log.Accept(withdrawal); err == nil { // it is smaller than its write
 		w.await(w.awaitsJournal)
 	}
-	return receipt, ErrReachedNobody
 }
 
 func (t *Ticket) awaitsJournal(p progress) bool {
@@ -100,7 +103,7 @@ func (t *Ticket) awaitsJournal(p progress) bool {
 func (t *Ticket) await(awaits func(progress) bool) progress {
 	backlog := t.log.backlog
 	defer backlog.answered(t.entry)
-	ctx, cancel := context.WithDeadline(context.Background(), t.deadline)
+	ctx, cancel := context.WithDeadline(context.Background(), t.entry.added.Add(AnswerWait))
 	defer cancel()
 	for awaits(backlog.progress(t.entry)) && t.entry.advanced.Wait(ctx) {
 	}

@@ -190,9 +190,17 @@ func (b *backlog) waiting() int {
 	return 0
 }
 
-// unstoredRecords returns the jobs that the stream is not known to have.
-func (b *backlog) unstoredRecords() [][]byte {
-	return b.records(func(e *entry) bool { return !e.stored })
+// unstoredCount counts the jobs that the stream is not known to have.
+func (b *backlog) unstoredCount() int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.unstored
+}
+
+// toPassAgain returns those jobs, but for withdrawals. A replica of 131a041 that
+// hears a withdrawal before its write ignores it, and then airs the write.
+func (b *backlog) toPassAgain() [][]byte {
+	return b.records(func(e *entry) bool { return !e.stored && !e.key.withdrawal })
 }
 
 func (b *backlog) records(chosen func(*entry) bool) (records [][]byte) {
@@ -251,11 +259,13 @@ func (b *backlog) startPublishing() *entry {
 	return nil
 }
 
-// published records an attempt to publish a job. One that was acknowledged is given time to come back from the stream.
+// published records an attempt to publish a job. One that was acknowledged is given time to come
+// back from the stream. One that failed gives way, in case the stream refuses only that one.
 func (b *backlog) published(e *entry, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if e.publishing = false; err == nil {
+	e.publishing, e.due = false, time.Now().Add(queue.WatchInterval)
+	if err == nil {
 		e.due = time.Now().Add(retryInterval)
 		b.markStored(e)
 	}

@@ -68,7 +68,7 @@ func TestAWriteThatFailedIsNoLoss(t *testing.T) {
 		r.submit(large, true)
 	}
 	testenv.Eventually(t, "the gap is passed", func() bool {
-		return r.journal.currentNote().Void[0].Sequence >= 10 || len(r.losses()) > 0
+		return r.journal.currentNote().EmptyGaps[0].Sequence >= 10 || len(r.losses()) > 0
 	})
 	disk.Free()
 	for range 2 {

@@ -202,7 +202,8 @@ func (w *journalWriter) saveNote() error {
 }
 
 // compact drops the jobs that the stream has: all at once when the backlog is empty, and under
-// steady load when they fill half of the journal's room. The jobs that stay are then far from its start.
+// steady load when they fill half of the journal's room. The jobs that stay are copied over the
+// oldest, so the journal must be long enough for their copies not to overwrite themselves.
 func (w *journalWriter) compact() error {
 	live, size := w.backlog.size(), w.file.Size()
 	if size == 0 || live > 0 && size < journal.Reserve/2+2*live {

@@ -68,8 +68,8 @@ func (l *Log) learn(job *queue.Job, sequence queue.Sequence, place, known time.T
 	}
 	l.order.Learn(job, place, known)
 	job.Received = l.onOwnClock(job.Received)
-	if time.Since(job.Received) > ledger.Freshness && l.current.Load() {
-		l.peers.Interrupt() // some journal is being emptied, and this job's Stop may be next
+	if time.Since(job.Received) > ledger.Freshness && l.everCurrent.Load() {
+		l.peers.ExpectJournals() // some journal is being emptied, and this job's Stop may be next
 	}
 	l.deliver(queue.Delivery{Job: job, Sequence: sequence, Stamp: place})
 	return settled
@@ -121,8 +121,13 @@ func (l *Log) keep(record []byte, from origin) error {
 	if settled := l.learn(job, 0, job.Order, known); !settled {
 		l.backlog.add(job, record, from)
 	}
-	if from == heard {
-		l.backlog.whenSafe(keyOf(job), func() { l.peers.Say(queue.SaysHeard, job.ID[:]) })
+	sayHeard := func() { l.peers.Say(queue.SaysHeard, job.ID[:]) }
+	switch {
+	case from != heard:
+	case job.Kind == queue.JobStop: // its own replica may die, and this one restart, before the stream has it
+		l.backlog.whenSafe(keyOf(job), sayHeard)
+	default:
+		sayHeard()
 	}
 	return nil
 }
@@ -138,8 +143,8 @@ func (l *Log) hear(m queue.PeerMessage) {
 			l.backlog.heard(queue.ID(m.Body), m.Node)
 		}
 	case queue.SaysJoined, queue.SaysBehind, queue.SaysHere:
-		if m.LostBefore.After(l.journal.currentNote().LostBefore) {
-			l.lose(queue.Delivery{Lost: fmt.Errorf("replica %q has found that jobs are missing", m.Node), Stamp: m.LostBefore})
+		if m.LostBefore.After(l.journal.currentNote().StreamLostBefore) {
+			l.loseFromStream(queue.Delivery{Lost: fmt.Errorf("replica %q has found that jobs are missing", m.Node), Stamp: m.LostBefore})
 		}
 		if l.options.HearProfile != nil && len(m.Body) > 0 {
 			l.options.HearProfile(m.Body)
@@ -148,8 +153,8 @@ func (l *Log) hear(m queue.PeerMessage) {
 }
 
 func (l *Log) heartbeat() queue.PeerMessage {
-	m := queue.PeerMessage{Says: queue.SaysHere, LostBefore: l.journal.currentNote().LostBefore}
-	if !l.current.Load() || l.backlog.waiting() > 0 {
+	m := queue.PeerMessage{Says: queue.SaysHere, LostBefore: l.journal.currentNote().StreamLostBefore}
+	if !l.vouches.Load() || l.backlog.waiting() > 0 {
 		m.Says = queue.SaysBehind
 	}
 	if l.options.Profile != nil {

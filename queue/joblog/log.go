@@ -80,8 +80,8 @@ type Log struct {
 
 	unpublished fault.Latest  // of the latest job to be published
 	readWanted  wait.Signal   // see ReadToEnd
-	current     atomic.Bool   // the latest attempt to read the stream to its end succeeded
-	everCurrent atomic.Bool   // some attempt has
+	vouches     atomic.Bool   // the stream answers, and is not in doubt
+	everCurrent atomic.Bool   // it has been read to its end
 	unread      atomic.Uint64 // records
 
 	// mu is held while a job is taken in and delivered, so that deliveries come one at a time.
@@ -106,7 +106,7 @@ func Open(options Options) (*Log, error) {
 	}
 	l.peers = peers.New(peers.Options{
 		Node: options.Replica.Node, Alone: options.Alone, Bus: options.NATS,
-		Heartbeat: l.heartbeat, Unstored: l.backlog.unstoredRecords, Hear: l.hear,
+		Heartbeat: l.heartbeat, Unstored: l.backlog.toPassAgain, Hear: l.hear,
 	})
 	return l, nil
 }
@@ -140,7 +140,7 @@ func (l *Log) Run(ctx context.Context, deliver func(queue.Delivery)) {
 	wait.Until(2*retryInterval, func() bool { return l.backlog.size() == 0 || l.streamFault(0) != nil })
 	stop()
 	parts.Wait()
-	if waiting := len(l.backlog.unstoredRecords()); waiting > 0 {
+	if waiting := l.backlog.unstoredCount(); waiting > 0 {
 		l.log.ErrorContext(ctx, "stopping with jobs that the stream does not have; start this replica again on the same --data-dir", "jobs", waiting)
 	}
 }

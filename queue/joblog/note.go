@@ -23,17 +23,19 @@ type note struct {
 	// Lost is why jobs up to LostBefore are missing, where the stream does not show that.
 	Lost       string    `json:"lost,omitempty"`
 	LostBefore time.Time `json:"lost_before,omitzero"`
-	// Void are the latest gaps in the stream that are known to have held no job.
-	Void [4]queue.Bookmark `json:"void,omitzero"`
+	// StreamLostBefore is the part of that which the stream lost. It holds for the whole pool, which damage to one journal does not.
+	StreamLostBefore time.Time `json:"stream_lost_before,omitzero"`
+	// EmptyGaps are the latest gaps in the stream that are known to have held no job.
+	EmptyGaps [4]queue.Bookmark `json:"void,omitzero"`
 }
 
-func (n note) isVoid(gap queue.Bookmark) bool {
-	return slices.ContainsFunc(n.Void[:], func(b queue.Bookmark) bool { return b.Sequence == gap.Sequence && b.Stamp.Equal(gap.Stamp) })
+func (n note) isEmptyGap(gap queue.Bookmark) bool {
+	return slices.ContainsFunc(n.EmptyGaps[:], func(b queue.Bookmark) bool { return b.Sequence == gap.Sequence && b.Stamp.Equal(gap.Stamp) })
 }
 
-func (n *note) addVoid(gap queue.Bookmark) {
-	copy(n.Void[1:], n.Void[:])
-	n.Void[0] = gap
+func (n *note) addEmptyGap(gap queue.Bookmark) {
+	copy(n.EmptyGaps[1:], n.EmptyGaps[:])
+	n.EmptyGaps[0] = gap
 }
 
 // recall takes up the note of an earlier run.
@@ -48,8 +50,9 @@ func (l *Log) recall(stored []byte) {
 	l.mu.Unlock()
 
 	l.journal.editNote(func(n *note) {
+		n.StreamLostBefore = order.Later(n.StreamLostBefore, old.StreamLostBefore)
 		if n.Epoch == "" { // otherwise the journal could only be opened late, and this run knows better
-			n.Epoch, n.Read, n.Order, n.Void = old.Epoch, old.Read, old.Order, old.Void
+			n.Epoch, n.Read, n.Order, n.EmptyGaps = old.Epoch, old.Read, old.Order, old.EmptyGaps
 		}
 	})
 	if time.Since(old.LostBefore) < queue.JobsKept {
@@ -57,7 +60,13 @@ func (l *Log) recall(stored []byte) {
 	}
 }
 
-// lose delivers a loss that the stream will not show again, and notes it for later runs and for the other replicas.
+// loseFromStream is lose for a stream that has gone back. The heartbeats then tell the other replicas.
+func (l *Log) loseFromStream(loss queue.Delivery) {
+	l.journal.editNote(func(n *note) { n.StreamLostBefore = order.Later(n.StreamLostBefore, loss.Stamp) })
+	l.lose(loss)
+}
+
+// lose delivers a loss that the stream will not show again, and notes it for later runs.
 func (l *Log) lose(loss queue.Delivery) {
 	l.journal.editNote(func(n *note) {
 		if loss.Stamp.After(n.LostBefore) {

@@ -15,6 +15,7 @@ import (
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/queue"
+	"cbgw/queue/journal"
 )
 
 // seal has the stream refuse every job while NATS itself works.
@@ -175,5 +176,36 @@ func TestAReadToWaitsForWhatFollowsAJobThatWasStoredLate(t *testing.T) {
 		if after = after || d.Job != nil; after && d.ReadTo.After(stored) && d.ReadTo.Sub(stored) < queue.WatchInterval {
 			t.Errorf("a ReadTo came %v after it", d.ReadTo.Sub(stored))
 		}
+	}
+}
+
+func TestAJobThatTheStreamRefusesHoldsUpNoOther(t *testing.T) {
+	t.Parallel()
+	r := startReplica(t, "gw", t.TempDir(), natstest.Start(t, "").URL())
+	r.settle()
+	js := jetStream(t, r.nats)
+	config := must(js.Stream(t.Context(), jobsStream))(t).CachedInfo().Config
+	config.MaxMsgSize = 10_000
+	must(js.UpdateStream(t.Context(), config))(t)
+	r.acceptLarge()
+	testenv.Eventually(t, "the stream refuses it", func() bool { return r.streamFault(0) != nil })
+	r.accept(queue.JobStop, 1)
+	testenv.Eventually(t, "the stream has the Stop", func() bool { return len(r.stream()) == 1 })
+}
+
+func TestDamageToOneJournalIsNoLossToThePool(t *testing.T) {
+	t.Parallel()
+	here, there := pair(t, natstest.Start(t, "").URL())
+	here.recover(journal.Contents{Damage: errors.New("a torn record")})
+	if there.await(here.store(queue.JobWrite, 1)); len(here.losses()) != 1 || !here.heartbeat().LostBefore.IsZero() {
+		t.Errorf("it has the losses %v, and says %+v", here.losses(), here.heartbeat())
+	}
+}
+
+func TestAWithdrawalIsNeverPassedOnWithoutItsWrite(t *testing.T) {
+	t.Parallel()
+	r := startReplica(t, "gw", t.TempDir(), nowhere(t))
+	if _, got := r.submit(request(queue.JobWrite, 1), false); got.err == nil || r.backlog.unstoredCount() != 1 || len(r.backlog.toPassAgain()) > 0 {
+		t.Errorf("got %+v, and a replica that joins would be passed %q", got, r.backlog.toPassAgain())
 	}
 }

@@ -32,12 +32,12 @@ type reader struct {
 	doubt *doubt
 }
 
-// doubt is the knowledge, or the fear, that the stream has gone back. If so, it did that between two of its records.
+// doubt is a stream that has, or may have, gone back. Its records then fall into two runs, with the lost jobs between.
 type doubt struct {
 	why      error
-	after    time.Time // every record that was stored after this is from since it went back
-	intactTo time.Time // when the last record before those was stored
-	before   time.Time // the latest place that a lost job can have had; zero until the first of those is read
+	after    time.Time // the records that were stored after this time are the second run
+	intactTo time.Time // when the last record of the first run was stored
+	before   time.Time // the latest place that a lost job can have had; zero until the second run begins
 }
 
 func newReader(l *Log, stream Stream) *reader {
@@ -61,6 +61,9 @@ func (r *reader) run(ctx context.Context) {
 	var reachedSince time.Time // when the attempts last began to reach the stream's end
 	for ctx.Err() == nil {
 		head, err := r.stream.Head(ctx)
+		if err == nil && !r.inDoubt() {
+			r.vouches.Store(true) // before the reading, which can take longer than another replica waits
+		}
 		if err != nil || !r.reach(ctx, head) {
 			reachedSince = time.Time{}
 			r.fallBehind()
@@ -71,17 +74,23 @@ func (r *reader) run(ctx context.Context) {
 			reachedSince = time.Now()
 		}
 		pause := queue.RetryPause
-		if r.accountForLosses(reachedSince) && r.peers.Emptied(head.Asked) {
+		if r.accountForLosses(reachedSince) && r.peers.JournalsEmptied(head.Asked) {
 			r.tell(queue.Delivery{ReadTo: head.Asked})
-			pause = queue.WatchInterval - queue.RetryPause/5 // just ahead of the stream's own watch
+			pause = queue.WatchInterval - queue.RetryPause/5 // a little sooner than the stream asks for its own head, which it then need not
 		}
 		r.readWanted.WaitFor(ctx, pause)
 	}
 }
 
+func (r *reader) inDoubt() bool {
+	r.reading.Lock()
+	defer r.reading.Unlock()
+	return r.doubt != nil
+}
+
 func (r *reader) fallBehind() {
-	r.current.Store(false)
-	r.peers.Interrupt()
+	r.vouches.Store(false)
+	r.peers.ExpectJournals()
 }
 
 // verify holds the stream to the journal's note, and reports false if ctx ends first.
@@ -155,11 +164,11 @@ func (r *reader) read(entry queue.Entry[queue.Job]) {
 // readGap takes in a run of records that the stream lacks.
 func (r *reader) readGap(err error) {
 	switch {
-	case r.journal.currentNote().isVoid(r.last):
+	case r.journal.currentNote().isEmptyGap(r.last):
 	case r.options.Alone && r.everCurrent.Load() && r.last.Sequence > r.first.Last:
 		// nats-server may spend a sequence on a write that fails. Whatever this gap
 		// held was this run's own job, which stays in the backlog until it is read.
-		r.journal.editNote(func(n *note) { n.addVoid(r.last) })
+		r.journal.editNote(func(n *note) { n.addEmptyGap(r.last) })
 	default:
 		r.gap = &queue.Delivery{Lost: fmt.Errorf("the jobs stream: %w", err), Sequence: r.last.Sequence}
 	}
@@ -207,15 +216,15 @@ func (r *reader) accountForLosses(reachedSince time.Time) bool {
 	if d := r.doubt; d != nil {
 		switch unvouched := errors.Is(d.why, errUnvouched); {
 		case unvouched && r.peers.Vouch():
-		case unvouched && !r.options.Alone && time.Since(reachedSince) < peers.Patience:
+		case unvouched && !r.options.Alone && time.Since(reachedSince) < peers.MaxSilence:
 			return false
 		default:
-			r.lose(queue.Delivery{Lost: d.why, Stamp: cmp.Or(d.before, r.latestPlace(time.Now())), WentBackTo: optional.Of(d.intactTo)})
+			r.loseFromStream(queue.Delivery{Lost: d.why, Stamp: cmp.Or(d.before, r.latestPlace(time.Now())), WentBackTo: optional.Of(d.intactTo)})
 		}
 		r.doubt = nil
 		r.noteProgress(true)
 	}
-	r.current.Store(true)
+	r.vouches.Store(true)
 	r.everCurrent.Store(true)
 	return true
 }

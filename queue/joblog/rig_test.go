@@ -4,6 +4,7 @@ package joblog
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"path/filepath"
@@ -137,7 +138,11 @@ type answer struct {
 // submit accepts a request, and returns its job once it has been answered. sentHere is as in [Ticket.Wait].
 func (r *replica) submit(request queue.Request, sentHere bool) (*queue.Job, answer) {
 	r.t.Helper()
-	receipt, err := must(r.Accept(request))(r.t).Wait(sentHere)
+	ticket := must(r.Accept(request))(r.t)
+	receipt, err := ticket.Wait(sentHere)
+	if errors.Is(err, ErrReachedNobody) {
+		ticket.Withdraw()
+	}
 	return r.having(func(d queue.Delivery) bool { return d.Job != nil && d.Job.ID == request.ID })[0].Job, answer{receipt.Stored, err}
 }
 

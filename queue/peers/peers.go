@@ -125,7 +125,7 @@ func (p *Peers) beat(ctx context.Context) {
 		// A server that hung has still had what was said. Only a new connection has missed it.
 		if joined = joined || said && err == nil; err == nil && now != reconnects {
 			joined, reconnects = false, now
-			p.Interrupt()
+			p.ExpectJournals()
 			continue
 		}
 

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// Patience is how long a replica may be silent, or behind, while the stream works before nothing waits for it.
-	Patience = 3 * time.Second
+	// MaxSilence is how long a replica may be silent, or behind, while the stream works before nothing waits for it.
+	MaxSilence = 3 * time.Second
 	// A replica has missed its turn to speak once it has been silent for so many heartbeats.
 	missedBeats = 4
 )
@@ -49,8 +49,8 @@ func (r *roster) hear(m queue.PeerMessage) (missed bool) {
 	return missed
 }
 
-// Interrupt notes that jobs may be waiting in other replicas' journals, as they are after an outage.
-func (p *Peers) Interrupt() {
+// ExpectJournals notes that jobs may be waiting in other replicas' journals, as they are after an outage.
+func (p *Peers) ExpectJournals() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.roster.resumed = time.Time{}
@@ -59,10 +59,10 @@ func (p *Peers) Interrupt() {
 	}
 }
 
-// Emptied reports whether the other replicas had put all their jobs in the stream by the time that it
+// JournalsEmptied reports whether the other replicas had put all their jobs in the stream by the time that it
 // was asked for its head. Until then a Stop may wait in a journal, and its warning must not be replayed.
 // Call it only while the stream works.
-func (p *Peers) Emptied(asked time.Time) bool {
+func (p *Peers) JournalsEmptied(asked time.Time) bool {
 	if p.options.Alone {
 		return true
 	}
@@ -77,12 +77,12 @@ func (p *Peers) Emptied(asked time.Time) bool {
 		return false
 	}
 	for _, other := range r.nodes {
-		if since < Patience && (other.here.IsZero() || other.here.After(asked)) {
+		if since < MaxSilence && (other.here.IsZero() || other.here.After(asked)) {
 			return false
 		}
 	}
 	// Only now is silence a sign that a replica is gone, and not that NATS is.
-	maps.DeleteFunc(r.nodes, func(_ string, other *peer) bool { return time.Since(other.spoke) > Patience })
+	maps.DeleteFunc(r.nodes, func(_ string, other *peer) bool { return time.Since(other.spoke) > MaxSilence })
 	r.complete = true
 	return true
 }

@@ -24,14 +24,14 @@ func TestCatchUpWaitsForAReplicaThatIsBehindButNotForEver(t *testing.T) {
 		emptiedAfter := func(pause time.Duration, says queue.Statement, want bool) {
 			t.Helper()
 			p.hear(queue.PeerMessage{Node: "there", Says: says})
-			if time.Sleep(pause); p.Emptied(time.Now()) != want {
+			if time.Sleep(pause); p.JournalsEmptied(time.Now()) != want {
 				t.Errorf("%v after %q: want %v", pause, says, want)
 			}
 		}
 		emptiedAfter(0, queue.SaysBehind, false)
 		emptiedAfter(time.Second, queue.SaysBehind, false)
 		emptiedAfter(time.Millisecond, queue.SaysHere, true)
-		p.Interrupt()
+		p.ExpectJournals()
 		emptiedAfter(0, queue.SaysBehind, false)
 		emptiedAfter(2*time.Second, queue.SaysBehind, false)
 		emptiedAfter(time.Second, queue.SaysBehind, true)
@@ -52,10 +52,10 @@ func TestASilentReplicaIsNotAwaitedButStillLacksTheJob(t *testing.T) {
 		p.hear(queue.PeerMessage{Node: "b", Says: queue.SaysHere})
 		reaches([]string{"a"}, Reach{Some: true, Lacking: []string{"b"}, Awaited: true})
 		reaches([]string{"a", "b"}, Reach{Some: true, All: true})
-		p.Emptied(time.Now())
-		time.Sleep(2 * Patience)
+		p.JournalsEmptied(time.Now())
+		time.Sleep(2 * MaxSilence)
 		reaches(nil, Reach{Lacking: []string{"a", "b"}})
-		p.Emptied(time.Now()) // the stream has worked all this time, so they are gone
+		p.JournalsEmptied(time.Now()) // the stream has worked all this time, so they are gone
 		reaches(nil, Reach{All: true})
 	})
 }

@@ -12,7 +12,6 @@ import (
 	"cbgw/internal/gateway/outbox"
 	"cbgw/internal/ledger"
 	"cbgw/internal/limits"
-	"cbgw/internal/wait"
 	"cbgw/ran"
 	"cbgw/sbcap"
 )
@@ -46,15 +45,15 @@ func newAdmission(o Options) *admission {
 }
 
 // checkWrite refuses a write that is too old, that is one too many, or that would not have the effect that its CBC expects.
-func (a *admission) checkWrite(write *ledger.Job) verdict {
+func (a *admission) checkWrite(write *ledger.Job, now time.Time) verdict {
 	_, reload := write.Scope.Site()
-	unfit, waited := a.health.Unfit(time.Now()), time.Since(write.At)
+	unfit, waited := a.health.Unfit(now), now.Sub(write.At)
 	switch {
 	case unfit != nil:
 		return verdict{cause: notOperational, reason: unfit.Error()}
 	case waited > maxWait:
 		return verdict{cause: notOperational, reason: fmt.Sprintf("it waited %v to be read, and may have been stopped elsewhere since", waited.Round(time.Millisecond))}
-	case !reload && !a.limiter.Allow(): // an outage brings a reload for each site and warning
+	case !reload && !a.limiter.AllowN(now, 1): // an outage brings a reload for each site and warning
 		return verdict{cause: sbcap.CauseMMECapacityExceeded, reason: fmt.Sprintf("more than %d requests a second (max-request-rate)", a.maxRate)}
 	case reload && a.warnings.StoppedByOperator(write.Reference):
 		return verdict{cause: sbcap.CauseMessageNotCompatibleWithReceiverState, reason: "it reloads a warning that the operator has stopped"}
@@ -94,18 +93,20 @@ func (a *admission) checkRoom(write *ledger.Job) verdict {
 	return verdict{cause: sbcap.CauseMMEMemoryExceeded, reason: reason}
 }
 
-// route refuses a request that is for no known site, and names the unknown tracking areas of one that is. copied is
-// its copy for NR, or nil. Word of a new site takes a moment to come from another replica, so a refusal waits for that.
-func (a *admission) route(job, copied *ledger.Job) (v verdict) {
-	wait.Until(4*outbox.Linger-time.Since(job.At), func() bool {
-		if job.Action.Stops() {
-			v = a.routeStop(job)
-		} else if v = a.checkReach(job, copied); v.accepts() {
-			v = a.routeWrite(job.Scope)
-		}
-		return v.accepts() || a.jobs.Away() || a.directory.Complete() && !a.directory.HasPeers(job.At)
-	})
-	return v
+// route refuses a request that is for no known site, and names the unknown tracking areas of one that is. copied is its copy for NR, or nil.
+func (a *admission) route(job, copied *ledger.Job) verdict {
+	if job.Action.Stops() {
+		return a.routeStop(job)
+	}
+	if v := a.checkReach(job, copied); !v.accepts() {
+		return v
+	}
+	return a.routeWrite(job.Scope)
+}
+
+// mayLearnMore reports whether word of a site may still be on its way from another replica, for a request that was received at some time.
+func (a *admission) mayLearnMore(received time.Time) bool {
+	return time.Since(received) < 4*outbox.Linger && !a.jobs.Away() && (!a.directory.Complete() || a.directory.HasPeers(received))
 }
 
 // checkReach refuses at once a write that could only be withdrawn, or that nothing is known about.

@@ -1,12 +1,14 @@
 package cbcside
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/codes"
@@ -19,6 +21,7 @@ import (
 	"cbgw/internal/ledger"
 	"cbgw/internal/request"
 	"cbgw/internal/request/oneoff"
+	"cbgw/internal/wait"
 	"cbgw/queue"
 	"cbgw/queue/joblog"
 	"cbgw/ran"
@@ -44,7 +47,7 @@ type intake struct {
 
 func newIntake(o Options) *intake {
 	return &intake{
-		trimCellLists: o.TrimCellLists, copyToNR: o.CopyToNR, admission: newAdmission(o), missingKinds: newMissingKinds(o.Directory), jobs: o.Log,
+		trimCellLists: o.TrimCellLists, copyToNR: o.CopyToNR, admission: newAdmission(o), missingKinds: &missingKinds{directory: o.Directory}, jobs: o.Log,
 		directory: o.Directory, outbox: o.Outbox, log: o.Logger, tracer: o.Tracer, metrics: o.Metrics,
 	}
 }
@@ -65,11 +68,20 @@ func (t *intake) take(ctx context.Context, l *link, in *incoming) (answer func()
 		span.SetAttributes(tracing.Radio(in.decoded.Target().Kinds))
 	}
 
-	parts, v := t.admit(in)
+	var parts []*part
+	job, v := t.check(in)
+	if v.accepts() {
+		parts, v = t.route(in, job)
+	}
 	await := t.submit(ctx, parts)
 	return func() {
 		defer t.inProgress.Add(-1)
 		defer span.End()
+		// A site may just have set up with another replica. Only the answers wait for word of that, so no later request does.
+		for job != nil && !v.accepts() && t.admission.mayLearnMore(in.Received) && wait.For(ctx, outbox.Linger/4) {
+			parts, v = t.route(in, job)
+			await = t.submit(ctx, parts)
+		}
 		if _, err := await(); err != nil {
 			v = verdict{cause: notOperational, reason: err.Error()}
 			if errors.Is(err, queue.ErrTooLarge) {
@@ -82,8 +94,8 @@ func (t *intake) take(ctx context.Context, l *link, in *incoming) (answer func()
 	}
 }
 
-// admit returns the jobs that a request becomes, which are none if it is refused.
-func (t *intake) admit(in *incoming) ([]*part, verdict) {
+// check returns a request in the ledger's terms, or nil if it is refused whatever sites there are.
+func (t *intake) check(in *incoming) (*ledger.Job, verdict) {
 	if !in.readable {
 		v := verdict{cause: in.fault.Cause, reason: in.fault.Error()}
 		if r, err := request.Decode(in.PDU); err == nil { // its only fault is to be for 5G, which is off
@@ -91,13 +103,18 @@ func (t *intake) admit(in *incoming) ([]*part, verdict) {
 		}
 		return nil, v
 	}
-
 	job := in.decoded.Job(&queue.Job{Request: in.Request}, 0, in.Received, t.trimCellLists)
 	if !job.Action.Stops() {
-		if v := t.admission.checkWrite(job); !v.accepts() {
+		job.Text = in.decoded.Text()
+		if v := t.admission.checkWrite(job, time.Now()); !v.accepts() {
 			return nil, v
 		}
 	}
+	return job, verdict{}
+}
+
+// route returns the jobs that a request becomes, which are none if it is for no known site.
+func (t *intake) route(in *incoming, job *ledger.Job) ([]*part, verdict) {
 	var copied *part
 	var copiedJob *ledger.Job
 	if copied, in.NotCopied = t.copyForNR(in, job); copied != nil {
@@ -116,7 +133,7 @@ func (t *intake) admit(in *incoming) ([]*part, verdict) {
 	case taken && copied != nil:
 		parts = append(parts, copied)
 	case v.accepts() || job.Action.Stops():
-		parts = append(parts, t.stopsForCopies(in, job)...)
+		parts = append(parts, t.stopsForCopies(in, job, v.accepts())...)
 	}
 	if !v.accepts() && len(parts) > 0 { // it is enough that one radio takes it
 		v = verdict{}
@@ -130,39 +147,65 @@ func (t *intake) submit(ctx context.Context, parts []*part) (await func() (unrea
 	if len(parts) == 0 {
 		return func() ([]string, error) { return nil, nil }
 	}
-	var kinds ran.SiteKinds
-	for _, p := range parts {
-		kinds |= p.job.Scope.Kinds()
-	}
-	_, span := t.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(tracing.Radio(kinds)))
+	_, span := t.tracer.Start(ctx, "queue.submit", trace.WithSpanKind(trace.SpanKindProducer))
 	var tickets []*joblog.Ticket
-	var failure error
+	var tooLarge error
 	for _, p := range parts {
 		var ticket *joblog.Ticket
-		if ticket, failure = t.jobs.Accept(p.Request); failure != nil {
+		if ticket, tooLarge = t.jobs.Accept(p.Request); tooLarge != nil {
 			break
 		}
 		tickets = append(tickets, ticket)
 	}
 
-	return func() (unreached []string, _ error) {
+	return func() (unreached []string, err error) {
 		defer span.End()
-		span.SetAttributes(tracing.Radio(parts[0].job.Scope.Kinds()))
-		sentHere := slices.ContainsFunc(parts, func(p *part) bool { return !p.job.Action.Stops() && t.directory.SelectsHere(p.job.Scope) })
-		for _, ticket := range tickets {
-			receipt, err := ticket.Wait(sentHere)
-			unreached = append(unreached, receipt.Unreached...)
-			if !receipt.Stored && !errors.Is(err, joblog.ErrReachedNobody) {
-				t.metrics.Journalled.Inc()
-				span.SetAttributes(attribute.Bool("cbgw.journalled", true))
-			}
-			if failure == nil {
-				failure = err
-			}
+		var kinds ran.SiteKinds
+		for _, p := range parts {
+			kinds |= p.job.Scope.Kinds()
 		}
-		if failure != nil {
-			span.SetStatus(codes.Error, failure.Error())
+		span.SetAttributes(tracing.Radio(kinds))
+		if err = tooLarge; len(tickets) > 0 { // a request stands without a copy that is too large
+			unreached, err = t.await(span, parts, tickets)
 		}
-		return unreached, failure
+		if err != nil {
+			span.SetStatus(codes.Error, err.Error())
+		}
+		return unreached, err
+	}
+}
+
+// await gives one verdict on a request's jobs. A Stop is accepted if all of them are. A write is
+// accepted if it has reached somebody on either radio, and is otherwise withdrawn from both.
+func (t *intake) await(span trace.Span, parts []*part, tickets []*joblog.Ticket) (unreached []string, _ error) {
+	sentHere := slices.ContainsFunc(parts, func(p *part) bool { return p.Kind == queue.JobWrite && t.directory.SelectsHere(p.job.Scope) })
+	var writes, lost []*joblog.Ticket
+	var unshared error
+	for i, ticket := range tickets {
+		receipt, err := ticket.Wait(sentHere)
+		unreached = append(unreached, receipt.Unreached...)
+		if parts[i].Kind == queue.JobWrite {
+			writes = append(writes, ticket)
+		}
+		switch {
+		case errors.Is(err, joblog.ErrReachedNobody):
+			lost = append(lost, ticket)
+		case !receipt.Stored:
+			unshared = cmp.Or(unshared, err)
+			t.metrics.Journalled.Inc()
+			span.SetAttributes(attribute.Bool("cbgw.journalled", true))
+		}
+	}
+
+	switch len(writes) {
+	case 0:
+		return unreached, unshared
+	case len(lost):
+		for _, ticket := range lost {
+			ticket.Withdraw()
+		}
+		return unreached, joblog.ErrReachedNobody
+	default:
+		return unreached, nil
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"cbgw/cbs"
 	"cbgw/internal/gateway/directory"
 	"cbgw/internal/ledger"
-	"cbgw/internal/limits"
 	"cbgw/internal/wait"
 	"cbgw/optional"
 	"cbgw/queue"
@@ -17,117 +16,115 @@ import (
 )
 
 const (
-	// siblingsWithin is how long a CBC may pause between its requests for one warning.
-	siblingsWithin = 3 * time.Second
-	// maxHeldOctets bounds the refusals that wait. Past it they count as failures.
-	maxHeldOctets = 8 << 20
-	// maxSiblings is how many accepted requests are remembered for one warning.
-	maxSiblings = 1024
+	// otherKindWithin is how far apart a CBC's requests for one warning may be.
+	otherKindWithin = 5 * time.Second
+	// maxRecentOctets bounds each of the two lists of recent requests.
+	maxRecentOctets = 8 << 20
 )
 
 // missingKinds tells the refusals that are no failure from those that are. A CBC may send a warning for every
 // kind of site, whatever the network has. The request for a kind that is missing is refused, but nobody goes
-// unwarned if the one for another kind is accepted. That may come second, so the refusal is held until it does.
+// unwarned if the one for another kind is accepted. That may come second, so the refusal waits to be judged.
 type missingKinds struct {
 	directory *directory.Directory
 
-	mu       sync.Mutex
-	warnings map[siblingKey]*siblings
-	held     int // octets
+	mu                sync.Mutex
+	accepted, refused recentRequests
 }
 
-type siblingKey struct {
+// recentRequest is whom a write or a Stop was for.
+type recentRequest struct {
 	kind      queue.JobKind
 	reference optional.Value[cbs.Reference]
+	sites     ran.SiteKinds
+	tais      []ran.TrackingArea
+	at        time.Time
+	octets    int
+	judged    func(harmless bool) // of a refusal
 }
 
-// siblings are the recent writes of one warning, or its recent Stops.
-type siblings struct {
-	accepted []*ledger.Scope
-	refused  []heldRefusal
-	octets   int // of the refused
-	last     time.Time
+func recentOf(in *incoming, scope *ledger.Scope) recentRequest {
+	const overhead = 256
+	return recentRequest{kind: in.Kind, reference: in.Reference, sites: scope.Kinds(), tais: scope.TAIs(), at: time.Now(), octets: overhead + 3*len(in.PDU)}
 }
 
-type heldRefusal struct {
-	scope  *ledger.Scope
-	settle func(excused bool)
+// recentRequests is a list of them, oldest first.
+type recentRequests struct {
+	list   []recentRequest
+	octets int
 }
 
-func newMissingKinds(d *directory.Directory) *missingKinds {
-	return &missingKinds{directory: d, warnings: map[siblingKey]*siblings{}}
+func (r *recentRequests) push(request recentRequest) {
+	r.list, r.octets = append(r.list, request), r.octets+request.octets
 }
 
-func (m *missingKinds) siblingsOf(in *incoming) *siblings {
-	key := siblingKey{in.Kind, in.Reference}
-	if m.warnings[key] == nil {
-		m.warnings[key] = &siblings{}
+// takeOld removes those from before some time, and the oldest that are past the bound.
+func (r *recentRequests) takeOld(before time.Time) (old []recentRequest) {
+	for len(r.list) > 0 && (!r.list[0].at.After(before) || r.octets > maxRecentOctets) {
+		old, r.octets = append(old, r.list[0]), r.octets-r.list[0].octets
+		r.list[0], r.list = recentRequest{}, r.list[1:]
 	}
-	m.warnings[key].last = time.Now()
-	return m.warnings[key]
+	return old
 }
 
-func (m *missingKinds) accepted(in *incoming, scope *ledger.Scope) {
+func (m *missingKinds) accept(in *incoming, scope *ledger.Scope) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	s := m.siblingsOf(in)
-	s.accepted = append(s.accepted[max(0, len(s.accepted)-maxSiblings):], scope)
+	m.accepted.push(recentOf(in, scope))
+	m.accepted.takeOld(time.Now().Add(-3 * otherKindWithin)) // long enough for a refusal that came after it to be judged
 }
 
-// hold takes the refusal of a request that has no sites, and calls settle once it is known whether another
+// refuse takes the refusal of a request that has no sites, and calls judged once it is known whether another
 // kind was warned in its place. It reports false, and takes nothing, if no request could do that.
-func (m *missingKinds) hold(in *incoming, refused *ledger.Scope, settle func(excused bool)) bool {
-	if !m.excuse(refused, ledger.NewScope(ledger.Target{Kinds: allKinds}, false)) {
+func (m *missingKinds) refuse(in *incoming, scope *ledger.Scope, judged func(harmless bool)) bool {
+	refusal := recentOf(in, scope)
+	if !m.covered(refusal, []recentRequest{{sites: allKinds}}) {
 		return false
 	}
+	refusal.judged = judged
 	m.mu.Lock()
-	defer m.mu.Unlock()
-	if m.held >= maxHeldOctets {
-		return false
-	}
-	s := m.siblingsOf(in)
-	octets := limits.SmallRequest + len(in.PDU)
-	s.refused, s.octets, m.held = append(s.refused, heldRefusal{refused, settle}), s.octets+octets, m.held+octets
+	m.refused.push(refusal)
+	m.mu.Unlock()
+	m.judge(time.Time{})
 	return true
 }
 
-// excuse reports whether accepted requests warn another kind of site wherever the refused one was meant to.
-func (m *missingKinds) excuse(refused *ledger.Scope, accepted ...*ledger.Scope) bool {
-	warned := func(serves func(ran.SiteKind, *ledger.Scope) bool) bool {
-		return slices.ContainsFunc(accepted, func(other *ledger.Scope) bool {
-			return slices.ContainsFunc(slices.Collect((other.Kinds() &^ refused.Kinds()).All()), func(kind ran.SiteKind) bool { return serves(kind, other) })
+// covered reports whether accepted requests warn another kind of site wherever a refused one was meant to.
+func (m *missingKinds) covered(refused recentRequest, accepted []recentRequest) bool {
+	warned := func(serves func(ran.SiteKind, recentRequest) bool) bool {
+		return slices.ContainsFunc(accepted, func(other recentRequest) bool {
+			return slices.ContainsFunc(slices.Collect((other.sites &^ refused.sites).All()), func(kind ran.SiteKind) bool { return serves(kind, other) })
 		})
 	}
-	if m.directory.Count(refused.Kinds()) == 0 { // the whole network lacks the kind
-		return warned(func(kind ran.SiteKind, _ *ledger.Scope) bool { return m.directory.Count(ran.KindsOf(kind)) > 0 })
+	if m.directory.Count(refused.sites) == 0 { // the whole network lacks the kind
+		return warned(func(kind ran.SiteKind, _ recentRequest) bool { return m.directory.Count(ran.KindsOf(kind)) > 0 })
 	}
-	return len(refused.TAIs()) > 0 && !slices.ContainsFunc(refused.TAIs(), func(tai ran.TrackingArea) bool {
-		return !warned(func(kind ran.SiteKind, other *ledger.Scope) bool {
+	return len(refused.tais) > 0 && !slices.ContainsFunc(refused.tais, func(tai ran.TrackingArea) bool {
+		return !warned(func(kind ran.SiteKind, other recentRequest) bool {
 			tai.FiveG = kind != ran.ENodeB
-			asked := len(other.TAIs()) == 0 || slices.Contains(other.TAIs(), tai)
+			asked := len(other.tais) == 0 || slices.Contains(other.tais, tai)
 			return asked && len(m.directory.Unknown(ran.KindsOf(kind), []ran.TrackingArea{tai})) == 0
 		})
 	})
 }
 
 func (m *missingKinds) run(ctx context.Context) {
-	for wait.For(ctx, siblingsWithin/4) {
-		m.settle(time.Now().Add(-siblingsWithin))
+	for wait.For(ctx, otherKindWithin/10) {
+		m.judge(time.Now().Add(-otherKindWithin))
 	}
 }
 
-// settle decides on the refusals of each warning that has had no request since some time.
-func (m *missingKinds) settle(quietSince time.Time) {
+// judge decides on the refusals from before some time.
+func (m *missingKinds) judge(before time.Time) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	for key, s := range m.warnings {
-		if s.last.After(quietSince) {
-			continue
+	for _, refusal := range m.refused.takeOld(before) {
+		var sameWarning []recentRequest
+		for _, other := range m.accepted.list {
+			if other.kind == refusal.kind && other.reference == refusal.reference && other.at.Sub(refusal.at).Abs() <= otherKindWithin {
+				sameWarning = append(sameWarning, other)
+			}
 		}
-		for _, refusal := range s.refused {
-			refusal.settle(m.excuse(refusal.scope, s.accepted...))
-		}
-		m.held -= s.octets
-		delete(m.warnings, key)
+		refusal.judged(m.covered(refusal, sameWarning))
 	}
 }

@@ -29,14 +29,14 @@ func (t *intake) record(ctx context.Context, l *link, in *incoming, parts []*par
 
 	span.SetAttributes(attribute.Stringer("cbgw.cause", v.cause))
 	facts = append(facts, slog.String("cause", v.cause.String()), slog.String("reason", v.reason))
-	held := v.noSites != nil && t.missingKinds.hold(in, v.noSites, func(excused bool) {
-		if excused {
+	waits := v.noSites != nil && t.missingKinds.refuse(in, v.noSites, func(harmless bool) {
+		if harmless {
 			t.log.LogAttrs(ctx, slog.LevelInfo, "a request was for a kind of site that its area lacks; the warning went to another kind", facts...)
 		} else {
 			t.recordRefusal(ctx, l, in, v, facts)
 		}
 	})
-	if !held {
+	if !waits {
 		span.SetStatus(codes.Error, v.reason)
 		t.recordRefusal(ctx, l, in, v, facts)
 	}
@@ -80,7 +80,7 @@ func (t *intake) recordAcceptance(ctx context.Context, in *incoming, job *ledger
 	if in.decoded.IsReload() {
 		return
 	}
-	t.missingKinds.accepted(in, job.Scope)
+	t.missingKinds.accept(in, job.Scope)
 	if job.Action.Writes() && !t.directory.Reaches(job.Scope, time.Now()) {
 		t.metrics.WithoutSites.Inc()
 		t.log.LogAttrs(ctx, slog.LevelWarn, "no site of this warning's area is connected; it waits for them", facts...)

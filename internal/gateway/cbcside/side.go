@@ -90,16 +90,16 @@ func New(o Options) *Side {
 	return &Side{unmarshal: o.Unmarshal, cbcName: o.CBCName, links: links, intake: intake, indications: newIndications(o, links, intake.answering), reports: newReports(o, links)}
 }
 
-// Run sends Indications, and decides on the refusals that are held, until ctx ends.
+// Run sends Indications, and judges the refusals for missing kinds of site, until ctx ends.
 func (s *Side) Run(ctx context.Context) {
-	var deciding sync.WaitGroup
-	deciding.Go(func() { s.intake.missingKinds.run(ctx) })
+	var judging sync.WaitGroup
+	judging.Go(func() { s.intake.missingKinds.run(ctx) })
 	s.indications.run(ctx)
-	deciding.Wait()
+	judging.Wait()
 }
 
-// Flush decides at once on the refusals that are held, so that a shutdown loses none.
-func (s *Side) Flush() { s.intake.missingKinds.settle(time.Now()) }
+// Flush judges those refusals at once, so that a shutdown loses none.
+func (s *Side) Flush() { s.intake.missingKinds.judge(time.Now()) }
 
 // Idle reports whether every request has been answered, and every site's answer that has been read has been told.
 func (s *Side) Idle() bool { return s.intake.inProgress.Load() == 0 && s.indications.idle() }

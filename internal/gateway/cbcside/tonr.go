@@ -29,6 +29,7 @@ func (t *intake) partOf(origin queue.Request, message sbcap.Message) (*part, err
 		return nil, err
 	}
 	p.job = r.Job(&queue.Job{Request: p.Request}, 0, p.Received, t.trimCellLists)
+	p.job.Text = r.Text()
 	return p, nil
 }
 
@@ -75,13 +76,13 @@ func (t *intake) copyForNR(in *incoming, job *ledger.Job) (_ *part, whyNot strin
 
 // stopsForCopies returns a Stop for each copy that an LTE request touches and has no copy of its own to end.
 // That holds for a request that covers only part of the area, and after copying has been turned off.
-func (t *intake) stopsForCopies(in *incoming, job *ledger.Job) (stops []*part) {
+func (t *intake) stopsForCopies(in *incoming, job *ledger.Job, accepted bool) (stops []*part) {
 	if !job.Scope.Kinds().Has(ran.ENodeB) {
 		return nil
 	}
 	warnings := t.admission.warnings
 	ended := warnings.CopiesEndedBy(job)
-	if len(ended) == 0 && t.copyToNR && job.Action == ledger.Stop && !warnings.Holds(job) {
+	if len(ended) == 0 && accepted && t.copyToNR && job.Action == ledger.Stop && !warnings.Holds(job) {
 		ended = []cbs.Reference{job.Reference} // another replica may have copied it without this one's hearing of that
 	}
 	origin := in.Request
