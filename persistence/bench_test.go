@@ -119,3 +119,28 @@ func BenchmarkOvertakenReloads(b *testing.B) {
 		h.level()
 	}
 }
+
+// BenchmarkManyWarnings is the time to write a backlog of 20,000 warnings, each confirmed and stopped at three sites, and then to list a page of them.
+func BenchmarkManyWarnings(b *testing.B) {
+	a := newStreams(b).replica("a")
+	a.report(joined(1, 1), joined(2, 1), joined(3, 1))
+	for serial := range cbs.SerialNumber(20_000) {
+		write, kill := a.accept(alert(serial, "One of many")), a.accept(stop(serial))
+		a.report(write.confirmed(1, 2, 3), kill.confirmed(1, 2, 3))
+	}
+	var h *history
+	b.Run("write", func(timed *testing.B) {
+		for timed.Loop() {
+			h = openPaced(b, pgtest.URL(b), project.Options{}, project.Pace{}).follow(a.streams)
+			for status := h.Status(); status.HeardUntil.IsZero() || status.Lag > 0; status = h.Status() {
+				time.Sleep(50 * time.Millisecond)
+			}
+		}
+	})
+	h.exec(`ANALYZE`)
+	b.Run("list", func(b *testing.B) {
+		for b.Loop() {
+			must(h.Warnings(b.Context(), persistence.WarningFilter{}))(b)
+		}
+	})
+}
