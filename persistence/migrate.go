@@ -55,8 +55,9 @@ func compareVersion(version int) error {
 
 // migrationSettings let a migration take as long as it needs, whatever the role's defaults. It waits only
 // briefly for a table that something else holds, such as pg_dump, since every query would wait behind it.
+// That wait outlasts deadlock_timeout, after which autovacuum gives way.
 const migrationSettings = `SELECT set_config(name, '0', true) FROM pg_settings WHERE name IN ('statement_timeout', 'transaction_timeout');
-	SET LOCAL lock_timeout = '500ms'`
+	SET LOCAL lock_timeout = '1500ms'`
 
 // Migrate applies what is missing, all or nothing. The writers' lock makes replicas that start together take turns.
 func (s *Store) Migrate(ctx context.Context) error {

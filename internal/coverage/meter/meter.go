@@ -209,10 +209,12 @@ func (m *Meter) count(ctx context.Context, store *persistence.Store, id persiste
 	if err != nil {
 		return nil, err
 	}
-	// Read after the record, it has every site that the record names.
-	network, digest, err := m.networkOf(ctx, store, record.Version)
-	if err != nil {
-		return nil, err
+	network, digest := coverage.NewNetwork(nil, nil, m.prefixed), m.inventoryOf(record.Version)
+	if len(record.Writes) > 0 {
+		// Read after the record, it has every site that the record names.
+		if network, digest, err = m.networkOf(ctx, store, record.Version); err != nil {
+			return nil, err
+		}
 	}
 	cells := coverage.Measure(coverage.FactsOf(record), network)
 	found := &measured{id, &count{cells.Standing(), record.Revision, digest, record.OverdueAt(), time.Now()}, cells}
