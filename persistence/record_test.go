@@ -156,20 +156,18 @@ func TestASiteThatNamesNoCellMayHaveTheWarning(t *testing.T) {
 
 func TestOneAnswerSettlesAStopThatWentToTwoReplicas(t *testing.T) {
 	for name, request := range map[string]*sbcap.StopWarningRequest{"Stop-All": stopAll(), "partial Stop": stop(1, 1)} {
-		for _, answerFirst := range []bool{false, true} {
-			t.Run(fmt.Sprint(name, answerFirst), func(t *testing.T) {
+		// The first and the second Stop are stored, and the site answers the first, in each of these orders.
+		for _, order := range []string{"12a", "1a2", "21a", "2a1"} {
+			t.Run(name+" "+order, func(t *testing.T) {
 				a, b, h := startEarly(t)
 				write := a.store(a.journal(time.Hour, alert(1, "False alarm")))
 				a.report(write.atOnce(write.confirmed(1, 2)), ago(time.Minute, left(1)))
-				first, second := a.store(a.journal(30*time.Second, request)), b.journal(29*time.Second, request)
+				first, second := a.journal(30*time.Second, request), b.journal(29*time.Second, request)
 				answer := caughtUp(first.outcome(queue.ResultIdle, 1, 2))
 				answer.Outcome.Warning = reference(1)
-				if answerFirst {
-					a.report(answer)
-				}
-				h.level().follow(a.streams)
-				if b.store(second); !answerFirst {
-					a.report(answer)
+				for _, step := range order {
+					map[rune]func(){'1': func() { a.store(first) }, '2': func() { b.store(second) }, 'a': func() { a.report(answer) }}[step]()
+					h.level().follow(a.streams)
 				}
 				equal(t, "unstopped", h.after(time.Minute).unstopped(write), nil)
 			})

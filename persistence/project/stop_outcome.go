@@ -50,8 +50,11 @@ func newStopReport(w *warning, r *request, result persistence.StopResult, at tim
 // stop. A CBC may send a Stop to every replica, and a site that was away is sent one Kill for all.
 func (r *stopReport) covers(o *outcome, wide, narrow persistence.RequestKey) bool {
 	a, b := r.stops[wide], r.stops[narrow]
-	if a == nil || b == nil || o.WrittenOrder.After(a.Order) {
+	if a == nil || o.WrittenOrder.After(a.Order) {
 		return false
+	}
+	if b == nil { // a Stop-All is untied when an earlier one turns up that left it nothing to stop
+		return true
 	}
 	pair := [2]persistence.RequestKey{wide, narrow}
 	if _, found := r.covered[pair]; !found {
