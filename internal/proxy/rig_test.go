@@ -87,11 +87,11 @@ type end struct {
 
 // own closes c when the test ends, or sooner if the test hangs on it.
 func own(t testing.TB, c transport.RawConn) end {
-	timer := time.AfterFunc(testenv.Patience, c.Close)
-	t.Cleanup(func() {
-		timer.Stop()
-		c.Close()
-	})
+	t.Cleanup(c.Close)
+	if _, isTest := t.(*testing.T); isTest { // a benchmark may run for longer
+		timer := time.AfterFunc(testenv.Patience, c.Close)
+		t.Cleanup(func() { timer.Stop() })
+	}
 	return end{c, t}
 }
 

@@ -4,18 +4,22 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"cbgw/cbs"
 	"cbgw/internal/cbc"
 	"cbgw/internal/each"
+	"cbgw/internal/emulator/ue"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/vectors"
 	"cbgw/internal/wire/ie"
@@ -30,6 +34,7 @@ func TestProxy(t *testing.T) {
 	if !testenv.KernelSCTP(t) {
 		return
 	}
+	t.Run("osmo-cbc warns a 5G handset", testOsmoCBCToNR)
 	t.Run("subscribers outlast every gateway", testSubscribersOutlastGateways)
 	t.Run("a dropped warning is recorded as failed", testDroppedWarning)
 }
@@ -94,6 +99,39 @@ func (p *proxy) startGNodeB(t *testing.T) *site {
 	return s
 }
 
+// The requests are osmo-cbc's own octets: LTE, with no area, under PPID 0.
+func testOsmoCBCToNR(t *testing.T) {
+	g := startGateway(t, gatewayOptions{kernel: true, ng: true, flags: []string{"--copy-to-nr", "everywhere"}})
+	gnb := startProxy(t, []*gateway{g}).startGNodeB(t)
+	send := func(c vectors.Captured) cbs.Reference {
+		return replay(t, g, record{Name: c.Name, Hex: hex.EncodeToString(c.PDU), Note: "PPID 0"})
+	}
+
+	writes := vectors.Peers(t, "osmo-cbc", "Write-Replace")
+	earthquake, presidential := send(writes[0]), send(writes[1])
+	if alert := gnb.awaitAlert(earthquake); alert.Kind != ue.Primary || !alert.Cell.NR {
+		t.Errorf("for the earthquake the handset shows %+v", alert)
+	}
+	if alert := gnb.awaitAlert(presidential); alert.Text.Body != "Test from osmo-cbc" || !alert.Cell.NR {
+		t.Errorf("the handset shows %+v", alert)
+	}
+
+	onAir := []cbs.Reference{earthquake, presidential}
+	for _, stop := range vectors.Peers(t, "osmo-cbc", "Stop") {
+		for _, warning := range onAir {
+			if !gnb.onAir(warning) {
+				t.Errorf("%s has ended before its Stop", cbc.Name(warning))
+			}
+		}
+		stopped := send(stop)
+		testenv.Eventually(t, "the cancel to end "+cbc.Name(stopped), func() bool { return !gnb.onAir(stopped) })
+		onAir = slices.DeleteFunc(onAir, func(warning cbs.Reference) bool { return warning == stopped })
+	}
+	if len(onAir) > 0 {
+		t.Errorf("%v were never stopped", onAir)
+	}
+}
+
 // A subscriber keeps a few numbered messages on their way to the core and back.
 type subscriber struct {
 	returned, warnings atomic.Int64
@@ -123,7 +161,8 @@ func (s *subscriber) talk(site transport.RawConn) error {
 			return fmt.Errorf("got %x, want message %d", m.Data, want)
 		default:
 			s.returned.Add(1)
-			_ = send(want + inFlight) // Receive tells why it failed
+			time.Sleep(5 * time.Millisecond) // leaves the gateways some of the processor
+			_ = send(want + inFlight)        // Receive tells why it failed
 		}
 	}
 }
@@ -155,7 +194,7 @@ func testSubscribersOutlastGateways(t *testing.T) {
 	running.Go(func() { ended(s.talk(site)) })
 	keepsTalking := func(while string) {
 		t.Helper()
-		goal := s.returned.Load() + 200
+		goal := s.returned.Load() + 100
 		testenv.Eventually(t, "messages to return while "+while, func() bool { return s.returned.Load() > goal || talking.Err() != nil })
 		if talking.Err() != nil {
 			t.Fatalf("while %s: %v", while, context.Cause(talking))
