@@ -12,7 +12,7 @@ import (
 
 // A write can be refused when too many are live. A Stop or a reload cannot, and what has
 // ended must not keep new warnings out, so the ledger bounds those by forgetting. Only
-// past these bounds can two replicas differ, and then one of them sends less.
+// past these bounds can two replicas that have the same jobs differ.
 const (
 	// maxPastWarnings is 4,096 for each kind of site.
 	maxPastWarnings = 3 * 4096
@@ -32,9 +32,12 @@ func (l *Ledger) forget(now time.Time) {
 	l.sinceForgetting = 0
 	// A write from before an ending of this age is past the window, and the ending's Kill is no longer owed.
 	outdated := func(ending *Job) bool { return now.Sub(ending.At) > max(KillsOwed, l.window+keptAtLeast) }
-	for _, t := range []*timeline{&l.stopAlls, &l.replacements} {
-		for len(t.jobs) > 0 && (outdated(t.jobs[0]) || t.octets > limits.RecentEndings/2) {
-			l.forgottenBefore = later(l.forgottenBefore, t.jobs[0].Order)
+	for _, t := range []*timeline{&l.stopAlls, &l.replacements, &l.replacingReloads} {
+		for len(t.jobs) > 0 && (outdated(t.jobs[0]) || t.octets > limits.RecentEndings/3) {
+			// A write is not withheld for a forgotten reload, which could replace it at one site only.
+			if t != &l.replacingReloads {
+				l.forgottenBefore = later(l.forgottenBefore, t.jobs[0].Order)
+			}
 			t.dropOldest()
 		}
 	}
@@ -53,7 +56,7 @@ func (w *warning) expire(now time.Time, outdated func(*Job) bool) bool {
 			w.dropWrites(group, func(write *keptWrite) bool { return now.Sub(write.onAirUntil()) > keptAtLeast })
 		}
 		writes := slices.Collect(w.writes())
-		w.general.endings = slices.DeleteFunc(w.general.endings, func(ending *Job) bool {
+		w.dropEndings(func(ending *Job) bool {
 			return outdated(ending) && !slices.ContainsFunc(writes, func(write *keptWrite) bool { return ending.Ends(write.Job) })
 		})
 		w.review()
@@ -68,18 +71,14 @@ func (w *warning) expire(now time.Time, outdated func(*Job) bool) bool {
 func (l *Ledger) forgetReloads() {
 	octets := 0
 	for _, w := range l.warnings {
-		octets += w.octets[reloadRoom]
+		octets += w.octets[reloadClass]
 	}
 	if octets <= limits.Reloads {
 		return
 	}
 	var reloads []*Job
 	for _, w := range l.warnings {
-		for write := range w.writes() {
-			if roomOf(write.Job) == reloadRoom {
-				reloads = append(reloads, write.Job)
-			}
-		}
+		reloads = slices.AppendSeq(reloads, maps.Values(w.reloads))
 	}
 	slices.SortFunc(reloads, (*Job).Compare)
 	var newest *Job // that is dropped
@@ -97,7 +96,7 @@ func (l *Ledger) forgetReloads() {
 // forgetPastWarnings bounds the warnings that are no longer live. If they hold too much it drops the largest. If
 // they are too many it drops those that no site can have on air, and then those that were untouched for longest.
 func (l *Ledger) forgetPastWarnings(now time.Time) {
-	size := func(w *warning) int { return w.octets[smallRoom] + w.octets[largeRoom] }
+	size := func(w *warning) int { return w.octets[smallClass] + w.octets[largeClass] }
 	var past []*warning
 	var octets int
 	for _, w := range l.warnings {
@@ -133,16 +132,17 @@ func (l *Ledger) forgetPastWarnings(now time.Time) {
 }
 
 // forgetLargeEndings drops the endings that hold most, oldest first, until the rest fit their room.
-// Those that name a site are reloads, which have a room of their own.
 func (l *Ledger) forgetLargeEndings() {
 	sizes, octets := map[*Job]int{}, 0
 	for _, w := range l.warnings {
-		for _, ending := range w.general.endings {
-			size := endingOctets
-			if sizes[ending] == 0 {
-				size += ending.octets()
+		for group := range w.groups() {
+			for _, ending := range group.endings {
+				size := endingOctets
+				if sizes[ending] == 0 {
+					size += ending.octets()
+				}
+				sizes[ending], octets = sizes[ending]+size, octets+size
 			}
-			sizes[ending], octets = sizes[ending]+size, octets+size
 		}
 	}
 	if octets <= limits.PartialStops {
@@ -160,21 +160,26 @@ func (l *Ledger) forgetLargeEndings() {
 	}
 }
 
-// forgetEndings drops endings that still matter. Nothing then says what is left of the
-// writes before them, so those are never sent again.
+// forgetEndings drops endings that are still needed. Nothing then says what is left of the
+// writes before them, so those are never sent again. A withdrawal takes nothing from other writes.
 func (w *warning) forgetEndings(chosen func(*Job) bool) {
-	w.general.endings = slices.DeleteFunc(w.general.endings, func(ending *Job) bool {
-		if !chosen(ending) {
-			return false
+	w.dropEndings(func(ending *Job) bool {
+		if chosen(ending) && ending.Action != withdraw {
+			w.forgottenBefore = later(w.forgottenBefore, ending.Order.Add(ClockSkew))
 		}
-		w.forgottenBefore = later(w.forgottenBefore, ending.Order.Add(ClockSkew))
-		for write := range w.writes() {
-			if write.endedBy == ending {
-				write.endedBy = nil
-			}
-		}
-		return true
+		return chosen(ending)
 	})
+	for write := range w.writes() {
+		if write.endedBy != nil && chosen(write.endedBy) {
+			write.endedBy = nil
+		}
+	}
+}
+
+func (w *warning) dropEndings(chosen func(*Job) bool) {
+	for group := range w.groups() {
+		group.endings = slices.DeleteFunc(group.endings, chosen)
+	}
 }
 
 func compareReferences(a, b cbs.Reference) int {

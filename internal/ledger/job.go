@@ -56,7 +56,7 @@ type Job struct {
 	// The ledger carries these for its users, and reads none.
 	Sequence    uint64 // in the stream, or zero if it came another way
 	Arrival     uint64 // counts the jobs as they reached this replica
-	Prompt      bool   // it was within Freshness when it did
+	Fresh       bool   // it was within Freshness when it did
 	Indicate    bool
 	TraceParent string
 }
@@ -108,8 +108,8 @@ func (j *Job) mayFollow(write *Job) bool {
 	return inDoubt && write.Follows[j.Node].Before(j.Order) && !slices.Contains(write.AfterStops, j.Digest)
 }
 
-// outdoes reports whether j ends and kills all that an earlier job for its warning does, whatever writes there may be.
-func (j *Job) outdoes(earlier *Job) bool {
+// supersedes reports whether j ends and kills all that an earlier job for its warning does, whatever writes there may be.
+func (j *Job) supersedes(earlier *Job) bool {
 	switch {
 	case earlier.Compare(j) >= 0:
 		return false

@@ -15,8 +15,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/google/uuid"
-
 	"cbgw/cbs"
 	"cbgw/ran"
 )
@@ -26,7 +24,7 @@ type Ledger struct {
 	window   time.Duration
 	warnings map[key]*warning
 	// These end other warnings than their own, so they are kept for a write that comes late.
-	stopAlls, replacements timeline
+	stopAlls, replacements, replacingReloads timeline
 
 	lostBefore      time.Time // the Order of the latest job that was lost
 	forgottenBefore time.Time // the Order of the latest ending that was forgotten
@@ -73,7 +71,7 @@ func (l *Ledger) Apply(job *Job, now time.Time) (effect Effect) {
 
 	switch job.Action {
 	case Replace:
-		l.replacements.add(job)
+		l.replacementsLike(job).add(job)
 	case StopAll:
 		l.stopAlls.add(job)
 	default:
@@ -88,6 +86,14 @@ func (l *Ledger) Apply(job *Job, now time.Time) (effect Effect) {
 	return effect
 }
 
+// replacementsLike returns the timeline for a replacement. Reloads have their own, so that a storm of them pushes no other out.
+func (l *Ledger) replacementsLike(job *Job) *timeline {
+	if _, isReload := job.Scope.Site(); isReload {
+		return &l.replacingReloads
+	}
+	return &l.replacements
+}
+
 func (l *Ledger) warning(k key) *warning {
 	if l.warnings[k] == nil {
 		l.warnings[k] = &warning{key: k, window: l.window}
@@ -97,7 +103,7 @@ func (l *Ledger) warning(k key) *warning {
 
 func (l *Ledger) write(w *warning, job *Job, effect *Effect) {
 	effect.Repeats = effect.Repeats || w.aired.covers(job.At) || len(w.general.endings) > 0
-	write := &keptWrite{Job: job, unsure: job.Order.Before(l.forgottenBefore)}
+	write := &keptWrite{Job: job, endingForgotten: job.Order.Before(l.forgottenBefore)}
 	w.addWrite(write)
 	l.findEndings(w, write)
 	effect.Overtaken = w.checkWrite(write) || effect.Overtaken
@@ -105,62 +111,16 @@ func (l *Ledger) write(w *warning, job *Job, effect *Effect) {
 
 // findEndings gives a warning the Stop-Alls and replacements that came before one of its writes, and yet end it.
 func (l *Ledger) findEndings(w *warning, write *keptWrite) {
-	for _, ending := range slices.Concat(l.stopAlls.since(write.Order.Add(-ClockSkew)), l.replacements.since(write.Order)) {
+	endings := l.stopAlls.since(write.Order.Add(-ClockSkew))
+	if write.Action == Replace {
+		endings = slices.Concat(endings, l.replacements.since(write.Order), l.replacingReloads.since(write.Order))
+	}
+	for _, ending := range endings {
 		if ending.Scope.Kinds().Has(w.kind) && write.yieldsTo(ending) {
 			w.addEnding(ending)
 			write.noteEnding(ending)
 		}
 	}
-}
-
-// Withdraw takes back a write that its CBC was refused. The ledger is then as
-// if the write had never been, but for a Kill in case some replica sent it.
-//
-// It returns the job that stands for that Kill, or nil if the ledger does not have the write.
-func (l *Ledger) Withdraw(reference cbs.Reference, id uuid.UUID, order time.Time, arrival uint64) (withdrawal *Job) {
-	write := l.find(reference, id)
-	if write == nil {
-		return nil
-	}
-	isWrite := func(job *Job) bool { return job == write }
-	l.replacements.drop(write)
-	for _, w := range l.warnings {
-		for group := range w.groups() {
-			w.dropWrites(group, func(kept *keptWrite) bool { return kept.Job == write })
-			group.endings = slices.DeleteFunc(group.endings, isWrite)
-		}
-		for _, replaced := range slices.Collect(w.writes()) {
-			if replaced.endedBy == write {
-				replaced.endedBy = nil
-				l.findEndings(w, replaced)
-			}
-		}
-		w.review()
-	}
-
-	withdrawal = &Job{
-		ID: id, Action: withdraw, Reference: reference, Scope: write.Scope, At: write.At, Place: Place{Order: order},
-		Sequence: write.Sequence, Arrival: arrival, TraceParent: write.TraceParent,
-	}
-	for kind := range write.Scope.Kinds().All() {
-		l.warning(key{kind, reference}).addEnding(withdrawal)
-	}
-	return withdrawal
-}
-
-// find returns a write by its ID, or nil. One that a Stop has ended may still be kept for what it replaced.
-func (l *Ledger) find(reference cbs.Reference, id uuid.UUID) *Job {
-	for _, w := range l.warnings {
-		if w.reference != reference {
-			continue
-		}
-		for write := range w.writes() {
-			if write.ID == id {
-				return write.Job
-			}
-		}
-	}
-	return l.replacements.find(id)
 }
 
 // Lose notes that a job from about that time is lost. It may have been a Stop, so no earlier write is sent again.

@@ -8,31 +8,31 @@ import (
 	"cbgw/internal/limits"
 )
 
-// room is the share of memory that a write counts against. Filling one takes nothing from another.
-type room uint8
+// class says which memory limit a write counts against. Reaching one takes nothing from another.
+type class uint8
 
 const (
-	smallRoom room = iota
-	largeRoom
-	reloadRoom
-	rooms // how many there are
+	smallClass class = iota
+	largeClass
+	reloadClass
+	classes // how many there are
 )
 
 const (
 	// jobOctets is what a job holds in the ledger, without its text and its lists.
-	jobOctets = 768
+	jobOctets = 832
 	// smallLists is what the lists of a small warning hold at most: 512 cells.
 	smallLists = 512 * cellOctets
 )
 
-func roomOf(write *Job) room {
+func classOf(write *Job) class {
 	if _, isReload := write.Scope.Site(); isReload {
-		return reloadRoom
+		return reloadClass
 	}
 	if write.Scope.octets() > smallLists {
-		return largeRoom
+		return largeClass
 	}
-	return smallRoom
+	return smallClass
 }
 
 // octets estimates the memory that only this job holds.
@@ -70,8 +70,8 @@ func (l *Ledger) Load(now time.Time) Load {
 	for _, w := range l.warnings {
 		if now.Before(w.liveUntil) {
 			load.Warnings[w.reference] = struct{}{}
-			load.Small += w.octets[smallRoom]
-			load.Large += w.octets[largeRoom]
+			load.Small += w.octets[smallClass]
+			load.Large += w.octets[largeClass]
 		}
 	}
 	return load
@@ -81,10 +81,10 @@ func (l *Ledger) Load(now time.Time) Load {
 // always is for a reload, and for a small earthquake or tsunami warning.
 func (l Load) HasRoomFor(write *Job) bool {
 	etws := write.Reference.MessageID.IsETWS()
-	switch room := roomOf(write); {
-	case room == reloadRoom:
+	switch class := classOf(write); {
+	case class == reloadClass:
 		return true
-	case room == smallRoom:
+	case class == smallClass:
 		return etws || l.Small < limits.SmallWarnings
 	case etws:
 		return l.Large < limits.LargeWarnings+limits.LargeETWSWarnings

@@ -20,7 +20,7 @@ func manyCells(first ran.CellIdentity, count int) (area ran.Region) {
 
 func (b *desk) reloadOctets() (octets int) {
 	for _, w := range b.warnings {
-		octets += w.octets[reloadRoom]
+		octets += w.octets[reloadClass]
 	}
 	return octets
 }
@@ -99,5 +99,60 @@ func TestLargeWarningsThatFinishDoNotPushOutASmallOnesKill(t *testing.T) {
 	}
 	if got := show(b.owed(&Site{ID: enb1, TAIs: tais(1)})); got != "kill 1" || len(b.warnings) > 40 {
 		t.Errorf("owed %q, with %d warnings kept", got, len(b.warnings))
+	}
+}
+
+func TestAStormOfReplacingReloadsWithholdsNoLateWarning(t *testing.T) {
+	b := newDesk()
+	b.write(1, replacing)
+	b.pass(time.Second)
+	elsewhere := &desk{Ledger: New(time.Hour), now: b.now}
+	late := []*Job{elsewhere.write(2), elsewhere.write(3, replacing)}
+	b.pass(time.Second)
+	for number := range uint32(limits.RecentEndings / jobOctets) {
+		b.write(1, replacing, onlyFor(enb(2+number)))
+	}
+	for _, job := range late {
+		b.Apply(job, b.now)
+	}
+	if got := show(b.owed(&Site{ID: enb1, TAIs: tais(1)})); got != "write 2, write 3 x1000" {
+		t.Errorf("owed %q", got)
+	}
+}
+
+func TestWithdrawnReloadsAreBoundedAndLeaveTheirWarningAlone(t *testing.T) {
+	b := newDesk()
+	b.write(1)
+	for number := range uint32(limits.PartialStops>>20 + 20) {
+		b.withdraw(b.write(1, in(manyCells(ran.CellIdentity(number+2)<<8, 65535)), onlyFor(enb(number+2))))
+		b.jobs = b.jobs[:0]
+		b.pass(time.Millisecond)
+	}
+	kept := 0
+	for group := range b.warnings[key{ran.ENodeB, cbs.Reference{MessageID: 4370, SerialNumber: 1}}].groups() {
+		kept += len(group.endings)
+	}
+	if got := show(b.owed(&Site{ID: enb1, TAIs: tais(1)})); got != "write 1" || kept > limits.PartialStops>>20+1 {
+		t.Errorf("owed %q, with %d withdrawals kept", got, kept)
+	}
+}
+
+func TestAWithdrawnReloadGivesBackWhatItReplaced(t *testing.T) {
+	b := newDesk()
+	b.write(1, replacing, onlyFor(enb1))
+	b.withdraw(b.write(2, replacing, onlyFor(enb1)))
+	if got := show(b.owed(&Site{ID: enb1, TAIs: tais(1)})); got != "write 1 x1000, kill 2" || len(b.Load(b.now).Warnings) != 1 {
+		t.Errorf("owed %q, with %v live", got, b.Load(b.now).Warnings)
+	}
+}
+
+// BenchmarkWithdrawnReloads takes in and withdraws a reload for each of 4,000 sites.
+func BenchmarkWithdrawnReloads(b *testing.B) {
+	for b.Loop() {
+		desk := newDesk()
+		desk.write(1, replacing)
+		for number := range uint32(4000) {
+			desk.withdraw(desk.write(1, replacing, onlyFor(enb(number))))
+		}
 	}
 }

@@ -39,8 +39,8 @@ const (
 	Write
 	// Withheld is a live warning that is not sent, as part of it was stopped and the rest cannot be put exactly.
 	Withheld
-	// Doubted is a live warning that is not sent, as a job that may have stopped it is lost.
-	Doubted
+	// WithheldAfterLoss is a live warning that is not sent, as a job that may have stopped it is lost.
+	WithheldAfterLoss
 )
 
 // Step is one request of a site's catch-up.
@@ -155,14 +155,15 @@ func (c *catchUp) addWarning(w *warning, has func(*Job) bool) (blocked bool) {
 // needsKill reports whether the site may lack an ending's Kill of a warning that could still be on air.
 func (c *catchUp) needsKill(w *warning, ending *Job, writes []*keptWrite) bool {
 	due := c.Now.Before(w.aired.killOwedUntil(ending)) || c.cameWhileConnected(ending) && c.Now.Sub(ending.At) < keptAtLeast
-	if !due || c.Killed != nil && c.Killed(ending, w.reference) || !matters(ending, slices.Values(writes)) {
+	if !due || c.Killed != nil && c.Killed(ending, w.reference) || !isStillNeeded(ending, slices.Values(writes)) {
 		return false
 	}
-	// A catch-up sends a Stop-All or a replacement as single Kills, which cannot have named a write that the ledger got later.
-	unnamed := func(write *keptWrite) bool {
+	// A catch-up sends a Stop-All or a replacement as one Kill for each warning that it ends.
+	// If a write came to the ledger only afterwards, the site has had no Kill for it.
+	cameAfterItsKills := func(write *keptWrite) bool {
 		return ending.Action != Stop && write.yieldsTo(ending) && !c.has(write.Job)
 	}
-	return !c.has(ending) || c.Was != nil || slices.ContainsFunc(writes, unnamed)
+	return !c.has(ending) || c.Was != nil || slices.ContainsFunc(writes, cameAfterItsKills)
 }
 
 // addWrite adds what the site lacks of a write. It returns false if none of the write is wanted there.
@@ -183,8 +184,9 @@ func (c *catchUp) addWrite(w *warning, write *keptWrite, place *Job, endings []*
 		return wantedWrite{keptWrite: write}, true
 	}
 
-	unsure, doubted := write.unsure || write.Order.Before(w.forgottenBefore), !write.Order.After(c.lostBefore)
-	want := wantedWrite{keptWrite: write, sendable: rest != Inexact && !unsure && !doubted}
+	forgotten := write.endingForgotten || write.Order.Before(w.forgottenBefore)
+	lost := !write.Order.After(c.lostBefore)
+	want := wantedWrite{keptWrite: write, sendable: rest != Inexact && !forgotten && !lost}
 	if has {
 		if area, rest = c.lacking(write.Job, area, rest, endings); rest == Nothing {
 			return want, true
@@ -196,9 +198,9 @@ func (c *catchUp) addWrite(w *warning, write *keptWrite, place *Job, endings []*
 	}
 	step.Broadcasts, step.PrimaryOnly = write.Schedule.remaining(c.Now.Sub(write.At))
 	switch {
-	case doubted:
-		step.Kind = Doubted
-	case rest == Inexact || unsure:
+	case lost:
+		step.Kind = WithheldAfterLoss
+	case rest == Inexact || forgotten:
 		step.Kind = Withheld
 	default:
 		step.whole = rest == Untouched
@@ -213,7 +215,7 @@ func (c *catchUp) addWrite(w *warning, write *keptWrite, place *Job, endings []*
 func (c *catchUp) addKill(w *warning, ending *Job, writes []*keptWrite, wanted []wantedWrite) (exact bool) {
 	// A site that changed its tracking areas may have the warning in cells that
 	// the ending's TAIs no longer name, so it is told to stop it everywhere else.
-	meant, seen := w.aired.meantBy(ending.At)
+	meant, seen := w.aired.lastBefore(ending.At)
 	site, moved := c.Site, seen && c.Site.Moved.After(meant.from) && ending.Scope.NamesTAIs()
 	if moved {
 		site = site.withFormer()

@@ -26,8 +26,9 @@ func (s *spans) add(from, until time.Time) {
 // covers reports whether the warning may be on air at some time or later.
 func (s spans) covers(t time.Time) bool { return len(s) > 0 && t.Before(s[len(s)-1].until) }
 
-// meantBy returns the span that a Stop at some time is for, or false if it is for a warning never seen.
-func (s spans) meantBy(at time.Time) (span, bool) {
+// lastBefore returns the span that a Stop at some time is for: the last to begin before it.
+// It returns false if there is none, or that ended so long ago that the Stop is for another MME's warning.
+func (s spans) lastBefore(at time.Time) (span, bool) {
 	for _, candidate := range slices.Backward(s) {
 		if candidate.from.Sub(at) <= ClockSkew {
 			return candidate, at.Sub(candidate.until) < KnownFor
@@ -38,7 +39,7 @@ func (s spans) meantBy(at time.Time) (span, bool) {
 
 // killOwedUntil returns until when a site may need an ending's Kill.
 func (s spans) killOwedUntil(ending *Job) time.Time {
-	if meant, ok := s.meantBy(ending.At); ok {
+	if meant, ok := s.lastBefore(ending.At); ok {
 		return earlier(ending.At.Add(KillsOwed), meant.until)
 	}
 	return ending.At.Add(KillsOwed)

@@ -31,7 +31,7 @@ func (t *timeline) find(id uuid.UUID) *Job {
 }
 
 func (t *timeline) drop(job *Job) {
-	if i := slices.Index(t.jobs, job); i >= 0 {
+	if i, found := slices.BinarySearchFunc(t.jobs, job, (*Job).Compare); found {
 		t.jobs, t.octets = slices.Delete(t.jobs, i, i+1), t.octets-job.octets()
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/google/uuid"
+
 	"cbgw/ran"
 )
 
@@ -21,6 +23,7 @@ type warning struct {
 	general group
 	// Jobs that name a site are kept apart, since a power cut brings a reload for every site.
 	bySite     map[ran.SiteID]*group
+	reloads    map[uuid.UUID]*Job // the writes in bySite
 	lastReload *Job
 	aired      spans // of every write, dropped or not
 
@@ -32,7 +35,7 @@ type warning struct {
 	owedUntil   time.Time // past this, no site is owed anything for it
 	touched     time.Time // the receipt of its latest job
 	replaceable bool
-	octets      [rooms]int // of the writes
+	octets      [classes]int // of the writes
 }
 
 // group is writes and their endings, each in order.
@@ -44,9 +47,9 @@ type group struct {
 // keptWrite is a write with what the other jobs have made of it.
 type keptWrite struct {
 	*Job
-	endedBy  *Job // the first Stop-All or replacement that ends all of it
-	repeated bool // a later write asks for just the same
-	unsure   bool // it came after something that may end it was forgotten
+	endedBy         *Job // the first Stop-All or replacement that ends all of it
+	repeated        bool // a later write asks for just the same
+	endingForgotten bool // a job that may end it was forgotten before it came
 }
 
 // yieldsTo reports whether a job ends some of the write that could then be on air.
@@ -124,7 +127,7 @@ func (w *warning) groupOf(job *Job) *group {
 	case !one:
 		return &w.general
 	case w.bySite == nil:
-		w.bySite = map[ran.SiteID]*group{id: {}}
+		w.bySite, w.reloads = map[ran.SiteID]*group{id: {}}, map[uuid.UUID]*Job{}
 	case w.bySite[id] == nil:
 		w.bySite[id] = &group{}
 	}
@@ -135,12 +138,13 @@ func (w *warning) addWrite(write *keptWrite) {
 	group := w.groupOf(write.Job)
 	if group != &w.general {
 		w.shareMemory(write.Job)
+		w.reloads[write.ID] = write.Job
 	}
 	i, _ := slices.BinarySearchFunc(group.writes, write, func(a, b *keptWrite) int { return a.Compare(b.Job) })
 	group.writes = slices.Insert(group.writes, i, write)
 	w.aired.add(write.At, write.onAirUntil())
 	w.touched = later(w.touched, write.At)
-	w.octets[roomOf(write.Job)] += write.octets()
+	w.octets[classOf(write.Job)] += write.octets()
 
 	if surplus := group.markRepeats(write); surplus != nil {
 		w.dropWrites(group, func(old *keptWrite) bool { return old == surplus })
@@ -198,8 +202,9 @@ func (w *warning) dropWrites(g *group, chosen func(*keptWrite) bool) {
 	dropped := only(g.writes, chosen)
 	g.writes = slices.DeleteFunc(g.writes, chosen)
 	for _, write := range dropped {
-		w.octets[roomOf(write.Job)] -= write.octets()
+		w.octets[classOf(write.Job)] -= write.octets()
 		g.markRepeats(write)
+		delete(w.reloads, write.ID)
 		if write.Job == w.lastReload {
 			w.lastReload = nil
 		}
@@ -243,18 +248,18 @@ func (w *warning) end(ending *Job, effect *Effect) {
 // addEnding keeps a job for what it ends and for its Kill, in place of the earlier ones that it makes needless.
 func (w *warning) addEnding(ending *Job) {
 	g := w.groupOf(ending)
-	if slices.ContainsFunc(g.endings, func(other *Job) bool { return other == ending || other.outdoes(ending) }) {
+	if slices.ContainsFunc(g.endings, func(other *Job) bool { return other == ending || other.supersedes(ending) }) {
 		return
 	}
-	g.endings = slices.DeleteFunc(g.endings, ending.outdoes)
+	g.endings = slices.DeleteFunc(g.endings, ending.supersedes)
 	i, _ := slices.BinarySearchFunc(g.endings, ending, (*Job).Compare)
 	g.endings = slices.Insert(g.endings, i, ending)
 	w.touched, w.owedUntil = later(w.touched, ending.At), later(w.owedUntil, ending.At.Add(KillsOwed))
 }
 
-// matters reports whether an ending bears on any of the writes. A Stop always
-// may, since another MME may have started the warning, and so may a withdrawal.
-func matters(ending *Job, writes iter.Seq[*keptWrite]) bool {
+// isStillNeeded reports whether an ending is worth keeping. A Stop-All or a replacement is while it ends one
+// of the writes. A Stop or a withdrawal always is, since a site may have its warning without any write that is kept.
+func isStillNeeded(ending *Job, writes iter.Seq[*keptWrite]) bool {
 	if ending.Action != StopAll && ending.Action != Replace {
 		return true
 	}
@@ -266,14 +271,14 @@ func matters(ending *Job, writes iter.Seq[*keptWrite]) bool {
 	return false
 }
 
-// review drops the endings that no longer matter, and works the summaries out afresh.
+// review drops the endings that are no longer needed, and works the summaries out afresh.
 func (w *warning) review() {
 	w.liveUntil, w.owedUntil, w.replaceable = time.Time{}, time.Time{}, false
 	for g := range w.groups() {
 		for _, write := range g.writes {
 			w.summarize(write)
 		}
-		g.endings = slices.DeleteFunc(g.endings, func(ending *Job) bool { return !matters(ending, w.within(ending.Scope)) })
+		g.endings = slices.DeleteFunc(g.endings, func(ending *Job) bool { return !isStillNeeded(ending, w.within(ending.Scope)) })
 		for _, ending := range g.endings {
 			w.owedUntil = later(w.owedUntil, ending.At.Add(KillsOwed))
 		}

@@ -124,7 +124,7 @@ func (r Request) Job(stored *queue.Job, sequence queue.Sequence, stamp time.Time
 		job.At, job.Order, job.Certain = stamp, stamp, true
 	}
 	if r.Write != nil {
-		job.Schedule, job.Indicate = scheduleOf(r.Write), r.Write.SendIndication
+		job.Schedule, job.Text, job.Indicate = scheduleOf(r.Write), r.Text(), r.Write.SendIndication
 	} else {
 		job.Digest, job.Indicate = stored.Digest(), r.Stop.SendIndication
 	}

@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"os"
 	"strings"
@@ -65,11 +66,15 @@ func (f *filler) write(request *sbcap.WriteReplaceWarningRequest) sbcap.Cause {
 
 // untilRefused sends writes until one is refused for memory.
 func (f *filler) untilRefused(what string, next func(int) *sbcap.WriteReplaceWarningRequest) {
-	const most = 10_000
+	const most = 5000
 	for n := range most {
-		if f.write(next(n)) == sbcap.CauseMMEMemoryExceeded {
+		switch cause := f.write(next(n)); cause {
+		case sbcap.CauseMessageAccepted:
+		case sbcap.CauseMMEMemoryExceeded:
 			f.Logf("%d %s were taken", n, what)
 			return
+		default:
+			f.Fatalf("after %d %s: %v", n, what, cause)
 		}
 	}
 	f.Fatalf("%d %s were taken, and none refused", most, what)
@@ -127,7 +132,11 @@ func BenchmarkEveryLimitFull(b *testing.B) {
 	})
 
 	nats.Kill()
-	f.untilRefused("reloads without NATS", f.reload)
+	f.untilRefused("reloads without NATS", func(n int) *sbcap.WriteReplaceWarningRequest {
+		reload := f.reload(n)
+		reload.Area.Cells[longestList-1].Cell = ran.CellIdentity(f.site.Number) << 8 // one that reaches no site is refused
+		return reload
+	})
 	for n := 0; !strings.Contains(g.log(), "dropped an event"); n++ { // a refused request is kept whole in its event
 		if f.write(f.warning(4380, 1000, longestList)); n > 2*limits.Outbox/(7*longestList) {
 			b.Fatal("the outbox does not fill")
@@ -138,8 +147,10 @@ func BenchmarkEveryLimitFull(b *testing.B) {
 	if cause := f.write(quake); cause != sbcap.CauseMessageAccepted {
 		b.Fatalf("an earthquake warning: %v", cause)
 	}
-	if got, ok := must(s1ap.Unmarshal(must(enb.Receive()))).(*s1ap.WriteReplaceWarningRequest); !ok || got.Reference != quake.Reference {
-		b.Errorf("the eNodeB got %+v", got)
+	defer context.AfterFunc(patient(b), enb.Abort)()
+	for heard := false; !heard; { // the reloads come first
+		got, ok := must(s1ap.Unmarshal(must(enb.Receive()))).(*s1ap.WriteReplaceWarningRequest)
+		heard = ok && got.Reference == quake.Reference
 	}
 	b.ReportMetric(float64(limits.Total>>20), "limits-MiB")
 	b.ReportMetric(peakMemory(b, g.cmd.Process.Pid), "peak-MiB")

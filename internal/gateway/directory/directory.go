@@ -25,7 +25,7 @@ type Directory struct {
 	lengths        counts[length]     // the sites that have each length of ID
 	behind         counts[ran.SiteID] // the concentrators that have reported for each site
 	runs           map[queue.ID]*run
-	pasts          map[ran.SiteID]*description // what the events say of the sites that set up before they were all read; then nil
+	beforeSetup    map[ran.SiteID]*description // what the events say of the sites that set up before they were all read; then nil
 }
 
 // area is a tracking area as one kind of site serves it.
@@ -66,7 +66,7 @@ type listing struct {
 // New returns an empty directory.
 func New() *Directory {
 	return &Directory{
-		sites: map[ran.SiteID]*listing{}, runs: map[queue.ID]*run{}, pasts: map[ran.SiteID]*description{},
+		sites: map[ran.SiteID]*listing{}, runs: map[queue.ID]*run{}, beforeSetup: map[ran.SiteID]*description{},
 		served: counts[area]{}, former: counts[area]{}, lengths: counts[length]{}, behind: counts[ran.SiteID]{},
 	}
 }
@@ -80,8 +80,8 @@ func (d *Directory) Enrol(id ran.SiteID, tais []ran.TrackingArea, now time.Time,
 		return nil
 	}
 	l := d.listing(id)
-	if d.pasts != nil && d.pasts[id] == nil {
-		d.pasts[id] = new(l.description)
+	if d.beforeSetup != nil && d.beforeSetup[id] == nil {
+		d.beforeSetup[id] = new(l.description)
 	}
 	l.described, l.seen, l.here = now, now, true
 	return d.describe(l, moved(l.site, tais, now))

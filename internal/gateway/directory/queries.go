@@ -14,7 +14,7 @@ import (
 func (d *Directory) Complete() bool {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	return d.pasts == nil
+	return d.beforeSetup == nil
 }
 
 // Count returns how many sites of some kinds are known.

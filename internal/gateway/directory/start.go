@@ -12,7 +12,7 @@ import (
 // say of such a site is kept apart until SetComplete. Applied at once, it would overwrite the site's
 // present tracking areas; dropped, nothing would show that the site has left some.
 func (d *Directory) revise(l *listing, change func(*description)) {
-	if past := d.pasts[l.site.ID]; past != nil {
+	if past := d.beforeSetup[l.site.ID]; past != nil {
 		change(past)
 		return
 	}
@@ -27,7 +27,7 @@ func (d *Directory) revise(l *listing, change func(*description)) {
 func (d *Directory) SetComplete() (changed []ran.SiteID) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	for id, past := range d.pasts {
+	for id, past := range d.beforeSetup {
 		l := d.sites[id]
 		if l == nil {
 			continue
@@ -45,6 +45,6 @@ func (d *Directory) SetComplete() (changed []ran.SiteID) {
 			changed = append(changed, id)
 		}
 	}
-	d.pasts = nil
+	d.beforeSetup = nil
 	return changed
 }

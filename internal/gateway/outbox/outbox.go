@@ -61,7 +61,7 @@ func (o *Outbox) Add(event queue.Event) {
 	event.At = time.Now()
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if b := o.room(eventOctets(&event)); b != nil {
+	if b := o.reserve(eventOctets(&event)); b != nil {
 		b.events = append(b.events, event)
 		clear(b.outcomes)
 	}
@@ -76,7 +76,7 @@ func (o *Outbox) AddOutcome(subject queue.Subject, result queue.Result, reason s
 	var last *batch
 	var outcome *queue.Outcome
 	for _, answer := range answers {
-		b := o.room(answerOctets(answer))
+		b := o.reserve(answerOctets(answer))
 		if b == nil {
 			continue
 		}
@@ -105,8 +105,8 @@ func (o *Outbox) outcome(b *batch, key outcomeKey) *queue.Outcome {
 	return outcome
 }
 
-// room counts so many octets against the last batch or a new one, and returns that. It returns nil if the outbox is full.
-func (o *Outbox) room(octets int) *batch {
+// reserve counts so many octets against the last batch or a new one, and returns that. It returns nil if the outbox is full.
+func (o *Outbox) reserve(octets int) *batch {
 	if o.octets+octets > limits.Outbox {
 		o.metrics.Dropped.Inc()
 		if o.logLimit.Allow() {

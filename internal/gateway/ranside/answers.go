@@ -26,8 +26,8 @@ func (s *session) answer(ctx context.Context, answer *Answer) bool {
 		return false
 	}
 	lateKill := answer.Procedure == queue.ProcedureKill && (a.round.subject.CatchUp || a.givenUp)
-	a.rewritten = lateKill && s.link.awaits(func(r *round) bool {
-		return r.subject.Procedure == queue.ProcedureWrite && r.subject.Warning == answer.Warning && !a.round.job.Ends(r.job)
+	a.rewritten = lateKill && s.link.awaitsWrite(func(r *round) bool {
+		return r.subject.Warning == answer.Warning && !a.round.job.Ends(r.job)
 	})
 	result, reason := judge(a, answer)
 	a.resolve(ctx, result, reason, answer.Report)

@@ -29,7 +29,7 @@ func (d delivery) octets() int64 {
 // Deliver hands the dispatcher what the log has learnt. It decodes on the caller's goroutine, so that decoding and sending overlap.
 func (s *Side) Deliver(ctx context.Context, from queue.Delivery) {
 	next := s.decode(from)
-	if s.room.Acquire(ctx, next.octets()) != nil {
+	if s.readAheadOctets.Acquire(ctx, next.octets()) != nil {
 		return
 	}
 	s.dispatcher.published.pending.Add(1)
@@ -50,7 +50,6 @@ func (s *Side) decode(from queue.Delivery) delivery {
 		return d
 	}
 	d.job = d.request.Job(from.Job, from.Sequence, from.Stamp, s.options.TrimCellLists)
-	d.job.Text = d.request.Text()
 	s.references.note(d.job)
 
 	// The ledger keeps a job for days, and its scope has the lists already. The

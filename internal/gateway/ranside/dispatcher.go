@@ -77,7 +77,7 @@ func (d *dispatcher) dispatch(ctx context.Context, next delivery, now time.Time)
 	}
 	out := d.planner.Job(job, now)
 	switch {
-	case job.Prompt:
+	case job.Fresh:
 		unreached := d.sender.fanOut(ctx, job, next.request, out)
 		d.planner.Missed(job, unreached, time.Now())
 		if _, reload := job.Scope.Site(); !reload {

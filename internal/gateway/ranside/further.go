@@ -18,12 +18,12 @@ func (f furtherLinks) add(id ran.SiteID, l *link) bool {
 	if f.remove(l); 1+len(f[id]) >= maxAssociations {
 		return false
 	}
-	f[id], l.furthers = append(f[id], l), id
+	f[id], l.addedTo = append(f[id], l), id
 	return true
 }
 
 func (f furtherLinks) remove(l *link) {
-	id := l.furthers
+	id := l.addedTo
 	if f[id] = slices.DeleteFunc(f[id], func(other *link) bool { return other == l }); len(f[id]) == 0 {
 		delete(f, id)
 	}

@@ -17,7 +17,7 @@ import (
 const (
 	// maxGivenUp is how many requests that were given up on a link keeps, in case their answers come late.
 	maxGivenUp = 64
-	// idleAwaiting is how many requests an idle link keeps room for.
+	// idleAwaiting is how many requests an idle link keeps memory for.
 	idleAwaiting = 4
 	// maxAwaited is how many may be unanswered: a long catch-up, and more.
 	maxAwaited = 16 << 10
@@ -34,7 +34,7 @@ type link struct {
 	// Only the dispatcher's methods use these.
 	route      plan.Link[*link]
 	name       string
-	furthers   ran.SiteID // the site that it last added itself to
+	addedTo    ran.SiteID // the site that it last added itself to
 	tookID     time.Time  // when it took its ID from an association that was up, if it did
 	superseded bool       // a newer association has taken its ID
 }
@@ -70,9 +70,9 @@ func (l *link) hangUp() {
 
 // unanswered is the requests that a site has been sent and has not answered. It is safe for concurrent use.
 type unanswered struct {
-	mu       sync.Mutex
-	awaiting []awaited // oldest first
-	givenUp  int       // how many of them
+	mu              sync.Mutex
+	awaiting        []awaited // oldest first
+	givenUp, writes int       // how many of them
 }
 
 // awaited is one request to one site.
@@ -89,6 +89,9 @@ func (u *unanswered) expect(request awaited) int {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	u.awaiting = append(u.awaiting, request)
+	if request.round.isWrite() {
+		u.writes++
+	}
 	return len(u.awaiting)
 }
 
@@ -111,8 +114,18 @@ func (u *unanswered) remove(i int) awaited {
 	if a.givenUp {
 		u.givenUp--
 	}
-	if u.awaiting = slices.Delete(u.awaiting, i, i+1); len(u.awaiting) == 0 && cap(u.awaiting) > idleAwaiting {
-		u.awaiting = nil // a long catch-up leaves no memory behind
+	if a.round.isWrite() {
+		u.writes--
+	}
+	// Sites answer in order, so the gap is closed from the front, where there is little to move.
+	if len(u.awaiting) > idleAwaiting {
+		copy(u.awaiting[1:], u.awaiting[:i])
+		u.awaiting[0], u.awaiting = awaited{}, u.awaiting[1:]
+		if len(u.awaiting) == idleAwaiting {
+			u.awaiting = slices.Clone(u.awaiting) // a long catch-up leaves no memory behind
+		}
+	} else {
+		u.awaiting = slices.Delete(u.awaiting, i, i+1)
 	}
 	return a
 }
@@ -137,18 +150,18 @@ func (u *unanswered) find(matches func(*round) bool, givenUp bool) int {
 	return slices.IndexFunc(u.awaiting, func(a awaited) bool { return a.givenUp == givenUp && matches(a.round) })
 }
 
-// awaits reports whether a matching request is unanswered.
-func (u *unanswered) awaits(matches func(*round) bool) bool {
+// awaitsWrite reports whether a matching write is unanswered.
+func (u *unanswered) awaitsWrite(matches func(*round) bool) bool {
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	return slices.ContainsFunc(u.awaiting, func(a awaited) bool { return matches(a.round) })
+	return u.writes > 0 && slices.ContainsFunc(u.awaiting, func(a awaited) bool { return a.round.isWrite() && matches(a.round) })
 }
 
 // abandon records every request that is still waited for as silent.
 func (u *unanswered) abandon(ctx context.Context, reason string) {
 	u.mu.Lock()
 	awaiting := u.awaiting
-	u.awaiting, u.givenUp = nil, 0
+	u.awaiting, u.givenUp, u.writes = nil, 0, 0
 	u.mu.Unlock()
 	for _, a := range awaiting {
 		if !a.givenUp {

@@ -5,11 +5,11 @@ import (
 
 	"cbgw/cbs"
 	"cbgw/internal/ledger"
-	"cbgw/internal/request"
 )
 
-// Each of these answers for every job that has been delivered, but for Load. Those that need the
-// ledger wait for the dispatcher, and so for a fan-out in progress.
+// These are the questions that admission and the API ask of the ledger. Only the dispatcher may
+// read that, so a question waits for it, and thus for the fan-outs of the jobs delivered so far.
+// Admission must not, so its questions first look in references, which settles the usual case.
 
 // Load returns what the live warnings amounted to a moment ago. It never waits.
 func (s *Side) Load() ledger.Load { return *s.dispatcher.published.load.Load() }
@@ -23,16 +23,12 @@ func (s *Side) Holds(stop *ledger.Job) (holds bool) {
 // Conflicts reports whether a known site in a write's area has a live warning with the write's identifier and
 // serial number and another text. It waits only if that reference has been written with another text before.
 func (s *Side) Conflicts(write *ledger.Job) (conflicts bool) {
-	decoded, err := request.Decode(write.PDU)
-	if err != nil || decoded.IsReload() {
-		return false
-	}
-	withText := *write
-	if withText.Text = decoded.Text(); !s.references.use(write.Reference).hasOtherText(withText.Text) {
+	_, isReload := write.Scope.Site()
+	if isReload || write.Text == 0 || !s.references.use(write.Reference).hasOtherText(write.Text) {
 		return false
 	}
 	sites := s.options.Directory.Concerned(write.Scope)
-	s.do(func() { conflicts = s.dispatcher.planner.Ledger().Conflicts(&withText, sites, time.Now()) })
+	s.do(func() { conflicts = s.dispatcher.planner.Ledger().Conflicts(write, sites, time.Now()) })
 	return conflicts
 }
 

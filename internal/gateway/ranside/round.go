@@ -77,9 +77,11 @@ func (r *recorder) start(ctx context.Context, job *ledger.Job, subject queue.Sub
 	return started
 }
 
+func (r *round) isWrite() bool { return r.subject.Procedure == queue.ProcedureWrite }
+
 func (r *round) is(other *round) bool { return r == other }
 
-// send is the hot path: for a link with room it costs one write and no allocation of its own.
+// send is the hot path: for a link that is not backed up it costs one write and no allocation of its own.
 func (r *round) send(ctx context.Context, l *link, site *ledger.Site, message encoded) bool {
 	if l.expect(awaited{round: r, link: l, site: site}) == maxAwaited+1 { // noted first, since the answer can come before Send returns
 		r.recorder.log.WarnContext(ctx, "dropping a site that answers nothing", "site", site.ID, "unanswered", maxAwaited)

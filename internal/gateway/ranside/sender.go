@@ -12,8 +12,8 @@ import (
 )
 
 var whyWithheld = map[ledger.StepKind]string{
-	ledger.Withheld: "part of the warning was stopped or replaced, in an area form that cannot be subtracted from its own",
-	ledger.Doubted:  "a later job is lost, and it may have stopped the warning",
+	ledger.Withheld:          "part of the warning was stopped or replaced, in an area form that cannot be subtracted from its own",
+	ledger.WithheldAfterLoss: "a later job is lost, and it may have stopped the warning",
 }
 
 // sender does what the planner says. It is the dispatcher's.

@@ -61,10 +61,10 @@ type Side struct {
 	recorder   *recorder
 	references references
 
-	deliveries chan delivery
-	room       *semaphore.Weighted
-	calls      chan func()
-	stopped    chan struct{}
+	deliveries      chan delivery
+	readAheadOctets *semaphore.Weighted
+	calls           chan func()
+	stopped         chan struct{}
 }
 
 // published is what the dispatcher tells other goroutines of its state.
@@ -82,7 +82,7 @@ func New(options Options) *Side {
 	r := newRecorder(options)
 	return &Side{
 		options: options, recorder: r, dispatcher: newDispatcher(options, r),
-		deliveries: make(chan delivery, readAhead), room: semaphore.NewWeighted(limits.ReadAhead),
+		deliveries: make(chan delivery, readAhead), readAheadOctets: semaphore.NewWeighted(limits.ReadAhead),
 		calls: make(chan func()), stopped: make(chan struct{}),
 		references: references{known: map[cbs.Reference]referenceUse{}},
 	}
@@ -122,7 +122,7 @@ func (s *Side) Run(ctx context.Context) {
 	close(always)
 	take := func(next delivery) {
 		d.take(ctx, next, time.Now())
-		s.room.Release(next.octets())
+		s.readAheadOctets.Release(next.octets())
 		d.published.pending.Add(-1)
 	}
 

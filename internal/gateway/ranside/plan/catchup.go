@@ -26,16 +26,20 @@ type Wait struct {
 type lag[Peer any] struct {
 	link *Link[Peer]
 
-	from   uint64            // the site has been sent every job before this one
-	direct uint64            // and the fresh jobs from this one on,
-	held   []uint64          // except these, in ascending order
-	early  map[sentStep]bool // what early catch-ups have sent it
+	// lacksFrom is the first job that the site may not have been sent.
+	lacksFrom uint64
+	// freshFrom is the first job since it began to lag. From there on it was sent each fresh job that is not in held.
+	freshFrom uint64
+	// held is the fresh jobs that were left to its catch-up, in ascending order.
+	held []uint64
+	// sentEarly is what early catch-ups have sent it.
+	sentEarly map[sentStep]bool
 
 	was       *ledger.Site    // how the site was described, if that has changed
 	restarted *ledger.Restart // the cells that have lost their warnings
 
-	since   time.Time // when it joined Planner.waiting; zero while it is deferred
-	hurried time.Time // when it joined Planner.hurried; zero unless it is there
+	waitingSince time.Time // when it joined Planner.waiting; zero while it is deferred
+	urgentSince  time.Time // when it joined Planner.urgent; zero unless it is there
 }
 
 // sentStep is a job's write, or its Kill of a warning.
@@ -50,64 +54,64 @@ func (g *lag[Peer]) over() bool { return g.link.lag != g }
 // has reports whether the site has been sent all that a job asks of it.
 func (g *lag[Peer]) has(job *ledger.Job) bool {
 	_, held := slices.BinarySearch(g.held, job.Arrival)
-	sentAtOnce := job.Prompt && job.Arrival >= g.direct && !held
-	sentEarly := job.Action.Writes() && g.early[sentStep{job.Arrival, job.Reference}]
-	return job.Arrival < g.from || sentAtOnce || sentEarly
+	sentAtOnce := job.Fresh && job.Arrival >= g.freshFrom && !held
+	early := job.Action.Writes() && g.sentEarly[sentStep{job.Arrival, job.Reference}]
+	return job.Arrival < g.lacksFrom || sentAtOnce || early
 }
 
 // lagOf notes that a link may lack the jobs from some arrival on.
 func (p *Planner[Peer]) lagOf(l *Link[Peer], from uint64) *lag[Peer] {
 	if l.lag == nil {
-		l.lag = &lag[Peer]{link: l, from: from, direct: p.arrivals + 1}
+		l.lag = &lag[Peer]{link: l, lacksFrom: from, freshFrom: p.arrivals + 1}
 	}
-	l.lag.from = min(l.lag.from, from)
+	l.lag.lacksFrom = min(l.lag.lacksFrom, from)
 	return l.lag
 }
 
 // startOver notes that a link may lack any job, whatever it has been sent.
 func (p *Planner[Peer]) startOver(l *Link[Peer]) {
 	g := p.lagOf(l, 0)
-	g.direct, g.held, g.early, g.was, g.restarted = p.arrivals+1, nil, nil, nil, nil
+	g.freshFrom, g.held, g.sentEarly, g.was, g.restarted = p.arrivals+1, nil, nil, nil, nil
 }
 
 // hold leaves a fresh job to a link's catch-up.
 func (p *Planner[Peer]) hold(l *Link[Peer], job *ledger.Job, now time.Time) {
 	g := p.lagOf(l, job.Arrival)
 	g.held = append(g.held, job.Arrival)
-	p.hurry(g, now)
+	p.enqueueUrgent(g, now)
 }
 
 // enqueue has a link caught up once the stream has been read.
 func (p *Planner[Peer]) enqueue(g *lag[Peer], now time.Time) {
-	if g.since.IsZero() {
-		g.since, p.wanted, p.waiting = now, now, append(p.waiting, g)
+	if g.waitingSince.IsZero() {
+		g.waitingSince, p.wanted, p.waiting = now, now, append(p.waiting, g)
 		delete(p.deferred, g.link)
 	}
 }
 
-// hurry is enqueue for a link that may lack something which cannot wait longer than MaxHold.
-func (p *Planner[Peer]) hurry(g *lag[Peer], now time.Time) {
+// enqueueUrgent is enqueue for a link that may lack something which cannot wait longer than MaxHold.
+func (p *Planner[Peer]) enqueueUrgent(g *lag[Peer], now time.Time) {
 	p.enqueue(g, now)
-	if g.hurried.IsZero() {
-		g.hurried, p.hurried = now, append(p.hurried, g)
+	if g.urgentSince.IsZero() {
+		g.urgentSince, p.urgent = now, append(p.urgent, g)
 	}
 }
 
 // Next returns a catch-up that is due, if there is one, and what the others wait for.
 func (p *Planner[Peer]) Next(now time.Time) (due CatchUp[Peer], wait Wait) {
-	hurried, longest := head(&p.hurried), head(&p.waiting)
+	urgent, longest := head(&p.urgent), head(&p.waiting)
 	if longest != nil && p.readTo.Before(p.wanted) {
 		wait.ReadTo = p.wanted
 	}
-	if hurried != nil {
-		wait.Until = hurried.hurried.Add(MaxHold)
+	if urgent != nil {
+		wait.Until = urgent.urgentSince.Add(MaxHold)
 	}
 	switch {
-	case hurried != nil && p.hasRead(hurried, now):
-		due = p.catchUp(hurried, now)
-	case hurried != nil && !now.Before(wait.Until):
-		hurried.hurried, p.hurried[0], p.hurried = time.Time{}, nil, p.hurried[1:]
-		due = p.catchUpEarly(hurried, now)
+	case urgent != nil && p.hasRead(urgent, now):
+		due = p.catchUp(urgent, now)
+	case urgent != nil && !now.Before(wait.Until):
+		urgent.urgentSince, p.urgent[0], p.urgent = time.Time{}, nil, p.urgent[1:]
+		due = p.catchUpEarly(urgent, now)
 	case longest != nil && p.hasRead(longest, now):
 		due = p.catchUp(longest, now)
 	}
@@ -127,7 +131,7 @@ func head[Peer any](queue *[]*lag[Peer]) *lag[Peer] {
 
 // hasRead reports whether the stream has been read to its end lately, and since the link began to wait.
 func (p *Planner[Peer]) hasRead(g *lag[Peer], now time.Time) bool {
-	return now.Sub(p.readTo) <= ledger.Freshness && !p.readTo.Before(g.since) && !p.readTo.Before(p.lastLate)
+	return now.Sub(p.readTo) <= ledger.Freshness && !p.readTo.Before(g.waitingSince) && !p.readTo.Before(p.lastLate)
 }
 
 // catchUp gives a link all that it lacks.
@@ -145,7 +149,7 @@ func (p *Planner[Peer]) catchUpEarly(g *lag[Peer], now time.Time) CatchUp[Peer] 
 	question := p.question(g, now)
 	question.MayWrite = func(write *ledger.Job) bool {
 		// Another replica's write that was late already may have its Stop just behind it.
-		trusted := write.Prompt || write.Node == p.options.Node
+		trusted := write.Fresh || write.Node == p.options.Node
 		return trusted && p.cameWhileConnected(write, g.link) && now.Sub(write.At) <= maxEarlyAge
 	}
 	steps := p.ledger.Owed(question)
@@ -160,11 +164,11 @@ func (p *Planner[Peer]) catchUpEarly(g *lag[Peer], now time.Time) CatchUp[Peer] 
 		return step.Kind == ledger.Kill && !written[step.Reference] && !p.isUrgentKill(step.Job, g.link)
 	})
 
-	if g.early == nil {
-		g.early = map[sentStep]bool{}
+	if g.sentEarly == nil {
+		g.sentEarly = map[sentStep]bool{}
 	}
 	for _, step := range steps {
-		g.early[sentStep{step.Job.Arrival, step.Reference}] = true
+		g.sentEarly[sentStep{step.Job.Arrival, step.Reference}] = true
 	}
 	return CatchUp[Peer]{Link: g.link, Steps: steps}
 }
@@ -172,11 +176,12 @@ func (p *Planner[Peer]) catchUpEarly(g *lag[Peer], now time.Time) CatchUp[Peer] 
 // isUrgentKill reports whether a job's Kill goes without reading the stream. An older Kill does not,
 // since its warning may have been written again through another replica.
 func (p *Planner[Peer]) isUrgentKill(job *ledger.Job, l *Link[Peer]) bool {
-	return p.cameWhileConnected(job, l) || job.Action.Stops() && p.isUnread(job)
+	return p.cameWhileConnected(job, l) || job.Action.Stops() && p.cameSinceLastRead(job)
 }
 
-// isUnread reports whether a job did not come from the stream, and the stream has not been read well past it. In an outage that lasts.
-func (p *Planner[Peer]) isUnread(job *ledger.Job) bool {
+// cameSinceLastRead reports whether a job came from a CBC, a journal or another replica since the stream
+// was last read to its end, as far as clocks can tell. That is true of every job of an outage while it lasts.
+func (p *Planner[Peer]) cameSinceLastRead(job *ledger.Job) bool {
 	return job.Sequence == 0 && p.readTo.Sub(job.At) < ledger.ClockSkew
 }
 
@@ -188,7 +193,7 @@ func (p *Planner[Peer]) question(g *lag[Peer], now time.Time) ledger.Question {
 	return ledger.Question{
 		Site: g.link.Site, Now: now, Connected: g.link.connected, Has: g.has,
 		Killed: func(job *ledger.Job, warning cbs.Reference) bool {
-			return g.early[sentStep{job.Arrival, warning}] || p.options.Killed(g.link, job, warning)
+			return g.sentEarly[sentStep{job.Arrival, warning}] || p.options.Killed(g.link, job, warning)
 		},
 	}
 }

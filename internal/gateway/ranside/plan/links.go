@@ -27,7 +27,7 @@ type Link[Peer any] struct {
 	connected time.Time     // when it last set up
 	joined    uint64        // how many jobs had reached the planner by then
 	lag       *lag[Peer]    // nil unless it needs a catch-up
-	asked     *rate.Limiter // of the catch-ups that it brings about after its first
+	catchUps  *rate.Limiter // of the catch-ups that it brings about after its first
 }
 
 // routes is the links that jobs are sent to, one for each site.
@@ -88,7 +88,7 @@ func (r *routes[Peer]) dropConcentrator(l *Link[Peer]) {
 func (p *Planner[Peer]) SetUp(l *Link[Peer], site *ledger.Site, now time.Time) {
 	p.put(l, site)
 	p.startOver(l)
-	p.ask(l, now)
+	p.enqueueOrDefer(l, now)
 	l.connected, l.joined = now, p.arrivals
 }
 
@@ -102,9 +102,9 @@ func (p *Planner[Peer]) Describe(l *Link[Peer], site *ledger.Site, now time.Time
 	if g.was == nil {
 		g.was = was
 	} else {
-		g.direct = p.arrivals + 1 // the jobs since the last change were routed by neither description
+		g.freshFrom = p.arrivals + 1 // the jobs since the last change were routed by neither description
 	}
-	p.ask(l, now)
+	p.enqueueOrDefer(l, now)
 }
 
 // Restart has a link sent the live warnings of cells that have lost them.
@@ -115,7 +115,7 @@ func (p *Planner[Peer]) Restart(l *Link[Peer], restart ledger.Restart, now time.
 	} else {
 		g.restarted = g.restarted.With(restart)
 	}
-	p.ask(l, now)
+	p.enqueueOrDefer(l, now)
 }
 
 // Leave stops routing to a link.
@@ -125,24 +125,24 @@ func (p *Planner[Peer]) Leave(l *Link[Peer]) {
 	p.remove(l)
 }
 
-// ask queues a catch-up that a site has brought about, or defers it if the site has asked for too many.
-func (p *Planner[Peer]) ask(l *Link[Peer], now time.Time) {
+// enqueueOrDefer queues a catch-up that a site has brought about, or defers it if the site has asked for too many.
+func (p *Planner[Peer]) enqueueOrDefer(l *Link[Peer], now time.Time) {
 	switch {
-	case l.lag.since.IsZero() && !l.mayAsk(now):
+	case l.lag.waitingSince.IsZero() && !l.mayCatchUp(now):
 		p.deferred[l] = struct{}{}
-	case l.lag.early == nil && p.lastStop != nil && p.isUnread(p.lastStop):
-		p.hurry(l.lag, now) // the site may have been away for that Stop
+	case l.lag.sentEarly == nil && p.lastStop != nil && p.cameSinceLastRead(p.lastStop):
+		p.enqueueUrgent(l.lag, now) // the site may have been away for that Stop
 	default:
 		p.enqueue(l.lag, now)
 	}
 }
 
-func (l *Link[Peer]) mayAsk(now time.Time) bool {
+func (l *Link[Peer]) mayCatchUp(now time.Time) bool {
 	if l.connected.IsZero() {
 		return true // most links never ask again, and so need no limiter
 	}
-	if l.asked == nil {
-		l.asked = rate.NewLimiter(catchUpRate, catchUpBurst)
+	if l.catchUps == nil {
+		l.catchUps = rate.NewLimiter(catchUpRate, catchUpBurst)
 	}
-	return l.asked.AllowN(now, 1)
+	return l.catchUps.AllowN(now, 1)
 }

@@ -56,7 +56,7 @@ type Planner[Peer any] struct {
 	lastStop *ledger.Job // the latest that did not come from the stream
 
 	waiting  []*lag[Peer]             // for a catch-up, longest first
-	hurried  []*lag[Peer]             // those of them that get an early one after MaxHold
+	urgent   []*lag[Peer]             // those of them that get an early one after MaxHold
 	deferred map[*Link[Peer]]struct{} // the links that have asked for too many catch-ups
 
 	selected []*Link[Peer] // reused by each FanOut
@@ -97,13 +97,13 @@ func (p *Planner[Peer]) Job(job *ledger.Job, now time.Time) FanOut[Peer] {
 		return FanOut[Peer]{}
 	}
 	p.arrivals++
-	job.Arrival, job.Prompt = p.arrivals, !Stale(job, now) && !job.At.Before(p.options.Started)
+	job.Arrival, job.Fresh = p.arrivals, !Stale(job, now) && !job.At.Before(p.options.Started)
 	effect := p.ledger.Apply(job, now)
 	if job.Action.Stops() && job.Sequence == 0 && (p.lastStop == nil || job.At.After(p.lastStop.At)) {
 		p.lastStop = job
 	}
 	out := FanOut[Peer]{Links: p.selected[:0], Ended: effect.Ended}
-	if !job.Prompt {
+	if !job.Fresh {
 		p.late(job, now)
 		return out
 	}
@@ -149,7 +149,7 @@ func (p *Planner[Peer]) late(job *ledger.Job, now time.Time) {
 	}
 	for _, l := range p.candidates(job.Scope) {
 		if job.Scope.Routes(l.Site) || !l.Site.Moved.IsZero() {
-			p.hurry(p.lagOf(l, job.Arrival), now)
+			p.enqueueUrgent(p.lagOf(l, job.Arrival), now)
 		}
 	}
 }
@@ -173,7 +173,7 @@ func (p *Planner[Peer]) Withdraw(reference cbs.Reference, id uuid.UUID, order, n
 // Tick lets the links that asked for too many catch-ups have their next.
 func (p *Planner[Peer]) Tick(now time.Time) {
 	for l := range p.deferred {
-		p.ask(l, now)
+		p.enqueueOrDefer(l, now)
 	}
 	// In an outage nothing leaves the head of the queue, while links come and go behind it.
 	if len(p.waiting) > 2*len(p.links) {
