@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"cbgw/internal/cli/apiclient"
 	"cbgw/internal/config"
+	"cbgw/internal/gateway/health"
 )
 
 func bindDataDir(cmd *cobra.Command, dataDir *string) {
@@ -29,4 +31,15 @@ func connectLocally(ctx context.Context, dataDir string) (*apiclient.Client, err
 		faults = append(faults, err)
 	}
 	return nil, errors.Join(faults...)
+}
+
+// everySiteAnswered is the verdict on a probe or a Stop.
+func everySiteAnswered(replicas []health.Answers) error {
+	switch {
+	case slices.ContainsFunc(replicas, func(a health.Answers) bool { return a.Fault != "" }):
+		return errors.New("not every replica was reached")
+	case slices.ContainsFunc(replicas, func(a health.Answers) bool { return !a.Complete() }):
+		return errors.New("not every site answered")
+	}
+	return nil
 }

@@ -56,6 +56,7 @@ func newRootCommand() *cobra.Command {
 		newEmulateCommand(),
 		newSendCommand(),
 		newStopCommand(),
+		newProbeCommand(),
 		newBenchCommand(),
 		newVersionCommand(),
 	)

@@ -16,21 +16,27 @@ import (
 
 type stopFlags struct {
 	cbcFlags
-	all bool
+	all     bool
+	dataDir string
 }
 
 func newStopCommand() *cobra.Command {
 	var f stopFlags
 	cmd := &cobra.Command{
-		Use:   "stop",
-		Short: "Stop a warning as a CBC would; a test unless --live is given",
-		Long: `Stop a warning as a CBC would. With no area, it ends in every cell of every radio.
+		Use:   "stop [ID]",
+		Short: "Stop a warning; a test unless --live is given",
+		Long: `Stop a warning. With no area, it ends in every cell of every radio.
 
-It fails if no cell had the warning on air, or if a tracking area is unknown.`,
-		Example: `  cbgw stop --class monthly-test --serial 0x4010
+On a replica's machine or in its pod, the Stop goes through the local socket, and needs no CBC and
+no history. It waits for the sites of every replica, names those that did not answer, and then fails.
+
+With --gateway, --all or an area, or where there is no socket, it is sent as a CBC would send it.
+It then fails if no cell had the warning on air, or if a tracking area is unknown.`,
+		Example: `  cbgw stop 01a2d796-9923 --live
+  cbgw stop --class monthly-test --serial 0x4010
   cbgw stop --live --all --tai 001-01:7`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+		Args: cobra.MaximumNArgs(1),
+		RunE: f.run,
 	}
 	cmd.Flags().BoolVar(&f.all, "all", false, "Stop every warning in the area, real ones too. Needs --live.")
 	f.bind(cmd, cbcUsage{
@@ -39,10 +45,20 @@ It fails if no cell had the warning on air, or if a tracking area is unknown.`,
 		radio:    "By default, every radio that can take the area.",
 		minCells: "Fail unless `N` cells had the warning (default 1, or 0 with --all).",
 	})
+	bindDataDir(cmd, &f.dataDir)
 	return cmd
 }
 
-func (f *stopFlags) run(cmd *cobra.Command) error {
+func (f *stopFlags) run(cmd *cobra.Command, args []string) error {
+	client, err := f.localClient(cmd, args)
+	if err != nil {
+		return err
+	}
+	if client != nil {
+		defer client.Close()
+		return f.runLocally(cmd, client, args)
+	}
+
 	makePlan := f.planOne
 	if f.all {
 		makePlan = f.planAll
@@ -67,18 +83,23 @@ func (f *stopFlags) planAll() (*send.Plan, error) {
 }
 
 func (f *stopFlags) planOne() (*send.Plan, error) {
-	serial, ok := f.serial.Get()
-	if !ok || !f.namesWarning() {
-		return nil, errors.New("name the warning with --serial and with --class or --id: cbgw send printed them, and cbgw warnings --live lists them")
-	}
-	id, err := f.messageID(cbs.ClassOther)
+	reference, err := f.reference()
 	if err != nil {
 		return nil, err
 	}
-	if err := f.guard(send.StopRisk(id)); err != nil {
-		return nil, err
+	return send.Stop(reference, f.selection)
+}
+
+func (f *stopFlags) reference() (cbs.Reference, error) {
+	serial, ok := f.serial.Get()
+	if !ok || !f.namesWarning() {
+		return cbs.Reference{}, errors.New("name the warning with --serial and with --class or --id, or by its ID: cbgw warnings --live lists them")
 	}
-	return send.Stop(cbs.Reference{MessageID: id, SerialNumber: serial}, f.selection)
+	id, err := f.messageID(cbs.ClassOther)
+	if err != nil {
+		return cbs.Reference{}, err
+	}
+	return cbs.Reference{MessageID: id, SerialNumber: serial}, f.guard(send.StopRisk(id))
 }
 
 // stopCommand returns the command line that stops a warning, but for its radios and area.

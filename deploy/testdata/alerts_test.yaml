@@ -354,3 +354,24 @@ tests:
             exp_annotations: {summary: "a cannot read its changed settings, and would not start again."}
       - {eval_time: 30m, alertname: CbgwCBCMissing}
       - {eval_time: 30m, alertname: CbgwNoCBC}
+
+  - name: a disagreement that outlasts a rollout, and a deaf site
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_pool_disagreements{job="cbgw",instance="a"}', values: 1x9 0x4 2x25}
+      - {series: 'cbgw_probe_sites{job="cbgw",instance="a",result="answered"}', values: 100x9 98x30}
+      - {series: 'cbgw_probe_sites{job="cbgw",instance="a",result="silent"}', values: 0x9 2x30}
+      - {series: 'cbgw_probe_sites{job="cbgw",instance="a",result="away"}', values: 0x40}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: CbgwProbeUnanswered}
+      - eval_time: 10m
+        alertname: CbgwProbeUnanswered
+        exp_alerts:
+          - exp_labels: {severity: warning, result: silent}
+            exp_annotations: {summary: 2 sites were silent at the latest probe.}
+      - {eval_time: 29m, alertname: CbgwPoolDisagrees}
+      - eval_time: 30m
+        alertname: CbgwPoolDisagrees
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "The replicas clash in identity, or differ in a setting, the inventory or their clocks."}

@@ -606,6 +606,24 @@ components:
           type: object
           description: Each name in cbc-allow, with that CBC's associations to this replica.
           additionalProperties: { type: array, items: { type: string } }
+        missing_cbcs: { type: array, description: "The named CBCs that no replica has, as far as this one hears.", items: { type: string } }
+        disagreements: { type: array, description: Each way in which the replicas do not fit together., items: { type: string } }
+        nats_version_fault: { type: string, description: Why the NATS server's version is not supported. }
+        probe:
+          type: object
+          description: This replica's latest probe of its sites.
+          required: [node, at, answered, silent, away]
+          properties:
+            node: { type: string }
+            at: { $ref: "#/components/schemas/Time" }
+            answered: { type: integer }
+            silent: &someSites
+              type: object
+              required: [count]
+              properties:
+                count: { type: integer }
+                named: { type: array, description: The first 32., items: { $ref: "#/components/schemas/SiteID" } }
+            away: *someSites
         no_standing_cbc: { type: boolean, description: The replica is meant to have no CBC between warnings. }
         settings_fault: { type: string, description: Why the latest reload of the settings changed nothing. }
         sites: { type: object, description: "Those set up on this replica, by kind.", additionalProperties: { type: integer } }

@@ -86,6 +86,9 @@ type Config struct {
 	CopyToNR       bool // an LTE request that has no area goes to gNodeBs too
 	IndicationSize int
 
+	ProbeInterval time.Duration // 0 probes only when asked
+	ProbeExempt   []ran.SiteID
+
 	MaxENodeBs        int
 	MaxPendingENodeBs int
 	MaxCBCs           int

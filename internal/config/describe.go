@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -33,6 +34,12 @@ func (l *Loader) Explain(w io.Writer) error {
 		fmt.Fprintf(table, "Caution: %s.\n", caution)
 	}
 	return table.Flush()
+}
+
+// Show returns a setting's value as Explain writes it. It panics if there is no such setting.
+func (c Config) Show(name string) string {
+	all := settings(&c)
+	return strings.Join(all[slices.IndexFunc(all, func(s setting) bool { return s.name == name })].value.show(), ",")
 }
 
 // usage is the setting's line in --help.

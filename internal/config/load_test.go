@@ -85,6 +85,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		"database-url": "postgres://u:p@a:5432,b:5432/cbgw", "history-retention": "30d",
 		"postgres-download": "https://mirror.example/maven", "trace-url": "https://tempo.example/trace/{id}",
 		"copy-to-nr": "everywhere", "catch-up-window": "90m", "trim-cell-lists": "no", "indication-size": "9000",
+		"probe-interval": "1d", "probe-exempt": "001-01:macro:7",
 		"max-enodebs": "11", "max-pending-enodebs": "12", "max-cbcs": "13", "max-request-rate": "14", "max-live-warnings": "15",
 		"log-level": "DEBUG", "log-format": "json",
 	}
@@ -106,6 +107,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		DatabaseURL: "postgres://u:p@a:5432,b:5432/cbgw", HistoryRetention: 720 * time.Hour,
 		PostgresDownload: "https://mirror.example/maven", TraceURL: "https://tempo.example/trace/{id}",
 		CopyToNR: true, CatchUpWindow: 90 * time.Minute, IndicationSize: 9000,
+		ProbeInterval: day, ProbeExempt: []ran.SiteID{{PLMN: ran.PLMN{0x00, 0xf1, 0x10}, Kind: ran.ENodeB, Bits: 20, Number: 7}},
 		MaxENodeBs: 11, MaxPendingENodeBs: 12, MaxCBCs: 13, MaxRequestRate: 14, MaxLiveWarnings: 15,
 		LogLevel: slog.LevelDebug, LogFormat: LogJSON,
 	}
@@ -235,6 +237,7 @@ func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 		`--cbc-allow: the name "" is not`:                          flag("--cbc-allow==192.0.2.8"),
 		"--nats-url-file: want embedded or a URL":                  flag("--nats-url-file=token"),
 		"--copy-to-nr: needs NG":                                   flag("--copy-to-nr=everywhere"),
+		"--probe-interval: is below 10s":                           flag("--probe-interval=1ms"),
 		"--ngap-listen: needs amf-set":                             flag("--ngap-listen=:38412"),
 		"cbgw.yaml:4: amf-pointer: needs amf-set":                  key("amf-pointer: 1"),
 

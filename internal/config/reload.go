@@ -34,7 +34,7 @@ func (l *Loader) Reload(c Config) (_ Config, changed, needRestart []string, _ er
 
 	next := c
 	next.CBCAllow, next.CBCNames, next.ENBAllow = wanted.CBCAllow, wanted.CBCNames, wanted.ENBAllow
-	next.StandingCBC, next.LogLevel = wanted.StandingCBC, wanted.LogLevel
+	next.StandingCBC, next.ProbeExempt, next.LogLevel = wanted.StandingCBC, wanted.ProbeExempt, wanted.LogLevel
 	// A line that is deleted by mistake must not open the API.
 	if wanted.HTTPToken != "" {
 		next.HTTPToken, next.httpTokenFile = wanted.HTTPToken, wanted.httpTokenFile

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"cbgw/ran"
 )
 
 const (
@@ -55,6 +57,7 @@ func sections(c *Config) []section {
 		{"HTTP", httpSettings(c)},
 		{"Storage", storageSettings(c)},
 		{"Warnings", warningSettings(c)},
+		{"Probes", probeSettings(c)},
 		{"Limits", limitSettings(c)},
 		{"Logging", logSettings(c)},
 	}
@@ -208,6 +211,16 @@ func warningSettings(c *Config) []setting {
 			name: "indication-size", value: number(&c.IndicationSize, 256, 1<<20), initial: "1400",
 			help: "Most octets in an Indication that merges sites' answers.",
 		},
+	}
+}
+
+func probeSettings(c *Config) []setting {
+	return []setting{
+		{
+			name: "probe-interval", value: duration(&c.ProbeInterval, 7*day), initial: "0",
+			help: "How often the sites are probed, as by cbgw probe: 10s or more. 0 turns that off.",
+		},
+		{name: "probe-exempt", value: list(&c.ProbeExempt, "SITE", ran.ParseSiteID), help: "Sites that never answer a Kill, and are not probed."},
 	}
 }
 

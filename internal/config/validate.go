@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
 	"cbgw/internal/text/textfile"
 )
@@ -12,6 +13,8 @@ import (
 const (
 	maxS1PLMNs = 32 // maxnoofPLMNsPerMME, TS 36.413
 	maxNGPLMNs = 12 // maxnoofPLMNs, TS 38.413
+
+	minProbeInterval = 10 * time.Second
 )
 
 // complete derives what depends on other settings, and checks the settings
@@ -40,6 +43,9 @@ func (r *reading) complete() {
 	}
 	if c.CopyToNR && !c.NGAP() {
 		r.refuse("copy-to-nr", "needs NG, which amf-set turns on")
+	}
+	if c.ProbeInterval != 0 && c.ProbeInterval < minProbeInterval {
+		r.refuse("probe-interval", "is below %v, which is how long a site has to answer", minProbeInterval)
 	}
 	if !r.given("cbc-allow") && slices.ContainsFunc(c.ENBAllow, beyondLoopback) {
 		r.refuse("enb-allow", "admits real sites, so cbc-allow is required: its default would let any account on this machine warn them")

@@ -9,6 +9,7 @@ package gateway
 import (
 	"context"
 	"log/slog"
+	"net/netip"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -47,6 +48,8 @@ type Options struct {
 	Registry  prometheus.Registerer
 	Tap       transport.Tap   // optional
 	Inventory *inventory.File // optional
+	// CBCName, which is optional, returns the name that the allow-list now gives an address.
+	CBCName func(netip.Addr) string
 }
 
 // Gateway is one replica.
@@ -94,8 +97,8 @@ func Listen(o Options) (*Gateway, error) {
 	g.cbcs = cbcside.New(cbcside.Options{
 		Started: started, Unmarshal: unmarshal,
 		MaxRequestRate: c.MaxRequestRate, MaxLiveWarnings: c.MaxLiveWarnings, TrimCellLists: c.TrimCellLists, IndicationSize: c.IndicationSize,
-		CopyToNR: c.CopyToNR,
-		Log:      o.Log, Warnings: g.sites, Directory: g.directory, Outbox: g.outbox, Health: g.health,
+		CopyToNR: c.CopyToNR, CBCName: o.CBCName,
+		Log: o.Log, Warnings: g.sites, Directory: g.directory, Outbox: g.outbox, Health: g.health,
 		Logger: o.Logger, Tracer: o.Tracer, Metrics: m.CBCs, Peers: m.Peers[metrics.SBcAP],
 	})
 	g.events = events.NewReader(events.Options{

@@ -21,11 +21,13 @@ const socketPause = time.Minute
 // readOnlyAPI returns the routes that the network and the local socket share.
 func (n *Node) readOnlyAPI(registry *prometheus.Registry, token func() string) http.Handler {
 	return api.New(api.Options{
-		Ready:    n.gateway.Ready,
-		History:  n.history.store,
-		Coverage: n.meter,
-		Health:   func() health.Report { return n.complete(n.gateway.Health()) },
-		Check:    func(ctx context.Context) health.Report { return n.complete(n.gateway.Check(ctx)) },
+		Ready:       n.gateway.Ready,
+		History:     n.history.store,
+		Coverage:    n.meter,
+		Live:        n.liveWarnings,
+		LastAnswers: n.gateway.LastAnswers,
+		Health:      func() health.Report { return n.complete(n.gateway.Health()) },
+		Check:       func(ctx context.Context) health.Report { return n.complete(n.gateway.Check(ctx)) },
 		Links: func() api.Links {
 			report := n.gateway.Health()
 			return api.Links{ENodeBs: report.Sites[ran.ENodeB], CBCs: report.CBCs}
@@ -47,7 +49,7 @@ func (n *Node) serveNetwork(ctx context.Context, registry *prometheus.Registry) 
 // serveLocal keeps the local socket open until ctx ends. A full disk, or a file system
 // that has no sockets, must not stop a replica from warning, so a failure is only logged.
 func (n *Node) serveLocal(ctx context.Context, registry *prometheus.Registry) {
-	handler := n.readOnlyAPI(registry, func() string { return "" })
+	handler := local.Handler(duties{n}, n.readOnlyAPI(registry, func() string { return "" }))
 	for {
 		listener, err := local.Listen(ctx, n.config.DataDir)
 		if err == nil {

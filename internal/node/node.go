@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/netip"
 	"os"
 	"slices"
 	"sync"
@@ -23,7 +24,9 @@ import (
 	"cbgw/internal/config"
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/gateway"
+	"cbgw/internal/gateway/health"
 	"cbgw/internal/gateway/metrics"
+	"cbgw/internal/node/pool"
 	"cbgw/internal/node/telemetry"
 	"cbgw/internal/version"
 	"cbgw/internal/wire/transport"
@@ -52,6 +55,12 @@ type Node struct {
 	history  *history
 	meter    *meter.Meter
 	http     net.Listener
+
+	replica     queue.Replica
+	pool        pool.Pool
+	asker       *pool.Asker
+	probing     sync.Mutex
+	latestProbe atomic.Pointer[health.Answers]
 
 	done chan struct{}
 	err  error
@@ -84,8 +93,8 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 		})
 	}
 
-	replica := queue.Replica{Node: c.NodeID, Run: queue.NewID()}
-	nats, jobs, closeLog, err := openLog(c, n.natsLogin, replica, n.log)
+	n.replica = queue.Replica{Node: c.NodeID, Run: queue.NewID()}
+	nats, jobs, closeLog, err := n.openLog()
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +104,8 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	registry := newRegistry()
 	cells := newInventory(c, n.log)
 	n.gateway, err = gateway.Listen(gateway.Options{
-		Config: c, Replica: replica, NATS: nats, Log: jobs, Logger: n.log, Tracer: provider.Tracer("cbgw"), Registry: registry, Tap: options.Tap,
+		Config: c, Replica: n.replica, NATS: nats, Log: jobs, Logger: n.log, Tracer: provider.Tracer("cbgw"), Registry: registry, Tap: options.Tap,
+		CBCName:   func(address netip.Addr) string { return n.settings.Load().CBCNames.Of(address) },
 		Inventory: cells,
 	})
 	if err != nil {
@@ -109,6 +119,7 @@ func Start(ctx context.Context, c config.Config, options Options) (_ *Node, err 
 	cleanups = append(cleanups, n.history.close)
 	n.meter = newMeter(c, cells, n.history.store, registry)
 	n.history.inventory = n.meter.Snapshot
+	n.joinPool()
 	registry.MustRegister(healthCollector{n})
 
 	if n.http, err = new(net.ListenConfig).Listen(ctx, "tcp", c.HTTPListen); err != nil {
@@ -145,6 +156,9 @@ func (n *Node) run(ctx context.Context, registry *prometheus.Registry, options O
 	defer chores.Wait()
 	chores.Go(func() { n.serveLocal(httpCtx, registry) })
 	chores.Go(func() { n.meter.Run(httpCtx) })
+	chores.Go(func() { n.describeRegularly(ctx) })
+	chores.Go(func() { n.probeRegularly(ctx) })
+	chores.Go(func() { n.asker.Run(ctx) })
 	if options.Loader != nil {
 		chores.Go(func() { n.watchSettings(ctx, options.Loader, options.Reload) })
 	}

@@ -1,10 +1,10 @@
 package node
 
 import (
-	"log/slog"
 	"net/url"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 
@@ -16,7 +16,8 @@ import (
 
 // openLog returns the replica's Log and its NATS: the configured one, or an embedded one that it starts.
 // It waits for neither. Call closeAll once the gateway has stopped.
-func openLog(c config.Config, login func() *url.Userinfo, replica queue.Replica, log *slog.Logger) (_ *queue.Client, _ *joblog.Log, closeAll func(), _ error) {
+func (n *Node) openLog() (_ *queue.Client, _ *joblog.Log, closeAll func(), _ error) {
+	c, log := n.config, n.log
 	options := queue.Options{Replicas: c.NATSReplicas, EventsMaxBytes: c.NATSEventsMaxBytes, Logger: log}
 	alone, stopServer := c.NATSURL == config.Embedded, func() {}
 	if alone {
@@ -27,13 +28,14 @@ func openLog(c config.Config, login func() *url.Userinfo, replica queue.Replica,
 		options.Connect, options.Unwritable, stopServer = []nats.Option{server.Connect()}, server.Fault, server.Close
 	} else {
 		servers, _ := c.NATSLogin()
-		options.URL, options.Connect = servers.Reveal(), connectOptions(c, login)
+		options.URL, options.Connect = servers.Reveal(), connectOptions(c, n.natsLogin)
 	}
 
 	client := queue.NewClient(options)
 	jobs, err := joblog.Open(joblog.Options{
-		Replica: replica, Alone: alone, NATS: joblog.Shared{Client: client}, Logger: log,
+		Replica: n.replica, Alone: alone, NATS: joblog.Shared{Client: client}, Logger: log,
 		OpenJournal: joblog.JournalIn(filepath.Join(c.DataDir, "journal"), !alone, log),
+		Profile:     func() []byte { return n.pool.Say(time.Now()) }, Overhear: n.overhear,
 	})
 	if err != nil {
 		stopServer()

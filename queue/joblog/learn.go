@@ -146,9 +146,9 @@ func (l *Log) hear(m queue.PeerMessage) {
 		if m.LostBefore.After(l.journal.currentNote().StreamLostBefore) {
 			l.loseFromStream(queue.Delivery{Lost: fmt.Errorf("replica %q has found that jobs are missing", m.Node), Stamp: m.LostBefore})
 		}
-		if l.options.HearProfile != nil && len(m.Body) > 0 {
-			l.options.HearProfile(m.Body)
-		}
+	}
+	if l.options.Overhear != nil {
+		l.options.Overhear(m)
 	}
 }
 

@@ -62,9 +62,9 @@ type Options struct {
 	// Wall, if set, returns what the wall clock shows at an instant. Tests make it step.
 	Wall func(time.Time) time.Time
 	// Profile, if set, returns what this replica's heartbeats tell the others of its
-	// settings. HearProfile is given theirs.
-	Profile     func() []byte
-	HearProfile func([]byte)
+	// settings. Overhear is given all that the others say, and must not wait.
+	Profile  func() []byte
+	Overhear func(queue.PeerMessage)
 }
 
 // Log is one replica's share of the jobs. It is safe for concurrent use.

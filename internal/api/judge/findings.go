@@ -69,12 +69,15 @@ func CanWarn(findings []Finding) bool {
 func Findings(g Gateway) []Finding {
 	j := &judging{Gateway: g}
 	j.cbcs()
+	j.missingCBCs()
 	j.sites()
+	j.probe()
 	j.inventory()
 	j.stream()
 	j.journal()
 	j.replica()
 	j.lostReplicas()
+	j.disagreements()
 	j.history()
 	j.warnings()
 	return j.findings
@@ -196,6 +199,9 @@ func (j *judging) inventory() {
 }
 
 func (j *judging) stream() {
+	if j.Health.NATSVersion != "" {
+		j.find(Stream, Caution, "nats-version", "The NATS server's version is not supported.").so("Upgrade it.").because(j.Health.NATSVersion)
+	}
 	if j.Health.Stream == "" {
 		j.find(Stream, OK, "stream", "It can be written.")
 	} else {

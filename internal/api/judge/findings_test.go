@@ -52,8 +52,17 @@ func TestFindings(t *testing.T) {
 			"fault no-cbc, caution stream-fault stale", "This replica has no CBC. Whether another replica has one is not known.",
 		},
 		"no standing CBC": {func(g *Gateway) { g.Health.CBCs, g.Health.NoStandingCBC = nil, true }, "", "none is expected"},
-		"a named CBC":     {func(g *Gateway) { g.Health.NamedCBCs = map[string][]netip.AddrPort{"west": g.Health.CBCs} }, "", "west (127.0.0.1:29168)"},
-		"bad settings":    {func(g *Gateway) { g.Health.Settings = "cbgw.yaml:3" }, "caution settings-fault", "cbgw.yaml:3"},
+		"a missing CBC":   {func(g *Gateway) { g.Health.MissingCBCs = []string{"east"} }, "caution cbc-missing", "The CBC east"},
+		"an old NATS":     {func(g *Gateway) { g.Health.NATSVersion = "2.9.0" }, "caution nats-version", "2.9.0"},
+		"a disagreement":  {func(g *Gateway) { g.Health.Disagreements = []string{"The clocks differ."} }, "caution disagreement", "The clocks differ."},
+		"a deaf site": {
+			func(g *Gateway) {
+				g.Health.Probe = &health.Answers{At: now, Answered: 2, Silent: health.Sites{Count: 1}}
+			},
+			"caution probe-silent", "2 sites answered the probe of 2030-03-04 05:06:07 UTC",
+		},
+		"a named CBC":  {func(g *Gateway) { g.Health.NamedCBCs = map[string][]netip.AddrPort{"west": g.Health.CBCs} }, "", "west (127.0.0.1:29168)"},
+		"bad settings": {func(g *Gateway) { g.Health.Settings = "cbgw.yaml:3" }, "caution settings-fault", "cbgw.yaml:3"},
 		"a replica is lost": {
 			func(g *Gateway) {
 				g.Pool.Replicas = append(g.Pool.Replicas, persistence.Replica{Node: "b", Lost: true}, persistence.Replica{Node: "c"})

@@ -28,8 +28,8 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler) err
 	return nil
 }
 
-// User returns the ID of the local user who made a request. It fails for one that did not come through [Serve].
-func User(r *http.Request) (uint32, error) {
+// peerOf returns the ID of the local user who made a request. It fails for one that did not come through [Serve].
+func peerOf(r *http.Request) (uint32, error) {
 	conn, ok := r.Context().Value(connKey{}).(*net.UnixConn)
 	if !ok {
 		return 0, errors.New("the request did not come through the local socket")

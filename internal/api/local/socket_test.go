@@ -33,7 +33,7 @@ func serveUsers(t *testing.T, dataDir string) {
 	served := make(chan error)
 	go func() {
 		served <- Serve(t.Context(), listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			user, err := User(r)
+			user, err := peerOf(r)
 			fmt.Fprint(w, user, " ", err)
 		}))
 	}()

@@ -23,6 +23,7 @@ type links struct {
 	log       *slog.Logger
 	connected prometheus.Gauge
 	faults    prometheus.Counter
+	nameOf    func(netip.Addr) string
 
 	mu  sync.Mutex
 	all []*link // replaced, never changed
@@ -31,22 +32,23 @@ type links struct {
 type link struct {
 	recipient
 	conn     transport.Conn
+	name     string // as the allow-list gave it when the CBC connected
 	log      *slog.Logger
 	logLimit *rate.Limiter
 	faults   prometheus.Counter
 }
 
 func newLinks(o Options) *links {
-	return &links{outbox: o.Outbox, log: o.Logger, connected: o.Metrics.Connected, faults: o.Peers.ProtocolErrors}
+	return &links{outbox: o.Outbox, log: o.Logger, connected: o.Metrics.Connected, faults: o.Peers.ProtocolErrors, nameOf: o.CBCName}
 }
 
 func (s *links) add(ctx context.Context, conn transport.Conn) *link {
-	l := &link{conn: conn, log: s.log, logLimit: listener.NewLogLimit(), faults: s.faults}
+	l := &link{conn: conn, name: s.nameOf(conn.RemoteAddr().Addr()), log: s.log, logLimit: listener.NewLogLimit(), faults: s.faults}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.all = append(slices.Clip(s.all), l)
 	s.log.InfoContext(ctx, "CBC connected", "peer", conn.RemoteAddr())
-	s.announce(&queue.CBC{Change: queue.Connected, Address: conn.RemoteAddr()})
+	s.announce(&queue.CBC{Change: queue.Connected, Address: conn.RemoteAddr(), Name: l.name})
 	return l
 }
 
@@ -55,7 +57,7 @@ func (s *links) remove(ctx context.Context, l *link, reason string) {
 	defer s.mu.Unlock()
 	s.all = slices.DeleteFunc(slices.Clone(s.all), func(other *link) bool { return other == l })
 	s.log.InfoContext(ctx, "CBC disconnected", "peer", l.conn.RemoteAddr(), "reason", reason)
-	s.announce(&queue.CBC{Change: queue.Disconnected, Address: l.conn.RemoteAddr(), Reason: reason})
+	s.announce(&queue.CBC{Change: queue.Disconnected, Address: l.conn.RemoteAddr(), Name: l.name, Reason: reason})
 }
 
 func (s *links) announce(change *queue.CBC) {

@@ -13,6 +13,12 @@ type Report struct {
 	CBCs []netip.AddrPort `json:"cbcs"`
 	// NamedCBCs has each name in cbc-allow, with those of the associations that are that CBC's.
 	NamedCBCs map[string][]netip.AddrPort `json:"named_cbcs,omitempty"`
+	// MissingCBCs are the named ones that no replica has, as far as this one hears.
+	MissingCBCs []string `json:"missing_cbcs,omitempty"`
+	// Disagreements has a sentence for each way in which the replicas do not fit together.
+	Disagreements []string `json:"disagreements,omitempty"`
+	// Probe is this replica's latest, if it has made one.
+	Probe *Answers `json:"probe,omitempty"`
 	// NoStandingCBC reports that the replica is meant to have no CBC between warnings.
 	NoStandingCBC bool `json:"no_standing_cbc,omitempty"`
 	// Settings is why the latest reload of the settings changed nothing.

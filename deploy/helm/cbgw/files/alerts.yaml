@@ -40,6 +40,18 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} cannot read its changed settings, and would not start again."
+      - alert: CbgwPoolDisagrees
+        # A rolling change of a setting makes the replicas differ for a while.
+        expr: max(cbgw_pool_disagreements{job="cbgw"}) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The replicas clash in identity, or differ in a setting, the inventory or their clocks.
+      - alert: CbgwProbeUnanswered
+        expr: max by (result) (cbgw_probe_sites{job="cbgw",result="silent"} or cbgw_probe_sites{job="cbgw",result="away"}) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} sites were {{ $labels.result }} at the latest probe."
       - alert: CbgwNoENodeBs
         expr: sum(cbgw_sites_connected{job="cbgw"}) == 0
         for: 2m

@@ -12,6 +12,8 @@ catch-up-window: *duration
 trim-cell-lists: *boolean
 copy-to-nr: (?i)none|everywhere
 indication-size: &count (?i)0*[1-9][0-9]*|0x[0-9a-f]+
+probe-interval: *duration
+probe-exempt: "[0-9]{3}-[0-9]{2,3}:.+"
 max-enodebs: *count
 max-pending-enodebs: *count
 max-cbcs: *count
