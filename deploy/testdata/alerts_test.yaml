@@ -68,8 +68,21 @@ tests:
         alertname: CbgwLowCoverage
         exp_alerts:
           - exp_labels: {severity: critical, job: cbgw, instance: a}
-            exp_annotations: {summary: Only 50% of the sites on a confirmed the latest warning.}
+            exp_annotations: {summary: "Only 50% of the latest warning's area confirmed it, as a counts."}
       - {eval_time: 25m, alertname: CbgwLowCoverage}
+
+  - name: cells leave the air during a live warning, and return
+    interval: 1m
+    input_series:
+      - {series: 'cbgw_on_air_ratio{job="cbgw",instance="a"}', values: 1x4 0.6x4 1x5}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: CbgwWarningOffAir}
+      - eval_time: 7m
+        alertname: CbgwWarningOffAir
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: Only 60% of the cells that confirmed a live warning have it on air now.}
+      - {eval_time: 11m, alertname: CbgwWarningOffAir}
 
   - name: a quick warning at 2 minutes, and a slow one at 6
     interval: 1m

@@ -91,7 +91,13 @@ groups:
         for: 30s
         labels: {severity: critical}
         annotations:
-          summary: "Only {{ $value | humanizePercentage }} of the sites on {{ $labels.instance }} confirmed the latest warning."
+          summary: "Only {{ $value | humanizePercentage }} of the latest warning's area confirmed it, as {{ $labels.instance }} counts."
+      - alert: CbgwWarningOffAir
+        expr: min(cbgw_on_air_ratio{job="cbgw"}) < 0.95
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Only {{ $value | humanizePercentage }} of the cells that confirmed a live warning have it on air now."
       - alert: CbgwWarningReachedNobody
         # The second series needs no history.
         expr: >-
