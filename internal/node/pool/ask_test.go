@@ -40,7 +40,7 @@ func TestAQuestionAccountsForEveryReplica(t *testing.T) {
 		go there.Run(t.Context())
 
 		for _, m := range []queue.PeerMessage{{Node: "killed", Says: queue.SaysHere}, {Node: "left", Says: queue.SaysHere}, {Node: "left", Says: queue.SaysGone}} {
-			a.Hear(m, time.Now())
+			a.Hear(m, time.Now().Add(-time.Minute))
 		}
 		go func() {
 			for ticks := time.Tick(beat); ; {
