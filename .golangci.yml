@@ -102,7 +102,7 @@ linters:
           files: ["${config-path}/internal/ledger/**", "!$test", *helpers]
           list-mode: strict
           allow: [bytes, cmp, container/, errors, fmt, iter, maps, math, slices, sort, strconv, strings, time, github.com/google/uuid,
-            cbgw/cbs, cbgw/optional, cbgw/ran, cbgw/internal/each, cbgw/internal/ledger]
+            cbgw/cbs, cbgw/optional, cbgw/ran, cbgw/internal/each, cbgw/internal/ledger, cbgw/internal/limits]
     errcheck:
       exclude-functions:
         - (github.com/jackc/pgx/v5.Tx).Rollback # deferred, and a no-op after Commit

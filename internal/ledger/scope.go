@@ -105,7 +105,7 @@ func (s *Scope) Routes(site *Site) bool {
 // passesThrough reports whether the request is for a site behind this one.
 func (s *Scope) passesThrough(site *Site) bool {
 	id, one := s.Site()
-	return one && id != site.ID && site.Behind.Cells(id) != nil
+	return one && id != site.ID && site.Behind != nil && site.Behind.Cells(id) != nil
 }
 
 // NamesTAIs reports whether tracking areas select the request's sites or its cells.

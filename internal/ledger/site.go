@@ -19,9 +19,15 @@ type Site struct {
 	// Concentrator is set once it has reported cells outside its own ID, as a HeNB gateway does.
 	Concentrator bool
 	// Behind is nil unless it is a concentrator.
-	Behind *Behind
+	Behind Behind
 	// Owners, if set, spares a concentrator the cells of the sites that are known.
 	Owners Owners
+}
+
+// Behind knows the other sites that a concentrator has sent PWS reports for. It only grows.
+type Behind interface {
+	// Cells returns those that were reported for a site, or nil if none were.
+	Cells(ran.SiteID) []ran.CGI
 }
 
 // Owners knows which cells belong to some site.

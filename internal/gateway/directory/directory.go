@@ -57,10 +57,10 @@ type description struct {
 // listing is all that is known of one site.
 type listing struct {
 	description
-	seen      time.Time      // when a link to it last began or ended
-	here      bool           // this run has a link to it
-	elsewhere []*run         // the other runs that have, or had when they ended
-	behind    *ledger.Behind // nil unless it is a concentrator
+	seen      time.Time    // when a link to it last began or ended
+	here      bool         // this run has a link to it
+	elsewhere []*run       // the other runs that have, or had when they ended
+	behind    *sitesBehind // nil unless it is a concentrator
 }
 
 // New returns an empty directory.
@@ -157,17 +157,17 @@ func (d *Directory) LearnBehind(report *queue.PWSReport) {
 
 func (d *Directory) concentrate(l *listing, named ran.SiteID, cells []ran.CGI) {
 	if l.behind == nil {
-		l.behind = &ledger.Behind{}
+		l.behind = &sitesBehind{}
 		l.site = l.withBehind(l.site)
 	}
-	if named != l.site.ID && l.behind.Add(named, cells) {
+	if named != l.site.ID && l.behind.add(named, cells) {
 		d.behind.add(named, 1)
 	}
 }
 
 // withBehind returns a description of the listed site that says whether it is a concentrator.
 func (l *listing) withBehind(site *ledger.Site) *ledger.Site {
-	if site.Behind == l.behind {
+	if l.behind == nil || site.Behind == l.behind {
 		return site
 	}
 	changed := *site
@@ -209,7 +209,7 @@ func (d *Directory) Expire(now time.Time) {
 	for id, l := range d.sites {
 		if l.elsewhere = slices.DeleteFunc(l.elsewhere, old); !l.here && len(l.elsewhere) == 0 && now.Sub(l.seen) > ledger.KnownFor {
 			d.count(l.site, -1)
-			for behind := range l.behind.All() {
+			for behind := range l.behind.all() {
 				d.behind.add(behind, -1)
 			}
 			delete(d.sites, id)

@@ -170,13 +170,13 @@ func TestAConcentratorsCellsAreLimited(t *testing.T) {
 		}
 		site = d.Concentrate(site, enb(number), cells)
 	}
-	last := uint32(1 + ledger.MaxCellsBehind/perReport)
+	last := uint32(1 + maxCellsBehind/perReport)
 	for number := uint32(2); number <= last+1; number++ {
 		report(number)
 		report(number) // a repeat takes no room
 	}
 	if !d.Knows(enb(last)) || d.Knows(enb(last+1)) || len(site.Behind.Cells(enb(2))) != perReport {
-		t.Errorf("%d sites are behind it", len(site.Behind.All()))
+		t.Errorf("%d sites are behind it", len(d.behind))
 	}
 }
 

@@ -32,7 +32,7 @@ func (d *Directory) Snapshot(own queue.ID, now time.Time) checkpoint.Directory {
 			links = append(links, places[r])
 		}
 		s.Sites = append(s.Sites, checkpoint.Site{
-			ID: l.site.ID, TAIs: l.site.TAIs, Former: l.site.Former, Moved: l.site.Moved, Concentrator: l.site.Concentrator, Behind: l.behind.All(),
+			ID: l.site.ID, TAIs: l.site.TAIs, Former: l.site.Former, Moved: l.site.Moved, Concentrator: l.site.Concentrator, Behind: l.behind.all(),
 			Described: l.described.UnixMilli(), Seen: l.seen.UnixMilli(), Links: links[first:],
 		})
 	}

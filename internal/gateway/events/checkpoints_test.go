@@ -31,7 +31,10 @@ func TestAStartReadsOnlyWhatFollowsTheCheckpoint(t *testing.T) {
 	}
 	heard := p.runs["west"].Events[0].At
 	for number, own := range map[uint32]bool{1: true, 2: false, 3: true} {
-		linked, recalled := r.Directory.Links(enb(number), heard) > 0, r.recalled.Has(checkpoint.Kill{Job: stop}, enb(number))
+		linked, recalled := r.Directory.Links(enb(number), heard) > 0, r.recalled.HasAt(checkpoint.Kill{Job: stop}, enb(number), siteAddress)
+		if r.recalled.HasAt(checkpoint.Kill{Job: stop}, enb(number), siteAddress.Next()) {
+			t.Errorf("site %d: its Kill is settled for another address", number)
+		}
 		if !r.Directory.Knows(enb(number)) || linked == own || recalled != own {
 			t.Errorf("site %d: linked %v, Kill recalled %v", number, linked, recalled)
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"log/slog"
+	"net/netip"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -37,9 +38,11 @@ func connected(number uint32) queue.Event {
 	return queue.Event{Link: &queue.Link{Change: queue.Connected, ID: enb(number), TAIs: []ran.TrackingArea{{PLMN: home, TAC: 1}}}}
 }
 
+var siteAddress = netip.MustParseAddr("192.0.2.1")
+
 func killed(job queue.ID, number uint32) queue.Event {
 	return queue.Event{Outcome: &queue.Outcome{
-		Subject: queue.Subject{Job: job, Procedure: queue.ProcedureKill}, Result: queue.ResultIdle, Sites: []queue.Answer{{Site: enb(number)}},
+		Subject: queue.Subject{Job: job, Procedure: queue.ProcedureKill}, Result: queue.ResultIdle, Sites: []queue.Answer{{Site: enb(number), Address: siteAddress}},
 	}}
 }
 
