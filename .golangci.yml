@@ -46,7 +46,7 @@ linters:
       rules:
         only-tests-import-test-helpers:
           files: [$all, "!$test", &helpers "!${config-path}/**test/*.go", &testenv "!${config-path}/{internal/testenv,test}/**"]
-          deny: [{pkg: cbgw/internal/testenv}, {pkg: cbgw/internal/api/apitest}, {pkg: cbgw/internal/wire/ie/ietest}]
+          deny: [{pkg: cbgw/internal/testenv}, {pkg: cbgw/internal/wire/ie/ietest}]
         down-to-cli:
           files: [$all, "!$test", *helpers, *testenv, &cli "!${config-path}/{cmd,internal/cli}/**"]
           deny: [{pkg: cbgw/internal/cli}]

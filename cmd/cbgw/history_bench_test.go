@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"cbgw/internal/api"
-	"cbgw/internal/api/apitest"
+	"cbgw/internal/testenv/apitest"
 )
 
 // historyQuestions has every route of the API, and the commands over it. ID stands for a warning's, and SITE for a site's.

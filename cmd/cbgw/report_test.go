@@ -8,8 +8,8 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/gateway/health"
+	"cbgw/internal/testenv/apitest"
 )
 
 func TestWhatADutyEngineerAsks(t *testing.T) {

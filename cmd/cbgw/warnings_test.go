@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"cbgw/internal/api"
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/cli/apiclient"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/persistence"
 )
 

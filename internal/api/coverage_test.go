@@ -12,9 +12,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/internal/api"
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/coverage"
 	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/persistence"
 	"cbgw/queue"
 	"cbgw/ran"

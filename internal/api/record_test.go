@@ -11,8 +11,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/internal/api"
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/queue"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"testing"
 
-	"cbgw/internal/api/apitest"
+	"cbgw/internal/testenv/apitest"
 )
 
 // fastestFrame paints 300,000 cells, each with a place of its own, as a drag would. It is the least of args[0] frames, in milliseconds.

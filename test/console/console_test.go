@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"cbgw/cbs"
-	"cbgw/internal/api/apitest"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/queue"
 )
 

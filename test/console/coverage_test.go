@@ -6,7 +6,7 @@ import (
 
 	"github.com/go-rod/rod"
 
-	"cbgw/internal/api/apitest"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/queue"
 )
 
@@ -105,7 +105,7 @@ func curveAndMap(b *tab) {
 	b.see(".basis", "inventory")
 	b.see(".shares", "At 1 s")
 	b.await(`$(".curve .line").getBBox().height > 99 && $$(".shares dd").some((e) => e.textContent === "99.58%")`)
-	b.see(".key", "Confirmed 3,588Failed 6Silent 3Away 3No site 3")
+	b.see(".key", "On air 3,588Failed 6Silent 3Away 3No site 3")
 	for _, result := range []string{"confirmed", "failed", "no-site"} {
 		b.await(painted, result)
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/go-rod/rod/lib/input"
 
 	"cbgw/cbs"
-	"cbgw/internal/api/apitest"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"

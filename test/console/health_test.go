@@ -14,8 +14,8 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/gateway/health"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/ran"
 )
 

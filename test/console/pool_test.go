@@ -3,8 +3,8 @@ package console
 import (
 	"testing"
 
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/gateway/health"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/ran"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/go-rod/rod"
 
 	"cbgw/cbs"
-	"cbgw/internal/api/apitest"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/queue"
 	"cbgw/ran"
 	"cbgw/sbcap"

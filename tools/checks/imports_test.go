@@ -44,7 +44,7 @@ internal/ledger/x.go                 cbgw/sbcap                        the-ledge
 internal/ledger/x.go                 cbgw/queue                        down-to-queue the-ledger-is-pure
 internal/ledger/x.go                 io                                the-ledger-is-pure
 cmd/x/x.go                           cbgw/internal/testenv/pgtest      only-tests-import-test-helpers
-internal/cli/x/x.go                  cbgw/internal/api/apitest         only-tests-import-test-helpers
+internal/cli/x/x.go                  cbgw/internal/testenv/apitest         only-tests-import-test-helpers
 
 cmd/x/x.go                           cbgw/internal/cli/demo
 internal/cli/x/x.go                  cbgw/internal/node
@@ -55,7 +55,7 @@ internal/gateway/ranside/s1/x.go     cbgw/internal/gateway/ranside
 internal/gateway/ranside/x.go        cbgw/internal/wire/transport
 internal/ledger/x.go                 cbgw/ran
 queue/x/x_test.go                    cbgw/internal/testenv/pgtest
-internal/api/apitest/x.go            cbgw/internal/testenv/pgtest
+internal/testenv/apitest/x.go            cbgw/internal/testenv/pgtest
 `
 
 var finding = regexp.MustCompile(`(?m)^(\S+\.go):\d+:\d+: import '(\S+)' is not allowed from list '(\S+)'`)

@@ -13,7 +13,7 @@ let open = { id: "", view: null };
 let enlarged = false;
 
 /** `cellMap` is the API's map of the warning's cells, if it has one. With no shape and no cell there is no card. */
-export function map({ id, coordinates = {}, coverage }, cellMap) {
+export function map({ id, coordinates = {}, coverage, live }, cellMap) {
   const { polygons = [], circles = [], max_wait: maxWait } = coordinates;
   const shapes = [...polygons.map(outline), ...circles.map(({ center, radius_m: radius }) => ring(center, radius))];
   const layers = cellMap?.layers.length > 0 ? cellMap.layers : null;
@@ -46,7 +46,7 @@ export function map({ id, coordinates = {}, coverage }, cellMap) {
         h("path.north", { d: `M${WIDTH - 14} 38v-16m-4 5l4-5l4 5` }),
         h("text", { x: WIDTH - 14, y: 17, "text-anchor": "middle" }, "N"))),
     layers && h("p.key", layers.map(({ result, cells: n }) =>
-      h("span", { key: result, class: meaningOf(result).tone, "data-result": result }, `${meaningOf(result).label} ${count(n)}`))),
+      h("span", { key: result, class: meaningOf(result).tone, "data-result": result }, `${live && result === "confirmed" ? "On air" : meaningOf(result).label} ${count(n)}`))),
     h("p.caption", caption));
 }
 

@@ -6,9 +6,9 @@ import (
 	"sync"
 	"testing"
 
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/persistence"
 )
 

@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"cbgw/internal/api/apitest"
 	"cbgw/internal/coverage"
 	"cbgw/internal/coverage/meter"
 	"cbgw/internal/testenv"
+	"cbgw/internal/testenv/apitest"
 	"cbgw/persistence"
 	"cbgw/queue"
 )
