@@ -32,11 +32,12 @@ type Gap struct {
 	Detail string    `json:"detail,omitempty"`
 }
 
-// AllGaps is SQL for the stored gaps, and for each run that ended without reporting on a time in which a request came.
+// AllGaps is SQL for the stored gaps, and for each run that ended without reporting on a request that it had taken.
 const AllGaps = `(SELECT key, kind, stream, first, last, since, until, at, detail FROM gaps UNION ALL
 	SELECT 0, 'lost', 'events', 0, 0, reported_until, superseded_at, superseded_at,
 		'replica ' || node || ' was restarted before it had reported what its sites answered'
-	FROM runs WHERE ending = 'superseded' AND (SELECT min(received_at) FROM requests WHERE received_at > reported_until) < superseded_at
+	FROM runs WHERE ending = 'superseded' AND (
+		SELECT true FROM requests r WHERE received_at > reported_until AND received_at < superseded_at AND r.node = runs.node LIMIT 1)
 ) gaps`
 
 // Columns implements [postgres.Row].

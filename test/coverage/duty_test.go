@@ -22,7 +22,7 @@ func TestSixCellsOfWhichOneBroadcast(t *testing.T) {
 	if w := n.reads(warning, "broadcasting: 1 of 6 named map[confirmed:1 failed:5]"); w.Coverage.Percent != 16.66 {
 		t.Errorf("%v%%", w.Coverage.Percent)
 	}
-	n.shows("/warnings", `"cells":{"targeted":6,"confirmed":1}`)
+	n.shows("/warnings", `"cells":{"targeted":6,"confirmed":1,"on_air":1}`)
 	n.measures("cbgw_cell_coverage_ratio 0.1666")
 	rows, err := csv.NewReader(strings.NewReader(n.fetch(api.Prefix + warning + "/report.csv"))).ReadAll()
 	if err != nil || len(rows) != 7 || !strings.Contains(fmt.Sprint(rows[6]), "failed its site confirmed other cells, but not this one") {
@@ -56,7 +56,7 @@ func TestACellThatNoSiteHas(t *testing.T) {
 	warning := n.write(n.request(cbc.Place{Cells: cells(0x901)}))
 
 	n.reads(warning, "accepted: 0 of 1 named map[no-site:1]")
-	n.shows(warning+"/cells?missed=true", `"cell":"001-01:0x0000901","radio":"lte","result":"no-site","reason":"no known site has it"`)
+	n.shows(warning+"/cells?missed=true", `"cell":"001-01:0x0000901","radio":"lte","result":"no-site","on_air":false,"reason":"no known site has it"`)
 	n.measures("cbgw_unreached_warnings 1")
 }
 
@@ -156,9 +156,14 @@ func TestTheInventoryMeasuresAndNeverRoutes(t *testing.T) {
 	n.saveInventory("Cells of the north\nMCC;MNC;TAC;eNB;Cell;Name\n1;1;7;1;1;Harbour\n1;1;7;2;1;=Quarry\n1;1;8;4;1;Elsewhere\n")
 	n.measures("cbgw_inventory_cells 3")
 	n.measures("cbgw_inventory_ok 1")
+	n.reads(warning, "broadcasting: 2 of 2 sites map[confirmed:2] complete") // it keeps the inventory of its day, which was none
+	later := n.request(cbc.Place{TAIs: tais(7)})
+	later.SerialNumber++
+	warning = n.write(later)
+	n.measures("cbgw_coverage_ratio 0.5")
 	if w := n.reads(warning, "broadcasting: 1 of 2 inventory map[confirmed:1 no-site:1]"); w.Coverage.UnlistedCells != 1 {
 		t.Errorf("%+v", w.Coverage)
 	}
-	n.shows(warning+"/report.csv?missed=true", "001-01:0x0000201,lte,'=Quarry,001-01:7,,,no-site,")
+	n.shows(warning+"/report.csv?missed=true", "001-01:0x0000201,lte,'=Quarry,001-01:7,001-01:macro:2,,no-site,")
 	n.shows("/status", `"listed":3,"connected":1,"away":0,"never_seen":2`)
 }

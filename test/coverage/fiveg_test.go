@@ -23,7 +23,7 @@ func TestOneAlertForThreeKindsOfSite(t *testing.T) {
 	n.write(nr)
 
 	radios := n.reads(warning, "broadcasting: 4 of 5 inventory map[confirmed:4 no-site:1]").Coverage.Radios
-	if len(radios) != 2 || !radios[0].Complete || radios[1].Radio != coverage.NR || radios[1].Count != (coverage.Count{Targeted: 3, Confirmed: 2}) {
+	if len(radios) != 2 || !radios[0].Complete || radios[1].Radio != coverage.NR || radios[1].Count != (coverage.Count{Targeted: 3, Confirmed: 2, OnAir: 2}) {
 		t.Errorf("for each radio: %+v", radios)
 	}
 	n.lists("", 1)
