@@ -88,6 +88,7 @@ func times(count uint16) edit          { return func(d *draft) { d.Schedule.Coun
 func onlyFor(id ran.SiteID) edit       { return func(d *draft) { d.Site = optional.Of(id) } }
 func replacing(d *draft)               { d.Action, d.Schedule.Count = Replace, 1000 }
 func all(d *draft)                     { d.Action = StopAll }
+func afterItsOwnCopy(d *draft)         { d.AfterStops = []Digest{0} } // the desk's Stops all have that digest
 func on(node string) edit              { return func(d *draft) { d.Node = node } }
 func after(stop *Job) edit {
 	return func(d *draft) { d.Follows = map[string]time.Time{stop.Node: stop.Order} }

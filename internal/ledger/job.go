@@ -105,7 +105,9 @@ func (j *Job) mayFollow(write *Job) bool {
 		return true
 	}
 	inDoubt := !write.Certain && write.Node != j.Node && write.Order.Sub(j.Order) <= ClockSkew
-	return inDoubt && write.Follows[j.Node].Before(j.Order) && !slices.Contains(write.AfterStops, j.Digest)
+	// Orders stand still after the clocks are set back, so only its receipt tells a copy from a later repeat.
+	isCopy := slices.Contains(write.AfterStops, j.Digest) && j.At.Sub(write.At) <= ClockSkew
+	return inDoubt && write.Follows[j.Node].Before(j.Order) && !isCopy
 }
 
 // supersedes reports whether j ends and kills all that an earlier job for its warning does, whatever writes there may be.

@@ -105,6 +105,18 @@ func TestOwed(t *testing.T) {
 			play: func(b *desk) { b.write(1, on("B"), after(b.stop(1, on("A")))) },
 			want: "kill 1, write 1",
 		},
+		"nor over one whose replica had just taken the same Stop": {
+			play: func(b *desk) { b.stop(1, on("A")); b.write(1, on("B"), afterItsOwnCopy) },
+			want: "kill 1, write 1",
+		},
+		"unless the Stop is a later repeat, while the orders stand still": {
+			play: func(b *desk) {
+				write := b.write(1, on("B"), afterItsOwnCopy)
+				b.pass(2 * ClockSkew)
+				b.stop(1, on("A"), func(d *draft) { d.Order = write.Order.Add(-1) })
+			},
+			want: "kill 1",
+		},
 		"nor over one that came later than clocks differ": {
 			play: func(b *desk) { b.stop(0, all, on("A")); b.pass(ClockSkew); b.write(1, on("B")) },
 			want: "write 1",
