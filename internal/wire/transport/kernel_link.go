@@ -113,6 +113,10 @@ func (l *kernelLink) WriteWhenRoom(msg []byte) (err error) {
 		l.receiving.Lock()
 		defer l.receiving.Unlock()
 		l.readAhead(fd)
+		if l.bell != nil {
+			// The poller has seen nothing of what was read. A site's reader is woken by the answer to msg.
+			link.Signal(l.bell.rung)
+		}
 		err = l.Write(msg)
 		return !errors.Is(err, link.ErrFull)
 	}); pollErr != nil {

@@ -114,7 +114,8 @@ func (l *kernelLink) receive(fd uintptr) (ok bool) {
 	var p received
 	l.receiving.Lock()
 	if ok = len(l.ahead) > 0; ok {
-		p, l.ahead = l.ahead[0], slices.Delete(l.ahead, 0, 1)
+		p = l.ahead[0]
+		l.ahead = slices.Delete(l.ahead, 0, 1)
 	} else {
 		p, ok = l.takePart(fd, b)
 	}

@@ -5,6 +5,7 @@ package transport
 import (
 	"errors"
 	"net"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -88,6 +89,28 @@ func testRestartWithAQueue(t *testing.T) {
 	_, err := former.Receive()
 	wantError(t, err, ErrRestarted)
 	exchange(t, accept(t, l), client)
+}
+
+// The poller never sees a message that the writer has read ahead.
+func testReadAheadWakesTheReader(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so the poller cannot look in between
+	l := listen(t, anyAddress(Kernel), Options{PPID: SBcAP})
+	client := dial(t, l.Addr(), Options{PPID: SBcAP})
+	server := accept(t, l)
+	const requests = 20
+	read := make(chan error)
+	go func() {
+		for range requests {
+			_, err := server.Receive()
+			read <- err
+		}
+	}()
+	for range requests {
+		runtime.Gosched()
+		check(t, client.Send([]byte("request")))
+		check(t, server.(*conn).link.(*kernelLink).WriteWhenRoom([]byte("indication")))
+		check(t, <-read)
+	}
 }
 
 func testRestartAfterClose(t *testing.T) {

@@ -38,6 +38,7 @@ func TestKernel(t *testing.T) {
 	t.Run("a step of the clock ages no message", testArrivalAcrossStep)
 	t.Run("a restarted peer is accepted afresh", testRestart)
 	t.Run("nothing queued outlives a restart", testRestartWithAQueue)
+	t.Run("a request that the writer read ahead is not left waiting", testReadAheadWakesTheReader)
 	t.Run("a closed listener takes no restarted peer", testRestartAfterClose)
 	t.Run("an unfinished message ends the association", testUnfinished)
 	t.Run("a CBC goes before the sites", testPrecedence)
