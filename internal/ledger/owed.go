@@ -133,7 +133,7 @@ func (c *catchUp) add(w *warning) {
 func (c *catchUp) addWarning(w *warning, has func(*Job) bool) (blocked bool) {
 	jobs := w.at(c.Site)
 	var wanted []wantedWrite
-	repeated := only(jobs.writes, func(write *keptWrite) bool { return write.repeated && write.isLive(c.Now) })
+	repeated := only(jobs.writes, func(write *keptWrite) bool { return write.repeatedBy != nil && write.isLive(c.Now) })
 	for _, write := range jobs.writes {
 		// A cell keeps the first write of a warning that it gets, so a repeat takes the place of what it repeats.
 		place := write
@@ -169,7 +169,7 @@ func (c *catchUp) needsKill(w *warning, ending *Job, writes []*keptWrite) bool {
 // addWrite adds what the site lacks of a write. It returns false if none of the write is wanted there.
 func (c *catchUp) addWrite(w *warning, write *keptWrite, place *Job, endings []*Job, has bool) (wantedWrite, bool) {
 	whole, routed := areaAt(write.Job, c.Site)
-	if !routed || write.repeated || write.endedBy != nil || !c.Now.Before(write.onAirUntil()) {
+	if !routed || write.isRepeated(endings) || write.endedBy != nil || !c.Now.Before(write.onAirUntil()) {
 		return wantedWrite{}, false
 	}
 	area, rest := leftOf(write.Job, whole, endings, c.Site)

@@ -105,6 +105,10 @@ func TestOwed(t *testing.T) {
 			play: func(b *desk) { b.write(1, on("B"), after(b.stop(1, on("A")))) },
 			want: "kill 1, write 1",
 		},
+		"nor over one that came later than clocks differ": {
+			play: func(b *desk) { b.stop(0, all, on("A")); b.pass(ClockSkew); b.write(1, on("B")) },
+			want: "write 1",
+		},
 		"nor over one whose replica had just taken the same Stop": {
 			play: func(b *desk) { b.stop(1, on("A")); b.write(1, on("B"), afterItsOwnCopy) },
 			want: "kill 1, write 1",
@@ -117,9 +121,9 @@ func TestOwed(t *testing.T) {
 			},
 			want: "kill 1",
 		},
-		"nor over one that came later than clocks differ": {
-			play: func(b *desk) { b.stop(0, all, on("A")); b.pass(ClockSkew); b.write(1, on("B")) },
-			want: "write 1",
+		"a write that followed the Stop outlives a copy that is in doubt": {
+			play: func(b *desk) { b.stop(0, all, on("A")); b.write(1, on("A")); b.write(1, on("B")) },
+			want: "kill 1, write 1",
 		},
 		"a Stop ends only its own radio's warning": {
 			play: func(b *desk) { b.write(1); b.stop(1, all, func(d *draft) { d.Kinds = ran.KindsOf(ran.GNodeB) }) },

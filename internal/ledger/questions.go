@@ -83,7 +83,7 @@ func (l *Ledger) Live(now time.Time) []*Job {
 	live := set[*Job]{}
 	for _, w := range l.warnings {
 		for group := range w.groups() {
-			writes := only(group.writes, func(write *keptWrite) bool { return !write.repeated && write.isLive(now) })
+			writes := only(group.writes, func(write *keptWrite) bool { return !write.isRepeated(w.general.endings) && write.isLive(now) })
 			for _, write := range writes {
 				live[write.Job] = struct{}{}
 			}

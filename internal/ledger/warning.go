@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"bytes"
+	"cmp"
 	"iter"
 	"maps"
 	"slices"
@@ -48,7 +49,7 @@ type group struct {
 type keptWrite struct {
 	*Job
 	endedBy         *Job // the first Stop-All or replacement that ends all of it
-	repeated        bool // a later write asks for just the same
+	repeatedBy      *Job // the last write that asks for just the same, if that is another
 	endingForgotten bool // a job that may end it was forgotten before it came
 }
 
@@ -66,6 +67,14 @@ func (k *keptWrite) noteEnding(ending *Job) {
 	if ending.Scope.Covers(k.Scope) {
 		k.endedBy = ending
 	}
+}
+
+// isRepeated reports whether a later write stands for this one. It does not where
+// a Stop ends the later one in doubt, and certainly came before this one.
+func (k *keptWrite) isRepeated(endings []*Job) bool {
+	return k.repeatedBy != nil && !slices.ContainsFunc(endings, func(ending *Job) bool {
+		return ending.Ends(k.repeatedBy) && !ending.Ends(k.Job)
+	})
 }
 
 // equals reports whether another write asks for the same broadcasts in the same places.
@@ -165,12 +174,13 @@ func (w *warning) shareMemory(reload *Job) {
 
 // markRepeats marks all but the last of the writes that equal one, and returns one that is too many.
 func (g *group) markRepeats(like *keptWrite) (surplus *keptWrite) {
+	var last *Job
 	repeats := 0
 	for _, write := range slices.Backward(g.writes) {
 		if !write.equals(like) {
 			continue
 		}
-		write.repeated = repeats > 0
+		write.repeatedBy, last = last, cmp.Or(last, write.Job)
 		if repeats++; repeats > keptRepeats {
 			surplus = write
 		}
