@@ -32,7 +32,6 @@ func (s *sender) fanOut(ctx context.Context, job *ledger.Job, r request.Request,
 	radio := trace.WithAttributes(tracing.Radio(job.Scope.Kinds()))
 	ctx, span := s.recorder.tracer.Start(tracing.Resume(ctx, job.TraceParent), "s1ap.fan-out", trace.WithSpanKind(trace.SpanKindConsumer), radio)
 	defer span.End()
-	defer s.way.take()()
 	step := stepOf(job)
 	_, translation := s.recorder.tracer.Start(ctx, "translate", radio)
 	messages := encodeShared(r, step, out.Links)

@@ -20,7 +20,6 @@ var whyWithheld = map[ledger.StepKind]string{
 type sender struct {
 	recorder *recorder
 	catchUps map[queue.Subject]*catchUpRound // those that are not sealed yet
-	way      rightOfWay                      // which sessions give
 }
 
 // catchUpRound is a round that links join one at a time, until the dispatcher's next tick.

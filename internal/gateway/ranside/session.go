@@ -48,7 +48,6 @@ func (s *Side) Serve(ctx context.Context, a *listener.Association, radio Radio, 
 	}
 	for {
 		pdu, err := a.Receive()
-		s.dispatcher.sender.way.give()
 		switch {
 		case err == nil && session.handle(ctx, pdu):
 			continue

@@ -2,7 +2,7 @@
 //
 // One goroutine, the dispatcher, owns the planner and does what it says. Each
 // association has a session that reads it. They share only a link's list of
-// unanswered requests, the rounds that those belong to, and the right of way.
+// unanswered requests, and the rounds that those belong to.
 package ranside
 
 import (
