@@ -98,6 +98,8 @@ type Config struct {
 	LogLevel  slog.Level
 	LogFormat LogFormat
 
+	replicaIndex uint8 // already added to MMECode and AMFPointer
+
 	file, httpTokenFile, natsURLFile, databaseURLFile string
 }
 

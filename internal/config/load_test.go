@@ -75,9 +75,9 @@ func same[T any](t *testing.T, what string, got, want T) {
 
 func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 	values := map[string]string{
-		"plmn": "001-01,310-410", "mme-group": "0x8001", "mme-code": "7", "mme-name": "West (2)", "mme-capacity": "9", "node-id": "west-2",
-		"amf-region": "2", "amf-set": "1023", "amf-pointer": "63", "amf-slice": "200:0x00ab01", "ngap-listen": "127.0.0.1:5", "cells": "cells.csv",
-		"cells-encoding": "CP1251", "cells-columns": "enb=Site ID,tac=3:hex",
+		"plmn": "001-01,310-410", "mme-group": "0x8001", "mme-code": "6", "mme-name": "West (2)", "mme-capacity": "9", "node-id": "west-2",
+		"amf-region": "2", "amf-set": "1023", "amf-pointer": "62", "amf-slice": "200:0x00ab01", "ngap-listen": "127.0.0.1:5", "cells": "cells.csv",
+		"replica-index": "1", "cells-encoding": "CP1251", "cells-columns": "enb=Site ID,tac=3:hex",
 		"sbcap-listen": "127.0.0.1/127.0.0.2:1", "s1ap-listen": "udp://127.0.0.1:2,127.0.0.1:3", "cbc-allow": "west=192.0.2.7", "standing-cbc": "false", "enb-allow": "2001:db8::/32",
 		"http-listen": "localhost:4", "http-tls-cert": "some.pem", "http-tls-key": "some.pem", "http-token-file": "token",
 		"data-dir": "state", "nats-url": "nats://a:4222,tls://b:4222", "nats-replicas": "5", "nats-creds": "some.pem",
@@ -109,7 +109,7 @@ func TestFlagsVariablesAndKeysAgree(t *testing.T) {
 		CopyToNR: true, CatchUpWindow: 90 * time.Minute, IndicationSize: 9000,
 		ProbeInterval: day, ProbeExempt: []ran.SiteID{{PLMN: ran.PLMN{0x00, 0xf1, 0x10}, Kind: ran.ENodeB, Bits: 20, Number: 7}},
 		MaxENodeBs: 11, MaxPendingENodeBs: 12, MaxCBCs: 13, MaxRequestRate: 14, MaxLiveWarnings: 15,
-		LogLevel: slog.LevelDebug, LogFormat: LogJSON,
+		LogLevel: slog.LevelDebug, LogFormat: LogJSON, replicaIndex: 1,
 	}
 	for name, in := range map[string]input{"flags": byFlag, "variables": byVariable, "keys": byKey} {
 		t.Run(name, func(t *testing.T) {

@@ -63,3 +63,16 @@ func TestCautions(t *testing.T) {
 		})
 	}
 }
+
+func TestTheReplicaIndexIsAddedToTheCodeAndThePointer(t *testing.T) {
+	c := input{yaml: identity + "amf-set: 1\namf-pointer: 60\nreplica-index: 3"}.load(t)
+	same(t, "the code and the pointer", fmt.Sprint(c.MMECode, c.AMFPointer), "4 63")
+	for yaml, want := range map[string]string{
+		"replica-index: 255":            "makes mme-code 256, and the last is 255",
+		"amf-set: 1\nreplica-index: 64": "makes amf-pointer 64, and the last is 63",
+	} {
+		if _, err := (input{yaml: identity + yaml}).loader(t).Load(); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%q: got %v, want %q", yaml, err, want)
+		}
+	}
+}

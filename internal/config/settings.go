@@ -90,10 +90,14 @@ func identitySettings(c *Config) []setting {
 			help: "AMF set ID, which turns NG on. No real AMF may have it.",
 		},
 		{name: "amf-region", value: number(&c.AMFRegion, 0, math.MaxUint8), initial: "0", help: "AMF region ID."},
-		{name: "amf-pointer", value: number(&c.AMFPointer, 0, 1<<6-1), initial: "0", help: "AMF pointer. Each replica needs its own."},
+		{name: "amf-pointer", value: number(&c.AMFPointer, 0, maxAMFPointer), initial: "0", help: "AMF pointer. Each replica needs its own."},
 		{
 			name: "amf-slice", value: scalar(&c.AMFSlice, "SST[:SD]", parseSlice, Slice.String), initial: "255:0xfffffe",
 			help: "The slice announced over NG. No subscriber may have it.",
+		},
+		{
+			name: "replica-index", value: number(&c.replicaIndex, 0, math.MaxUint8), initial: "0",
+			help: "Added to mme-code and amf-pointer, so that all replicas can be given the same ones.",
 		},
 		{
 			name: "node-id", value: matching(&c.NodeID, nodeIDPattern, nodeIDSyntax), derived: "the host name",

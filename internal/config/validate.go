@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"math"
 	"net/netip"
 	"slices"
 	"strings"
@@ -15,6 +16,8 @@ const (
 	maxNGPLMNs = 12 // maxnoofPLMNs, TS 38.413
 
 	minProbeInterval = 10 * time.Second
+
+	maxAMFPointer = 1<<6 - 1
 )
 
 // complete derives what depends on other settings, and checks the settings
@@ -40,6 +43,12 @@ func (r *reading) complete() {
 			}
 		}
 		c.NGAPListen = nil
+	}
+	if c.S1AP() {
+		r.addReplicaIndex("mme-code", &c.MMECode, math.MaxUint8)
+	}
+	if c.NGAP() {
+		r.addReplicaIndex("amf-pointer", &c.AMFPointer, maxAMFPointer)
 	}
 	if c.CopyToNR && !c.NGAP() {
 		r.refuse("copy-to-nr", "needs NG, which amf-set turns on")
@@ -78,6 +87,13 @@ func (r *reading) complete() {
 			r.refuse("nats-replicas", "needs a cluster, and nats-url is embedded")
 		}
 	}
+}
+
+func (r *reading) addReplicaIndex(name string, field *uint8, most int) {
+	if sum := int(*field) + int(r.config.replicaIndex); sum > most {
+		r.refuse("replica-index", "makes %s %d, and the last is %d", name, sum, most)
+	}
+	*field += r.config.replicaIndex
 }
 
 // beyondLoopback reports whether a network has an address of another machine. Its host bits must be zero.
