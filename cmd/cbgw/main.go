@@ -58,6 +58,7 @@ func newRootCommand() *cobra.Command {
 		newStopCommand(),
 		newProbeCommand(),
 		newBenchCommand(),
+		newChartHookCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -3,10 +3,12 @@
 package apiclient
 
 import (
+	"bytes"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/json"
+	"encoding/pem"
 	"errors"
 	"fmt"
 	"io"
@@ -41,6 +43,9 @@ type Options struct {
 	Token string
 	// CAFile holds the PEM certificates to trust in place of the system's.
 	CAFile string
+	// PinnedCertFile holds the gateway's own PEM certificate, which is then the only one trusted,
+	// under any name. It is for reaching a replica by an address that the certificate does not name.
+	PinnedCertFile string
 }
 
 // A Client reads one gateway.
@@ -78,6 +83,11 @@ func New(opts Options) (*Client, error) {
 		}
 		transport.TLSClientConfig = &tls.Config{RootCAs: roots}
 	}
+	if opts.PinnedCertFile != "" {
+		if transport.TLSClientConfig, err = pinned(opts.PinnedCertFile); err != nil {
+			return nil, err
+		}
+	}
 	return &Client{base: base, place: base.String(), token: opts.Token, http: &http.Client{
 		Transport: transport,
 		// The API never redirects, and the token is for this address alone.
@@ -110,6 +120,26 @@ func readRoots(path string) (*x509.CertPool, error) {
 		return nil, fmt.Errorf("reading the CA: %s holds no PEM certificate", path)
 	}
 	return roots, nil
+}
+
+func pinned(path string) (*tls.Config, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return nil, fmt.Errorf("reading the gateway's certificate: %w", err)
+	}
+	leaf, _ := pem.Decode([]byte(text))
+	if leaf == nil {
+		return nil, fmt.Errorf("%s holds no PEM certificate", path)
+	}
+	return &tls.Config{
+		InsecureSkipVerify: true, //nolint:gosec // VerifyConnection makes the stricter check.
+		VerifyConnection: func(state tls.ConnectionState) error {
+			if !bytes.Equal(state.PeerCertificates[0].Raw, leaf.Bytes) {
+				return fmt.Errorf("its certificate is not the one in %s", path)
+			}
+			return nil
+		},
+	}, nil
 }
 
 // HasToken reports whether the client presents one.
