@@ -40,14 +40,20 @@ func TestExamplesPassLint(t *testing.T) {
 
 func TestPodsAreConfined(t *testing.T) {
 	forEachExample(t, func(t *testing.T, example string) {
-		pod := only[*apps.StatefulSet](t, render(t, example)).Spec.Template.Spec
-		same(t, "non-root", pod.SecurityContext.RunAsNonRoot, new(true))
-		same(t, "API token", pod.AutomountServiceAccountToken, new(false))
-		same(t, "container", pod.Containers[0].SecurityContext, &core.SecurityContext{
-			AllowPrivilegeEscalation: new(false),
-			ReadOnlyRootFilesystem:   new(true),
-			Capabilities:             &core.Capabilities{Drop: []core.Capability{"ALL"}},
-		})
+		r := render(t, example)
+		pods := []core.PodSpec{only[*apps.StatefulSet](t, r).Spec.Template.Spec}
+		for _, hook := range all[*core.Pod](r) {
+			pods = append(pods, hook.Spec)
+		}
+		for _, pod := range pods {
+			same(t, "non-root", pod.SecurityContext.RunAsNonRoot, new(true))
+			same(t, "API token", pod.AutomountServiceAccountToken, new(false))
+			same(t, "container", pod.Containers[0].SecurityContext, &core.SecurityContext{
+				AllowPrivilegeEscalation: new(false),
+				ReadOnlyRootFilesystem:   new(true),
+				Capabilities:             &core.Capabilities{Drop: []core.Capability{"ALL"}},
+			})
+		}
 	})
 }
 
@@ -136,9 +142,11 @@ func TestReadinessPacesUpgradesAndDoesNothingElse(t *testing.T) {
 
 func TestTheJournalHasAHome(t *testing.T) {
 	for example, want := range map[string]string{
-		"multus": "the pod's", "service": "a claim of 1Gi", "evaluation": "a claim of 5Gi", "5g": "cbgw-journals/$(POD_NAME)",
+		"pool": "a claim of 1Gi", "evaluation": "a claim of 5Gi", "5g": "cbgw-journals/$(POD_NAME)",
+		"pool --set=journal.persistence.enabled=false": "the pod's",
 	} {
-		set := only[*apps.StatefulSet](t, render(t, example))
+		args := strings.Fields(example)
+		set := only[*apps.StatefulSet](t, render(t, args[0], args[1:]...))
 		pod := set.Spec.Template.Spec
 		mounts := pod.Containers[0].VolumeMounts
 		mount := mounts[slices.IndexFunc(mounts, func(m core.VolumeMount) bool { return m.MountPath == "/var/lib/cbgw" && !m.ReadOnly })]
@@ -167,10 +175,16 @@ func TestThePolicyAdmitsEachPeerToItsOwnPortOnly(t *testing.T) {
 		port := fmt.Sprint(*rule.Ports[0].Protocol, "/", rule.Ports[0].Port)
 		got[port] = nil
 		for _, peer := range rule.From {
-			got[port] = append(got[port], peer.IPBlock.CIDR)
+			if peer.IPBlock != nil {
+				got[port] = append(got[port], peer.IPBlock.CIDR)
+			} else {
+				got[port] = append(got[port], peer.PodSelector.MatchLabels["app.kubernetes.io/name"])
+			}
 		}
 	}
-	same(t, "ingress", got, map[string][]string{"SCTP/29168": {"192.0.2.8/32", "192.0.2.9/32"}, "SCTP/36412": {"198.51.100.0/24"}, "SCTP/38412": {"198.51.100.0/24"}})
+	same(t, "ingress", got, map[string][]string{
+		"SCTP/29168": {"192.0.2.8/32", "192.0.2.9/32"}, "SCTP/36412": {"198.51.100.0/24"}, "SCTP/38412": {"198.51.100.0/24"}, "TCP/8080": {"cbgw-hook"},
+	})
 }
 
 func TestPodsRestartForNewSettingsButNotForScalingOrWhatTheyReload(t *testing.T) {
@@ -280,7 +294,7 @@ func TestUnsafeSettingsFailToRender(t *testing.T) {
 		{"5g", "amf.slice=1:000010", "/amf/slice"},
 		{"5g", "config.amf-set=1", "config.amf-set is set by the chart"},
 		{"5g", "sctp.ngap.port=29168", "must differ"},
-		{"5g", "journal.persistence.enabled=true", "choose one of"},
+		{"5g", "config.replica-index=1", "config.replica-index is set by the chart"},
 		{"evaluation", "journal.existingClaim=journals", "choose one of"},
 		{"service", "journal.persistence.size=32Mi", "/journal/persistence/size"},
 		{"service", "config.cells=other.csv", "config.cells is set by the chart"},

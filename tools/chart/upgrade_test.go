@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -52,32 +53,55 @@ func takesUpgrade(installed, wanted *apps.StatefulSet) bool {
 	return installed.Name == wanted.Name && equality.Semantic.DeepEqual(old, next)
 }
 
-// lasting is what an upgrade must keep: every object, each replica's settings and each address.
-func lasting(r release) (facts []string) {
-	for _, object := range r {
-		facts = append(facts, fmt.Sprintf("%T %s", object, object.(meta.Object).GetName()))
-	}
+// settingsOf returns a replica's settings as text, whether they are in its file, its variables or its flags.
+func settingsOf(t *testing.T, r release, ordinal int) map[string]string {
+	t.Helper()
+	set, settings := only[*apps.StatefulSet](t, r), map[string]string{}
 	for _, configMap := range all[*core.ConfigMap](r) {
-		if configMap.Data["cbgw.json"] == "" {
-			for file, settings := range configMap.Data {
-				for setting := range strings.Lines(settings) {
-					facts = append(facts, file+": "+setting)
-				}
-			}
+		for line := range strings.Lines(configMap.Data[fmt.Sprintf("%s-%d.yaml", set.Name, ordinal)]) {
+			name, value, _ := strings.Cut(strings.TrimSpace(line), ": ")
+			settings[name] = strings.NewReplacer(`["`, "", `"]`, "", `"`, "").Replace(value)
+		}
+	}
+	container := set.Spec.Template.Spec.Containers[0]
+	for _, variable := range container.Env {
+		if name, ok := strings.CutPrefix(variable.Name, "CBGW_"); ok && variable.Value != "" {
+			settings[strings.ToLower(strings.ReplaceAll(name, "_", "-"))] = variable.Value
+		}
+	}
+	for _, flag := range container.Args[1:] {
+		name, value, _ := strings.Cut(strings.TrimPrefix(flag, "--"), "=")
+		settings[name] = value
+	}
+	index, _ := strconv.Atoi(settings["replica-index"]) // 0 where there is none
+	for _, name := range []string{"mme-code", "amf-pointer"} {
+		if first, err := strconv.Atoi(settings[name]); err == nil {
+			settings[name] = strconv.Itoa(first + index)
+		}
+	}
+	return settings
+}
+
+// lasting is what an upgrade must keep: each replica's settings, each address, and every object but the ConfigMap of the settings.
+func lasting(t *testing.T, r release) (facts []string) {
+	t.Helper()
+	set := only[*apps.StatefulSet](t, r)
+	for _, object := range r {
+		name := object.(meta.Object).GetName()
+		if _, isConfigMap := object.(*core.ConfigMap); !isConfigMap || name != set.Name {
+			facts = append(facts, fmt.Sprintf("%T %s", object, name))
+		}
+	}
+	for ordinal := range int(*set.Spec.Replicas) {
+		for name, value := range settingsOf(t, r, ordinal) {
+			facts = append(facts, fmt.Sprintf("replica %d has %s: %s", ordinal, name, value))
 		}
 	}
 	for _, service := range all[*core.Service](r) {
 		spec := service.Spec
 		facts = append(facts, fmt.Sprint(spec.Type, spec.ClusterIP, spec.LoadBalancerIP, spec.Ports, spec.Selector))
 	}
-	// A setting may be a flag or a variable.
-	container := all[*apps.StatefulSet](r)[0].Spec.Template.Spec.Containers[0]
-	for _, variable := range container.Env {
-		if name, ok := strings.CutPrefix(variable.Name, "CBGW_"); ok && variable.Value != "" {
-			facts = append(facts, "--"+strings.ToLower(strings.ReplaceAll(name, "_", "-"))+"="+variable.Value)
-		}
-	}
-	return append(facts, container.Args...)
+	return facts
 }
 
 func TestAnInstalledReleaseTakesTheUpgrade(t *testing.T) {
@@ -90,10 +114,13 @@ func TestAnInstalledReleaseTakesTheUpgrade(t *testing.T) {
 		for _, example := range examples {
 			t.Run(way+"/"+filepath.Base(example), func(t *testing.T) {
 				values := "--values=" + example
-				before, after := renderChart(t, released, values), renderChart(t, next, values)
+				before := renderChart(t, released, values)
 				installed := only[*apps.StatefulSet](t, before)
-				kept := lasting(after)
-				for _, fact := range lasting(before) {
+				// The changelog's first step, for a pool whose journals have no volumes.
+				step := fmt.Sprint("--set=journal.persistence.enabled=", len(installed.Spec.VolumeClaimTemplates) > 0)
+				after := renderChart(t, next, values, step)
+				kept := lasting(t, after)
+				for _, fact := range lasting(t, before) {
 					same(t, fact+" lasts", slices.Contains(kept, fact), true)
 				}
 				same(t, "the set takes it", takesUpgrade(installed, only[*apps.StatefulSet](t, after)), true)

@@ -129,18 +129,18 @@ history:
   # The key holds a postgres:// URL. Required unless history is off or evaluation mode is on.
   urlSecret: {name: "", key: url}
 
-# Each replica's journal holds the requests that NATS has not confirmed. With
-# neither choice below it outlives the container but not the pod. Evaluation mode
+# Each replica's journal holds the requests that NATS has not confirmed. Without a
+# volume it goes with its pod, and a stopped warning can air again. Evaluation mode
 # keeps it on its own volume.
 journal:
   # A claim for each replica. Kubernetes cannot add or change this in an
   # installed release without a step by hand: see docs/deployment.md.
   persistence:
-    enabled: false
+    enabled: true
     size: 1Gi
     storageClassName: ""
-  # Or a claim that you have made, with a folder for each replica; ReadWriteMany
-  # for several. A plain upgrade can add this one.
+  # In its place, a claim that you have made, with a folder for each replica;
+  # ReadWriteMany for several.
   existingClaim: ""
 
 # The list of cells that coverage is measured against. A change restarts nothing.
@@ -168,7 +168,8 @@ http:
   # A kubernetes.io/tls Secret that turns on HTTPS.
   tlsSecret: {name: ""}
 
-# Further keys of docs/configuration.md, such as catch-up-window.
+# Further keys of docs/configuration.md, such as catch-up-window. A change replaces
+# the pods, unless it is to log-level, standing-cbc or probe-exempt.
 config:
   log-format: json
 
@@ -193,6 +194,10 @@ podLabels: {}
 # peers are back before an upgrade or an eviction takes the next. It serves meanwhile.
 minReadySeconds: 60
 
+# For mending a broken pool: lets an upgrade through that the chart would refuse.
+# A number does so for that revision alone, and true for as long as it is set.
+skipUpgradeCheck: false
+
 # Lets one replica at a time be evicted. Left out for a single replica, where it would protect nothing.
 podDisruptionBudget:
   enabled: true
@@ -200,7 +205,7 @@ podDisruptionBudget:
 # Covers the pod network only, not Multus interfaces or the host's network.
 networkPolicy:
   enabled: true
-  # Who may reach HTTP: by default, this namespace. Add Prometheus's.
+  # Who may reach HTTP, besides the chart's hooks: by default, this namespace. Add Prometheus's.
   httpFrom:
     - podSelector: {}
   # Egress rules for NATS, Postgres and the trace collector; DNS is added. With none, egress is open.

@@ -13,7 +13,5 @@ nats:
   urlSecret: {name: cbgw-nats}
 history:
   urlSecret: {name: cbgw-postgres}
-journal:
-  persistence: {enabled: true}
 http:
   tokenSecret: {name: cbgw-http}

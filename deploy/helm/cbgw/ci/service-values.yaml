@@ -23,8 +23,6 @@ nats:
   urlSecret: {name: cbgw-nats}
 history:
   urlSecret: {name: cbgw-postgres}
-journal:
-  persistence: {enabled: true}
 inventory:
   volume:
     configMap: {name: cbgw-cells, optional: true}

@@ -1,5 +1,5 @@
-# The settings that `config` may give, each with the form of its value. Every pod
-# reads the same ConfigMap, so one that the gateway refused would keep all from starting.
+# The settings that `config` may give, each with the form of its value. The chart
+# refuses any other when it renders, since the gateway would not start with it.
 mme-name: "[A-Za-z0-9 '()+,./:=?-]{1,150}"
 standing-cbc: &boolean (?i)true|false|yes|no|on|off|1|0
 trace-url: https?://.*\{id\}.*

@@ -15,6 +15,12 @@ app.kubernetes.io/managed-by: {{ .Release.Service }}
 helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | trunc 63 | quote }}
 {{- end }}
 
+{{/* The hooks' pods have a name of their own, so that no selector of the gateways takes them. */}}
+{{- define "cbgw.hookLabels" -}}
+app.kubernetes.io/name: cbgw-hook
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+{{- end }}
+
 {{- define "cbgw.image" -}}
 {{- with .Values.image -}}
 {{ .repository }}{{ if .digest }}@{{ .digest }}{{ else }}:{{ .tag | default $.Chart.AppVersion }}{{ end }}
@@ -49,7 +55,7 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | 
 {{- define "cbgw.claim" -}}
 {{- if .Values.evaluation.enabled -}}
 {{- toYaml .Values.evaluation -}}
-{{- else if .Values.journal.persistence.enabled -}}
+{{- else if and .Values.journal.persistence.enabled (not .Values.journal.existingClaim) -}}
 {{- toYaml .Values.journal.persistence -}}
 {{- end -}}
 {{- end }}
@@ -71,93 +77,4 @@ local address to the peer.
 {{- else if .Values.evaluation.embeddedPostgres }}embedded
 {{- else }}none
 {{- end -}}
-{{- end }}
-
-{{/* The files that come from Secrets, by the name of the setting that takes each. */}}
-{{- define "cbgw.secretFiles" -}}
-{{- $files := dict -}}
-{{- with .Values.nats.credentialsSecret }}{{ if .name }}{{ $_ := set $files "nats-creds" . }}{{ end }}{{ end -}}
-{{- with .Values.nats.caSecret }}{{ if .name }}{{ $_ := set $files "nats-tls-ca" . }}{{ end }}{{ end -}}
-{{- with .Values.http.tokenSecret }}{{ if .name }}{{ $_ := set $files "http-token-file" . }}{{ end }}{{ end -}}
-{{- range $prefix, $name := dict "nats" .Values.nats.tlsSecret.name "http" .Values.http.tlsSecret.name -}}
-{{- if $name -}}
-{{- $_ := set $files (printf "%s-tls-cert" $prefix) (dict "name" $name "key" "tls.crt") -}}
-{{- $_ := set $files (printf "%s-tls-key" $prefix) (dict "name" $name "key" "tls.key") -}}
-{{- end -}}
-{{- end -}}
-{{- toYaml $files -}}
-{{- end }}
-
-{{/*
-The URLs come as files too, since a changed Secret reaches a file and not a variable. They are named
-in the pod's variables: a pod of the last release that restarts would refuse them in the ConfigMap.
-*/}}
-{{- define "cbgw.urlFiles" -}}
-{{- $files := dict -}}
-{{- if not .Values.evaluation.enabled }}{{ $_ := set $files "nats-url-file" .Values.nats.urlSecret }}{{ end -}}
-{{- if eq (include "cbgw.history" .) "external" }}{{ $_ := set $files "database-url-file" .Values.history.urlSecret }}{{ end -}}
-{{- toYaml $files -}}
-{{- end }}
-
-{{/* The settings that tell replicas apart, given the root context and an ordinal. */}}
-{{- define "cbgw.ownConfig" -}}
-node-id: {{ include "cbgw.fullname" .root }}-{{ .ordinal }}
-{{- if include "cbgw.s1" .root }}
-mme-code: {{ add (int .root.Values.mme.firstCode) .ordinal }}
-{{- end }}
-{{- if include "cbgw.ng" .root }}
-amf-pointer: {{ add (int .root.Values.amf.firstPointer) .ordinal }}
-{{- end }}
-{{- end }}
-
-{{/* The settings that a running replica reloads, so that a change to them restarts no pod. */}}
-{{- define "cbgw.reloadedConfig" -}}
-cbc-allow: {{ toJson .Values.allow.cbcs }}
-enb-allow: {{ include "cbgw.siteNetworks" . }}
-{{- range $setting, $value := pick .Values.config "log-level" "standing-cbc" }}
-{{ $setting }}: {{ toJson $value }}
-{{- end }}
-{{- end }}
-
-{{/* The other settings that all replicas share. */}}
-{{- define "cbgw.sharedConfig" -}}
-plmn: {{ toJson .Values.mme.plmns }}
-{{- if include "cbgw.s1" . }}
-mme-group: {{ int .Values.mme.group }}
-{{- else }}
-s1ap-listen: none
-{{- end }}
-{{- if include "cbgw.ng" . }}
-amf-region: {{ int .Values.amf.region }}
-amf-set: {{ int .Values.amf.set }}
-{{- with .Values.amf.slice }}
-amf-slice: {{ quote . }}
-{{- end }}
-{{- end }}
-mme-capacity: {{ int .Values.mme.capacity }}
-data-dir: /var/lib/cbgw
-{{- if .Values.inventory.volume }}
-cells: {{ print "/srv/inventory/" .Values.inventory.file | quote }}
-{{- end }}
-nats-replicas: {{ int .Values.nats.streamReplicas }}
-{{- if .Values.evaluation.enabled }}
-nats-url: embedded
-{{- end }}
-{{- if ne (include "cbgw.history" .) "external" }}
-database-url: {{ include "cbgw.history" . }}
-{{- end }}
-{{- range $setting, $_ := include "cbgw.secretFiles" . | fromYaml }}
-{{ $setting }}: /run/secrets/cbgw/{{ $setting }}
-{{- end }}
-{{- range $setting, $value := omit .Values.config "log-level" "standing-cbc" }}
-{{ $setting }}: {{ toJson $value }}
-{{- end }}
-{{- end }}
-
-{{- define "cbgw.probe" -}}
-httpGet:
-  path: {{ .path }}
-  port: http
-  scheme: {{ if .Values.http.tlsSecret.name }}HTTPS{{ else }}HTTP{{ end }}
-timeoutSeconds: 3
 {{- end }}

@@ -60,13 +60,13 @@
   {{- end -}}
 {{- end -}}
 
-{{- if gt (len (compact (list $v.evaluation.enabled $v.journal.persistence.enabled $v.journal.existingClaim))) 1 -}}
-  {{- fail "choose one of evaluation mode, journal.persistence and journal.existingClaim: each gives the data a volume" -}}
+{{- if and $v.evaluation.enabled $v.journal.existingClaim -}}
+  {{- fail "choose one of evaluation mode and journal.existingClaim: each gives the data a volume" -}}
 {{- end -}}
 
 {{- include "cbgw.validateSCTP" . -}}
 
-{{- $owned := "^(plmn|mme-(group|code|capacity)|amf-.*|node-id|.*-listen|.*-allow|data-dir|database-url.*|postgres-download|http-t.*|nats-(url.*|replicas|creds|tls-.*))$" -}}
+{{- $owned := "^(plmn|mme-(group|code|capacity)|amf-.*|node-id|replica-index|.*-listen|.*-allow|data-dir|database-url.*|postgres-download|http-t.*|nats-(url.*|replicas|creds|tls-.*))$" -}}
 {{- $forms := .Files.Get "files/settings.yaml" | fromYaml -}}
 {{- range $setting, $value := $v.config -}}
   {{- if or (regexMatch $owned $setting) (and (eq $setting "cells") $v.inventory.volume) -}}

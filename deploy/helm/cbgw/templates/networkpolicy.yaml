@@ -31,13 +31,15 @@ spec:
             matchLabels:
               {{- include "cbgw.proxyLabels" $ | nindent 14 }}
     {{- end }}
-    {{- /* A rule with no sources would admit everyone. */}}
-    {{- with $policy.httpFrom }}
     - ports:
-        - {port: {{ $.Values.http.port }}, protocol: TCP}
+        - {port: {{ .Values.http.port }}, protocol: TCP}
       from:
+        - podSelector:
+            matchLabels:
+              {{- include "cbgw.hookLabels" . | nindent 14 }}
+        {{- with $policy.httpFrom }}
         {{- toYaml . | nindent 8 }}
-    {{- end }}
+        {{- end }}
   {{- with $policy.egress }}
   egress:
     - ports:

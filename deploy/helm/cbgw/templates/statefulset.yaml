@@ -1,8 +1,6 @@
 {{- include "cbgw.validate" . -}}
+{{- include "cbgw.validateUpgrade" . -}}
 {{- $name := include "cbgw.fullname" . -}}
-{{- $hostNetwork := eq .Values.sctp.mode "hostNetwork" -}}
-{{- $urlFiles := include "cbgw.urlFiles" . | fromYaml -}}
-{{- $secretFiles := merge (include "cbgw.secretFiles" . | fromYaml) $urlFiles -}}
 {{- $listeners := include "cbgw.listeners" . | fromYamlArray -}}
 {{- $claim := include "cbgw.claim" . | fromYaml -}}
 {{- $sharedClaim := .Values.journal.existingClaim -}}
@@ -26,8 +24,6 @@ spec:
       labels:
         {{- merge (include "cbgw.selectorLabels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
       annotations:
-        # Leaves out the number of replicas and what a replica reloads, so that neither restarts a pod.
-        checksum/config: {{ print (include "cbgw.sharedConfig" .) (include "cbgw.ownConfig" (dict "root" . "ordinal" 0)) | sha256sum | quote }}
         {{- if eq .Values.sctp.mode "multus" }}
         k8s.v1.cni.cncf.io/networks: {{ toJson .Values.sctp.multus.networks | quote }}
         {{- end }}
@@ -35,54 +31,13 @@ spec:
         {{- toYaml . | nindent 8 }}
         {{- end }}
     spec:
-      automountServiceAccountToken: false
-      enableServiceLinks: false
-      {{- if $hostNetwork }}
-      hostNetwork: true
-      dnsPolicy: ClusterFirstWithHostNet
-      {{- end }}
-      {{- with .Values.imagePullSecrets }}
-      imagePullSecrets:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
-      {{- with .Values.priorityClassName }}
-      priorityClassName: {{ . | quote }}
-      {{- end }}
-      securityContext:
-        runAsNonRoot: true
-        runAsUser: 65532
-        runAsGroup: 65532
-        fsGroup: 65532
-        # Postgres refuses its data once the kubelet has made it group-writable.
-        fsGroupChangePolicy: OnRootMismatch
-        seccompProfile:
-          type: RuntimeDefault
+      {{- include "cbgw.pod" . | nindent 6 }}
       containers:
         - name: cbgw
-          image: {{ include "cbgw.image" . | quote }}
-          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          {{- include "cbgw.container" . | nindent 10 }}
           args: [serve]
-          # Variables and not flags, so that `kubectl exec POD -- cbgw config check` sees them too.
           env:
-            - name: POD_NAME
-              valueFrom:
-                fieldRef: {fieldPath: metadata.name}
-            - name: POD_IP
-              valueFrom:
-                fieldRef: {fieldPath: status.podIP}
-            - {name: CBGW_CONFIG, value: "/etc/cbgw/$(POD_NAME).yaml"}
-            - {name: CBGW_POSTGRES_DOWNLOAD, value: none}
-            {{- range $setting, $_ := $urlFiles }}
-            - {name: CBGW_{{ $setting | upper | replace "-" "_" }}, value: /run/secrets/cbgw/{{ $setting }}}
-            {{- end }}
-            {{- range $listeners }}
-            - {name: CBGW_{{ upper .name }}_LISTEN, value: {{ include "cbgw.listen" . | quote }}}
-            {{- end }}
-            {{- /* In a pod's own network HTTP takes the wildcard, since port-forward dials loopback. */}}
-            - {name: CBGW_HTTP_LISTEN, value: "{{ if $hostNetwork }}[$(POD_IP)]{{ end }}:{{ .Values.http.port }}"}
-            {{- with .Values.extraEnv }}
-            {{- toYaml . | nindent 12 }}
-            {{- end }}
+            {{- include "cbgw.env" (dict "root" . "file" "$(POD_NAME).yaml" "listeners" $listeners) | nindent 12 }}
           ports:
             {{- range $listeners }}
             - {name: {{ .name }}, containerPort: {{ .port }}, protocol: SCTP}
@@ -106,29 +61,14 @@ spec:
             failureThreshold: 2
           resources:
             {{- toYaml .Values.resources | nindent 12 }}
-          securityContext:
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities:
-              drop: [ALL]
-          terminationMessagePolicy: FallbackToLogsOnError
           volumeMounts:
-            - {name: config, mountPath: /etc/cbgw, readOnly: true}
             - {name: data, mountPath: /var/lib/cbgw{{ if $sharedClaim }}, subPathExpr: "$(POD_NAME)"{{ end }}}
-            {{- if .Values.inventory.volume }}
-            - {name: inventory, mountPath: /srv/inventory, readOnly: true}
-            {{- end }}
             - {name: tmp, mountPath: /tmp}
-            {{- if $secretFiles }}
-            - {name: secrets, mountPath: /run/secrets/cbgw, readOnly: true}
-            {{- end }}
-            {{- with .Values.extraVolumeMounts }}
-            {{- toYaml . | nindent 12 }}
-            {{- end }}
+            {{- include "cbgw.settingsMounts" . | nindent 12 }}
       volumes:
         - name: config
           configMap:
-            name: {{ $name }}
+            name: {{ $name }}-reloaded
         - name: tmp
           emptyDir: {sizeLimit: 64Mi}
         {{- if $sharedClaim }}
@@ -139,25 +79,7 @@ spec:
         - name: data
           emptyDir: {}
         {{- end }}
-        {{- with .Values.inventory.volume }}
-        - name: inventory
-          {{- toYaml . | nindent 10 }}
-        {{- end }}
-        {{- if $secretFiles }}
-        - name: secrets
-          projected:
-            defaultMode: 288 # 0440
-            sources:
-              {{- range $setting, $secret := $secretFiles }}
-              - secret:
-                  name: {{ $secret.name | quote }}
-                  items:
-                    - {key: {{ $secret.key | quote }}, path: {{ $setting }}}
-              {{- end }}
-        {{- end }}
-        {{- with .Values.extraVolumes }}
-        {{- toYaml . | nindent 8 }}
-        {{- end }}
+        {{- include "cbgw.settingsVolumes" . | nindent 8 }}
       affinity:
         podAntiAffinity:
           {{- $ours := dict "matchLabels" (include "cbgw.selectorLabels" . | fromYaml) | toJson }}
@@ -173,14 +95,6 @@ spec:
                 topologyKey: {{ . }}
                 labelSelector: {{ $ours }}
             {{- end }}
-      {{- with .Values.nodeSelector }}
-      nodeSelector:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
-      {{- with .Values.tolerations }}
-      tolerations:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
   {{- with $claim }}
   volumeClaimTemplates:
     - metadata:
