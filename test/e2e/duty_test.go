@@ -188,8 +188,12 @@ func TestTheNetworkAPICanChangeNothing(t *testing.T) {
 	order := fmt.Sprintf(`{"id": %q, "live": true}`, g.liveID(test))
 	for _, route := range []string{"/stop", "/probe"} {
 		for _, method := range []string{http.MethodPost, http.MethodGet} {
-			response := must(httpClient.Do(must(http.NewRequestWithContext(t.Context(), method, g.url+api.Prefix+route, strings.NewReader(order)))))
-			if response.Body.Close(); response.StatusCode != http.StatusMethodNotAllowed && response.StatusCode != http.StatusNotFound {
+			response, err := httpClient.Do(must(http.NewRequestWithContext(t.Context(), method, g.url+api.Prefix+route, strings.NewReader(order))))
+			if err != nil {
+				t.Fatal(err)
+			}
+			response.Body.Close()
+			if response.StatusCode != http.StatusMethodNotAllowed && response.StatusCode != http.StatusNotFound {
 				t.Errorf("%s %s gave %s", method, route, response.Status)
 			}
 		}
