@@ -27,35 +27,46 @@ var historyQuestions = []string{
 	"status", "warnings", "warnings --live", "warnings --since 1h --csv", "warnings ID", "report ID", "enbs",
 }
 
-// BenchmarkHistorySize times each question with 3,000 and with 300,000 warnings. Its "ratio" should be at most 2.
-// Each time is the least of five, which keeps within the API's limit of requests.
+// BenchmarkHistorySize times each question with 3,000 and with 300,000 warnings. Its "ratio" should be at most 2. Run it with -benchtime 1x.
+// The sizes take turns, so that a busy machine slows both alike. Each time is the least of nine, which keeps within the API's limits.
 func BenchmarkHistorySize(b *testing.B) {
-	timeAll := func(warnings int) map[string]time.Duration {
-		gateway := apitest.Start(b)
-		scene := gateway.StageCoverage(10)
-		fill := strings.NewReplacer("ID", scene.Flood.String(), "SITE", scene.Sites[4].ID.String())
-		gateway.Multiply(apitest.JapaneseText, warnings)
-		times := map[string]time.Duration{}
-		for _, question := range historyQuestions {
-			base, stop := gateway.Serve("")
-			var tries []time.Duration
-			for range 5 {
-				began := time.Now()
-				askHistory(b, base, fill.Replace(question))
-				tries = append(tries, time.Since(began))
-			}
-			stop()
-			times[question] = slices.Min(tries)
-		}
-		return times
-	}
-	small, large := timeAll(3000), timeAll(300_000)
+	small, large := historyOf(b, 3000), historyOf(b, 300_000)
 	for _, question := range historyQuestions {
 		b.Run(question, func(b *testing.B) {
-			b.ReportMetric(float64(large[question].Nanoseconds()), "ns/op")
-			b.ReportMetric(float64(small[question].Nanoseconds()), "ns/op-at-3000")
-			b.ReportMetric(float64(large[question])/float64(small[question]), "ratio")
+			askSmall, askLarge := small.asker(b, question), large.asker(b, question)
+			var atSmall, atLarge []time.Duration
+			for range 9 {
+				atSmall, atLarge = append(atSmall, askSmall()), append(atLarge, askLarge())
+			}
+			b.ReportMetric(float64(slices.Min(atLarge)), "ns/op")
+			b.ReportMetric(float64(slices.Min(atSmall)), "ns/op-at-3000")
+			b.ReportMetric(float64(slices.Min(atLarge))/float64(slices.Min(atSmall)), "ratio")
 		})
+	}
+}
+
+type filledHistory struct {
+	gateway *apitest.Gateway
+	names   *strings.Replacer
+}
+
+func historyOf(b *testing.B, warnings int) filledHistory {
+	b.Helper()
+	gateway := apitest.Start(b)
+	scene := gateway.StageCoverage(10)
+	gateway.Multiply(apitest.JapaneseText, warnings)
+	return filledHistory{gateway, strings.NewReplacer("ID", scene.Flood.String(), "SITE", scene.Sites[4].ID.String())}
+}
+
+// asker returns a function that times a question. Its server is new, so no other question has used up its limits.
+func (h filledHistory) asker(b *testing.B, question string) func() time.Duration {
+	b.Helper()
+	base, stop := h.gateway.Serve("")
+	b.Cleanup(stop)
+	return func() time.Duration {
+		began := time.Now()
+		askHistory(b, base, h.names.Replace(question))
+		return time.Since(began)
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/google/go-cmp/cmp"
 
 	"cbgw/internal/api"
@@ -125,7 +124,6 @@ func checkCoverageRoutes(t *testing.T, c *checked, gateway *apitest.Gateway, sce
 	})
 
 	t.Run("the report page", func(t *testing.T) {
-		openapi3filter.RegisterBodyDecoder("text/html", openapi3filter.PlainBodyDecoder)
 		if page := get[string](t, c, at(scene.Flood)+"/report.html", http.StatusOK); !strings.Contains(page, "24 of 39 cells confirmed") {
 			t.Errorf("the page:\n%s", page)
 		}

@@ -20,6 +20,11 @@ import (
 	"cbgw/internal/api"
 )
 
+func TestMain(m *testing.M) {
+	openapi3filter.RegisterBodyDecoder("text/html", openapi3filter.PlainBodyDecoder)
+	m.Run()
+}
+
 // A checked client holds every answer against the description that the server itself gives.
 type checked struct {
 	base   string

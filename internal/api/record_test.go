@@ -30,7 +30,8 @@ func TestAFinalRecordStaysAsItIs(t *testing.T) {
 	gateway.Report(write, queue.ResultConfirmed, "", sites[:2])
 	gateway.Report(write, queue.ResultFailed, apitest.FailedReason, sites[2:3])
 	kill := gateway.Stop(write.Warning)
-	gateway.Report(kill, queue.ResultConfirmed, "", sites[:2])
+	gateway.Report(kill, queue.ResultConfirmed, "", sites[:1])
+	gateway.Report(kill, queue.ResultSilent, apitest.SilentReason, sites[1:2])
 	gateway.Report(kill, queue.ResultIdle, "", sites[2:3])
 	gateway.Settle()
 
@@ -45,6 +46,10 @@ func TestAFinalRecordStaysAsItIs(t *testing.T) {
 	first := files()
 	if strings.Contains(first[0], "not final") || !strings.Contains(first[1], "001-01:macro:4,") {
 		t.Errorf("the report is not final, or its CSV lacks the site that never connected:\n%s\n%s", first[0], first[1])
+	}
+
+	if !regexp.MustCompile(`not confirmed the Stop(?s:.*)001-01:macro:2.*Old Town 2.*No answer`).MatchString(first[0]) {
+		t.Errorf("the report lacks the site that did not answer the Stop:\n%s", first[0])
 	}
 
 	rows, err := csv.NewReader(strings.NewReader(first[2])).ReadAll()
@@ -64,8 +69,8 @@ func TestAFinalRecordStaysAsItIs(t *testing.T) {
 	stop()
 	gateway.SetInventory(apitest.Inventory(sites[:2]))
 	gateway.Disconnect(sites[:3], apitest.AwayReason)
-	sites[2].Name, sites[2].TAIs = "Renamed", apitest.InAreas(apitest.Sites(2))[1].TAIs
-	gateway.Connect(slices.Concat(sites[2:], apitest.Towers(1)))
+	sites[1].Name, sites[2].Name, sites[2].TAIs = "Renamed", "Renamed too", apitest.InAreas(apitest.Sites(2))[1].TAIs
+	gateway.Connect(slices.Concat(sites[1:], apitest.Towers(1)))
 	gateway.FailCell(sites[2])
 	gateway.LeaveGap()
 	gateway.Settle()

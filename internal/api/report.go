@@ -9,7 +9,9 @@ import (
 	"cbgw/internal/api/judge"
 	"cbgw/internal/api/report"
 	"cbgw/internal/coverage"
+	"cbgw/optional"
 	"cbgw/persistence"
+	"cbgw/ran"
 )
 
 func (s *server) reportTable(p *params) query[document] {
@@ -28,16 +30,15 @@ func (s *server) reportPage(p *params) query[document] {
 		if err != nil {
 			return document{}, err
 		}
-		unstopped, err := store.Outcomes(ctx, warning.ID, persistence.OutcomeFilter{Unstopped: true, Page: persistence.Page{Limit: persistence.MaxLimit}})
-		if err != nil {
-			return document{}, err
+		// Which warning a Stop was meant for, and which sites may broadcast at this moment, change with the day.
+		// The record has the sites that did not answer the Stop, in its timeline and in a list.
+		if warning.Final {
+			warning.Meant, warning.Unstopped, warning.StopsAwaited = nil, 0, 0
 		}
-		// Which warning a Stop was meant for is a guess among those that are live now, and no part of the record.
-		warning.Meant = nil
 		unconfirmed := coverage.Filter{Results: slices.DeleteFunc(coverage.Results(), func(r coverage.Result) bool { return r == coverage.Confirmed })}
 		page := &report.Report{
 			Warning: warning.WarningDetail, Test: warning.Test, Concerns: assess(&warning.Warning, warning.Glance).Concerns,
-			Coverage: m.Detail(status.History.HeardUntil), Map: m.Map(), Unstopped: unstopped.Sites, Printed: time.Now(),
+			Coverage: m.Detail(status.History.HeardUntil), Map: m.Map(), StopUnanswered: stopUnanswered(m), Printed: time.Now(),
 			Unconfirmed: func(yield func(coverage.Target) bool) {
 				m.Targets(unconfirmed, 0)(func(_ int, target coverage.Target) bool { return yield(target) })
 			},
@@ -48,4 +49,16 @@ func (s *server) reportPage(p *params) query[document] {
 		}
 		return document{"warning-" + string(warning.ID) + ".html", htmlType, func(w io.Writer) error { return report.Write(w, page) }}, nil
 	}
+}
+
+// stopUnanswered returns one target for each site that was owed a Kill and has not answered it.
+func stopUnanswered(m *coverage.Measurement) (sites []coverage.Target) {
+	unanswered := []persistence.StopResult{persistence.StopPending, persistence.StopSilent, persistence.StopFailed}
+	listed := map[optional.Value[ran.SiteID]]bool{}
+	for _, target := range m.Targets(coverage.Filter{}, 0) {
+		if slices.Contains(unanswered, persistence.StopResult(target.Stop)) && !listed[target.Site] {
+			listed[target.Site], sites = true, append(sites, target)
+		}
+	}
+	return sites
 }

@@ -36,8 +36,8 @@ type Report struct {
 	// Unconfirmed yields each target that is not confirmed, with those of one site together.
 	// It is read once, as the page is written.
 	Unconfirmed iter.Seq[coverage.Target]
-	// Unstopped holds the first of the Warning.Unstopped sites.
-	Unstopped []persistence.Outcome
+	// StopUnanswered holds one target for each site that has not answered the Stop.
+	StopUnanswered []coverage.Target
 	// Interim is nil once the warning's record is final. Nothing on the page then depends on the
 	// replica, or on the time but for Printed.
 	Interim *Interim

@@ -101,7 +101,7 @@ func TestAPeersTextStaysText(t *testing.T) {
 	r.Concerns, r.Interim = []judge.Concern{{Sentence: hostile}}, &Interim{Findings: []judge.Finding{{Sentence: hostile}}}
 	r.Warning.Asked = []persistence.Ask{{Text: hostile, Refusal: r.Warning.Refusal}}
 	r.Warning.Timeline = []persistence.Moment{{Summary: hostile}}
-	r.Unstopped = []persistence.Outcome{{Name: hostile, Reason: hostile}}
+	r.StopUnanswered = []coverage.Target{{SiteName: hostile}}
 	r.Coverage.MissedAreas = []coverage.Area{{Reasons: []coverage.Miss{{Reason: hostile}}}}
 	r.Unconfirmed = slices.Values([]coverage.Target{{Name: hostile, SiteName: hostile, Reason: hostile}})
 
