@@ -53,7 +53,7 @@ func PrintStop(w io.Writer, report local.StopReport) error {
 	var d document
 	d.line("Sent a Stop for " + cbc.Name(report.Warning) + " to every cell of every radio.")
 	if report.Unshared != "" {
-		d.line("The other replicas may not hear of it, so repeat it on each: " + report.Unshared + ".")
+		d.line("Repeat it on each replica. Cause: " + report.Unshared + ".")
 	}
 	d.answers(report.Replicas, func(a health.Answers) string { return ", and " + words.Count(a.Stopped) + " had it on air" })
 	return d.writeTo(w)
