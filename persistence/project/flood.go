@@ -10,9 +10,9 @@ import (
 
 	"cbgw/queue"
 	"cbgw/sbcap"
-)
 
-import cbcrequest "cbgw/internal/request"
+	cbcrequest "cbgw/internal/request"
+)
 
 // A faulty CBC can be refused thousands of times a second. Of each burst of like refusals the history
 // keeps the first few, and counts the rest on the first, so that they bury no real warning.
