@@ -106,7 +106,12 @@ func TestALateAnswerAddsALineAndMovesNone(t *testing.T) {
 		[]string{"eNodeB 001-01:macro:2 answered the Stop late.", "eNodeB 001-01:macro:3 confirmed it after it had ended there."})
 	equal(t, "unstopped", h.unstopped(write), []uint32{3})
 
-	a.report(kill.confirmed(3))
+	a.report(a.accept(stop(1)).confirmed(3))
+	equal(t, "after a repeated Stop", lines(h.warning(write), persistence.MomentStoppedLate)[1:], []string{"eNodeB 001-01:macro:3 answered the Stop late."})
+	equal(t, "the line of the Stop", moment(t, h.warning(write), persistence.MomentStopped), persistence.Moment{
+		At: kill.atOnce(queue.Event{}).At, Kind: persistence.MomentStopped, State: persistence.StateStopped,
+		Summary: "1 eNodeB reported stopping it. 2 eNodeBs did not answer in time.",
+	})
 	equal(t, "once it has stopped", []int{h.warning(write).Sites.Confirmed, h.warning(write).Unstopped}, []int{2, 0})
 }
 

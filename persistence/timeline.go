@@ -154,7 +154,9 @@ func milestones(w *warningRow, confirmedLater int) (moments []Moment) {
 	case w.State == StateStopped:
 		sums := cmp.Or(w.stopSums, &StopSums{w.Sites.Stopped, w.Unstopped})
 		summary := counted(sums.Stopped, site) + " reported stopping it."
-		if sums.Unanswered > 0 {
+		if sums.Unanswered > 0 && w.stopSums != nil { // later lines tell of those that have answered since
+			summary += " " + counted(sums.Unanswered, site) + " did not answer in time."
+		} else if sums.Unanswered > 0 {
 			summary += " " + counted(sums.Unanswered, site) + " did not, and may still be broadcasting."
 		}
 		add(latest(w.lastStoppedAt, w.EndedAt), MomentStopped, StateStopped, summary)

@@ -55,7 +55,8 @@ func (b *batch) observe(w *warning, before, o *outcome) {
 	if !o.StopResult.Answered() {
 		return
 	}
-	if !tooLate(o.StopOrder, o.StopAt) {
+	// An answer to a repeated Stop is late for the one that ended the warning.
+	if !tooLate(earlier(w.EndedAt, o.StopOrder), o.StopAt) {
 		w.LastStoppedAt = later(w.LastStoppedAt, o.StopAt)
 	} else if !before.StopResult.Answered() && o.wasSent() {
 		b.note(o, persistence.MomentStoppedLate, o.StopAt)
