@@ -3,7 +3,6 @@
 package config
 
 import (
-	"cmp"
 	"fmt"
 	"log/slog"
 	"net/netip"
@@ -141,9 +140,13 @@ func assignDefaults(settings []setting) {
 	}
 }
 
-// DataDirs returns where to look for a gateway that runs on this machine: this user's default place, and a service's.
+// DataDirs returns where to look for a gateway that runs on this machine: the place that
+// the environment names, or else this user's default place and a service's.
 func DataDirs() []string {
-	return slices.Compact([]string{cmp.Or(os.Getenv(envPrefix+"DATA_DIR"), defaultDataDir()), systemDataDir})
+	if named := os.Getenv(envPrefix + "DATA_DIR"); named != "" {
+		return []string{named}
+	}
+	return slices.Compact([]string{defaultDataDir(), systemDataDir})
 }
 
 func defaultNodeID() string {

@@ -318,3 +318,10 @@ func TestTheReferenceIsCurrent(t *testing.T) {
 		t.Error("replace the tables at the end of docs/configuration.md with the output of `go run ./cmd/cbgw config reference`")
 	}
 }
+
+func TestANamedDataDirIsTheOnlyPlaceToLook(t *testing.T) {
+	t.Setenv("CBGW_DATA_DIR", "lab")
+	if got := DataDirs(); len(got) != 1 || got[0] != "lab" {
+		t.Errorf("a command for the lab's gateway would try %q", got)
+	}
+}

@@ -194,7 +194,7 @@ func BenchmarkLongCellList(b *testing.B) {
 	for _, e := range l.sites {
 		first, _ := e.id.Cells()
 		for cell := range ran.CellIdentity(6) {
-			w.request.Area.Cells = append(w.request.Area.Cells, ran.CGI{PLMN: plmn, Cell: ran.CellIdentity(first + cell)})
+			w.request.Area.Cells = append(w.request.Area.Cells, ran.CGI{PLMN: plmn, Cell: first + cell})
 		}
 	}
 	var before, after runtime.MemStats

@@ -107,6 +107,6 @@ func (e exchange) tooFew(tally *cbc.Tally, needed int) error {
 	case e.plan.stops:
 		return fmt.Errorf("the Stop of %s was accepted, but no site has answered, so it may still be on air", cbc.Name(e.plan.Reference))
 	default:
-		return fmt.Errorf("%s was accepted, but no cell has confirmed it; a site that connects later may still broadcast it", cbc.Name(e.plan.Reference))
+		return fmt.Errorf("%s was accepted, but no cell has confirmed it; it may be on air or go on air later, so stop it if it is not wanted", cbc.Name(e.plan.Reference))
 	}
 }
