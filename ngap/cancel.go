@@ -14,7 +14,7 @@ var (
 // PWSCancelRequest has a site stop a warning (TS 38.413 9.2.8.3).
 type PWSCancelRequest struct {
 	cbs.Reference
-	Area ran.Region `json:"area,omitzero"`
+	Area ran.Area `json:"area,omitzero"`
 	// CancelAll stops every warning in the area. Reference then only matches the response.
 	CancelAll bool `json:"cancel_all,omitempty"`
 }
@@ -31,8 +31,8 @@ func (m *PWSCancelRequest) ies(t *ie.Table) {
 type PWSCancelResponse struct {
 	cbs.Reference
 	// Cancelled has one list. With none, nothing was on air.
-	Cancelled   ran.CellReport `json:"cancelled,omitzero"`
-	Diagnostics Diagnostics    `json:"diagnostics,omitzero"`
+	Cancelled   ran.Report  `json:"cancelled,omitzero"`
+	Diagnostics Diagnostics `json:"diagnostics,omitzero"`
 }
 
 func (*PWSCancelResponse) form() *ie.Form { return cancelResponse }

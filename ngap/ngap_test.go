@@ -122,8 +122,8 @@ func TestAResetFullOfEmptyItemsCostsInProportion(t *testing.T) {
 
 func TestAppendRefusesWhatCannotBeSent(t *testing.T) {
 	lte, nr := ran.CGI{PLMN: plmn}, ran.CGI{PLMN: plmn, NR: true}
-	area := func(r ran.Region) ngap.Message { return &ngap.PWSCancelRequest{Area: r} }
-	report := func(r ran.CellReport) ngap.Message { return &ngap.PWSCancelResponse{Cancelled: r} }
+	area := func(r ran.Area) ngap.Message { return &ngap.PWSCancelRequest{Area: r} }
+	report := func(r ran.Report) ngap.Message { return &ngap.PWSCancelResponse{Cancelled: r} }
 	setup := func(change func(*ngap.NGSetupRequest)) ngap.Message {
 		m := plainSetup()
 		change(m)
@@ -140,16 +140,16 @@ func TestAppendRefusesWhatCannotBeSent(t *testing.T) {
 	}{
 		{nil, "no message"},
 		{&ngap.WriteReplaceWarningRequest{RepetitionPeriod: 131072}, "WriteReplaceWarningRequest.RepetitionPeriod: value 131072 is out of range 0..131071"},
-		{area(ran.Region{Cells: []ran.CGI{}}), inArea + ": exactly one of its lists must have items"},
-		{area(ran.Region{Cells: []ran.CGI{nr}, EAIs: []ran.EAI{1}}), inArea + ": exactly one of its lists must have items"},
-		{area(ran.Region{Cells: []ran.CGI{lte, nr}}), inArea + "[1]: cell 001-01:nr:0x000000000 is of the wrong radio for this list"},
-		{area(ran.Region{Cells: []ran.CGI{{Cell: 1 << 32}}}), inArea + "[0]: value 0x100000000 is out of range: it must fit in 28 bits"},
-		{area(ran.Region{Cells: []ran.CGI{{NR: true, Cell: 1 << 36}}}), inArea + "[0]: value 0x1000000000 is out of range: it must fit in 36 bits"},
-		{area(ran.Region{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 7}}}), inArea + "[0]: tracking area 001-01:7 is not a 5GS one"},
-		{report(ran.CellReport{Cells: []ran.CellCount{{}}, EAIs: []ran.EAICells{{}}}), inReport + ": exactly one of its lists must have items"},
-		{report(ran.CellReport{EAIs: []ran.EAICells{{}}}), inReport + "[0]: count 0 is out of range 1..65535"},
+		{area(ran.Area{Cells: []ran.CGI{}}), inArea + ": exactly one of its lists must have items"},
+		{area(ran.Area{Cells: []ran.CGI{nr}, EAIs: []ran.EAI{1}}), inArea + ": exactly one of its lists must have items"},
+		{area(ran.Area{Cells: []ran.CGI{lte, nr}}), inArea + "[1]: cell 001-01:nr:0x000000000 is of the wrong radio for this list"},
+		{area(ran.Area{Cells: []ran.CGI{{Cell: 1 << 32}}}), inArea + "[0]: value 0x100000000 is out of range: it must fit in 28 bits"},
+		{area(ran.Area{Cells: []ran.CGI{{NR: true, Cell: 1 << 36}}}), inArea + "[0]: value 0x1000000000 is out of range: it must fit in 36 bits"},
+		{area(ran.Area{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 7}}}), inArea + "[0]: tracking area 001-01:7 is not a 5GS one"},
+		{report(ran.Report{Cells: []ran.CellCount{{}}, EAIs: []ran.EAICells{{}}}), inReport + ": exactly one of its lists must have items"},
+		{report(ran.Report{EAIs: []ran.EAICells{{}}}), inReport + "[0]: count 0 is out of range 1..65535"},
 		{
-			report(ran.CellReport{EAIs: []ran.EAICells{{Cells: []ran.CellCount{{Cell: nr}}}, {Cells: []ran.CellCount{{Cell: lte}}}}}),
+			report(ran.Report{EAIs: []ran.EAICells{{Cells: []ran.CellCount{{Cell: nr}}}, {Cells: []ran.CellCount{{Cell: lte}}}}}),
 			inReport + "[1][0]: cell 001-01:0x0000000 is of the wrong radio for this list",
 		},
 		{&ngap.PWSFailureIndication{Cells: make([]ran.CGI, 257)}, "PWSFailureIndication.PWSFailedCellIDList: count 257 is out of range 1..256"},

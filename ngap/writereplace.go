@@ -16,7 +16,7 @@ var (
 // (TS 38.413 9.2.8.1).
 type WriteReplaceWarningRequest struct {
 	cbs.Reference
-	Area ran.Region `json:"area,omitzero"`
+	Area ran.Area `json:"area,omitzero"`
 	// RepetitionPeriod is 0 to 131071; 0 means no repetition.
 	RepetitionPeriod cbs.Seconds `json:"repetition_period"`
 	// Broadcasts is how many to make; with Concurrent, 0 means until cancelled.
@@ -50,8 +50,8 @@ func (m *WriteReplaceWarningRequest) ies(t *ie.Table) {
 type WriteReplaceWarningResponse struct {
 	cbs.Reference
 	// Completed has one list. With none, the warning failed in every cell.
-	Completed   ran.CellReport `json:"completed,omitzero"`
-	Diagnostics Diagnostics    `json:"diagnostics,omitzero"`
+	Completed   ran.Report  `json:"completed,omitzero"`
+	Diagnostics Diagnostics `json:"diagnostics,omitzero"`
 }
 
 func (*WriteReplaceWarningResponse) form() *ie.Form { return writeReplaceResponse }

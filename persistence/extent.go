@@ -17,7 +17,7 @@ type Extent struct {
 	ENB       optional.Value[ran.ENBID] `json:"enb,omitzero"`
 	TAIs      []ran.TAI                 `json:"tais,omitempty"`
 	TAICount  int                       `json:"tai_count,omitempty"`
-	Area      ran.Region                `json:"area,omitzero"`
+	Area      ran.Area                  `json:"area,omitzero"`
 	AreaCount int                       `json:"area_count,omitempty"`
 
 	// Kinds are the kinds of site that the request is for.
@@ -25,7 +25,7 @@ type Extent struct {
 	// Site, TAIs5G and Area5G stand in for ENB, TAIs and Area in a request for 5G sites.
 	Site   optional.Value[ran.SiteID] `json:"site,omitzero"`
 	TAIs5G []ran.TrackingArea         `json:"tais_5g,omitempty"`
-	Area5G ran.Region                 `json:"area_5g,omitzero"`
+	Area5G ran.Area                   `json:"area_5g,omitzero"`
 }
 
 // ExtentSample is the most items that a list in an [Extent] holds.
@@ -38,7 +38,7 @@ func Outline(target ledger.Target) Extent {
 	for kind := range target.Kinds.All() {
 		e.Kinds = append(e.Kinds, kind)
 	}
-	tais, area := sample(target.TAIs), ran.Region{Cells: sample(area.Cells), TAIs: sample(area.TAIs), EAIs: sample(area.EAIs)}
+	tais, area := sample(target.TAIs), ran.Area{Cells: sample(area.Cells), TAIs: sample(area.TAIs), EAIs: sample(area.EAIs)}
 	if !target.Kinds.Has(ran.ENodeB) {
 		e.Site, e.TAIs5G, e.Area5G = target.Site, tais, area
 		return e

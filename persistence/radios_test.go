@@ -102,7 +102,7 @@ func TestQueriesForENodeBsShowNoOtherSite(t *testing.T) {
 	equal(t, "lists", []int{len(c.ENodeBs), len(c.Incidents), len(c.Outcomes[0]), c.Overview.KnownENodeBs, c.Overview.ConnectedENodeBs}, []int{1, 1, 0, 1, 1})
 	equal(t, "counts", []persistence.Counts{c.Warnings[0].ENodeBs, c.Warnings[0].GNodeBs}, []persistence.Counts{{}, {Targeted: 1, Confirmed: 1, Lost: 1}})
 	extent := c.Requests[0].Extent
-	equal(t, "extent", []any{extent.ENB.Present(), extent.Area, extent.String()}, []any{false, ran.Region{}, "cell 001-01:nr:0x000001001 at gNodeB 001-01:gnb24:1"})
+	equal(t, "extent", []any{extent.ENB.Present(), extent.Area, extent.String()}, []any{false, ran.Area{}, "cell 001-01:nr:0x000001001 at gNodeB 001-01:gnb24:1"})
 
 	equal(t, "sites", each.Of(must(h.Sites(t.Context(), persistence.SiteFilter{}))(t).Sites, func(s persistence.Site) ran.SiteID { return s.Site }), sites)
 	equal(t, "kinds", c.Overview.Kinds, []persistence.KindCount{{ran.ENodeB, 1, 1}, {ran.NgENB, 1, 1}, {ran.GNodeB, 2, 2}})
@@ -142,10 +142,10 @@ func TestExtentInWords(t *testing.T) {
 		"all eNodeBs":                           {},
 		"all gNodeBs":                           {Kinds: nr},
 		"eNodeB 001-01:macro:5":                 {ENB: optional.Of(enb(5))},
-		"emergency areas 1 and 2":               {Area: ran.Region{EAIs: []ran.EAI{1, 2}}, AreaCount: 2},
+		"emergency areas 1 and 2":               {Area: ran.Area{EAIs: []ran.EAI{1, 2}}, AreaCount: 2},
 		"the eNodeBs of tracking area 001-01:1": {TAIs: tais(1), TAICount: 1},
-		"tracking area 001-01:5gs:7 at gNodeBs": {Kinds: nr, TAIs5G: area, TAICount: 1, Area5G: ran.Region{TAIs: area}, AreaCount: 1},
-		"tracking areas 001-01:1, 001-01:2, 001-01:3, 001-01:4 and 96 more": {Area: ran.Region{TAIs: each.Of(tais(1, 2, 3, 4, 5), ran.TAI.TrackingArea)}, AreaCount: 100},
+		"tracking area 001-01:5gs:7 at gNodeBs": {Kinds: nr, TAIs5G: area, TAICount: 1, Area5G: ran.Area{TAIs: area}, AreaCount: 1},
+		"tracking areas 001-01:1, 001-01:2, 001-01:3, 001-01:4 and 96 more": {Area: ran.Area{TAIs: each.Of(tais(1, 2, 3, 4, 5), ran.TAI.TrackingArea)}, AreaCount: 100},
 	} {
 		equal(t, "words", extent.String(), want)
 	}

@@ -114,8 +114,8 @@ type Subject struct {
 
 // Answer is a site, with the cells that it named if it confirmed.
 type Answer struct {
-	Site   ran.SiteID     `json:"site"`
-	Report ran.CellReport `json:"report,omitzero"`
+	Site   ran.SiteID `json:"site"`
+	Report ran.Report `json:"report,omitzero"`
 	// Address is where the answer to a Kill or a replacement came from. Another machine may have taken the
 	// site's ID, so it settles nothing for any other address. In older records it is zero, which stands for any.
 	Address netip.Addr `json:"address,omitzero"`

@@ -44,9 +44,9 @@ type eNodeBOutcome struct {
 }
 
 type eNodeBAnswer struct {
-	Site    ran.SiteID     `json:"enb"`
-	Report  ran.CellReport `json:"report,omitzero"`
-	Address netip.Addr     `json:"address,omitzero"`
+	Site    ran.SiteID `json:"enb"`
+	Report  ran.Report `json:"report,omitzero"`
+	Address netip.Addr `json:"address,omitzero"`
 }
 
 type eNodeBPWS struct {

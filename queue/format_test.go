@@ -84,7 +84,7 @@ func TestVersion1Events(t *testing.T) {
 		{Outcome: &Outcome{
 			Subject: Subject{Job: fixtureID("2"), JobSequence: 7, Procedure: ProcedureKill, Warning: fixtureReference, CatchUp: true, Indicate: true, TraceParent: fixtureTrace},
 			Result:  ResultConfirmed, Reason: "why",
-			Sites: []Answer{{Site: enb, Report: ran.CellReport{
+			Sites: []Answer{{Site: enb, Report: ran.Report{
 				Cells: []ran.CellCount{{Cell: cell, Broadcasts: 3}},
 				TAIs:  []ran.TrackingAreaCells{{TAI: tai, Cells: []ran.CellCount{{Cell: cell}}}},
 				EAIs:  []ran.EAICells{{EAI: 5, Cells: []ran.CellCount{{Cell: cell}}}},

@@ -10,7 +10,7 @@
 //	ENBID  001-01:macro:74565
 //
 // Those are as one protocol carries them. [SiteID], [CGI], [TrackingArea],
-// [Region] and [CellReport] hold either generation's, and print LTE's as above.
+// [Area] and [Report] hold either generation's, and print LTE's as above.
 //
 // Numbers are read as decimal, or as hexadecimal after 0x.
 package ran

@@ -118,7 +118,7 @@ func TestCellsOfAnENodeB(t *testing.T) {
 
 func TestReportAll(t *testing.T) {
 	cells := []ran.CellCount{{Broadcasts: 1}, {Broadcasts: 2}, {Broadcasts: 3}, {Broadcasts: 4}, {Broadcasts: 5}}
-	report := ran.CellReport{Cells: cells[:2], TAIs: []ran.TrackingAreaCells{{Cells: cells[2:3]}, {Cells: cells[3:4]}}, EAIs: []ran.EAICells{{Cells: cells[4:]}}}
+	report := ran.Report{Cells: cells[:2], TAIs: []ran.TrackingAreaCells{{Cells: cells[2:3]}, {Cells: cells[3:4]}}, EAIs: []ran.EAICells{{Cells: cells[4:]}}}
 	for n := 1; n <= len(cells); n++ {
 		var got []ran.CellCount
 		for cell := range report.All() {

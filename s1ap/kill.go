@@ -14,7 +14,7 @@ var (
 // KillRequest has an eNodeB stop a warning (TS 36.413 9.1.13.3).
 type KillRequest struct {
 	cbs.Reference
-	Area ran.Region `json:"area,omitzero"`
+	Area ran.Area `json:"area,omitzero"`
 	// KillAll stops every warning in the area. Reference then only matches the response.
 	KillAll bool `json:"kill_all,omitempty"`
 }
@@ -31,8 +31,8 @@ func (m *KillRequest) ies(t *ie.Table) {
 type KillResponse struct {
 	cbs.Reference
 	// Cancelled has one list. With none, nothing was on air.
-	Cancelled   ran.CellReport `json:"cancelled,omitzero"`
-	Diagnostics Diagnostics    `json:"diagnostics,omitzero"`
+	Cancelled   ran.Report  `json:"cancelled,omitzero"`
+	Diagnostics Diagnostics `json:"diagnostics,omitzero"`
 }
 
 func (*KillResponse) form() *ie.Form { return killResponse }

@@ -17,9 +17,9 @@ import (
 // randomMessages returns one message of every type.
 func randomMessages(r ietest.Random) []s1ap.Message {
 	diagnostics := func() s1ap.Diagnostics { return r.Diagnostics(s1ap.Unsuccessful) }
-	report := func(broadcasts uint16) ran.CellReport {
+	report := func(broadcasts uint16) ran.Report {
 		all := r.Report(broadcasts)
-		return []ran.CellReport{{Cells: all.Cells}, {TAIs: all.TAIs}, {EAIs: all.EAIs}}[r.IntN(3)]
+		return []ran.Report{{Cells: all.Cells}, {TAIs: all.TAIs}, {EAIs: all.EAIs}}[r.IntN(3)]
 	}
 	connection := func() s1ap.UEConnection {
 		return s1ap.UEConnection{
@@ -83,14 +83,14 @@ func TestRoundTripAcrossFragments(t *testing.T) {
 	}
 	// A cancelled cell takes ten octets.
 	for _, n := range []int{1635, 1636, 1637, 1638, 1639, 6551, 6552, 6553, 6554, 65535} {
-		m := &s1ap.KillResponse{Reference: ref, Cancelled: ran.CellReport{Cells: cells[:n]}}
+		m := &s1ap.KillResponse{Reference: ref, Cancelled: ran.Report{Cells: cells[:n]}}
 		codec.Decodes(t, codec.Encode(t, m), m)
 	}
 }
 
 func TestATAIHasAnExtensionMarker(t *testing.T) {
 	area := ietest.IE(113, ignore, "20 0002 00 00f110 0007 80 00f110 0008 01 02abcd 40 00f110 0009 0000 03e7 40 0100")
-	want := ran.Region{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 7}, {PLMN: plmn, TAC: 8}, {PLMN: plmn, TAC: 9}}}
+	want := ran.Area{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 7}, {PLMN: plmn, TAC: 8}, {PLMN: plmn, TAC: 9}}}
 	codec.Decodes(t, ietest.Request(43, id, serial, area), &s1ap.KillRequest{Reference: ref, Area: want})
 }
 
@@ -102,21 +102,21 @@ func TestAppendRefusesWhatCannotBeSent(t *testing.T) {
 	}{
 		{nil, "no message"},
 		{&s1ap.WriteReplaceWarningRequest{RepetitionPeriod: 4096}, "WriteReplaceWarningRequest.RepetitionPeriod: value 4096 is out of range 0..4095"},
-		{&s1ap.KillRequest{Area: ran.Region{Cells: []ran.CGI{}}}, "KillRequest.WarningAreaList: exactly one of its lists must have items"},
+		{&s1ap.KillRequest{Area: ran.Area{Cells: []ran.CGI{}}}, "KillRequest.WarningAreaList: exactly one of its lists must have items"},
 		{
-			&s1ap.KillRequest{Area: ran.Region{Cells: []ran.CGI{{PLMN: plmn, NR: true, Cell: 1}}}},
+			&s1ap.KillRequest{Area: ran.Area{Cells: []ran.CGI{{PLMN: plmn, NR: true, Cell: 1}}}},
 			"KillRequest.WarningAreaList[0]: cell " + plmn.String() + ":nr:0x000000001 is of the wrong radio for this list",
 		},
 		{
-			&s1ap.KillRequest{Area: ran.Region{TAIs: []ran.TrackingArea{{PLMN: plmn, FiveG: true, TAC: 7}}}},
+			&s1ap.KillRequest{Area: ran.Area{TAIs: []ran.TrackingArea{{PLMN: plmn, FiveG: true, TAC: 7}}}},
 			"KillRequest.WarningAreaList[0]: tracking area " + plmn.String() + ":5gs:7 is not an EPS one",
 		},
 		{
-			&s1ap.KillRequest{Area: ran.Region{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 1 << 16}}}},
+			&s1ap.KillRequest{Area: ran.Area{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 1 << 16}}}},
 			"KillRequest.WarningAreaList[0]: tracking area " + plmn.String() + ":65536 is not an EPS one",
 		},
 		{
-			&s1ap.KillResponse{Cancelled: ran.CellReport{Cells: cell, EAIs: []ran.EAICells{{Cells: cell}}}},
+			&s1ap.KillResponse{Cancelled: ran.Report{Cells: cell, EAIs: []ran.EAICells{{Cells: cell}}}},
 			"KillResponse.BroadcastCancelledAreaList: exactly one of its lists must have items",
 		},
 		{&s1ap.S1SetupRequest{}, "S1SetupRequest.SupportedTAs: count 0 is out of range 1..256"},

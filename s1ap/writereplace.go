@@ -16,7 +16,7 @@ var (
 // (TS 36.413 9.1.13.1).
 type WriteReplaceWarningRequest struct {
 	cbs.Reference
-	Area ran.Region `json:"area,omitzero"`
+	Area ran.Area `json:"area,omitzero"`
 	// RepetitionPeriod is 0 to 4095; 0 means no repetition.
 	RepetitionPeriod cbs.Seconds `json:"repetition_period"`
 	// ExtendedRepetitionPeriod is 4096 to 131071 and overrides it; 0 is absent.
@@ -53,8 +53,8 @@ func (m *WriteReplaceWarningRequest) ies(t *ie.Table) {
 type WriteReplaceWarningResponse struct {
 	cbs.Reference
 	// Completed has one list. With none, the warning failed in every cell.
-	Completed   ran.CellReport `json:"completed,omitzero"`
-	Diagnostics Diagnostics    `json:"diagnostics,omitzero"`
+	Completed   ran.Report  `json:"completed,omitzero"`
+	Diagnostics Diagnostics `json:"diagnostics,omitzero"`
 }
 
 func (*WriteReplaceWarningResponse) form() *ie.Form { return writeReplaceResponse }

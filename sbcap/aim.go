@@ -45,12 +45,12 @@ func (a aim) kinds() ran.SiteKinds {
 
 // selects reports whether a request has a list. One that is empty but not nil
 // selects too: it must not come to mean "everywhere".
-func selects[TAI ran.TAI | ran.TAI5G](tais []TAI, a ran.Region) bool {
+func selects[TAI ran.TAI | ran.TAI5G](tais []TAI, a ran.Area) bool {
 	return tais != nil || a.Cells != nil || a.TAIs != nil || a.EAIs != nil
 }
 
 // checkAim judges a request as received, in which the cells of an area are of one radio.
-func checkAim(kinds ran.SiteKinds, area ran.Region) error {
+func checkAim(kinds ran.SiteKinds, area ran.Area) error {
 	switch {
 	case kinds == ran.KindsOf():
 		return errMixed

@@ -177,12 +177,12 @@ func TestNotifyLetsTheProcedureGoOn(t *testing.T) {
 
 func TestUnknownExtensionsAreSkipped(t *testing.T) {
 	odd := ietest.IE(999, ignore, "abcd")
-	within := func(area ran.Region) sbcap.Message {
+	within := func(area ran.Area) sbcap.Message {
 		m := plainWrite()
 		m.Area = area
 		return m
 	}
-	cells := within(ran.Region{Cells: []ran.CGI{{PLMN: plmn, Cell: 0x1234501}, {PLMN: plmn, Cell: 2}}})
+	cells := within(ran.Area{Cells: []ran.CGI{{PLMN: plmn, Cell: 0x1234501}, {PLMN: plmn, Cell: 2}}})
 	for name, c := range map[string]struct {
 		pdu  []byte
 		want sbcap.Message
@@ -195,7 +195,7 @@ func TestUnknownExtensionsAreSkipped(t *testing.T) {
 		"extension of a cell": {writeWithArea(ignore, "00 0001 40 00f110 12345010 0000 03e7 40 0100 00 00f110 00000020"), cells},
 		"addition to a cell":  {writeWithArea(ignore, "00 0001 80 00f110 1234501 010 02abcd 00 00f110 00000020"), cells},
 		"extension of a TAI, which has no marker": {
-			writeWithArea(ignore, "20 0000 80 00f110 0007 0000 03e7 40 0100"), within(ran.Region{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 7}}}),
+			writeWithArea(ignore, "20 0000 80 00f110 0007 0000 03e7 40 0100"), within(ran.Area{TAIs: []ran.TrackingArea{{PLMN: plmn, TAC: 7}}}),
 		},
 		"5GS list in an indication": {
 			ietest.PDU(sbcap.Initiating, 3, ignore, ietest.ExtendedBody(ietest.IE(40, ignore, "00"), id, serial)), &sbcap.WriteReplaceWarningIndication{Reference: ref},

@@ -155,8 +155,8 @@ func TestRoundTrip5GS(t *testing.T) {
 		isNR := r.Bool()
 		tais := func() []ran.TAI5G { return ietest.OrZero(r, ietest.Some(r, 2048, r.TAI5G)) }
 		empty := ietest.OrZero(r, ietest.Some(r, 65535, func() ran.SiteID { return r.Site(r.Bool()) }))
-		report := func(broadcasts uint16) ran.CellReport {
-			return ran.CellReport{Cells: r.CellReport(true, broadcasts).Cells, TAIs: r.CellReport(true, broadcasts).TAIs, EAIs: r.CellReport(false, broadcasts).EAIs}
+		report := func(broadcasts uint16) ran.Report {
+			return ran.Report{Cells: r.CellReport(true, broadcasts).Cells, TAIs: r.CellReport(true, broadcasts).TAIs, EAIs: r.CellReport(false, broadcasts).EAIs}
 		}
 		cells, gnb := ietest.Some(r, 16384, r.NCGI), ietest.Sometimes(r, r.Site(true))
 		for _, m := range []sbcap.Message{
@@ -212,17 +212,17 @@ func TestAppendRefusesWhat5GSCannotCarry(t *testing.T) {
 	for want, m := range map[string]*request{
 		"List-of-5GS-TAIs: count 0 is out of range 1..65535":                                  {TAIs5GS: []ran.TAI5G{}},
 		"List-of-5GS-TAIs[0]: value 0x1000000 is out of range: it must fit in 24 bits":        {TAIs5GS: []ran.TAI5G{{TAC: 1 << 24}}},
-		"Warning-Area-List-5GS: exactly one of its lists must have items":                     {Area5GS: ran.Region{Cells: []ran.CGI{}}},
-		"Warning-Area-List-5GS: it has room for one tracking area, not 2":                     {Area5GS: ran.Region{TAIs: []ran.TrackingArea{tai, tai}}},
-		"Warning-Area-List-5GS: tracking area 001-01:0 is not a 5GS one":                      {Area5GS: ran.Region{TAIs: []ran.TrackingArea{{PLMN: plmn}}}},
-		"Warning-Area-List-5GS: count 16385 is out of range 1..16384":                         {Area5GS: ran.Region{Cells: slices.Repeat([]ran.CGI{nr}, 16385)}},
-		"Warning-Area-List-5GS[1]: cell 001-01:0x0000000 is of the wrong radio for this list": {Area5GS: ran.Region{Cells: []ran.CGI{nr, lte}}},
+		"Warning-Area-List-5GS: exactly one of its lists must have items":                     {Area5GS: ran.Area{Cells: []ran.CGI{}}},
+		"Warning-Area-List-5GS: it has room for one tracking area, not 2":                     {Area5GS: ran.Area{TAIs: []ran.TrackingArea{tai, tai}}},
+		"Warning-Area-List-5GS: tracking area 001-01:0 is not a 5GS one":                      {Area5GS: ran.Area{TAIs: []ran.TrackingArea{{PLMN: plmn}}}},
+		"Warning-Area-List-5GS: count 16385 is out of range 1..16384":                         {Area5GS: ran.Area{Cells: slices.Repeat([]ran.CGI{nr}, 16385)}},
+		"Warning-Area-List-5GS[1]: cell 001-01:0x0000000 is of the wrong radio for this list": {Area5GS: ran.Area{Cells: []ran.CGI{nr, lte}}},
 		"Global-RAN-Node-ID: 001-01:macro:0 is not the ID of a gNodeB or an ng-eNB":           site(ran.ENodeB, 20),
 		"Global-RAN-Node-ID: 001-01:gnb21:0 is not the ID of a gNodeB":                        site(ran.GNodeB, 21),
 	} {
 		codec.Refuses(t, m, "sbcap: Write-Replace-Warning-Request."+want)
 	}
-	codec.Refuses(t, &sbcap.StopWarningIndication{Cancelled5GS: ran.CellReport{EAIs: []ran.EAICells{{Cells: []ran.CellCount{{Cell: nr}}}}}},
+	codec.Refuses(t, &sbcap.StopWarningIndication{Cancelled5GS: ran.Report{EAIs: []ran.EAICells{{Cells: []ran.CellCount{{Cell: nr}}}}}},
 		"sbcap: Stop-Warning-Indication.Broadcast-Cancelled-Area-List-5GS[0][0]: cell 001-01:nr:0x000000000 is of the wrong radio for this list")
 }
 

@@ -110,14 +110,14 @@ func TestAppendRefusesWhatCannotBeSent(t *testing.T) {
 		"Warning-Area-Coordinates: size 1025 is out of range 1..1024":                    {Coordinates: make([]byte, 1025)},
 		"List-of-TAIs: count 65536 is out of range 1..65535":                             {TAIs: make([]ran.TAI, 65536)},
 		"List-of-TAIs: count 0 is out of range 1..65535":                                 {TAIs: []ran.TAI{}},
-		"Warning-Area-List[1]: value 0x10000000 is out of range: it must fit in 28 bits": {Area: ran.Region{Cells: []ran.CGI{{}, {Cell: 1 << 28}}}},
-		"Warning-Area-List[0]: value 0x1000000 is out of range: it must fit in 24 bits":  {Area: ran.Region{EAIs: []ran.EAI{1 << 24}}},
+		"Warning-Area-List[1]: value 0x10000000 is out of range: it must fit in 28 bits": {Area: ran.Area{Cells: []ran.CGI{{}, {Cell: 1 << 28}}}},
+		"Warning-Area-List[0]: value 0x1000000 is out of range: it must fit in 24 bits":  {Area: ran.Area{EAIs: []ran.EAI{1 << 24}}},
 		"Global-ENB-ID: value 0x40000 is out of range: it must fit in 18 bits":           {ENB: optional.Of(ran.ENBID{Kind: ran.ShortMacroENB, Number: 1 << 18})},
 		"Global-ENB-ID: eNB ID kind 4 is out of range":                                   {ENB: optional.Of(ran.ENBID{Kind: 4})},
 	} {
 		codec.Refuses(t, m, "sbcap: Write-Replace-Warning-Request."+want)
 	}
-	for _, area := range []ran.Region{{Cells: []ran.CGI{}}, {TAIs: []ran.TrackingArea{{}}, EAIs: []ran.EAI{1}}} {
+	for _, area := range []ran.Area{{Cells: []ran.CGI{}}, {TAIs: []ran.TrackingArea{{}}, EAIs: []ran.EAI{1}}} {
 		codec.Refuses(t, &sbcap.StopWarningRequest{Area: area}, "sbcap: Stop-Warning-Request.Warning-Area-List: exactly one of its lists must have items")
 	}
 	for want, m := range map[string]sbcap.Message{
@@ -127,7 +127,7 @@ func TestAppendRefusesWhatCannotBeSent(t *testing.T) {
 			Empty: make([]ran.ENBID, 257),
 		},
 		"Stop-Warning-Indication.Broadcast-Cancelled-Area-List[0]: count 0 is out of range 1..65535": &sbcap.StopWarningIndication{
-			Cancelled: ran.CellReport{TAIs: []ran.TrackingAreaCells{{}}},
+			Cancelled: ran.Report{TAIs: []ran.TrackingAreaCells{{}}},
 		},
 	} {
 		codec.Refuses(t, m, "sbcap: "+want)

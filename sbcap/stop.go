@@ -15,16 +15,16 @@ var (
 // select sites and cells are as in [WriteReplaceWarningRequest].
 type StopWarningRequest struct {
 	cbs.Reference
-	TAIs  []ran.TAI  `json:"tais,omitempty"`
-	Area  ran.Region `json:"area,omitzero"`
-	OMCID []byte     `json:"omc_id,omitempty"` // up to 20 octets
+	TAIs  []ran.TAI `json:"tais,omitempty"`
+	Area  ran.Area  `json:"area,omitzero"`
+	OMCID []byte    `json:"omc_id,omitempty"` // up to 20 octets
 	// SendIndication asks for a [StopWarningIndication].
 	SendIndication bool `json:"send_indication,omitempty"`
 	// StopAll stops every warning in the area. Reference then only matches replies.
 	StopAll bool `json:"stop_all,omitempty"`
 
 	TAIs5GS []ran.TAI5G `json:"tais_5gs,omitempty"`
-	Area5GS ran.Region  `json:"area_5gs,omitzero"`
+	Area5GS ran.Area    `json:"area_5gs,omitzero"`
 	NR      bool        `json:"nr,omitempty"`
 }
 

@@ -11,12 +11,12 @@ var stopIndication = ie.Indication(ProcedureStopWarningIndication, "Stop-Warning
 // StopWarningIndication tells a CBC where a warning was stopped (TS 29.168 4.3.4.2.6).
 type StopWarningIndication struct {
 	cbs.Reference
-	Cancelled ran.CellReport `json:"cancelled,omitzero"`
+	Cancelled ran.Report `json:"cancelled,omitzero"`
 	// Empty is up to 256 eNodeBs that had it on air in no cell.
 	Empty []ran.ENBID `json:"empty,omitempty"`
 	// Cancelled5GS and Empty5GS are as in [WriteReplaceWarningIndication].
-	Cancelled5GS ran.CellReport `json:"cancelled_5gs,omitzero"`
-	Empty5GS     []ran.SiteID   `json:"empty_5gs,omitempty"`
+	Cancelled5GS ran.Report   `json:"cancelled_5gs,omitzero"`
+	Empty5GS     []ran.SiteID `json:"empty_5gs,omitempty"`
 }
 
 func (*StopWarningIndication) form() *ie.Form { return stopIndication }

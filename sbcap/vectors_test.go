@@ -144,7 +144,7 @@ func TestRealRecordsAreValidOrNotAsNoted(t *testing.T) {
 			ietest.Same(t, "encoding", codec.Encode(t, m), v.Bytes)
 
 			var tais []ran.TAI
-			var area ran.Region
+			var area ran.Area
 			switch m := m.(type) {
 			case *sbcap.WriteReplaceWarningRequest:
 				tais, area = m.TAIs, m.Area
@@ -198,5 +198,5 @@ func TestRealRecordsHoldWhatIsNoted(t *testing.T) {
 	mended := bytes.Clone(bytesOf("bad-indication-s1ap-choice-copied"))
 	mended[len(mended)-11] = 0x40
 	cell := ran.CellCount{Cell: ran.CGI{PLMN: ran.PLMN{0x13, 0x41, 0x53}, Cell: 0xc8001}}
-	codec.Both(t, mended, &sbcap.WriteReplaceWarningIndication{Reference: captured.Reference, Scheduled: ran.CellReport{Cells: []ran.CellCount{cell}}})
+	codec.Both(t, mended, &sbcap.WriteReplaceWarningIndication{Reference: captured.Reference, Scheduled: ran.Report{Cells: []ran.CellCount{cell}}})
 }

@@ -18,7 +18,7 @@ type WriteReplaceWarningRequest struct {
 	// TAIs picks the eNodeBs that get the warning; nil picks all.
 	TAIs []ran.TAI `json:"tais,omitempty"`
 	// Area tells each of them which of its cells broadcast it.
-	Area ran.Region `json:"area,omitzero"`
+	Area ran.Area `json:"area,omitzero"`
 	// RepetitionPeriod is 0 to 4096; 0 means no repetition.
 	RepetitionPeriod cbs.Seconds `json:"repetition_period"`
 	// ExtendedRepetitionPeriod is 4096 to 131071 and overrides it; 0 is absent.
@@ -45,7 +45,7 @@ type WriteReplaceWarningRequest struct {
 	// TAIs5GS picks the sites that get the warning; nil picks all of one radio.
 	TAIs5GS []ran.TAI5G `json:"tais_5gs,omitempty"`
 	// Area5GS is as Area, but has room for only one tracking area.
-	Area5GS ran.Region `json:"area_5gs,omitzero"`
+	Area5GS ran.Area `json:"area_5gs,omitzero"`
 	// Site5GS picks one gNodeB or ng-eNB, whatever NR says.
 	Site5GS optional.Value[ran.SiteID] `json:"site_5gs,omitzero"`
 	// NR is the RAT Selector: the request is for gNodeBs, and not for ng-eNBs.

@@ -12,12 +12,12 @@ var writeReplaceIndication = ie.Indication(ProcedureWriteReplaceWarningIndicatio
 // (TS 29.168 4.3.4.2.5).
 type WriteReplaceWarningIndication struct {
 	cbs.Reference
-	Scheduled ran.CellReport `json:"scheduled,omitzero"`
+	Scheduled ran.Report `json:"scheduled,omitzero"`
 	// Empty is up to 256 eNodeBs that scheduled it in no cell.
 	Empty []ran.ENBID `json:"empty,omitempty"`
 	// Scheduled5GS has NR cells by cell and by tracking area, and the LTE cells
 	// of ng-eNBs by emergency area.
-	Scheduled5GS ran.CellReport `json:"scheduled_5gs,omitzero"`
+	Scheduled5GS ran.Report `json:"scheduled_5gs,omitzero"`
 	// Empty5GS is the gNodeBs and ng-eNBs that scheduled it in no cell.
 	Empty5GS []ran.SiteID `json:"empty_5gs,omitempty"`
 }

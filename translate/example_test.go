@@ -124,7 +124,7 @@ func ExampleWriteIndications() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	broadcasting := ran.CellReport{Cells: []ran.CellCount{{Cell: ran.CGI{PLMN: plmn, Cell: 0x101}}}}
+	broadcasting := ran.Report{Cells: []ran.CellCount{{Cell: ran.CGI{PLMN: plmn, Cell: 0x101}}}}
 	answers := []translate.Answer{
 		{Site: ran.ENBID{PLMN: plmn, Number: 1}.Site(), Report: broadcasting},
 		{Site: ran.ENBID{PLMN: plmn, Number: 2}.Site()},

@@ -11,7 +11,7 @@ import (
 // broadcast, or stopped, nothing.
 type Answer struct {
 	Site   ran.SiteID
-	Report ran.CellReport
+	Report ran.Report
 }
 
 // WriteIndications merges the answers of any kinds of site to a

@@ -23,9 +23,9 @@ func TestOracleIndication5GS(t *testing.T) {
 	want := vector5G(t, vectors.SBcAP, "stop-indication-all-forms")
 	m := must(sbcap.Unmarshal5GS(want)).(*sbcap.StopWarningIndication)
 	answers := []translate.Answer{
-		{Site: anNgENB, Report: ran.CellReport{EAIs: m.Cancelled5GS.EAIs}},
-		{Site: aGNB, Report: ran.CellReport{TAIs: m.Cancelled5GS.TAIs}},
-		{Site: aGNB, Report: ran.CellReport{Cells: m.Cancelled5GS.Cells}},
+		{Site: anNgENB, Report: ran.Report{EAIs: m.Cancelled5GS.EAIs}},
+		{Site: aGNB, Report: ran.Report{TAIs: m.Cancelled5GS.TAIs}},
+		{Site: aGNB, Report: ran.Report{Cells: m.Cancelled5GS.Cells}},
 	}
 	for _, site := range m.Empty5GS {
 		answers = append(answers, translate.Answer{Site: site})
@@ -41,18 +41,18 @@ func TestEachFormOfReportFindsItsPlace(t *testing.T) {
 	nrByTAI, lteByEAI := []ran.TrackingAreaCells{{TAI: tai, Cells: cell(true, 2)}}, []ran.EAICells{{EAI: 9, Cells: cell(false, 6)}}
 	got := translate.WriteIndications(warning, []translate.Answer{
 		{Site: aGNB}, {Site: anNgENB}, {Site: anENB},
-		{Site: aGNB, Report: ran.CellReport{Cells: cell(true, 1)}},
-		{Site: aGNB, Report: ran.CellReport{TAIs: nrByTAI}},
-		{Site: aGNB, Report: ran.CellReport{EAIs: []ran.EAICells{{EAI: 9, Cells: cell(true, 3)}, {EAI: 10, Cells: cell(true, 3)}}}},
-		{Site: anNgENB, Report: ran.CellReport{Cells: cell(false, 4)}},
-		{Site: anNgENB, Report: ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: tai, Cells: cell(false, 5)}, {TAI: other, Cells: cell(false, 5)}}}},
-		{Site: anNgENB, Report: ran.CellReport{EAIs: lteByEAI}},
-		{Site: anENB, Report: ran.CellReport{EAIs: []ran.EAICells{{EAI: 9, Cells: cell(false, 7)}}}},
+		{Site: aGNB, Report: ran.Report{Cells: cell(true, 1)}},
+		{Site: aGNB, Report: ran.Report{TAIs: nrByTAI}},
+		{Site: aGNB, Report: ran.Report{EAIs: []ran.EAICells{{EAI: 9, Cells: cell(true, 3)}, {EAI: 10, Cells: cell(true, 3)}}}},
+		{Site: anNgENB, Report: ran.Report{Cells: cell(false, 4)}},
+		{Site: anNgENB, Report: ran.Report{TAIs: []ran.TrackingAreaCells{{TAI: tai, Cells: cell(false, 5)}, {TAI: other, Cells: cell(false, 5)}}}},
+		{Site: anNgENB, Report: ran.Report{EAIs: lteByEAI}},
+		{Site: anENB, Report: ran.Report{EAIs: []ran.EAICells{{EAI: 9, Cells: cell(false, 7)}}}},
 	}, 1400)
 	ietest.Same(t, "Indications", got, []*sbcap.WriteReplaceWarningIndication{
-		{Reference: warning, Scheduled: ran.CellReport{Cells: cells(4, 2), EAIs: []ran.EAICells{{EAI: 9, Cells: cells(7, 1)}}}},
+		{Reference: warning, Scheduled: ran.Report{Cells: cells(4, 2), EAIs: []ran.EAICells{{EAI: 9, Cells: cells(7, 1)}}}},
 		{Reference: warning, Empty: []ran.ENBID{{PLMN: home, Number: 1}}},
-		{Reference: warning, Scheduled5GS: ran.CellReport{Cells: slices.Concat(cell(true, 1), cell(true, 3)), TAIs: nrByTAI, EAIs: lteByEAI}},
+		{Reference: warning, Scheduled5GS: ran.Report{Cells: slices.Concat(cell(true, 1), cell(true, 3)), TAIs: nrByTAI, EAIs: lteByEAI}},
 		{Reference: warning, Empty5GS: []ran.SiteID{aGNB, anNgENB}},
 	})
 }
@@ -60,7 +60,7 @@ func TestEachFormOfReportFindsItsPlace(t *testing.T) {
 // A siteTally is the set of cells, and of sites without any, that reports name.
 type siteTally map[any]bool
 
-func (t siteTally) add(report ran.CellReport, empty ...ran.SiteID) {
+func (t siteTally) add(report ran.Report, empty ...ran.SiteID) {
 	for cell := range report.All() {
 		t[cell] = true
 	}
@@ -69,7 +69,7 @@ func (t siteTally) add(report ran.CellReport, empty ...ran.SiteID) {
 	}
 }
 
-func (t siteTally) addIndication(eps ran.CellReport, enbs []ran.ENBID, fiveG ran.CellReport, sites []ran.SiteID) {
+func (t siteTally) addIndication(eps ran.Report, enbs []ran.ENBID, fiveG ran.Report, sites []ran.SiteID) {
 	t.add(eps)
 	t.add(fiveG, sites...)
 	for _, enb := range enbs {

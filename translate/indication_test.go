@@ -48,7 +48,7 @@ func together(t *testing.T, parts []*sbcap.WriteReplaceWarningIndication) *sbcap
 func TestIndicationOctets(t *testing.T) {
 	answers := []translate.Answer{
 		{Site: ran.ENBID{PLMN: home, Number: 0x12345}.Site()},
-		{Report: ran.CellReport{Cells: cells(0x1234501, 1)}},
+		{Report: ran.Report{Cells: cells(0x1234501, 1)}},
 	}
 	const want = "0003402d400003000500021100000b000230000017000b40000000134001123450100000001d4009000013400100123450"
 	got := translate.WriteIndications(cbs.Reference{MessageID: 0x1100, SerialNumber: 0x3000}, answers, 1400)
@@ -60,11 +60,11 @@ func TestIndicationOctets(t *testing.T) {
 // Each of the oracle's Indications is split into the S1AP answers that it
 // stands for, which are sent, received and merged again.
 func TestOracleIndications(t *testing.T) {
-	answers := func(all ran.CellReport, empty []ran.ENBID, overS1 func(ran.CellReport) ran.CellReport) (answers []translate.Answer) {
+	answers := func(all ran.Report, empty []ran.ENBID, overS1 func(ran.Report) ran.Report) (answers []translate.Answer) {
 		for _, enb := range empty {
-			answers = append(answers, translate.Answer{Site: enb.Site(), Report: overS1(ran.CellReport{})})
+			answers = append(answers, translate.Answer{Site: enb.Site(), Report: overS1(ran.Report{})})
 		}
-		for _, form := range []ran.CellReport{{EAIs: all.EAIs}, {TAIs: all.TAIs}, {Cells: all.Cells}} {
+		for _, form := range []ran.Report{{EAIs: all.EAIs}, {TAIs: all.TAIs}, {Cells: all.Cells}} {
 			answers = append(answers, translate.Answer{Report: overS1(form)})
 		}
 		return answers
@@ -76,11 +76,11 @@ func TestOracleIndications(t *testing.T) {
 		var got sbcap.Message
 		switch m := must(sbcap.Unmarshal(want)).(type) {
 		case *sbcap.WriteReplaceWarningIndication:
-			got = together(t, translate.WriteIndications(m.Reference, answers(m.Scheduled, m.Empty, func(r ran.CellReport) ran.CellReport {
+			got = together(t, translate.WriteIndications(m.Reference, answers(m.Scheduled, m.Empty, func(r ran.Report) ran.Report {
 				return overS1(&s1ap.WriteReplaceWarningResponse{Completed: r}).(*s1ap.WriteReplaceWarningResponse).Completed
 			}), 1400))
 		case *sbcap.StopWarningIndication:
-			got = translate.StopIndications(m.Reference, answers(m.Cancelled, m.Empty, func(r ran.CellReport) ran.CellReport {
+			got = translate.StopIndications(m.Reference, answers(m.Cancelled, m.Empty, func(r ran.Report) ran.Report {
 				return overS1(&s1ap.KillResponse{Cancelled: r}).(*s1ap.KillResponse).Cancelled
 			}), 1400)[0]
 		}
@@ -94,12 +94,12 @@ func TestAreasAreMerged(t *testing.T) {
 	one, two := ran.TrackingArea{PLMN: home, TAC: 1}, ran.TrackingArea{PLMN: home, TAC: 2}
 	first := cells(0, 4)
 	got := translate.WriteIndications(warning, []translate.Answer{
-		{Report: ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: first[:1]}, {TAI: one, Cells: cells(5, 1)}}}},
-		{Report: ran.CellReport{EAIs: []ran.EAICells{{EAI: 7, Cells: cells(8, 1)}}}},
-		{Report: ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: cells(9, 1)}}}},
-		{Report: ran.CellReport{EAIs: []ran.EAICells{{EAI: 7, Cells: cells(9, 1)}}}},
+		{Report: ran.Report{TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: first[:1]}, {TAI: one, Cells: cells(5, 1)}}}},
+		{Report: ran.Report{EAIs: []ran.EAICells{{EAI: 7, Cells: cells(8, 1)}}}},
+		{Report: ran.Report{TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: cells(9, 1)}}}},
+		{Report: ran.Report{EAIs: []ran.EAICells{{EAI: 7, Cells: cells(9, 1)}}}},
 	}, 1400)
-	want := []*sbcap.WriteReplaceWarningIndication{{Reference: warning, Scheduled: ran.CellReport{
+	want := []*sbcap.WriteReplaceWarningIndication{{Reference: warning, Scheduled: ran.Report{
 		TAIs: []ran.TrackingAreaCells{{TAI: two, Cells: slices.Concat(cells(0, 1), cells(9, 1))}, {TAI: one, Cells: cells(5, 1)}},
 		EAIs: []ran.EAICells{{EAI: 7, Cells: cells(8, 2)}},
 	}}}
@@ -115,7 +115,7 @@ func TestAreasAreMerged(t *testing.T) {
 }
 
 func TestListBounds(t *testing.T) {
-	answers := append(make([]translate.Answer, 513), translate.Answer{Report: ran.CellReport{Cells: cells(0, 65536)}})
+	answers := append(make([]translate.Answer, 513), translate.Answer{Report: ran.Report{Cells: cells(0, 65536)}})
 	for i := range answers {
 		answers[i].Site = anENB
 	}
@@ -137,7 +137,7 @@ type fact struct {
 	cell ran.CellCount
 }
 
-func (t tally) add(report ran.CellReport, empty ...ran.ENBID) {
+func (t tally) add(report ran.Report, empty ...ran.ENBID) {
 	add := func(area any, cells ...ran.CellCount) {
 		for _, cell := range cells {
 			t[fact{area, cell}]++

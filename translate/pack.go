@@ -43,7 +43,7 @@ type layout struct {
 // A batch is the contents of one Indication, in its 4G IEs or in its 5GS ones.
 type batch struct {
 	fiveG  bool
-	report ran.CellReport
+	report ran.Report
 	empty  []ran.SiteID
 }
 
@@ -72,14 +72,14 @@ type packer struct {
 }
 
 func (p *packer) pack(l *lists) []batch {
-	p.addCells(l.cells, 0, func(r *ran.CellReport, part []ran.CellCount) { r.Cells = part })
+	p.addCells(l.cells, 0, func(r *ran.Report, part []ran.CellCount) { r.Cells = part })
 	for _, tai := range l.tais.order {
-		p.addCells(l.tais.cells[tai], p.taiOctets, func(r *ran.CellReport, part []ran.CellCount) {
+		p.addCells(l.tais.cells[tai], p.taiOctets, func(r *ran.Report, part []ran.CellCount) {
 			r.TAIs = append(r.TAIs, ran.TrackingAreaCells{TAI: tai, Cells: part})
 		})
 	}
 	for _, eai := range l.eais.order {
-		p.addCells(l.eais.cells[eai], areaOctets, func(r *ran.CellReport, part []ran.CellCount) {
+		p.addCells(l.eais.cells[eai], areaOctets, func(r *ran.Report, part []ran.CellCount) {
 			r.EAIs = append(r.EAIs, ran.EAICells{EAI: eai, Cells: part})
 		})
 	}
@@ -97,7 +97,7 @@ func (p *packer) pack(l *lists) []batch {
 
 // addCells spreads one list of cells over as many batches as it needs. Each part
 // costs headOctets, and put adds it to its batch.
-func (p *packer) addCells(cells []ran.CellCount, headOctets int, put func(*ran.CellReport, []ran.CellCount)) {
+func (p *packer) addCells(cells []ran.CellCount, headOctets int, put func(*ran.Report, []ran.CellCount)) {
 	cellOctets := p.sizes.lte
 	if isNR(cells) {
 		cellOctets = p.sizes.nr

@@ -64,17 +64,17 @@ func TestARequestCannotCrossGenerations(t *testing.T) {
 		{&write{}, true, true},
 		{&stop{}, true, true},
 		{&write{TAIs: tais}, true, false},
-		{&write{Area: ran.Region{EAIs: eais}}, true, false},
+		{&write{Area: ran.Area{EAIs: eais}}, true, false},
 		{&write{ENB: optional.Of(ran.ENBID{})}, true, false},
 		{&stop{TAIs: tais}, true, false},
-		{&stop{Area: ran.Region{EAIs: eais}}, true, false},
+		{&stop{Area: ran.Area{EAIs: eais}}, true, false},
 		{&write{TAIs5GS: tais5GS}, false, true},
 		{&write{TAIs5GS: tais5GS[:0]}, false, true},
-		{&write{Area5GS: ran.Region{EAIs: eais}}, false, true},
+		{&write{Area5GS: ran.Area{EAIs: eais}}, false, true},
 		{&write{Site5GS: optional.Of(ran.ENBID{}.NgSite())}, false, true},
 		{&write{NR: true}, false, true},
 		{&stop{TAIs5GS: tais5GS}, false, true},
-		{&stop{Area5GS: ran.Region{EAIs: eais}}, false, true},
+		{&stop{Area5GS: ran.Area{EAIs: eais}}, false, true},
 		{&stop{NR: true, StopAll: true}, false, true},
 		{&write{TAIs: tais, NR: true}, false, false},
 		{&stop{TAIs: tais, NR: true}, false, false},
@@ -100,7 +100,7 @@ func TestARequestCannotCrossGenerations(t *testing.T) {
 
 // A field that is added to an NGAP request fails this test until it is translated.
 func TestNoFieldIsLost5GS(t *testing.T) {
-	ref, area := cbs.Reference{MessageID: 1, SerialNumber: 2}, ran.Region{EAIs: []ran.EAI{3}}
+	ref, area := cbs.Reference{MessageID: 1, SerialNumber: 2}, ran.Area{EAIs: []ran.EAI{3}}
 	for _, request := range []sbcap.Message{
 		&sbcap.WriteReplaceWarningRequest{
 			Reference: ref, Area5GS: area, RepetitionPeriod: 6, Broadcasts: 8, WarningType: optional.Of[cbs.WarningType](9),

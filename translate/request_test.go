@@ -74,11 +74,11 @@ func TestNoFieldIsLost(t *testing.T) {
 	ref := cbs.Reference{MessageID: 1, SerialNumber: 2}
 	cells, tais, enb := []ran.ECGI{{Cell: 3}}, []ran.TAI{{TAC: 4}}, ran.ENBID{Number: 5}
 	write := &sbcap.WriteReplaceWarningRequest{
-		Reference: ref, Area: ran.Region{Cells: each.Of(cells, ran.ECGI.CGI)}, RepetitionPeriod: 6, ExtendedRepetitionPeriod: 7000, Broadcasts: 8,
+		Reference: ref, Area: ran.Area{Cells: each.Of(cells, ran.ECGI.CGI)}, RepetitionPeriod: 6, ExtendedRepetitionPeriod: 7000, Broadcasts: 8,
 		WarningType: optional.Of[cbs.WarningType](9), SecurityInformation: []byte{10}, DCS: optional.Of[cbs.DCS](11),
 		Content: []byte{12}, Concurrent: true, Coordinates: []byte{13},
 	}
-	stop := &sbcap.StopWarningRequest{Reference: ref, Area: ran.Region{TAIs: each.Of(tais, ran.TAI.TrackingArea)}, StopAll: true}
+	stop := &sbcap.StopWarningRequest{Reference: ref, Area: ran.Area{TAIs: each.Of(tais, ran.TAI.TrackingArea)}, StopAll: true}
 	restart := &s1ap.PWSRestartIndication{Cells: cells, ENB: enb, TAIs: tais, EAIs: []ran.EAI{14}}
 	failure := &s1ap.PWSFailureIndication{Cells: cells, ENB: enb}
 

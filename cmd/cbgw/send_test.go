@@ -238,7 +238,7 @@ func TestThePrintedCommandStopsWhatWasSent(t *testing.T) {
 
 func TestStopAll(t *testing.T) {
 	_, request, err := startFakeMME(t, acceptAll).run("", "stop --live --all --eai 5")
-	if stop, ok := request.(*sbcap.StopWarningRequest); err != nil || !ok || !stop.StopAll || !reflect.DeepEqual(stop.Area, ran.Region{EAIs: []ran.EAI{5}}) {
+	if stop, ok := request.(*sbcap.StopWarningRequest); err != nil || !ok || !stop.StopAll || !reflect.DeepEqual(stop.Area, ran.Area{EAIs: []ran.EAI{5}}) {
 		t.Errorf("sent %+v (%v)", request, err)
 	}
 }

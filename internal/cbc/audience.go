@@ -74,7 +74,7 @@ func (a Audience) place() Place {
 // A part is where one 5G request applies.
 type part struct {
 	tais []ran.TAI5G
-	area ran.Region
+	area ran.Area
 }
 
 // parts gives each tracking area a request of its own. A 5GS warning area holds
@@ -85,10 +85,10 @@ func (a Audience) parts() ([]part, error) {
 	case len(a.Cells) > 0 && len(a.EAIs) > 0:
 		return nil, errCellsAndEAIs
 	case len(a.Cells)+len(a.EAIs) > 0 || len(a.TAIs) == 0:
-		return []part{{each.Of(a.TAIs, ran.TrackingArea.TAI5G), ran.Region{Cells: a.Cells, EAIs: a.EAIs}}}, nil
+		return []part{{each.Of(a.TAIs, ran.TrackingArea.TAI5G), ran.Area{Cells: a.Cells, EAIs: a.EAIs}}}, nil
 	}
 	return each.Of(a.TAIs, func(tai ran.TrackingArea) part {
-		return part{[]ran.TAI5G{tai.TAI5G()}, ran.Region{TAIs: []ran.TrackingArea{tai}}}
+		return part{[]ran.TAI5G{tai.TAI5G()}, ran.Area{TAIs: []ran.TrackingArea{tai}}}
 	}), nil
 }
 

@@ -37,7 +37,7 @@ func (t *Tally) Add(m sbcap.Message) bool {
 	return true
 }
 
-func (t *Tally) add(report ran.CellReport, empty []ran.SiteID) {
+func (t *Tally) add(report ran.Report, empty []ran.SiteID) {
 	if t.seen == nil {
 		t.seen, t.seenAt = make(map[ran.CGI]bool), make(map[ran.SiteID]bool)
 	}

@@ -8,13 +8,13 @@ import (
 )
 
 func TestTallySumsEachRadioApart(t *testing.T) {
-	nr := func(cell string) ran.CellReport {
-		return ran.CellReport{Cells: []ran.CellCount{{Cell: must(ran.ParseCGI(cell))}}}
+	nr := func(cell string) ran.Report {
+		return ran.Report{Cells: []ran.CellCount{{Cell: must(ran.ParseCGI(cell))}}}
 	}
 	empty := []ran.SiteID{must(ran.ParseSiteID("001-01:gnb24:9")), must(ran.ParseSiteID("001-01:ng-macro:8"))}
 	var tally Tally
 	for _, m := range []*sbcap.WriteReplaceWarningIndication{
-		{Scheduled: ran.CellReport{Cells: []ran.CellCount{{Cell: cells[0].CGI()}}}, Empty5GS: empty},
+		{Scheduled: ran.Report{Cells: []ran.CellCount{{Cell: cells[0].CGI()}}}, Empty5GS: empty},
 		{Scheduled5GS: nr("001-01:nr:1"), Empty5GS: empty},
 		{Scheduled5GS: nr("001-01:nr:1")},
 		{Scheduled5GS: nr("001-01:nr:2")},

@@ -36,14 +36,14 @@ type Place struct {
 
 // area repeats the TAIs, because the List of TAIs alone would light up every
 // cell of the eNodeBs that it picks, even those in other tracking areas.
-func (p Place) area() (ran.Region, error) {
+func (p Place) area() (ran.Area, error) {
 	switch {
 	case len(p.Cells) > 0 && len(p.EAIs) > 0:
-		return ran.Region{}, errCellsAndEAIs
+		return ran.Area{}, errCellsAndEAIs
 	case len(p.Cells) > 0 || len(p.EAIs) > 0:
-		return ran.Region{Cells: each.Of(p.Cells, ran.ECGI.CGI), EAIs: p.EAIs}, nil
+		return ran.Area{Cells: each.Of(p.Cells, ran.ECGI.CGI), EAIs: p.EAIs}, nil
 	default:
-		return ran.Region{TAIs: each.Of(p.TAIs, ran.TAI.TrackingArea)}, nil
+		return ran.Area{TAIs: each.Of(p.TAIs, ran.TAI.TrackingArea)}, nil
 	}
 }
 

@@ -24,7 +24,7 @@ var (
 
 func TestPrimaryAlone(t *testing.T) {
 	want := &sbcap.WriteReplaceWarningRequest{
-		Reference: quake, TAIs: tais, Area: ran.Region{TAIs: []ran.TrackingArea{tais[0].TrackingArea()}},
+		Reference: quake, TAIs: tais, Area: ran.Area{TAIs: []ran.TrackingArea{tais[0].TrackingArea()}},
 		WarningType: optional.Of[cbs.WarningType](0x0180), SendIndication: true,
 	}
 	if got := must(Warning{Reference: quake, Place: Place{TAIs: tais}}.Request()); !reflect.DeepEqual(got, want) {
@@ -39,7 +39,7 @@ func TestFencedText(t *testing.T) {
 		t.Errorf("content is %x", got.Content)
 	}
 	want := &sbcap.WriteReplaceWarningRequest{
-		Reference: ours, TAIs: tais, Area: ran.Region{Cells: []ran.CGI{cells[0].CGI()}}, RepetitionPeriod: 4095, ExtendedRepetitionPeriod: 4096,
+		Reference: ours, TAIs: tais, Area: ran.Area{Cells: []ran.CGI{cells[0].CGI()}}, RepetitionPeriod: 4095, ExtendedRepetitionPeriod: 4096,
 		DCS: optional.Of[cbs.DCS](1), Content: got.Content, Concurrent: true, SendIndication: true,
 		Coordinates: must(hex.DecodeString("3028b8e38ce38e300140")),
 	}
@@ -107,7 +107,7 @@ func TestFreshSerialsWithNoFile(t *testing.T) {
 func TestSummarizeCountsEachCellOnce(t *testing.T) {
 	listed := []ran.CellCount{{Cell: cells[0].CGI(), Broadcasts: 3}}
 	_, got := Summarize(&sbcap.StopWarningIndication{
-		Cancelled: ran.CellReport{EAIs: []ran.EAICells{{EAI: 1, Cells: listed}, {EAI: 2, Cells: listed}}},
+		Cancelled: ran.Report{EAIs: []ran.EAICells{{EAI: 1, Cells: listed}, {EAI: 2, Cells: listed}}},
 		Empty:     []ran.ENBID{must(ran.ParseENBID("310-410:macro:9"))},
 	})
 	const want = "stopped in 1 cell (310-410:0x1234501 after 3 broadcasts); nothing to stop at 1 eNodeB (310-410:macro:9)"

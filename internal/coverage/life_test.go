@@ -28,7 +28,7 @@ func connected(sites string) map[ran.SiteID]bool {
 }
 
 func TestOnAir(t *testing.T) {
-	inTAIs := func(list string) ledger.Target { return ledger.Target{Kinds: enbs, Area: ran.Region{TAIs: tais(list)}} }
+	inTAIs := func(list string) ledger.Target { return ledger.Target{Kinds: enbs, Area: ran.Area{TAIs: tais(list)}} }
 	const all = "macro:1 macro:2 macro:3"
 	for name, test := range map[string]struct {
 		change        func(*Facts)
@@ -113,7 +113,7 @@ func TestRefusedRequestsCount(t *testing.T) {
 }
 
 func TestSitesThatAreAwayGetNoBlameForAnUnknownEmergencyArea(t *testing.T) {
-	facts := factsOf([]ledger.Target{{Kinds: enbs, Area: ran.Region{EAIs: []ran.EAI{77}}}}, outside("macro:1"), misses("macro:2", Away))
+	facts := factsOf([]ledger.Target{{Kinds: enbs, Area: ran.Area{EAIs: []ran.EAI{77}}}}, outside("macro:1"), misses("macro:2", Away))
 	if got := brief(Measure(facts, networkOf(t, listed, known...)).Summary().Figures); got != "sites 0/1, 1 failed" {
 		t.Errorf("got %q", got)
 	}

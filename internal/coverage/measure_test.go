@@ -26,10 +26,10 @@ var known = []string{"macro:1 1 001-02:1", "macro:2 1", "macro:3 2 3", "macro:5 
 func TestMeasure(t *testing.T) {
 	type writes = []ledger.Target
 	toCells := func(list string) ledger.Target {
-		return ledger.Target{Kinds: enbs, Area: ran.Region{Cells: cgis(list)}}
+		return ledger.Target{Kinds: enbs, Area: ran.Area{Cells: cgis(list)}}
 	}
 	toTAIs := func(list string) ledger.Target { return ledger.Target{Kinds: enbs, TAIs: tais(list)} }
-	toEAI := writes{{Kinds: enbs, Area: ran.Region{EAIs: []ran.EAI{9}}}}
+	toEAI := writes{{Kinds: enbs, Area: ran.Area{EAIs: []ran.EAI{9}}}}
 	reload := toCells("0x101")
 	reload.Site = optional.Of(siteID("macro:1"))
 	one, two, three := confirms("macro:1", "0x101 0x102"), confirms("macro:2", "0x201"), confirms("macro:3", "0x301 0x302")
@@ -50,7 +50,7 @@ func TestMeasure(t *testing.T) {
 			"named 1/2, 1 pending", "named 1/2, 1 pending",
 		},
 		"a cell whose site the tracking areas do not select": {
-			factsOf(writes{{Kinds: enbs, TAIs: tais("2"), Area: ran.Region{Cells: cgis("0x101")}}}),
+			factsOf(writes{{Kinds: enbs, TAIs: tais("2"), Area: ran.Area{Cells: cgis("0x101")}}}),
 			"named 0/1, 1 unsent", "named 0/1, 1 unsent",
 		},
 		"a shared cell that is confirmed under its other network": {
@@ -89,7 +89,7 @@ func TestMeasure(t *testing.T) {
 			"sites 3/5, 1 failed, 1 away", "inventory 4/6, 1 failed, 1 away",
 		},
 		"sites are selected by one tracking area and given another": {
-			factsOf(writes{{Kinds: enbs, TAIs: tais("2"), Area: ran.Region{TAIs: tais("1 3")}}}, confirms("macro:3", "0x302")),
+			factsOf(writes{{Kinds: enbs, TAIs: tais("2"), Area: ran.Area{TAIs: tais("1 3")}}}, confirms("macro:3", "0x302")),
 			"sites 1/1, complete", "inventory 1/1, complete",
 		},
 		"one site": {
@@ -115,7 +115,7 @@ func TestMeasure(t *testing.T) {
 }
 
 func TestEachRadioHasItsOwnFigures(t *testing.T) {
-	facts := factsOf([]ledger.Target{{Kinds: enbs, Area: ran.Region{Cells: cgis("0x701")}}, {Kinds: gnbs, TAIs: tais("5gs:1 5gs:8")}},
+	facts := factsOf([]ledger.Target{{Kinds: enbs, Area: ran.Area{Cells: cgis("0x701")}}, {Kinds: gnbs, TAIs: tais("5gs:1 5gs:8")}},
 		confirms("gnb28:7", "nr:0x701"))
 	facts.UnknownTAIs = tais("5gs:8")
 	summary := Measure(facts, networkOf(t, listed, known...)).Summary()

@@ -23,7 +23,7 @@ type Round struct {
 type SiteResult struct {
 	Site   *ledger.Site
 	Result queue.Result
-	Report ran.CellReport
+	Report ran.Report
 }
 
 // Ratio returns the share that confirmed. The sites of other replicas are taken to have done as well as this one's.

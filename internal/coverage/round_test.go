@@ -13,7 +13,7 @@ func TestARoundIsCountedAsTheHistoryCountsIt(t *testing.T) {
 	site := func(id string) *ledger.Site { return &ledger.Site{ID: siteID(id), TAIs: tais("1")} }
 	confirming := func(id, cells string) SiteResult {
 		counts := each.Of(cgis(cells), func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })
-		return SiteResult{site(id), queue.ResultConfirmed, ran.CellReport{Cells: counts}}
+		return SiteResult{site(id), queue.ResultConfirmed, ran.Report{Cells: counts}}
 	}
 	one, two := site("macro:1"), site("macro:2")
 	cells := networkOf(t, "enb,cell,tac\n1,1,1\n1,2,1\n1,3,1\n2,1,1").cells

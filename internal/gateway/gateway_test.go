@@ -105,7 +105,7 @@ func TestIndicationsAreSplitToSize(t *testing.T) {
 	for cell := range ran.CellID(256) {
 		want = append(want, ran.CellCount{Cell: ran.ECGI{PLMN: home, Cell: 0x100 + cell}.CGI()})
 	}
-	e.send(&s1ap.WriteReplaceWarningResponse{Reference: reference(1), Completed: ran.CellReport{Cells: want}})
+	e.send(&s1ap.WriteReplaceWarningResponse{Reference: reference(1), Completed: ran.Report{Cells: want}})
 	for len(got) < len(want) {
 		pdu, err := cbc.read()
 		if err != nil || len(pdu) > 1400 {

@@ -149,7 +149,7 @@ func (e enbPeer) setUp(tac ran.TAC) s1ap.Message {
 func (e enbPeer) cell() ran.ECGI { return ran.ECGI{PLMN: home, Cell: ran.CellID(e.id.Number << 8)} }
 
 func (e enbPeer) confirm(serial cbs.SerialNumber) {
-	e.send(&s1ap.WriteReplaceWarningResponse{Reference: reference(serial), Completed: ran.CellReport{Cells: []ran.CellCount{{Cell: e.cell().CGI()}}}})
+	e.send(&s1ap.WriteReplaceWarningResponse{Reference: reference(serial), Completed: ran.Report{Cells: []ran.CellCount{{Cell: e.cell().CGI()}}}})
 }
 
 // gets expects the next message to be a warning.

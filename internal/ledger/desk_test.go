@@ -28,7 +28,7 @@ func tais(tacs ...ran.TAC5G) (list []ran.TrackingArea) {
 	return list
 }
 
-func cells(ids ...ran.CellIdentity) (area ran.Region) {
+func cells(ids ...ran.CellIdentity) (area ran.Area) {
 	for _, id := range ids {
 		area.Cells = append(area.Cells, ran.CGI{PLMN: home, Cell: id})
 	}
@@ -82,7 +82,7 @@ func (b *desk) withdraw(job *Job) {
 
 func (b *desk) owed(site *Site) []Step { return b.Owed(Question{Site: site, Now: b.now}) }
 
-func in(area ran.Region) edit          { return func(d *draft) { d.Area = area } }
+func in(area ran.Area) edit            { return func(d *draft) { d.Area = area } }
 func via(list []ran.TrackingArea) edit { return func(d *draft) { d.TAIs = list } }
 func times(count uint16) edit          { return func(d *draft) { d.Schedule.Count = count } }
 func onlyFor(id ran.SiteID) edit       { return func(d *draft) { d.Site = optional.Of(id) } }

@@ -140,10 +140,10 @@ func (f *Footprint) RemainsAt(site *Site) bool {
 	})
 }
 
-func (f *Footprint) leftAt(p part, site *Site) (ran.Region, bool) {
+func (f *Footprint) leftAt(p part, site *Site) (ran.Area, bool) {
 	area, sent := areaAt(p.Job, site)
 	if !sent || !p.kinds.Has(site.ID.Kind) || !p.Scope.Concerns(site) {
-		return ran.Region{}, false
+		return ran.Area{}, false
 	}
 	area, rest := leftOf(p.Job, area, f.endings, site)
 	return area, rest != Nothing

@@ -35,12 +35,12 @@ func union[T comparable](a, b []T) []T {
 
 // narrow returns the part of an area that may be in the restarted cells. That is
 // the cells themselves if the area is sure to hold them all, and never more than the area.
-func (r *Restart) narrow(area ran.Region) (ran.Region, Rest) {
-	var shared ran.Region
+func (r *Restart) narrow(area ran.Area) (ran.Area, Rest) {
+	var shared ran.Area
 	all := len(r.Cells) == 1
 	switch {
 	case area.IsZero():
-		return ran.Region{Cells: r.Cells}, Reduced
+		return ran.Area{Cells: r.Cells}, Reduced
 	case len(area.Cells) > 0:
 		identities := set[ran.CellIdentity]{} // a shared cell has one under each PLMN
 		for _, cell := range r.Cells {
@@ -59,7 +59,7 @@ func (r *Restart) narrow(area ran.Region) (ran.Region, Rest) {
 	case shared.IsZero():
 		return shared, Nothing
 	case all:
-		return ran.Region{Cells: r.Cells}, Reduced
+		return ran.Area{Cells: r.Cells}, Reduced
 	default:
 		return shared, Reduced
 	}
@@ -67,7 +67,7 @@ func (r *Restart) narrow(area ran.Region) (ran.Region, Rest) {
 
 // lacking returns where a site that has had a write may yet be without it. That is in
 // restarted cells and new tracking areas. area and rest are what the endings have left of the write there.
-func (c *catchUp) lacking(write *Job, area ran.Region, rest Rest, endings []*Job) (ran.Region, Rest) {
+func (c *catchUp) lacking(write *Job, area ran.Area, rest Rest, endings []*Job) (ran.Area, Rest) {
 	gained, gain := c.gained(write, area, endings)
 	switch {
 	case gain != Nothing && c.Restarted != nil:
@@ -75,7 +75,7 @@ func (c *catchUp) lacking(write *Job, area ran.Region, rest Rest, endings []*Job
 	case gain != Nothing:
 		return gained, max(rest, gain)
 	case c.Restarted == nil:
-		return ran.Region{}, Nothing
+		return ran.Area{}, Nothing
 	}
 	narrowed, narrowing := c.Restarted.narrow(area)
 	if narrowing == Nothing || rest != Inexact {
@@ -87,9 +87,9 @@ func (c *catchUp) lacking(write *Job, area ran.Region, rest Rest, endings []*Job
 }
 
 // gained returns the part of a write's area that came to the site with its new description.
-func (c *catchUp) gained(write *Job, area ran.Region, endings []*Job) (ran.Region, Rest) {
+func (c *catchUp) gained(write *Job, area ran.Area, endings []*Job) (ran.Area, Rest) {
 	if c.Was == nil {
-		return ran.Region{}, Nothing
+		return ran.Area{}, Nothing
 	}
 	before, had := areaAt(write, c.Was)
 	if had {
@@ -102,14 +102,14 @@ func (c *catchUp) gained(write *Job, area ran.Region, endings []*Job) (ran.Regio
 		return area, Untouched
 	case len(area.Cells) > 0 && c.Site.Concentrator && !c.Was.Concentrator:
 		cells, rest := without(area.Cells, setOf(before.Cells).has)
-		return ran.Region{Cells: cells}, rest
+		return ran.Area{Cells: cells}, rest
 	case len(area.TAIs) == 0 || len(before.TAIs) == 0:
-		return ran.Region{}, Nothing
+		return ran.Area{}, Nothing
 	case slices.ContainsFunc(c.Was.TAIs, func(tai ran.TrackingArea) bool { return !c.Site.serves(tai) && !slices.Contains(before.TAIs, tai) }):
 		return area, Untouched // the cells of a tracking area that is gone may have joined the warning's
 	}
 	if tais := only(area.TAIs, func(tai ran.TrackingArea) bool { return c.Site.serves(tai) && !c.Was.serves(tai) }); len(tais) > 0 {
-		return ran.Region{TAIs: tais}, Reduced
+		return ran.Area{TAIs: tais}, Reduced
 	}
-	return ran.Region{}, Nothing
+	return ran.Area{}, Nothing
 }

@@ -59,7 +59,7 @@ func TestJobsPastTheHorizonDoNotMatter(t *testing.T) {
 		case n%31 == 30:
 			b.stop(0, all)
 		case n%3 == 0:
-			b.stop(serial, in(ran.Region{TAIs: tais(1)}))
+			b.stop(serial, in(ran.Area{TAIs: tais(1)}))
 		default:
 			b.write(serial, times(uint16(n%2*50)))
 		}
@@ -113,7 +113,7 @@ func TestAFloodOfPartialStopsIsShed(t *testing.T) {
 			b := newDesk()
 			b.write(1)
 			for n := range flood.stops {
-				var area ran.Region
+				var area ran.Area
 				for cell := range flood.cells {
 					area.Cells = append(area.Cells, ran.CGI{PLMN: home, Cell: ran.CellIdentity((n+1)<<16 + cell)})
 				}
@@ -160,7 +160,7 @@ func TestTheOrderOfArrivalDoesNotMatter(t *testing.T) {
 	for seed := range uint64(2000) {
 		b, random := newDesk(), rand.New(rand.NewPCG(seed, 2))
 		for range 14 {
-			where := []edit{via(nil), via(nil), via(tais(1)), in(ran.Region{TAIs: tais(2)}), in(cells(0x101))}[random.IntN(5)]
+			where := []edit{via(nil), via(nil), via(tais(1)), in(ran.Area{TAIs: tais(2)}), in(cells(0x101))}[random.IntN(5)]
 			serial, node := cbs.SerialNumber(random.IntN(2)), on(string(rune('A'+random.IntN(2))))
 			switch random.IntN(8) {
 			case 0, 1:

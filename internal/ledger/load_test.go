@@ -11,7 +11,7 @@ import (
 )
 
 // manyCells returns a new list of cells, from some identity on.
-func manyCells(first ran.CellIdentity, count int) (area ran.Region) {
+func manyCells(first ran.CellIdentity, count int) (area ran.Area) {
 	for i := range ran.CellIdentity(count) {
 		area.Cells = append(area.Cells, ran.CGI{PLMN: home, Cell: first + i})
 	}
@@ -33,7 +33,7 @@ func TestAReloadAddsOnlyItsSite(t *testing.T) {
 			before := b.Load(b.now)
 			var last *Job
 			for number := range uint32(test.reloads) {
-				last = b.write(1, in(ran.Region{Cells: slices.Clone(area.Cells)}), saying(text), onlyFor(enb(number)))
+				last = b.write(1, in(ran.Area{Cells: slices.Clone(area.Cells)}), saying(text), onlyFor(enb(number)))
 			}
 			if after := b.Load(b.now); after.Small != before.Small || after.Large != before.Large || len(after.Warnings) != 1 {
 				t.Errorf("the load went from %+v to %+v", before, after)

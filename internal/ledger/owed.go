@@ -48,7 +48,7 @@ type Step struct {
 	Kind      StepKind
 	Job       *Job // the write, or the job that ended the warning
 	Reference cbs.Reference
-	Area      ran.Region
+	Area      ran.Area
 	Tailored  bool // the area is particular to this site, not the job's
 	place     *Job // by which the steps are sorted
 
@@ -232,7 +232,7 @@ func (c *catchUp) addKill(w *warning, ending *Job, writes []*keptWrite, wanted [
 	})
 	spared := only(wanted, func(want wantedWrite) bool { return !want.sent })
 	if moved && len(area.Cells) == 0 && len(area.EAIs) == 0 {
-		if wide, rest := c.spare(ran.Region{}, spared); rest < Inexact {
+		if wide, rest := c.spare(ran.Area{}, spared); rest < Inexact {
 			step.Area, step.Tailored, step.widened = wide, true, true
 			c.kills = append(c.kills, step)
 			return true
@@ -250,7 +250,7 @@ func (c *catchUp) addKill(w *warning, ending *Job, writes []*keptWrite, wanted [
 }
 
 // spare returns a Kill's area less the areas of some writes.
-func (c *catchUp) spare(area ran.Region, writes []wantedWrite) (ran.Region, Rest) {
+func (c *catchUp) spare(area ran.Area, writes []wantedWrite) (ran.Area, Rest) {
 	rest := Untouched
 	for _, write := range writes {
 		if rest < Inexact {

@@ -77,17 +77,17 @@ func TestOwed(t *testing.T) {
 			want: "write 3, kill 1, kill 2",
 		},
 		"a partial Stop is subtracted": {
-			play: func(b *desk) { b.write(1); b.stop(1, in(ran.Region{TAIs: tais(1)})) },
+			play: func(b *desk) { b.write(1); b.stop(1, in(ran.Area{TAIs: tais(1)})) },
 			want: "kill 1 ta1, write 1 ta2",
 		},
 		"a stopped cell may be in another PLMN's tracking area": {
 			site: &Site{ID: enb1, TAIs: append(tais(1, 2), ran.TrackingArea{PLMN: partner, TAC: 7})},
-			play: func(b *desk) { b.write(1); b.stop(1, in(ran.Region{TAIs: tais(1)})) },
+			play: func(b *desk) { b.write(1); b.stop(1, in(ran.Area{TAIs: tais(1)})) },
 			want: "kill 1 ta1, withhold 1",
 		},
 		"but in no other of its own PLMN": {
 			site: &Site{ID: enb1, TAIs: append(tais(1, 2), ran.TrackingArea{PLMN: partner, TAC: 7})},
-			play: func(b *desk) { b.write(1, in(ran.Region{TAIs: tais(1, 2)})); b.stop(1, in(ran.Region{TAIs: tais(1)})) },
+			play: func(b *desk) { b.write(1, in(ran.Area{TAIs: tais(1, 2)})); b.stop(1, in(ran.Area{TAIs: tais(1)})) },
 			want: "kill 1 ta1, write 1 ta2",
 		},
 		"a primary notification outlives a short text": {
@@ -149,7 +149,7 @@ func TestOwed(t *testing.T) {
 		"an old Kill spares a later warning that is past the window": {
 			play: func(b *desk) {
 				b.stop(1)
-				b.write(1, in(ran.Region{TAIs: tais(1)}))
+				b.write(1, in(ran.Area{TAIs: tais(1)}))
 				b.pass(2 * time.Hour)
 			},
 			want: "kill 1 ta2",
@@ -228,9 +228,9 @@ func TestOwed(t *testing.T) {
 		"a site that left the area still gets the Stop": {
 			site: &Site{ID: enb1, TAIs: tais(2), Former: tais(1), Moved: movedAt},
 			play: func(b *desk) {
-				b.write(1, via(tais(1)), in(ran.Region{TAIs: tais(1)}))
+				b.write(1, via(tais(1)), in(ran.Area{TAIs: tais(1)}))
 				b.pass(2 * time.Minute)
-				b.stop(1, via(tais(1)), in(ran.Region{TAIs: tais(1)}))
+				b.stop(1, via(tais(1)), in(ran.Area{TAIs: tais(1)}))
 			},
 			want: "kill 1",
 		},

@@ -11,7 +11,7 @@ import (
 
 func TestConflicts(t *testing.T) {
 	first, second := saying([]byte("first")), saying([]byte("second!"))
-	ta := func(tac ran.TAC5G) edit { return in(ran.Region{TAIs: tais(tac)}) }
+	ta := func(tac ran.TAC5G) edit { return in(ran.Area{TAIs: tais(tac)}) }
 	onNR := func(d *draft) { d.Kinds = ran.KindsOf(ran.GNodeB) }
 	for name, test := range map[string]struct {
 		play  func(*desk)

@@ -22,7 +22,7 @@ type Target struct {
 	Site optional.Value[ran.SiteID]
 	TAIs []ran.TrackingArea
 	// Area tells each of them which of its cells are meant.
-	Area ran.Region
+	Area ran.Area
 }
 
 // Scope is a Target that is indexed once and then only read.
@@ -92,7 +92,7 @@ func (s *Scope) Site() (ran.SiteID, bool) { return s.target.Site.Get() }
 func (s *Scope) TAIs() []ran.TrackingArea { return s.target.TAIs }
 
 // Area returns the request's Warning Area List as the CBC sent it.
-func (s *Scope) Area() ran.Region { return s.target.Area }
+func (s *Scope) Area() ran.Area { return s.target.Area }
 
 // Routes reports whether the request selects the site.
 func (s *Scope) Routes(site *Site) bool {
@@ -123,15 +123,15 @@ func (s *Scope) Tailored(site *Site) bool {
 func (s *Scope) knowsCellsOf(site *Site) bool { return s.prefixed && !site.Concentrator }
 
 // AreaFor returns the Warning Area List to send to the site, or false if it is sent nothing.
-func (s *Scope) AreaFor(site *Site) (ran.Region, bool) {
+func (s *Scope) AreaFor(site *Site) (ran.Area, bool) {
 	switch {
 	case !s.Routes(site):
-		return ran.Region{}, false
+		return ran.Area{}, false
 	case !s.Tailored(site):
 		return s.Area(), true
 	case s.Area().IsZero(): // which would mean every cell behind the concentrator
 		id, _ := s.Site()
-		return ran.Region{Cells: site.Behind.Cells(id)}, true
+		return ran.Area{Cells: site.Behind.Cells(id)}, true
 	}
 	cells := s.cellsBetween(site.ID.Cells())
 	if site.Concentrator && site.Owners == nil {
@@ -139,7 +139,7 @@ func (s *Scope) AreaFor(site *Site) (ran.Region, bool) {
 	} else if site.Concentrator {
 		cells = append(cells, site.Owners.Unowned(site.ID.Kind, s.cells)...)
 	}
-	return ran.Region{Cells: cells}, len(cells) > 0
+	return ran.Area{Cells: cells}, len(cells) > 0
 }
 
 // Concerns reports whether the site is selected and may have a cell in the area.

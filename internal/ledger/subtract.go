@@ -21,7 +21,7 @@ const (
 //
 // A site tells its tracking areas but not its cells or emergency areas, so most
 // pairs of different forms are Inexact. Emergency areas are taken not to overlap.
-func (s *Scope) Subtract(area ran.Region, site *Site) (ran.Region, Rest) {
+func (s *Scope) Subtract(area ran.Area, site *Site) (ran.Area, Rest) {
 	switch {
 	case !s.Routes(site):
 		return area, Untouched
@@ -30,24 +30,24 @@ func (s *Scope) Subtract(area ran.Region, site *Site) (ran.Region, Rest) {
 	case len(s.cells) > 0:
 		return s.subtractCells(area, site)
 	case len(s.areaEAIs) == 0 && !s.passesThrough(site):
-		return ran.Region{}, Nothing
+		return ran.Area{}, Nothing
 	case len(s.areaEAIs) == 0 || len(area.EAIs) == 0:
 		return area, Inexact
 	default:
 		eais, rest := without(area.EAIs, s.areaEAIs.has)
-		return ran.Region{EAIs: eais}, rest
+		return ran.Area{EAIs: eais}, rest
 	}
 }
 
 // subtractTAIs is exact for an area of TAIs, and for the whole site, whose TAIs are known.
-func (s *Scope) subtractTAIs(area ran.Region, site *Site) (ran.Region, Rest) {
+func (s *Scope) subtractTAIs(area ran.Area, site *Site) (ran.Area, Rest) {
 	left, rest := without(site.TAIs, s.areaTAIs.has)
 	if rest != Reduced {
 		return area, rest
 	}
 	if len(area.TAIs) > 0 {
 		if left, rest = without(area.TAIs, s.areaTAIs.has); !slices.ContainsFunc(left, site.serves) {
-			return ran.Region{}, Nothing
+			return ran.Area{}, Nothing
 		}
 	} else if !area.IsZero() {
 		return area, Inexact
@@ -59,11 +59,11 @@ func (s *Scope) subtractTAIs(area ran.Region, site *Site) (ran.Region, Rest) {
 			return area, Inexact
 		}
 	}
-	return ran.Region{TAIs: left}, rest
+	return ran.Area{TAIs: left}, rest
 }
 
 // subtractCells is exact for an area of cells. It takes a shared cell's identities under each PLMN as one cell.
-func (s *Scope) subtractCells(area ran.Region, site *Site) (ran.Region, Rest) {
+func (s *Scope) subtractCells(area ran.Area, site *Site) (ran.Area, Rest) {
 	switch {
 	case len(area.Cells) > 0:
 		cells, rest := without(area.Cells, func(cell ran.CGI) bool {
@@ -72,26 +72,26 @@ func (s *Scope) subtractCells(area ran.Region, site *Site) (ran.Region, Rest) {
 			})
 		})
 		if rest == Reduced && s.knowsCellsOf(site) && !slices.ContainsFunc(cells, site.ID.Owns) {
-			return ran.Region{}, Nothing
+			return ran.Area{}, Nothing
 		}
-		return ran.Region{Cells: cells}, rest
+		return ran.Area{Cells: cells}, rest
 	case !s.Concerns(site):
 		return area, Untouched
 	case s.knowsCellsOf(site) && int(site.ID.Bits) == site.ID.Kind.CellBits(): // its ID is its one cell
-		return ran.Region{}, Nothing
+		return ran.Area{}, Nothing
 	default:
 		return area, Inexact
 	}
 }
 
 // areaAt returns a write's area at the site, or false if it is sent nothing that could reach a cell.
-func areaAt(write *Job, site *Site) (ran.Region, bool) {
+func areaAt(write *Job, site *Site) (ran.Area, bool) {
 	area, routed := write.Scope.AreaFor(site)
 	return area, routed && (len(area.TAIs) == 0 || write.Scope.Concerns(site))
 }
 
 // leftOf returns what is left of a write's area at the site, after those of the jobs that end it.
-func leftOf(write *Job, area ran.Region, jobs []*Job, site *Site) (ran.Region, Rest) {
+func leftOf(write *Job, area ran.Area, jobs []*Job, site *Site) (ran.Area, Rest) {
 	rest := Untouched
 	for _, job := range jobs {
 		if rest != Nothing && job.Ends(write) {
@@ -102,7 +102,7 @@ func leftOf(write *Job, area ran.Region, jobs []*Job, site *Site) (ran.Region, R
 }
 
 // subtractMore is one of several subtractions from an area. Once one is Inexact, so is the whole.
-func subtractMore(s *Scope, area ran.Region, sofar Rest, site *Site) (ran.Region, Rest) {
+func subtractMore(s *Scope, area ran.Area, sofar Rest, site *Site) (ran.Area, Rest) {
 	area, rest := s.Subtract(area, site)
 	return area, max(sofar, rest)
 }

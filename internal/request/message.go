@@ -28,8 +28,8 @@ func (r Request) Text() ledger.TextDigest {
 // the same in a warning and in all of its reloads, and is all that a catch-up needs of the request.
 func (r Request) Message() ([]byte, error) {
 	bare := *r.Write
-	bare.TAIs, bare.Area, bare.ENB = nil, ran.Region{}, optional.Value[ran.ENBID]{}
-	bare.TAIs5GS, bare.Area5GS, bare.Site5GS = nil, ran.Region{}, optional.Value[ran.SiteID]{}
+	bare.TAIs, bare.Area, bare.ENB = nil, ran.Area{}, optional.Value[ran.ENBID]{}
+	bare.TAIs5GS, bare.Area5GS, bare.Site5GS = nil, ran.Area{}, optional.Value[ran.SiteID]{}
 	bare.NR, bare.Broadcasts = r.Write.Kinds().Has(ran.GNodeB), 0
 	return sbcap.Append(nil, &bare)
 }

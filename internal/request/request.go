@@ -96,7 +96,7 @@ func (r Request) Target() ledger.Target {
 }
 
 // targetOf takes whichever generation's IEs there are. No request has both.
-func targetOf(kinds ran.SiteKinds, tais []ran.TAI, area ran.Region, tais5GS []ran.TAI5G, area5GS ran.Region) ledger.Target {
+func targetOf(kinds ran.SiteKinds, tais []ran.TAI, area ran.Area, tais5GS []ran.TAI5G, area5GS ran.Area) ledger.Target {
 	if kinds.Has(ran.ENodeB) {
 		return ledger.Target{Kinds: kinds, TAIs: each.Of(tais, ran.TAI.TrackingArea), Area: area}
 	}

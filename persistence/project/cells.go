@@ -8,7 +8,7 @@ import (
 )
 
 // cellsOf returns a report's cells, sorted as every list of cells here is.
-func cellsOf(report ran.CellReport) []ran.CGI {
+func cellsOf(report ran.Report) []ran.CGI {
 	cells := make([]ran.CGI, 0, len(report.Cells))
 	for reported := range report.All() {
 		cells = append(cells, reported.Cell)

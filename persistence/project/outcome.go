@@ -226,5 +226,5 @@ func onAir(o *outcome) []ran.CGI { return without(notStopped(o), o.LostCells) }
 
 // notStopped returns the confirmed cells that no Kill has stopped.
 func notStopped(o *outcome) []ran.CGI {
-	return without(o.Cells, cellsOf(ran.CellReport{Cells: o.StopCells}))
+	return without(o.Cells, cellsOf(ran.Report{Cells: o.StopCells}))
 }

@@ -114,7 +114,7 @@ func (r *stopReport) stopCells(o *outcome, cells []ran.CellCount) bool {
 	// Only what is on air can be stopped, whatever became of the answer to the write.
 	if r.anywhere || !tooLate(earlier(r.until, r.order), r.at) {
 		implied := report{result: persistence.ResultConfirmed, late: o.Late, node: r.node, at: r.at, by: o.WrittenBy}
-		implied.confirm(o, cellsOf(ran.CellReport{Cells: cells}))
+		implied.confirm(o, cellsOf(ran.Report{Cells: cells}))
 	}
 	o.StopCells = mergeCounts(o.StopCells, cells)
 	return true

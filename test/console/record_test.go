@@ -200,7 +200,7 @@ func (n *network) areaRefused(t *testing.T) {
 func (n *network) unknownArea(t *testing.T) {
 	n.Disconnect(n.lte[3:], apitest.AwayReason)
 	defer n.Connect(n.lte[3:])
-	for _, area := range []ran.Region{{EAIs: []ran.EAI{77}}, {Cells: []ran.CGI{{PLMN: n.lte[0].ID.PLMN, Cell: 0xfffff01}}}} {
+	for _, area := range []ran.Area{{EAIs: []ran.EAI{77}}, {Cells: []ran.CGI{{PLMN: n.lte[0].ID.PLMN, Cell: 0xfffff01}}}} {
 		request := n.alert()
 		request.Area = area
 		write := n.Write(&request)
@@ -232,7 +232,7 @@ func (n *network) stoppedAndRestarted(t *testing.T) {
 	request, site := inAreas(n.alert(), n.lte[0]), n.lte[0]
 	write := n.air(request, n.lte[:1])
 	cell := apitest.Cells(site.ID)[:1]
-	n.Confirm(n.StopIn(request.Reference, ran.Region{Cells: cell}), site.ID, cell...)
+	n.Confirm(n.StopIn(request.Reference, ran.Area{Cells: cell}), site.ID, cell...)
 	n.Restart(site)
 
 	b := n.show(t, write.Job)

@@ -79,7 +79,7 @@ func failCells(sites ...*site) transcript {
 }
 
 func (tr transcript) read(message sbcap.Message) {
-	report := func(d deed, ref cbs.Reference, cells ran.CellReport, empty []ran.SiteID) {
+	report := func(d deed, ref cbs.Reference, cells ran.Report, empty []ran.SiteID) {
 		for cell := range cells.All() {
 			tr[d.in(ref, cell.Cell)]++
 		}

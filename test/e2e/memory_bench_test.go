@@ -39,7 +39,7 @@ type filler struct {
 }
 
 // cells returns a list that differs from all before it, and that has none of the site's cells.
-func (f *filler) cells(count int) (area ran.Region) {
+func (f *filler) cells(count int) (area ran.Area) {
 	f.lists++
 	for i := range count {
 		area.Cells = append(area.Cells, ran.CGI{PLMN: f.site.PLMN, Cell: ran.CellIdentity(f.lists + i)})

@@ -34,11 +34,11 @@ func TestLimitsHoldUnderAMemoryCap(t *testing.T) {
 	client := must(cbc.Dial(t.Context(), g.sbcap, cbc.Options{}))
 	defer client.Close()
 
-	var huge ran.Region
+	var huge ran.Area
 	for cell := ran.CellIdentity(65535); cell > 0; cell-- {
 		huge.Cells = append(huge.Cells, ran.CGI{PLMN: plmn, Cell: cell})
 	}
-	request := func(serial int, area ran.Region) *sbcap.WriteReplaceWarningRequest {
+	request := func(serial int, area ran.Area) *sbcap.WriteReplaceWarningRequest {
 		reference := cbs.Reference{MessageID: 4380, SerialNumber: cbs.SerialNumber(serial)}
 		return must(cbc.Warning{Reference: reference, Place: cbc.Place{Cells: each.Of(area.Cells, ran.CGI.ECGI)}, Text: "Test", Period: 5}.Request())
 	}
@@ -55,7 +55,7 @@ func TestLimitsHoldUnderAMemoryCap(t *testing.T) {
 	}
 
 	// An ordinary warning still has room.
-	last := request(9999, ran.Region{})
+	last := request(9999, ran.Area{})
 	if cause := must(client.Write(patient(t), last)).Cause; cause != sbcap.CauseMessageAccepted {
 		t.Fatalf("an ordinary warning: %v", cause)
 	}

@@ -71,7 +71,7 @@ func (s1) read(pdu []byte) (queue.Procedure, cbs.Reference) {
 }
 
 func (s1) answer(procedure queue.Procedure, warning cbs.Reference, cells []ran.CGI) ([]byte, error) {
-	report := ran.CellReport{Cells: each.Of(cells, func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}
+	report := ran.Report{Cells: each.Of(cells, func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}
 	if procedure == queue.ProcedureKill {
 		return s1ap.Append(nil, &s1ap.KillResponse{Reference: warning, Cancelled: report})
 	}
@@ -119,7 +119,7 @@ func (ng) read(pdu []byte) (queue.Procedure, cbs.Reference) {
 }
 
 func (ng) answer(procedure queue.Procedure, warning cbs.Reference, cells []ran.CGI) ([]byte, error) {
-	report := ran.CellReport{Cells: each.Of(cells, func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}
+	report := ran.Report{Cells: each.Of(cells, func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}
 	if procedure == queue.ProcedureKill {
 		return ngap.Append(nil, &ngap.PWSCancelResponse{Reference: warning, Cancelled: report})
 	}

@@ -81,7 +81,7 @@ func (r *reloader) reload(ctx context.Context) error {
 				return nil
 			}
 			request := *live
-			request.ENB, request.Area = optional.Of(restart.ENB), ran.Region{Cells: each.Of(restart.Cells, ran.ECGI.CGI)}
+			request.ENB, request.Area = optional.Of(restart.ENB), ran.Area{Cells: each.Of(restart.Cells, ran.ECGI.CGI)}
 			if err := r.send(&request); err != nil {
 				return err
 			}

@@ -75,7 +75,7 @@ func (p *past) request(at time.Time, message sbcap.Message, sites []ran.SiteID) 
 	for some := range slices.Chunk(sites, 1000) {
 		p.publish(queue.Event{At: at, Outcome: &queue.Outcome{
 			Subject: subject, Result: queue.ResultConfirmed, Sites: each.Of(some, func(id ran.SiteID) queue.Answer {
-				return queue.Answer{Site: id, Report: ran.CellReport{Cells: each.Of(cellsOf(id), func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}}
+				return queue.Answer{Site: id, Report: ran.Report{Cells: each.Of(cellsOf(id), func(cell ran.CGI) ran.CellCount { return ran.CellCount{Cell: cell} })}}
 			}),
 		}})
 	}
@@ -98,7 +98,7 @@ func (p *past) month() {
 			for i, id := range p.sites[:len(p.sites)/10] {
 				enb, _ := id.ENB()
 				reload := *w
-				reload.ENB, reload.TAIs, reload.Area = optional.Of(enb), nil, ran.Region{Cells: cellsOf(id)}
+				reload.ENB, reload.TAIs, reload.Area = optional.Of(enb), nil, ran.Area{Cells: cellsOf(id)}
 				p.request(at.Add(time.Duration(i+1)*time.Millisecond), &reload, nil)
 			}
 		}

@@ -17,7 +17,7 @@ func maybe[T any](s *sheet, label string, v optional.Value[T]) {
 	}
 }
 
-func (s *sheet) area(area ran.Region) {
+func (s *sheet) area(area ran.Area) {
 	if area.IsZero() {
 		s.lines("Warning area", "every cell")
 	}
@@ -28,7 +28,7 @@ func (s *sheet) area(area ran.Region) {
 
 // report lists the cells in which a warning was scheduled, completed or, if
 // counted, cancelled.
-func (s *sheet) report(label string, counted bool, reports ...ran.CellReport) {
+func (s *sheet) report(label string, counted bool, reports ...ran.Report) {
 	write := func(label string, reported []ran.CellCount) {
 		cells := make([]string, len(reported))
 		for i, cell := range reported {
@@ -38,7 +38,7 @@ func (s *sheet) report(label string, counted bool, reports ...ran.CellReport) {
 		}
 		list(s, label, cells)
 	}
-	if reports = slices.DeleteFunc(reports, ran.CellReport.IsZero); len(reports) == 0 {
+	if reports = slices.DeleteFunc(reports, ran.Report.IsZero); len(reports) == 0 {
 		s.lines(label, "no cell")
 	}
 	for _, report := range reports {

@@ -63,7 +63,7 @@ func (p *PDU) addSBcAP(m sbcap.Message) {
 	}
 }
 
-func eitherArea(eps ran.Region, fiveG ran.Region) ran.Region {
+func eitherArea(eps ran.Area, fiveG ran.Area) ran.Area {
 	if fiveG.IsZero() {
 		return eps
 	}

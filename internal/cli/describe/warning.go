@@ -39,7 +39,7 @@ type write struct {
 	warningType                    optional.Value[cbs.WarningType]
 	dcs                            optional.Value[cbs.DCS]
 	security, content, coordinates []byte
-	area                           ran.Region
+	area                           ran.Area
 	period, extendedPeriod         cbs.Seconds
 	broadcasts                     uint16
 	concurrent                     bool

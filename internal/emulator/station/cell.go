@@ -44,7 +44,7 @@ func Sectors(id ran.SiteID, n int, tais []ran.TrackingArea, eais []ran.EAI) ([]C
 }
 
 // In reports whether a warning for the area concerns the cell.
-func (c Cell) In(area ran.Region) bool {
+func (c Cell) In(area ran.Area) bool {
 	return area.IsZero() || slices.Contains(area.Cells, c.ID) || overlap(c.TAIs, area.TAIs) || overlap(c.EAIs, area.EAIs)
 }
 
@@ -89,7 +89,7 @@ func (s *Station) cell(id ran.CGI) *cell {
 	return nil
 }
 
-func (s *Station) within(area ran.Region) iter.Seq[*cell] {
+func (s *Station) within(area ran.Area) iter.Seq[*cell] {
 	return func(yield func(*cell) bool) {
 		for _, c := range s.cells {
 			if c.In(area) && !yield(c) {
@@ -128,7 +128,7 @@ func (s *Station) supportedTAs() []supportedTA {
 }
 
 // addTo lists the cell in a report, in the form of the area that was asked for.
-func (c *cell) addTo(report *ran.CellReport, asked ran.Region, broadcasts uint16) {
+func (c *cell) addTo(report *ran.Report, asked ran.Area, broadcasts uint16) {
 	reported := ran.CellCount{Cell: c.ID, Broadcasts: broadcasts}
 	if len(asked.TAIs) == 0 && len(asked.EAIs) == 0 {
 		report.Cells = append(report.Cells, reported)

@@ -75,11 +75,11 @@ func (p ng) update(tas []supportedTA) ([]byte, error) {
 	return ngap.Append(nil, &ngap.RANConfigurationUpdate{SupportedTAs: each.Of(tas, p.supportedTA)})
 }
 
-func (ng) written(ref cbs.Reference, completed ran.CellReport) ([]byte, error) {
+func (ng) written(ref cbs.Reference, completed ran.Report) ([]byte, error) {
 	return ngap.Append(nil, &ngap.WriteReplaceWarningResponse{Reference: ref, Completed: completed})
 }
 
-func (ng) stopped(ref cbs.Reference, cancelled ran.CellReport) ([]byte, error) {
+func (ng) stopped(ref cbs.Reference, cancelled ran.Report) ([]byte, error) {
 	return ngap.Append(nil, &ngap.PWSCancelResponse{Reference: ref, Cancelled: cancelled})
 }
 

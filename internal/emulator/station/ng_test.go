@@ -50,11 +50,11 @@ func TestA5GSite(t *testing.T) {
 			quake := cbs.Reference{MessageID: 4352, SerialNumber: 1}
 			dcs, content, err := cbs.EncodeText("Earthquake", "")
 			write := &ngap.WriteReplaceWarningRequest{
-				Reference: quake, Area: ran.Region{TAIs: []ran.TrackingArea{ta5G}}, RepetitionPeriod: 5000, Broadcasts: 3,
+				Reference: quake, Area: ran.Area{TAIs: []ran.TrackingArea{ta5G}}, RepetitionPeriod: 5000, Broadcasts: 3,
 				WarningType: optional.Of[cbs.WarningType](0x0180), DCS: optional.Of(dcs), Content: must(content, err),
 			}
 			exchange(0, write, Write, &ngap.WriteReplaceWarningResponse{
-				Reference: quake, Completed: ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: ta5G, Cells: []ran.CellCount{{Cell: first}, {Cell: second}}}}},
+				Reference: quake, Completed: ran.Report{TAIs: []ran.TrackingAreaCells{{TAI: ta5G, Cells: []ran.CellCount{{Cell: first}, {Cell: second}}}}},
 			})
 			if alerts := handset.Alerts(); len(alerts) != 2 || alerts[0].Kind != ue.Primary || alerts[1].Text.Body != "Earthquake" {
 				t.Errorf("the handset showed %+v", alerts)
@@ -62,10 +62,10 @@ func TestA5GSite(t *testing.T) {
 
 			ues := []ngap.UEConnection{{AMF: optional.Of[uint64](5)}}
 			exchange(1, &ngap.NGReset{Connections: ues}, Other, &ngap.NGResetAcknowledge{Connections: ues})
-			exchange(5001, &ngap.PWSCancelRequest{Reference: quake, Area: ran.Region{Cells: []ran.CGI{first}}}, Stop,
-				&ngap.PWSCancelResponse{Reference: quake, Cancelled: ran.CellReport{Cells: []ran.CellCount{{Cell: first, Broadcasts: 2}}}})
+			exchange(5001, &ngap.PWSCancelRequest{Reference: quake, Area: ran.Area{Cells: []ran.CGI{first}}}, Stop,
+				&ngap.PWSCancelResponse{Reference: quake, Cancelled: ran.Report{Cells: []ran.CellCount{{Cell: first, Broadcasts: 2}}}})
 			exchange(5002, &ngap.PWSCancelRequest{CancelAll: true}, StopAll,
-				&ngap.PWSCancelResponse{Cancelled: ran.CellReport{Cells: []ran.CellCount{{Cell: second}}}})
+				&ngap.PWSCancelResponse{Cancelled: ran.Report{Cells: []ran.CellCount{{Cell: second}}}})
 
 			equal[ngap.Message](t, "failure", fromNG(s.Fail(at(5003), second)), &ngap.PWSFailureIndication{Site: site, Cells: []ran.CGI{second}})
 			equal[ngap.Message](t, "restart", fromNG(s.Restart(at(5004))),

@@ -7,7 +7,7 @@ import (
 )
 
 // writeReplace carries out clause 8.12.1.
-func (s *Station) writeReplace(now time.Time, req *Message) (completed ran.CellReport) {
+func (s *Station) writeReplace(now time.Time, req *Message) (completed ran.Report) {
 	asked, err := s.plan(now, req)
 	if err != nil {
 		return completed // the protocol has no cause: no list means failure in every cell
@@ -47,7 +47,7 @@ func (s *Station) admit(c *cell, asked warning) bool {
 }
 
 // stop carries out clause 8.12.2.
-func (s *Station) stop(now time.Time, req *Message) (cancelled ran.CellReport) {
+func (s *Station) stop(now time.Time, req *Message) (cancelled ran.Report) {
 	for c := range s.within(req.Area) {
 		if req.Kind == StopAll {
 			if len(c.warnings) > 0 {

@@ -30,7 +30,7 @@ type Message struct {
 	Kind Kind
 	// Reference and Area are those of a Write, a Stop or a StopAll.
 	cbs.Reference
-	Area  ran.Region
+	Area  ran.Area
 	Cause string // of a refusal
 
 	wait time.Duration // before the next Setup, after a refusal
@@ -57,8 +57,8 @@ type protocol interface {
 
 	setupRequest(id ran.SiteID, name string, tas []supportedTA) ([]byte, error)
 	update(tas []supportedTA) ([]byte, error)
-	written(ref cbs.Reference, completed ran.CellReport) ([]byte, error)
-	stopped(ref cbs.Reference, cancelled ran.CellReport) ([]byte, error)
+	written(ref cbs.Reference, completed ran.Report) ([]byte, error)
+	stopped(ref cbs.Reference, cancelled ran.Report) ([]byte, error)
 	restart(id ran.SiteID, cells []ran.CGI, tais []ran.TrackingArea, eais []ran.EAI) ([]byte, error)
 	failure(id ran.SiteID, cells []ran.CGI) ([]byte, error)
 }

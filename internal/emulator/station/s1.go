@@ -71,11 +71,11 @@ func (p s1) update(tas []supportedTA) ([]byte, error) {
 	return s1ap.Append(nil, &s1ap.ENBConfigurationUpdate{SupportedTAs: each.Of(tas, p.supportedTA)})
 }
 
-func (s1) written(ref cbs.Reference, completed ran.CellReport) ([]byte, error) {
+func (s1) written(ref cbs.Reference, completed ran.Report) ([]byte, error) {
 	return s1ap.Append(nil, &s1ap.WriteReplaceWarningResponse{Reference: ref, Completed: completed})
 }
 
-func (s1) stopped(ref cbs.Reference, cancelled ran.CellReport) ([]byte, error) {
+func (s1) stopped(ref cbs.Reference, cancelled ran.Report) ([]byte, error) {
 	return s1ap.Append(nil, &s1ap.KillResponse{Reference: ref, Cancelled: cancelled})
 }
 

@@ -168,8 +168,8 @@ func (s *Station) Restart(now time.Time, cells ...ran.CGI) ([]byte, error) {
 	defer s.mu.Unlock()
 	s.advance(now)
 
-	var restarted ran.Region
-	for c := range s.within(ran.Region{Cells: cells}) {
+	var restarted ran.Area
+	for c := range s.within(ran.Area{Cells: cells}) {
 		s.end(c, CellRestarted, everyWarning)
 		c.failed = false
 		restarted.Cells = append(restarted.Cells, c.ID)
@@ -187,7 +187,7 @@ func (s *Station) Fail(now time.Time, cells ...ran.CGI) ([]byte, error) {
 	s.advance(now)
 
 	var failed []ran.CGI
-	for c := range s.within(ran.Region{Cells: cells}) {
+	for c := range s.within(ran.Area{Cells: cells}) {
 		s.end(c, CellFailed, everyWarning)
 		c.failed = true
 		failed = append(failed, c.ID)

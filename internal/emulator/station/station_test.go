@@ -81,7 +81,7 @@ func with(r *request, change func(*request)) *request {
 	return r
 }
 
-func in(area ran.Region, r *request) *request { return with(r, func(r *request) { r.Area = area }) }
+func in(area ran.Area, r *request) *request { return with(r, func(r *request) { r.Area = area }) }
 
 func listing(broadcasts uint16, cells ...ran.ECGI) (list []ran.CellCount) {
 	for _, cell := range cells {
@@ -154,11 +154,11 @@ func (s *Station) handle(now time.Time, m s1ap.Message) s1ap.Message {
 	return fromS1(reply, err)
 }
 
-func (s *Station) write(seconds float64, req *request) ran.CellReport {
+func (s *Station) write(seconds float64, req *request) ran.Report {
 	return s.handle(at(seconds), req).(*s1ap.WriteReplaceWarningResponse).Completed
 }
 
-func (s *Station) cancel(seconds float64, req s1ap.KillRequest) ran.CellReport {
+func (s *Station) cancel(seconds float64, req s1ap.KillRequest) ran.Report {
 	return s.handle(at(seconds), &req).(*s1ap.KillResponse).Cancelled
 }
 
@@ -209,7 +209,7 @@ func TestReplaceAndConcurrent(t *testing.T) {
 	s.write(2, cmas(3, 10, 0))
 	equal(t, "concurrent warnings displace nothing", s.OnAir(at(2), a.CGI()), refs(1, 2, 3))
 
-	s.write(3, in(ran.Region{Cells: []ran.CGI{a.CGI()}}, primary(4)))
+	s.write(3, in(ran.Area{Cells: []ran.CGI{a.CGI()}}, primary(4)))
 	equal(t, "in the area", s.OnAir(at(3), a.CGI()), refs(1, 3, 4))
 	equal(t, "outside it", s.OnAir(at(3), b.CGI()), refs(1, 2, 3))
 
@@ -219,8 +219,8 @@ func TestReplaceAndConcurrent(t *testing.T) {
 
 func TestDuplicate(t *testing.T) {
 	s := newSite(t)
-	s.write(0, in(ran.Region{Cells: []ran.CGI{a.CGI()}}, cmas(1, 10, 2)))
-	equal(t, "response", s.write(5, cmas(1, 1, 100)), ran.CellReport{Cells: listing(0, a, b, c)})
+	s.write(0, in(ran.Area{Cells: []ran.CGI{a.CGI()}}, cmas(1, 10, 2)))
+	equal(t, "response", s.write(5, cmas(1, 1, 100)), ran.Report{Cells: listing(0, a, b, c)})
 	equal(t, "the first keeps its schedule", s.OnAir(at(20), a.CGI()), nil)
 	equal(t, "other cells start it", s.OnAir(at(20), b.CGI()), refs(1))
 	equal(t, "starts", s.started, refs(1))
@@ -248,34 +248,34 @@ func TestSecondaryJoinsItsPrimary(t *testing.T) {
 
 func TestAnswersInTheFormAsked(t *testing.T) {
 	for name, tc := range map[string]struct {
-		area ran.Region
-		want func(broadcasts uint16) ran.CellReport
+		area ran.Area
+		want func(broadcasts uint16) ran.Report
 	}{
-		"no area": {ran.Region{}, func(n uint16) ran.CellReport { return ran.CellReport{Cells: listing(n, a, b, c)} }},
-		"cells": {ran.Region{Cells: []ran.CGI{c.CGI(), {PLMN: shared, Cell: a.CGI().Cell}, c.CGI()}}, func(n uint16) ran.CellReport {
-			return ran.CellReport{Cells: listing(n, c)}
+		"no area": {ran.Area{}, func(n uint16) ran.Report { return ran.Report{Cells: listing(n, a, b, c)} }},
+		"cells": {ran.Area{Cells: []ran.CGI{c.CGI(), {PLMN: shared, Cell: a.CGI().Cell}, c.CGI()}}, func(n uint16) ran.Report {
+			return ran.Report{Cells: listing(n, c)}
 		}},
-		"tracking areas": {ran.Region{TAIs: areas(ta2sh, ta1, ran.TAI{PLMN: home, TAC: 9})}, func(n uint16) ran.CellReport {
-			return ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: ta1.TrackingArea(), Cells: listing(n, a, b)}, {TAI: ta2sh.TrackingArea(), Cells: listing(n, c)}}}
+		"tracking areas": {ran.Area{TAIs: areas(ta2sh, ta1, ran.TAI{PLMN: home, TAC: 9})}, func(n uint16) ran.Report {
+			return ran.Report{TAIs: []ran.TrackingAreaCells{{TAI: ta1.TrackingArea(), Cells: listing(n, a, b)}, {TAI: ta2sh.TrackingArea(), Cells: listing(n, c)}}}
 		}},
-		"emergency areas": {ran.Region{EAIs: []ran.EAI{7, 8, 9}}, func(n uint16) ran.CellReport {
-			return ran.CellReport{EAIs: []ran.EAICells{{EAI: 7, Cells: listing(n, a, b)}, {EAI: 8, Cells: listing(n, b)}}}
+		"emergency areas": {ran.Area{EAIs: []ran.EAI{7, 8, 9}}, func(n uint16) ran.Report {
+			return ran.Report{EAIs: []ran.EAICells{{EAI: 7, Cells: listing(n, a, b)}, {EAI: 8, Cells: listing(n, b)}}}
 		}},
-		"elsewhere": {ran.Region{EAIs: []ran.EAI{9}}, func(uint16) ran.CellReport { return ran.CellReport{} }},
+		"elsewhere": {ran.Area{EAIs: []ran.EAI{9}}, func(uint16) ran.Report { return ran.Report{} }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newSite(t)
 			kill := s1ap.KillRequest{Reference: ref(1), Area: tc.area}
 			equal(t, "completed", s.write(0, in(tc.area, cmas(1, 10, 0))), tc.want(0))
 			equal(t, "cancelled", s.cancel(25, kill), tc.want(3))
-			equal(t, "cancelled again", s.cancel(26, kill), ran.CellReport{})
+			equal(t, "cancelled again", s.cancel(26, kill), ran.Report{})
 		})
 	}
 }
 
 func TestKill(t *testing.T) {
 	s := newSite(t)
-	onlyA := ran.Region{Cells: []ran.CGI{a.CGI()}}
+	onlyA := ran.Area{Cells: []ran.CGI{a.CGI()}}
 	s.write(0, cmas(1, 10, 0))
 	s.write(0, cmas(2, 10, 0))
 	s.write(0, with(secondary(3, 5, 2), addWarningType))
@@ -286,12 +286,12 @@ func TestKill(t *testing.T) {
 	equal(t, "in the area", s.OnAir(at(30), a.CGI()), refs(2))
 	equal(t, "outside it", s.OnAir(at(30), b.CGI()), refs(1, 2, 3))
 
-	all := s1ap.KillRequest{Reference: ref(99), Area: ran.Region{TAIs: areas(ta1)}, KillAll: true}
+	all := s1ap.KillRequest{Reference: ref(99), Area: ran.Area{TAIs: areas(ta1)}, KillAll: true}
 	equal(t, "Kill-all", s.handle(at(31), &all), s1ap.Message(&s1ap.KillResponse{
 		Reference: ref(99),
-		Cancelled: ran.CellReport{TAIs: []ran.TrackingAreaCells{{TAI: ta1.TrackingArea(), Cells: listing(0, a, b)}}},
+		Cancelled: ran.Report{TAIs: []ran.TrackingAreaCells{{TAI: ta1.TrackingArea(), Cells: listing(0, a, b)}}},
 	}))
-	equal(t, "Kill-all again", s.cancel(31, all), ran.CellReport{})
+	equal(t, "Kill-all again", s.cancel(31, all), ran.Report{})
 	equal(t, "outside Kill-all", s.OnAir(at(31), c.CGI()), refs(1, 2, 3))
 	s.air = nil
 	s.Advance(at(100))

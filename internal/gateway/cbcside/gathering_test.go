@@ -27,7 +27,7 @@ func TestASiteOnSeveralReplicasCountsOnce(t *testing.T) {
 		for _, step := range test.steps {
 			switch step {
 			case 'c':
-				g.add(translate.Answer{Report: ran.CellReport{Cells: make([]ran.CellCount, 1)}}, test.links, now)
+				g.add(translate.Answer{Report: ran.Report{Cells: make([]ran.CellCount, 1)}}, test.links, now)
 			case 'e':
 				g.add(translate.Answer{}, test.links, now)
 			case 'w':

@@ -231,7 +231,7 @@ func TestReach(t *testing.T) {
 		"a whole area":      {ledger.Target{TAIs: tais(1)}, [2]int{2, 0}},
 		"one with one away": {ledger.Target{TAIs: tais(2)}, [2]int{1, 1}},
 		"an unknown area":   {ledger.Target{TAIs: tais(9)}, [2]int{0, 0}},
-		"cells":             {ledger.Target{Area: ran.Region{Cells: []ran.CGI{cell(1, 1), cell(1, 2), cell(1, 3), cell(3, 1), cell(9, 1)}}}, [2]int{1, 1}},
+		"cells":             {ledger.Target{Area: ran.Area{Cells: []ran.CGI{cell(1, 1), cell(1, 2), cell(1, 3), cell(3, 1), cell(9, 1)}}}, [2]int{1, 1}},
 	} {
 		linked, away := d.Reach(scope(test.target), epoch)
 		if got := [2]int{len(linked), len(away)}; got != test.want {

@@ -34,7 +34,7 @@ func TestEveryBatchFitsNATS(t *testing.T) {
 		{PLMN: plmn, Kind: ran.GNodeB, Bits: 32, Number: 1<<32 - 1}: 164 << 10 / 11,
 	} {
 		o := newOutbox()
-		var largest ran.CellReport
+		var largest ran.Report
 		for range cells {
 			largest.Cells = append(largest.Cells, ran.CellCount{Cell: ran.CGI{PLMN: plmn, NR: site.Kind == ran.GNodeB, Cell: 1<<28 - 1}, Broadcasts: 65535})
 		}

@@ -71,6 +71,6 @@ func (s *session) object(ctx context.Context, objection *Objection) {
 	if a, ok := settle(func(r *round) bool {
 		return r.subject.Procedure == objection.Procedure && (!named || r.subject.Warning == dropped)
 	}); ok {
-		a.resolve(ctx, queue.ResultFailed, objection.Reason, ran.CellReport{})
+		a.resolve(ctx, queue.ResultFailed, objection.Reason, ran.Report{})
 	}
 }

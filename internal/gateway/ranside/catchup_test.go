@@ -47,18 +47,18 @@ func areas(tacs ...ran.TAC5G) (tais []ran.TrackingArea) {
 	return tais
 }
 
-func cells(ids ...ran.CellIdentity) (area ran.Region) {
+func cells(ids ...ran.CellIdentity) (area ran.Area) {
 	for _, id := range ids {
 		area.Cells = append(area.Cells, ran.CGI{PLMN: home, Cell: id})
 	}
 	return area
 }
 
-func write(serial cbs.SerialNumber, area ran.Region) *order {
+func write(serial cbs.SerialNumber, area ran.Area) *order {
 	return &order{Reference: cbs.Reference{MessageID: 4370, SerialNumber: serial}, area: area, concurrent: true, text: true, period: 10}
 }
 
-func stop(serial cbs.SerialNumber, area ran.Region) *order {
+func stop(serial cbs.SerialNumber, area ran.Area) *order {
 	return &order{Reference: cbs.Reference{MessageID: 4370, SerialNumber: serial}, area: area, stop: true}
 }
 
@@ -68,7 +68,7 @@ func stopAll(serial cbs.SerialNumber) *order {
 	return o
 }
 
-var everywhere ran.Region
+var everywhere ran.Area
 
 // hears settles the pool, expects the site to have been sent some requests, and returns the outcomes.
 func (s *scene) hears(want string) []*queue.Outcome {
@@ -150,8 +150,8 @@ func TestARestartReloadsOnlyItsCells(t *testing.T) {
 	stage(t, func(s *scene) {
 		s.accept(s.a, write(1, everywhere))
 		s.accept(s.a, write(2, cells(0x101)))
-		s.accept(s.a, write(3, ran.Region{TAIs: areas(1, 2)}))
-		s.accept(s.a, write(4, ran.Region{TAIs: areas(2)}))
+		s.accept(s.a, write(3, ran.Area{TAIs: areas(1, 2)}))
+		s.accept(s.a, write(4, ran.Area{TAIs: areas(2)}))
 		s.accept(s.a, write(5, everywhere))
 		s.accept(s.a, stop(5, cells(0x101)))
 		s.settle()
@@ -164,7 +164,7 @@ func TestARestartReloadsOnlyItsCells(t *testing.T) {
 func TestANewTrackingAreaBringsOnlyItsWarnings(t *testing.T) {
 	stage(t, func(s *scene) {
 		s.accept(s.a, write(1, everywhere))
-		s.accept(s.a, write(2, ran.Region{TAIs: areas(1, 3)}))
+		s.accept(s.a, write(2, ran.Area{TAIs: areas(1, 3)}))
 		only := write(3, everywhere)
 		only.tais = areas(3)
 		s.accept(s.a, only)

@@ -165,7 +165,7 @@ func (u *unanswered) abandon(ctx context.Context, reason string) {
 	u.mu.Unlock()
 	for _, a := range awaiting {
 		if !a.givenUp {
-			a.resolve(ctx, queue.ResultSilent, reason, ran.CellReport{})
+			a.resolve(ctx, queue.ResultSilent, reason, ran.Report{})
 		}
 	}
 }

@@ -223,7 +223,7 @@ func (h *history) repeat(s *site) {
 		again.released, again.unordered = false, false
 		if n := h.random.IntN(3); n > 0 {
 			if again.site, again.tais = optional.Of(s.ID()), nil; n == 1 {
-				again.area = ran.Region{Cells: some(h.random, s.cells)}
+				again.area = ran.Area{Cells: some(h.random, s.cells)}
 			}
 		}
 		h.submit(&again)

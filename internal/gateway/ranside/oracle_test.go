@@ -36,7 +36,7 @@ func (o *order) routes(s *site) bool {
 	if kind := s.ID().Kind; kind != o.kind && (!bare || kind == ran.GNodeB || o.kind == ran.GNodeB) {
 		return false
 	}
-	return len(o.tais) == 0 || slices.ContainsFunc(s.layout, func(c station.Cell) bool { return c.In(ran.Region{TAIs: o.tais}) })
+	return len(o.tais) == 0 || slices.ContainsFunc(s.layout, func(c station.Cell) bool { return c.In(ran.Area{TAIs: o.tais}) })
 }
 
 func (o *order) reaches(s *site, cell station.Cell) bool { return o.routes(s) && cell.In(o.area) }
@@ -121,7 +121,7 @@ func (m *oracle) mustHave(s *site, cell station.Cell, warning cbs.Reference, had
 // inexact reports whether part of the warning was ended at the site in a way
 // that cannot be subtracted, which is when catch-up may leave it out.
 func (m *oracle) inexact(s *site, warning cbs.Reference) bool {
-	form := func(a ran.Region) [3]bool { return [3]bool{a.Cells != nil, a.TAIs != nil, a.EAIs != nil} }
+	form := func(a ran.Area) [3]bool { return [3]bool{a.Cells != nil, a.TAIs != nil, a.EAIs != nil} }
 	shared := slices.ContainsFunc(s.layout, func(c station.Cell) bool { return len(c.TAIs) > 1 })
 	for i, w := range m.orders {
 		if w.writes() && w.Reference == warning && w.routes(s) && slices.ContainsFunc(m.orders[i+1:], func(o *order) bool {

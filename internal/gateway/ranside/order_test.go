@@ -30,7 +30,7 @@ type order struct {
 	kind ran.SiteKind
 	site optional.Value[ran.SiteID]
 	tais []ran.TrackingArea
-	area ran.Region
+	area ran.Area
 
 	stop, all bool
 
@@ -50,7 +50,7 @@ type order struct {
 
 func (o *order) writes() bool { return !o.stop && o.withdraws == nil }
 
-func showArea(area ran.Region) string {
+func showArea(area ran.Area) string {
 	var parts []string
 	for _, cell := range area.Cells {
 		if cell.Cell&^0xff != strangers {

@@ -87,7 +87,7 @@ func (s *Side) sendProbes(sent []probed, routes []*plan.Link[*link], exempt func
 		if route.Site == nil || exempt(route.Site.ID) {
 			continue
 		}
-		pdu, err := route.Peer.radio.Kill(reference, ran.Region{}, false)
+		pdu, err := route.Peer.radio.Kill(reference, ran.Area{}, false)
 		if err != nil {
 			return sent, err
 		}

@@ -17,12 +17,12 @@ type Radio interface {
 	// Write returns the request that puts a warning on air.
 	Write(request.Request, Variant) ([]byte, error)
 	// Kill returns the request that stops a warning in an area, or all warnings.
-	Kill(warning cbs.Reference, area ran.Region, all bool) ([]byte, error)
+	Kill(warning cbs.Reference, area ran.Area, all bool) ([]byte, error)
 }
 
 // Variant is the parts of a write that may differ from site to site. They take the place of the request's own.
 type Variant struct {
-	Area        ran.Region
+	Area        ran.Area
 	Broadcasts  uint16
 	PrimaryOnly bool
 }
@@ -69,7 +69,7 @@ const (
 type Answer struct {
 	Procedure queue.Procedure
 	Warning   cbs.Reference
-	Report    ran.CellReport
+	Report    ran.Report
 	// Unreadable is set if no more than that can be told of it.
 	Unreadable error
 }

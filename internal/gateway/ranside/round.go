@@ -93,7 +93,7 @@ func (r *round) send(ctx context.Context, l *link, site *ledger.Site, message en
 	}
 	if err != nil {
 		if a, ok := l.claim(r.is); ok {
-			a.resolve(ctx, queue.ResultFailed, "it could not be sent: "+err.Error(), ran.CellReport{})
+			a.resolve(ctx, queue.ResultFailed, "it could not be sent: "+err.Error(), ran.Report{})
 		}
 	}
 	return err == nil
@@ -112,14 +112,14 @@ func (r *round) seal(ctx context.Context, links []*link) {
 		reason := fmt.Sprintf("no answer in %v", queue.AnswerTimeout)
 		for _, l := range links {
 			if a, ok := l.giveUp(r.is); ok {
-				a.resolve(ctx, queue.ResultSilent, reason, ran.CellReport{})
+				a.resolve(ctx, queue.ResultSilent, reason, ran.Report{})
 			}
 		}
 	})
 }
 
 // resolve records a result. The round counts only the first, though an answer may follow its time-out.
-func (a awaited) resolve(ctx context.Context, result queue.Result, reason string, report ran.CellReport) {
+func (a awaited) resolve(ctx context.Context, result queue.Result, reason string, report ran.Report) {
 	r := a.round
 	answer, isKill := queue.Answer{Site: a.site.ID, Report: report}, r.subject.Procedure == queue.ProcedureKill
 	if isKill || r.job.Action == ledger.Replace {

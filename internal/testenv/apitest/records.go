@@ -109,7 +109,7 @@ func (g *Gateway) Write(r *sbcap.WriteReplaceWarningRequest) queue.Subject {
 }
 
 // Stop stores a Stop for the whole of a warning.
-func (g *Gateway) Stop(warning cbs.Reference) queue.Subject { return g.StopIn(warning, ran.Region{}) }
+func (g *Gateway) Stop(warning cbs.Reference) queue.Subject { return g.StopIn(warning, ran.Area{}) }
 
 // Refuse records a request that was refused, and returns its ID.
 func (g *Gateway) Refuse(r *sbcap.WriteReplaceWarningRequest, cause sbcap.Cause, reason string) queue.ID {
@@ -119,7 +119,7 @@ func (g *Gateway) Refuse(r *sbcap.WriteReplaceWarningRequest, cause sbcap.Cause,
 }
 
 // StopIn stores a Stop for a part of a warning.
-func (g *Gateway) StopIn(warning cbs.Reference, area ran.Region) queue.Subject {
+func (g *Gateway) StopIn(warning cbs.Reference, area ran.Area) queue.Subject {
 	return g.submit(g.request(queue.JobStop, warning, &sbcap.StopWarningRequest{Reference: warning, Area: area}), queue.ProcedureKill)
 }
 
@@ -152,7 +152,7 @@ func (g *Gateway) Confirm(about queue.Subject, site ran.SiteID, cells ...ran.CGI
 // BroadcastsBeforeStop is the count that every cell gives in answer to a Kill.
 const BroadcastsBeforeStop = 7
 
-func report(cells []ran.CGI, procedure queue.Procedure) (r ran.CellReport) {
+func report(cells []ran.CGI, procedure queue.Procedure) (r ran.Report) {
 	for _, cell := range cells {
 		reported := ran.CellCount{Cell: cell}
 		if procedure == queue.ProcedureKill {

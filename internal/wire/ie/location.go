@@ -163,23 +163,23 @@ func formOf(w *per.Writer, cells, tais, eais int) int {
 
 // WarningAreaList is that type, given the protocol's TAI. As with [Scope], an
 // empty list is an error and not an absent IE.
-func WarningAreaList(tai Type[ran.TAI]) Type[ran.Region] {
+func WarningAreaList(tai Type[ran.TAI]) Type[ran.Area] {
 	cells, tais, eais := List(LTECell, MaxAreas), List(epsTrackingArea(tai), MaxAreas), List(EAI, MaxAreas)
-	return Type[ran.Region]{
-		Read: func(r *Reader) ran.Region {
+	return Type[ran.Area]{
+		Read: func(r *Reader) ran.Area {
 			form := r.Index(areaForms, areaForms)
-			return ran.Region{
+			return ran.Area{
 				Cells: cells.ReadIf(r, form == byCell),
 				TAIs:  tais.ReadIf(r, form == byTAI),
 				EAIs:  eais.ReadIf(r, form == byEAI),
 			}
 		},
-		Write: func(w *per.Writer, a ran.Region) {
+		Write: func(w *per.Writer, a ran.Area) {
 			w.Index(formOf(w, len(a.Cells), len(a.TAIs), len(a.EAIs)), areaForms)
 			cells.WriteIf(w, a.Cells)
 			tais.WriteIf(w, a.TAIs)
 			eais.WriteIf(w, a.EAIs)
 		},
-		Absent: func(a ran.Region) bool { return a.Cells == nil && a.TAIs == nil && a.EAIs == nil },
+		Absent: func(a ran.Area) bool { return a.Cells == nil && a.TAIs == nil && a.EAIs == nil },
 	}
 }

@@ -116,23 +116,23 @@ func TrackingArea(tai Type[ran.TAI5G]) Type[ran.TrackingArea] {
 
 // WarningAreaList5GS is that type, given the protocol's bound on NR cells and its
 // list of tracking areas. As with [Scope], an empty list is an error and not an absent IE.
-func WarningAreaList5GS(choice Choice, mostNRCells int, tais Type[[]ran.TrackingArea]) Type[ran.Region] {
+func WarningAreaList5GS(choice Choice, mostNRCells int, tais Type[[]ran.TrackingArea]) Type[ran.Area] {
 	const lteForm, nrForm, taiForm, eaiForm, forms = 0, 1, 2, 3, 4
 	lte, nr, eais := List(LTECell, MaxAreas), List(NRCell, mostNRCells), List(EAI, MaxAreas)
-	return Type[ran.Region]{
-		Read: func(r *Reader) ran.Region {
+	return Type[ran.Area]{
+		Read: func(r *Reader) ran.Area {
 			switch choice.Read(r, forms) {
 			case lteForm:
-				return ran.Region{Cells: lte.Read(r)}
+				return ran.Area{Cells: lte.Read(r)}
 			case nrForm:
-				return ran.Region{Cells: nr.Read(r)}
+				return ran.Area{Cells: nr.Read(r)}
 			case taiForm:
-				return ran.Region{TAIs: tais.Read(r)}
+				return ran.Area{TAIs: tais.Read(r)}
 			default:
-				return ran.Region{EAIs: eais.Read(r)}
+				return ran.Area{EAIs: eais.Read(r)}
 			}
 		},
-		Write: func(w *per.Writer, a ran.Region) {
+		Write: func(w *per.Writer, a ran.Area) {
 			switch form := formOf(w, len(a.Cells), len(a.TAIs), len(a.EAIs)); {
 			case w.Failed():
 			case form == byTAI:
@@ -149,6 +149,6 @@ func WarningAreaList5GS(choice Choice, mostNRCells int, tais Type[[]ran.Tracking
 				lte.Write(w, a.Cells)
 			}
 		},
-		Absent: func(a ran.Region) bool { return a.Cells == nil && a.TAIs == nil && a.EAIs == nil },
+		Absent: func(a ran.Area) bool { return a.Cells == nil && a.TAIs == nil && a.EAIs == nil },
 	}
 }

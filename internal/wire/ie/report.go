@@ -24,32 +24,32 @@ func cellCount(cell Type[ran.CGI], count Type[uint16]) Type[ran.CellCount] {
 }
 
 // ReportChoice is S1AP's area report: a CHOICE of the three lists.
-func ReportChoice(tai Type[ran.TAI], item CellItem) Type[ran.CellReport] {
+func ReportChoice(tai Type[ran.TAI], item CellItem) Type[ran.Report] {
 	lists := newReportLists(epsTrackingArea(tai), item(LTECell))
-	return Type[ran.CellReport]{
-		Read: func(r *Reader) ran.CellReport {
+	return Type[ran.Report]{
+		Read: func(r *Reader) ran.Report {
 			return lists.readOne(r, r.Index(areaForms, areaForms))
 		},
-		Write: func(w *per.Writer, report ran.CellReport) {
+		Write: func(w *per.Writer, report ran.Report) {
 			w.Index(formOfReport(w, report), areaForms)
 			lists.write(w, report)
 		},
-		Absent: ran.CellReport.IsZero,
+		Absent: ran.Report.IsZero,
 	}
 }
 
 // ReportChoice5GS is NGAP's area report: a CHOICE of the three lists of LTE
 // cells, and then of the same three of NR cells.
-func ReportChoice5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] {
+func ReportChoice5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.Report] {
 	area := TrackingArea(tai)
 	radios := [...]*reportLists{newReportLists(area, item(LTECell)), newReportLists(area, item(NRCell))}
 	const forms = len(radios) * areaForms
-	return Type[ran.CellReport]{
-		Read: func(r *Reader) ran.CellReport {
+	return Type[ran.Report]{
+		Read: func(r *Reader) ran.Report {
 			index := Unmarked.Read(r, forms)
 			return radios[index/areaForms].readOne(r, index%areaForms)
 		},
-		Write: func(w *per.Writer, report ran.CellReport) {
+		Write: func(w *per.Writer, report ran.Report) {
 			index := formOfReport(w, report)
 			for first := range report.All() {
 				if first.Cell.NR {
@@ -60,18 +60,18 @@ func ReportChoice5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] {
 			Unmarked.Write(w, index, forms)
 			radios[index/areaForms].write(w, report)
 		},
-		Absent: ran.CellReport.IsZero,
+		Absent: ran.Report.IsZero,
 	}
 }
 
 // ReportSequence is SBc-AP's area report: a SEQUENCE of the three lists, each optional.
-func ReportSequence(tai Type[ran.TAI], item CellItem) Type[ran.CellReport] {
+func ReportSequence(tai Type[ran.TAI], item CellItem) Type[ran.Report] {
 	return newReportLists(epsTrackingArea(tai), item(LTECell)).sequence()
 }
 
 // ReportSequence5GS is [ReportSequence] for 5G. Its list of emergency areas is
 // the 4G type, and so holds LTE cells.
-func ReportSequence5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] {
+func ReportSequence5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.Report] {
 	const maxCellsIn5GS = 16776960
 	lists := newReportLists(TrackingArea(tai), item(NRCell))
 	lists.cells = LongList(item(NRCell), maxCellsIn5GS)
@@ -79,7 +79,7 @@ func ReportSequence5GS(tai Type[ran.TAI5G], item CellItem) Type[ran.CellReport] 
 	return lists.sequence()
 }
 
-func formOfReport(w *per.Writer, report ran.CellReport) int {
+func formOfReport(w *per.Writer, report ran.Report) int {
 	return formOf(w, len(report.Cells), len(report.TAIs), len(report.EAIs))
 }
 
@@ -103,38 +103,38 @@ func newReportLists(tai Type[ran.TrackingArea], cell Type[ran.CellCount]) *repor
 	return &reportLists{cells: cells, tais: List(inTAI, MaxAreas), eais: List(inEAI, MaxAreas)}
 }
 
-func (l *reportLists) read(r *Reader, hasCells, hasTAIs, hasEAIs bool) ran.CellReport {
-	return ran.CellReport{
+func (l *reportLists) read(r *Reader, hasCells, hasTAIs, hasEAIs bool) ran.Report {
+	return ran.Report{
 		Cells: l.cells.ReadIf(r, hasCells),
 		TAIs:  l.tais.ReadIf(r, hasTAIs),
 		EAIs:  l.eais.ReadIf(r, hasEAIs),
 	}
 }
 
-func (l *reportLists) readOne(r *Reader, form int) ran.CellReport {
+func (l *reportLists) readOne(r *Reader, form int) ran.Report {
 	return l.read(r, form == byCell, form == byTAI, form == byEAI)
 }
 
-func (l *reportLists) write(w *per.Writer, report ran.CellReport) {
+func (l *reportLists) write(w *per.Writer, report ran.Report) {
 	l.cells.WriteIf(w, report.Cells)
 	l.tais.WriteIf(w, report.TAIs)
 	l.eais.WriteIf(w, report.EAIs)
 }
 
 // sequence is a SEQUENCE of the lists, each optional.
-func (l *reportLists) sequence() Type[ran.CellReport] {
-	return Type[ran.CellReport]{
-		Read: func(r *Reader) ran.CellReport {
+func (l *reportLists) sequence() Type[ran.Report] {
+	return Type[ran.Report]{
+		Read: func(r *Reader) ran.Report {
 			var hasCells, hasTAIs, hasEAIs bool
 			tail := r.BeginWith(&hasCells, &hasTAIs, &hasEAIs)
 			report := l.read(r, hasCells, hasTAIs, hasEAIs)
 			r.Finish(tail)
 			return report
 		},
-		Write: func(w *per.Writer, report ran.CellReport) {
+		Write: func(w *per.Writer, report ran.Report) {
 			Begin(w, len(report.Cells) > 0, len(report.TAIs) > 0, len(report.EAIs) > 0)
 			l.write(w, report)
 		},
-		Absent: ran.CellReport.IsZero,
+		Absent: ran.Report.IsZero,
 	}
 }

@@ -56,7 +56,7 @@ func (*AMF) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
 	return ngap.Append(nil, write)
 }
 
-func (*AMF) Kill(warning cbs.Reference, area ran.Region, all bool) ([]byte, error) {
+func (*AMF) Kill(warning cbs.Reference, area ran.Area, all bool) ([]byte, error) {
 	return ngap.Append(nil, &ngap.PWSCancelRequest{Reference: warning, Area: area, CancelAll: all})
 }
 

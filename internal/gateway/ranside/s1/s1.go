@@ -52,7 +52,7 @@ func (*MME) Write(r request.Request, variant ranside.Variant) ([]byte, error) {
 	return s1ap.Append(nil, write)
 }
 
-func (*MME) Kill(warning cbs.Reference, area ran.Region, all bool) ([]byte, error) {
+func (*MME) Kill(warning cbs.Reference, area ran.Area, all bool) ([]byte, error) {
 	return s1ap.Append(nil, &s1ap.KillRequest{Reference: warning, Area: area, KillAll: all})
 }
 

@@ -83,20 +83,20 @@ func (r Random) ENBID() ran.ENBID {
 }
 
 // Area returns an area of any form, or none.
-func (r Random) Area() ran.Region {
+func (r Random) Area() ran.Area {
 	const most = ie.MaxAreas
 	tais := Some(r, most, func() ran.TrackingArea { return r.TAI().TrackingArea() })
-	return []ran.Region{{}, {Cells: r.CGIs(false, most)}, {TAIs: tais}, {EAIs: Some(r, most, r.EAI)}}[r.IntN(4)]
+	return []ran.Area{{}, {Cells: r.CGIs(false, most)}, {TAIs: tais}, {EAIs: Some(r, most, r.EAI)}}[r.IntN(4)]
 }
 
 // Report returns any of the three lists, with counts up to broadcasts.
-func (r Random) Report(broadcasts uint16) ran.CellReport {
+func (r Random) Report(broadcasts uint16) ran.Report {
 	cells := func() []ran.CellCount {
 		return Some(r, 40, func() ran.CellCount {
 			return ran.CellCount{Cell: r.ECGI().CGI(), Broadcasts: Between(r, 0, broadcasts)}
 		})
 	}
-	return ran.CellReport{
+	return ran.Report{
 		Cells: OrZero(r, cells()),
 		TAIs: OrZero(r, Some(r, ie.MaxAreas, func() ran.TrackingAreaCells {
 			return ran.TrackingAreaCells{TAI: r.TAI().TrackingArea(), Cells: cells()}

@@ -36,13 +36,13 @@ func (r Random) Site(nr bool) ran.SiteID {
 }
 
 // Region returns a 5G area of any form, with up to mostTAIs, or none.
-func (r Random) Region(nr bool, mostTAIs int) ran.Region {
+func (r Random) Region(nr bool, mostTAIs int) ran.Area {
 	tais := Some(r, mostTAIs, func() ran.TrackingArea { return r.TAI5G().TrackingArea() })
-	return []ran.Region{{}, {Cells: r.CGIs(nr, ie.MaxNRCells)}, {TAIs: tais}, {EAIs: Some(r, ie.MaxAreas, r.EAI)}}[r.IntN(4)]
+	return []ran.Area{{}, {Cells: r.CGIs(nr, ie.MaxNRCells)}, {TAIs: tais}, {EAIs: Some(r, ie.MaxAreas, r.EAI)}}[r.IntN(4)]
 }
 
 // CellReport returns one of the three lists of a 5G site, with counts up to broadcasts, or none.
-func (r Random) CellReport(nr bool, broadcasts uint16) ran.CellReport {
+func (r Random) CellReport(nr bool, broadcasts uint16) ran.Report {
 	cells := func() (counted []ran.CellCount) {
 		for _, cell := range r.CGIs(nr, 40) {
 			counted = append(counted, ran.CellCount{Cell: cell, Broadcasts: Between(r, 0, broadcasts)})
@@ -51,14 +51,14 @@ func (r Random) CellReport(nr bool, broadcasts uint16) ran.CellReport {
 	}
 	switch r.IntN(4) {
 	case 0:
-		return ran.CellReport{Cells: cells()}
+		return ran.Report{Cells: cells()}
 	case 1:
-		return ran.CellReport{TAIs: Some(r, ie.MaxAreas, func() ran.TrackingAreaCells {
+		return ran.Report{TAIs: Some(r, ie.MaxAreas, func() ran.TrackingAreaCells {
 			return ran.TrackingAreaCells{TAI: r.TAI5G().TrackingArea(), Cells: cells()}
 		})}
 	case 2:
-		return ran.CellReport{EAIs: Some(r, ie.MaxAreas, func() ran.EAICells { return ran.EAICells{EAI: r.EAI(), Cells: cells()} })}
+		return ran.Report{EAIs: Some(r, ie.MaxAreas, func() ran.EAICells { return ran.EAICells{EAI: r.EAI(), Cells: cells()} })}
 	default:
-		return ran.CellReport{}
+		return ran.Report{}
 	}
 }

@@ -169,8 +169,8 @@ func (n Node) ENBID() ran.ENBID {
 }
 
 // Area returns a Warning Area List.
-func (n Node) Area() ran.Region {
-	return ran.Region{
+func (n Node) Area() ran.Area {
+	return ran.Area{
 		Cells: List(n.Field("cell"), Node.CGI),
 		TAIs:  List(n.Field("tracking"), func(n Node) ran.TrackingArea { return n.TAI().TrackingArea() }),
 		EAIs:  List(n.Field("emergency"), Bits[ran.EAI]),
@@ -178,7 +178,7 @@ func (n Node) Area() ran.Region {
 }
 
 // Report returns a 4G scheduled, completed or cancelled area list.
-func (n Node) Report() ran.CellReport {
+func (n Node) Report() ran.Report {
 	return n.report(func(n Node) ran.TrackingArea { return n.TAI().TrackingArea() })
 }
 

@@ -41,12 +41,12 @@ func (n Node) Site() ran.SiteID {
 }
 
 // Region returns a 5G Warning Area List.
-func (n Node) Region() ran.Region {
+func (n Node) Region() ran.Area {
 	tais := List(n.Field("tAIListForWarning"), func(n Node) ran.TrackingArea { return n.TAI5G().TrackingArea() })
 	if one := n.Field("tAIList-5GS"); one.Present() {
 		tais = append(tais, one.TAI5G().TrackingArea())
 	}
-	return ran.Region{
+	return ran.Area{
 		Cells: List(n.Field("cell", "eUTRA-CGI", "nR-CGI"), Node.CGI),
 		TAIs:  tais,
 		EAIs:  List(n.Field("emergency"), Bits[ran.EAI]),
@@ -54,16 +54,16 @@ func (n Node) Region() ran.Region {
 }
 
 // CellReport returns a 5G scheduled, completed or cancelled area list.
-func (n Node) CellReport() ran.CellReport {
+func (n Node) CellReport() ran.Report {
 	return n.report(func(n Node) ran.TrackingArea { return n.Field("tai").TAI5G().TrackingArea() })
 }
 
-func (n Node) report(tai func(Node) ran.TrackingArea) ran.CellReport {
+func (n Node) report(tai func(Node) ran.TrackingArea) ran.Report {
 	cell := func(n Node) ran.CellCount {
 		return ran.CellCount{Cell: n.Field("ecgi", "eUTRA-CGI", "nR-CGI").CGI(), Broadcasts: Int[uint16](n.Field("number"))}
 	}
 	cells := func(n Node) []ran.CellCount { return List(n.Field("scheduled", "completed", "cancelled"), cell) }
-	return ran.CellReport{
+	return ran.Report{
 		Cells: List(n.Field("cell"), cell),
 		TAIs: List(n.Field("tai"), func(n Node) ran.TrackingAreaCells {
 			return ran.TrackingAreaCells{TAI: tai(n), Cells: cells(n)}

@@ -2,28 +2,28 @@ package ran
 
 import "iter"
 
-// Region is a Warning Area List: where a site is to broadcast. At most one of
-// its lists is set. The zero Region stands for no list, which means every cell.
+// Area is a Warning Area List: where a site is to broadcast. At most one of
+// its lists is set. The zero Area stands for no list, which means every cell.
 //
 // A codec refuses to encode a cell or a tracking area of a radio that its IE cannot carry.
-type Region struct {
+type Area struct {
 	Cells []CGI          `json:"cells,omitempty"`
 	TAIs  []TrackingArea `json:"tais,omitempty"`
 	EAIs  []EAI          `json:"eais,omitempty"`
 }
 
 // IsZero reports whether the region lists nothing.
-func (r Region) IsZero() bool { return len(r.Cells)+len(r.TAIs)+len(r.EAIs) == 0 }
+func (r Area) IsZero() bool { return len(r.Cells)+len(r.TAIs)+len(r.EAIs) == 0 }
 
-// CellReport says in which cells a broadcast was scheduled, completed or cancelled.
+// Report says in which cells a broadcast was scheduled, completed or cancelled.
 // S1AP and NGAP carry one of its lists, and SBc-AP any of them together.
-type CellReport struct {
+type Report struct {
 	Cells []CellCount         `json:"cells,omitempty"`
 	TAIs  []TrackingAreaCells `json:"tais,omitempty"`
 	EAIs  []EAICells          `json:"eais,omitempty"`
 }
 
-// CellCount is one cell of a [CellReport].
+// CellCount is one cell of a [Report].
 type CellCount struct {
 	Cell CGI `json:"cell"`
 	// Broadcasts is carried in cancelled lists only. It counts the broadcasts
@@ -44,11 +44,11 @@ type EAICells struct {
 }
 
 // IsZero reports whether the report lists nothing.
-func (r CellReport) IsZero() bool { return len(r.Cells)+len(r.TAIs)+len(r.EAIs) == 0 }
+func (r Report) IsZero() bool { return len(r.Cells)+len(r.TAIs)+len(r.EAIs) == 0 }
 
 // All yields the cells of every list in order. A cell that is listed under
 // several areas is yielded once for each.
-func (r CellReport) All() iter.Seq[CellCount] {
+func (r Report) All() iter.Seq[CellCount] {
 	return func(yield func(CellCount) bool) {
 		more := yieldAll(r.Cells, yield)
 		for _, area := range r.TAIs {
