@@ -46,14 +46,14 @@ func randomMessages(r ietest.Random) []ngap.Message {
 	kept := ietest.OrZero(r, []ngap.Extension{extensions[273]})
 	return []ngap.Message{
 		&ngap.WriteReplaceWarningRequest{
-			Reference: r.Reference(), Area: r.Region(nr, 65535), RepetitionPeriod: ietest.Between[cbs.Seconds](r, 0, 131071),
+			Reference: r.Reference(), Area: r.Area5G(nr, 65535), RepetitionPeriod: ietest.Between[cbs.Seconds](r, 0, 131071),
 			Broadcasts: uint16(r.Uint32()), Concurrent: r.Bool(),
 			WarningType: ietest.Sometimes(r, cbs.WarningType(r.Uint32())), SecurityInformation: ietest.OrZero(r, r.Octets(50, 50)),
 			DCS: ietest.Sometimes(r, cbs.DCS(r.Uint32())), Content: ietest.OrZero(r, r.Octets(1, 9600)), Coordinates: ietest.OrZero(r, r.Octets(1, 1024)),
 		},
-		&ngap.WriteReplaceWarningResponse{Reference: r.Reference(), Completed: r.CellReport(nr, 0), Diagnostics: diagnostics()},
-		&ngap.PWSCancelRequest{Reference: r.Reference(), Area: r.Region(nr, 65535), CancelAll: r.Bool()},
-		&ngap.PWSCancelResponse{Reference: r.Reference(), Cancelled: r.CellReport(nr, 65535), Diagnostics: diagnostics()},
+		&ngap.WriteReplaceWarningResponse{Reference: r.Reference(), Completed: r.Report5G(nr, 0), Diagnostics: diagnostics()},
+		&ngap.PWSCancelRequest{Reference: r.Reference(), Area: r.Area5G(nr, 65535), CancelAll: r.Bool()},
+		&ngap.PWSCancelResponse{Reference: r.Reference(), Cancelled: r.Report5G(nr, 65535), Diagnostics: diagnostics()},
 		&ngap.PWSRestartIndication{
 			Site: r.Site(nr), Cells: r.CGIs(nr, 256), TAIs: ietest.Some(r, 2048, r.TAI5G), EAIs: ietest.OrZero(r, ietest.Some(r, 256, r.EAI)),
 		},

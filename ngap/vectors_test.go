@@ -51,7 +51,7 @@ func fromValue(t *testing.T, v ietest.Value) ngap.Message {
 	case form{ngap.Initiating, 51}:
 		return &ngap.WriteReplaceWarningRequest{
 			Reference:           ref,
-			Area:                v.Take(122).Region(),
+			Area:                v.Take(122).Area5G(),
 			RepetitionPeriod:    ietest.Int[cbs.Seconds](v.Take(87)),
 			Broadcasts:          ietest.Int[uint16](v.Take(47)),
 			WarningType:         ietest.Maybe(v.Take(125), ietest.Bits[cbs.WarningType]),
@@ -62,11 +62,11 @@ func fromValue(t *testing.T, v ietest.Value) ngap.Message {
 			Coordinates:         v.Take(141).Octets(),
 		}
 	case form{ngap.Successful, 51}:
-		return &ngap.WriteReplaceWarningResponse{Reference: ref, Completed: v.Take(13).CellReport()}
+		return &ngap.WriteReplaceWarningResponse{Reference: ref, Completed: v.Take(13).Report5G()}
 	case form{ngap.Initiating, 32}:
-		return &ngap.PWSCancelRequest{Reference: ref, Area: v.Take(122).Region(), CancelAll: v.Take(14).Present()}
+		return &ngap.PWSCancelRequest{Reference: ref, Area: v.Take(122).Area5G(), CancelAll: v.Take(14).Present()}
 	case form{ngap.Successful, 32}:
-		return &ngap.PWSCancelResponse{Reference: ref, Cancelled: v.Take(12).CellReport()}
+		return &ngap.PWSCancelResponse{Reference: ref, Cancelled: v.Take(12).Report5G()}
 	case form{ngap.Initiating, 34}:
 		return &ngap.PWSRestartIndication{
 			Cells: cells(v.Take(16)), Site: v.Take(27).Site(),

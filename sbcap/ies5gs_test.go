@@ -156,12 +156,12 @@ func TestRoundTrip5GS(t *testing.T) {
 		tais := func() []ran.TAI5G { return ietest.OrZero(r, ietest.Some(r, 2048, r.TAI5G)) }
 		empty := ietest.OrZero(r, ietest.Some(r, 65535, func() ran.SiteID { return r.Site(r.Bool()) }))
 		report := func(broadcasts uint16) ran.Report {
-			return ran.Report{Cells: r.CellReport(true, broadcasts).Cells, TAIs: r.CellReport(true, broadcasts).TAIs, EAIs: r.CellReport(false, broadcasts).EAIs}
+			return ran.Report{Cells: r.Report5G(true, broadcasts).Cells, TAIs: r.Report5G(true, broadcasts).TAIs, EAIs: r.Report5G(false, broadcasts).EAIs}
 		}
 		cells, gnb := ietest.Some(r, 16384, r.NCGI), ietest.Sometimes(r, r.Site(true))
 		for _, m := range []sbcap.Message{
-			&sbcap.WriteReplaceWarningRequest{TAIs5GS: tais(), Area5GS: r.Region(isNR, 1), Site5GS: ietest.Sometimes(r, r.Site(isNR)), NR: isNR, Test5GS: r.Bool()},
-			&sbcap.StopWarningRequest{TAIs5GS: tais(), Area5GS: r.Region(isNR, 1), NR: isNR},
+			&sbcap.WriteReplaceWarningRequest{TAIs5GS: tais(), Area5GS: r.Area5G(isNR, 1), Site5GS: ietest.Sometimes(r, r.Site(isNR)), NR: isNR, Test5GS: r.Bool()},
+			&sbcap.StopWarningRequest{TAIs5GS: tais(), Area5GS: r.Area5G(isNR, 1), NR: isNR},
 			&sbcap.WriteReplaceWarningResponse{UnknownTAIs5GS: tais()},
 			&sbcap.StopWarningResponse{UnknownTAIs5GS: tais()},
 			&sbcap.WriteReplaceWarningIndication{Scheduled5GS: report(0), Empty: ietest.OrZero(r, []ran.ENBID{r.ENBID()}), Empty5GS: empty},

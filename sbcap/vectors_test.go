@@ -76,7 +76,7 @@ func fromValue(t *testing.T, v ietest.Value) sbcap.Message {
 			ENB:                      ietest.Maybe(v.Take(28), ietest.Node.ENBID),
 			Coordinates:              v.Take(46).Octets(),
 			TAIs5GS:                  tais5GS(v.Take(34)),
-			Area5GS:                  v.Take(35).Region(),
+			Area5GS:                  v.Take(35).Area5G(),
 			Site5GS:                  ietest.Maybe(v.Take(36), ietest.Node.Site),
 			NR:                       v.Take(38).Present(),
 			Test5GS:                  v.Take(47).Present(),
@@ -84,19 +84,19 @@ func fromValue(t *testing.T, v ietest.Value) sbcap.Message {
 	case 1:
 		return &sbcap.StopWarningRequest{
 			Reference: ref, TAIs: tais(v.Take(14)), Area: v.Take(15).Area(), SendIndication: v.Take(26).Present(), StopAll: v.Take(27).Present(),
-			TAIs5GS: tais5GS(v.Take(34)), Area5GS: v.Take(35).Region(), NR: v.Take(38).Present(),
+			TAIs5GS: tais5GS(v.Take(34)), Area5GS: v.Take(35).Area5G(), NR: v.Take(38).Present(),
 		}
 	case 2:
 		return &sbcap.ErrorIndication{Cause: ietest.Maybe(v.Take(1), ietest.Int[sbcap.Cause]), Diagnostics: v.Take(2).Diagnostics()}
 	case 3:
 		return &sbcap.WriteReplaceWarningIndication{
 			Reference: ref, Scheduled: v.Take(23).Report(), Empty: ietest.List(v.Take(29), ietest.Node.ENBID),
-			Scheduled5GS: v.Take(40).CellReport(), Empty5GS: empty5GS,
+			Scheduled5GS: v.Take(40).Report5G(), Empty5GS: empty5GS,
 		}
 	case 4:
 		return &sbcap.StopWarningIndication{
 			Reference: ref, Cancelled: v.Take(25).Report(), Empty: ietest.List(v.Take(29), ietest.Node.ENBID),
-			Cancelled5GS: v.Take(41).CellReport(), Empty5GS: empty5GS,
+			Cancelled5GS: v.Take(41).Report5G(), Empty5GS: empty5GS,
 		}
 	case 5:
 		return &sbcap.PWSRestartIndication{

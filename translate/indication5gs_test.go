@@ -86,7 +86,7 @@ func TestIndicationsOfEveryKindFitAndLoseNothing(t *testing.T) {
 		answers := make([]translate.Answer, 1+r.IntN(200))
 		for i := range answers {
 			nr := r.Bool()
-			a := translate.Answer{Site: r.Site(nr), Report: r.CellReport(nr, broadcasts)}
+			a := translate.Answer{Site: r.Site(nr), Report: r.Report5G(nr, broadcasts)}
 			if r.IntN(10) == 0 {
 				a = translate.Answer{Site: r.ENBID().Site(), Report: r.Report(broadcasts)}
 			}

@@ -35,14 +35,14 @@ func (r Random) Site(nr bool) ran.SiteID {
 	return site
 }
 
-// Region returns a 5G area of any form, with up to mostTAIs, or none.
-func (r Random) Region(nr bool, mostTAIs int) ran.Area {
+// Area5G returns a 5G area of any form, with up to mostTAIs, or none.
+func (r Random) Area5G(nr bool, mostTAIs int) ran.Area {
 	tais := Some(r, mostTAIs, func() ran.TrackingArea { return r.TAI5G().TrackingArea() })
 	return []ran.Area{{}, {Cells: r.CGIs(nr, ie.MaxNRCells)}, {TAIs: tais}, {EAIs: Some(r, ie.MaxAreas, r.EAI)}}[r.IntN(4)]
 }
 
-// CellReport returns one of the three lists of a 5G site, with counts up to broadcasts, or none.
-func (r Random) CellReport(nr bool, broadcasts uint16) ran.Report {
+// Report5G returns one of the three lists of a 5G site, with counts up to broadcasts, or none.
+func (r Random) Report5G(nr bool, broadcasts uint16) ran.Report {
 	cells := func() (counted []ran.CellCount) {
 		for _, cell := range r.CGIs(nr, 40) {
 			counted = append(counted, ran.CellCount{Cell: cell, Broadcasts: Between(r, 0, broadcasts)})

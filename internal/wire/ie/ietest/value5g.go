@@ -40,8 +40,8 @@ func (n Node) Site() ran.SiteID {
 	return ran.SiteID{PLMN: node.Field("plmn").PLMN(), Kind: ran.NgENB, Bits: bits, Number: Bits[uint32](number) >> (24 - bits)}
 }
 
-// Region returns a 5G Warning Area List.
-func (n Node) Region() ran.Area {
+// Area5G returns a 5G Warning Area List.
+func (n Node) Area5G() ran.Area {
 	tais := List(n.Field("tAIListForWarning"), func(n Node) ran.TrackingArea { return n.TAI5G().TrackingArea() })
 	if one := n.Field("tAIList-5GS"); one.Present() {
 		tais = append(tais, one.TAI5G().TrackingArea())
@@ -53,8 +53,8 @@ func (n Node) Region() ran.Area {
 	}
 }
 
-// CellReport returns a 5G scheduled, completed or cancelled area list.
-func (n Node) CellReport() ran.Report {
+// Report5G returns a 5G scheduled, completed or cancelled area list.
+func (n Node) Report5G() ran.Report {
 	return n.report(func(n Node) ran.TrackingArea { return n.Field("tai").TAI5G().TrackingArea() })
 }
 
