@@ -155,8 +155,6 @@ func (c *cluster) start(t *testing.T, ordinal int) *pod {
 		variables["$("+v.Name+")"] = value
 		p.env = append(p.env, v.Name+"="+value)
 	}
-	// In the image the commands find /var/lib/cbgw by themselves.
-	p.env = append(p.env, "CBGW_DATA_DIR="+paths.Replace("/var/lib/cbgw"))
 	serve(t, p.Args, p.env)
 	return p
 }

@@ -155,10 +155,10 @@ has_connected() { (($(grep -c '"event":"connected"' "peers/$1.out") >= $2)); }
 on_air() { grep '"event":"on_air"' "peers/$1.out" | grep -q "\"serial_number\":$(($2))\b"; }
 off_air() { grep '"event":"off_air"' "peers/$1.out" | grep -q "\"serial_number\":$(($2))\b"; }
 
-# warn REPLICA SERIAL [FLAG...] has a replica accept a warning.
+# warn REPLICA SERIAL [FLAG...] has a replica accept a warning. Unless a flag says otherwise it never ends, so a site that is slow to return still gets it.
 warn() {
   local replica=$1 serial=$2 && shift 2
-  peer send --gateway "$(address "$replica"):29168" --radio lte --serial "$serial" --wait 0 --text "Test $serial." "$@"
+  peer send --gateway "$(address "$replica"):29168" --radio lte --serial "$serial" --count 0 --wait 0 --text "Test $serial." "$@"
 }
 
 # still_warns SERIAL requires that each replica takes a warning, and that the site gets both.

@@ -31,7 +31,7 @@ await on_air east 0x100
 
 step "an upgrade is refused while a Stop is in one journal alone"
 stopped=0x200 live=0x210
-for serial in $stopped $live; do await warn 0 $serial --count 0; done
+for serial in $stopped $live; do await warn 0 $serial; done
 await on_air west $stopped
 await status_has 0 '"journalled":0'
 kubectl scale statefulset nats --replicas 0

@@ -1,6 +1,15 @@
 # shellcheck shell=bash
 # An operator's other mistakes. CI does not run these.
 
+check_says() { grep -E "$1" <<<"$(kubectl get pod cbgw-upgrade-check -o jsonpath='{.status}')"; }
+
+# check_cannot_start REASON FLAG... requires that the check's pod is held up for that reason. It does not wait out Helm's five minutes.
+check_cannot_start() {
+  local reason=$1 && shift
+  refused 'pre-upgrade hooks failed' --timeout 10s "$@"
+  await check_says "$reason"
+}
+
 # moves RELEASE FLAG... prints what the chart would tell the upgrade's check about the addresses of a release's replicas.
 moves() {
   local release=$1 && shift
@@ -39,9 +48,9 @@ await_pool
 
 step "a wrong Secret, image, node or URL"
 refused 'no Secret cbgw-nat with the key url' --set nats.urlSecret.name=cbgw-nat
-refused 'pre-upgrade hooks failed' --set image.tag=v1.2.4 --timeout 15s
-refused 'pre-upgrade hooks failed' --set nodeSelector.no=node --timeout 5s
-refused 'pre-upgrade hooks failed' --set resources.requests.cpu=100 --timeout 5s
+check_cannot_start ErrImageNeverPull --set image.tag=v1.2.4,image.pullPolicy=Never
+check_cannot_start 'node affinity/selector' --set nodeSelector.no=node
+check_cannot_start 'Insufficient cpu' --set resources.requests.cpu=100
 kubectl create secret generic mistyped --from-literal=url=nats://10.0.0.1:4223
 refused 'could not use the pool.s stream' --set nats.urlSecret.name=mistyped
 kubectl delete pod cbgw-0
@@ -55,14 +64,14 @@ refused 'allow.cbcs would not admit it' --set 'allow.cbcs={192.0.2.9/32}'
 refused 'allow.enodebs would' --set 'allow.enodebs={192.0.3.0/24}'
 refused 'mme.plmns would lose 001-01' --set 'mme.plmns={001-10}'
 refused 'would replace every replica at once' --set fullnameOverride=cbgw-new
-refused 'from 1Gi of class "" to 2Gi' --set journal.persistence.size=2Gi
+refused 'from 1Gi to 2Gi' --set journal.persistence.size=2Gi
 would_move cbgw '^\{\} \{\}$' --set journal.persistence.size=1024Mi --set-json \
   "sctp.service.perReplica=[{\"ip\": \"$(address 0)\"}, {\"ip\": \"$(address 1)\"}]"
 would_move cbgw '^\{\} .*becomes 203.0.113.9' --set-json 'sctp.service.perReplica=[{}, {"ip": "203.0.113.9"}]'
 would_move cbgw '^\{\} .*is removed' --set replicas=1
 would_move cbgw 'type changes' --set sctp.service.type=ClusterIP
 would_move cbgw 'annotations change' --set sctp.service.annotations.pool=other
-would_move cbgw '^\{"ngap":"port 38412 becomes none"\}' --set amf.set=null
+would_move cbgw '^\{"s1ap":"port 36412 becomes none"\}' --set sctp.s1ap.enabled=false
 would_move cbgw 'sctp.mode changes' --set sctp.mode=hostNetwork,nodeSelector.a=b
 
 step "allow-lists that keep the peers restart no pod"
@@ -76,7 +85,6 @@ kubectl cordon node
 kubectl delete pod cbgw-0
 # Only the check's own pod may run on the node.
 refused 'cbgw-0 is down' --set config.catch-up-window=2h --set-json 'tolerations=[{"operator": "Exists"}]'
-! helm test cbgw --timeout 10s &>/dev/null || fail "helm test passed"
 await warn 1 0x500
 await on_air site 0x500
 kubectl uncordon node

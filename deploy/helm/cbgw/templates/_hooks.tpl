@@ -13,6 +13,13 @@ annotations:
   {{- merge .annotations .root.Values.podAnnotations | toYaml | nindent 2 }}
 {{- end }}
 
+{{- define "cbgw.hookPod" -}}
+{{ include "cbgw.pod" . }}
+restartPolicy: Never
+# Helm deletes the last run's pod and at once makes the next, which fails if that one is still ending.
+terminationGracePeriodSeconds: 0
+{{- end }}
+
 {{/* A replica's URL, given the root context, its pod's name, its HTTP port and its Secrets' keys. */}}
 {{- define "cbgw.replicaURL" -}}
 {{ ternary "https" "http" (hasKey .secrets "http-tls-cert") }}://{{ .pod }}.{{ include "cbgw.fullname" .root }}-pods:{{ .port }}

@@ -120,10 +120,10 @@ To go ahead all the same, as to mend a broken pool, add --set skipUpgradeCheck={
 {{- with lookup "apps/v1" "StatefulSet" .Release.Namespace $name -}}
   {{- $have := "none" }}{{ $want := "none" -}}
   {{- range .spec.volumeClaimTemplates -}}
-    {{- $have = printf "%s of class %q" .spec.resources.requests.storage (.spec.storageClassName | default "") -}}
+    {{- $have = list .spec.resources.requests.storage .spec.storageClassName | compact | join " of class " -}}
   {{- end -}}
   {{- with include "cbgw.claim" $ | fromYaml -}}
-    {{- $want = printf "%s of class %q" (include "cbgw.canonicalSize" .size) (.storageClassName | default "") -}}
+    {{- $want = list (include "cbgw.canonicalSize" .size) .storageClassName | compact | join " of class " -}}
   {{- end -}}
   {{- if ne $have $want -}}
     {{- fail (printf "the upgrade is refused, and nothing has changed: each replica's own volume would go from %s to %s, which Kubernetes allows only with a step by hand. Follow \"Giving the journals their volumes\" in docs/deployment.md, or keep them as they are%s" $have $want (ternary " with --set journal.persistence.enabled=false" "" (eq $have "none"))) -}}

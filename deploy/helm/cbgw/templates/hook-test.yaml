@@ -14,8 +14,7 @@ kind: Pod
 metadata:
   {{- include "cbgw.hookMetadata" (dict "root" . "suffix" "test" "annotations" $annotations) | nindent 2 }}
 spec:
-  {{- include "cbgw.pod" . | nindent 2 }}
-  restartPolicy: Never
+  {{- include "cbgw.hookPod" . | nindent 2 }}
   containers:
     - name: test
       {{- include "cbgw.container" . | nindent 6 }}

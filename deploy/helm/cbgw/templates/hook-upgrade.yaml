@@ -58,8 +58,7 @@ kind: Pod
 metadata:
   {{- include "cbgw.hookMetadata" (dict "root" . "suffix" "upgrade-check" "annotations" $annotations) | nindent 2 }}
 spec:
-  {{- include "cbgw.pod" . | nindent 2 }}
-  restartPolicy: Never
+  {{- include "cbgw.hookPod" . | nindent 2 }}
   # Ends the wait for an image that does not exist.
   activeDeadlineSeconds: 180
   containers:
