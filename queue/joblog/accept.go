@@ -76,7 +76,7 @@ func (t *Ticket) Wait(sentHere bool) (Receipt, error) {
 	switch {
 	case got.stored:
 		return receipt, nil
-	case stop && !(got.journalled && reach.All):
+	case stop && (!got.journalled || !reach.All):
 		return receipt, ErrNotShared
 	case stop, sentHere, reach.Some, reach.All:
 		return receipt, nil
