@@ -159,6 +159,29 @@ func TestASiteThatNamesNoCellMayHaveTheWarning(t *testing.T) {
 	equal(t, "once they answer", h.unstopped(write), nil)
 }
 
+func TestNoKillIsAwaitedForAStopAllThatFoundTheWarningReplaced(t *testing.T) {
+	for _, order := range []string{"wrs", "wsr", "swr", "srw"} { // in which the write, its replacement and the Stop-All are stored
+		t.Run(order, func(t *testing.T) {
+			a, _, h := startEarly(t)
+			write, replacement := a.journal(40*time.Second, exclusive(1, "First")), a.journal(35*time.Second, exclusive(2, "Second"))
+			all := a.journal(30*time.Second, stopAll())
+			for _, step := range order {
+				switch step {
+				case 'w':
+					write = a.store(write)
+					a.report(write.atOnce(write.confirmed(1, 2)))
+				case 'r':
+					a.store(replacement)
+				case 's':
+					a.store(all)
+				}
+				h.level().follow(a.streams)
+			}
+			equal(t, "unstopped", h.after(time.Minute).unstopped(write), nil)
+		})
+	}
+}
+
 func TestOneAnswerSettlesAStopThatWentToTwoReplicas(t *testing.T) {
 	for name, request := range map[string]*sbcap.StopWarningRequest{"Stop-All": stopAll(), "partial Stop": stop(1, 1)} {
 		// The first and the second Stop are stored, and the site answers the first, in each of these orders.

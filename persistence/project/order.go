@@ -6,8 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"cbgw/internal/each"
 	"cbgw/internal/ledger"
 	"cbgw/persistence"
+	"cbgw/persistence/internal/postgres"
 )
 
 // admit ties a write to its warning. One that is stored late takes its place by its order,
@@ -197,7 +199,19 @@ func (b *batch) rebuild(ctx context.Context, w *warning, cuts ...*request) error
 		}
 	}
 	b.resume(w)
-	return nil
+	return dropKills(ctx, b.tx, w, slices.DeleteFunc(requests, func(r *request) bool { return r.roleIn(w) != "" }))
+}
+
+// dropKills stops awaiting the Kills of requests that turn out to have found nothing of a warning
+// to end, since a job that was stored late had got there first. No site will be sent those Kills.
+func dropKills(ctx context.Context, tx postgres.Tx, w *warning, needless []*request) error {
+	if len(needless) == 0 {
+		return nil
+	}
+	_, err := tx.Exec(ctx, `UPDATE site_outcomes SET stop_result = '', stop_by = 0, stop_order = NULL, stop_at = NULL
+		WHERE warning = $1 AND stop_by = ANY($2) AND stop_result IN ('away', 'pending', 'silent', 'failed')`,
+		w.Key, each.Of(needless, func(r *request) persistence.RequestKey { return r.Key }))
+	return err
 }
 
 // resume tracks a rebuilt warning, unless its reference has had another life since: it has one at a time.

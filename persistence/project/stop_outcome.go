@@ -53,8 +53,8 @@ func (r *stopReport) covers(o *outcome, wide, narrow persistence.RequestKey) boo
 	if a == nil || o.WrittenOrder.After(a.Order) {
 		return false
 	}
-	if b == nil { // a Stop-All is untied when an earlier one turns up that left it nothing to stop
-		return true
+	if b == nil { // it is a replacement's Kill
+		return a.Scope.Area().IsZero()
 	}
 	pair := [2]persistence.RequestKey{wide, narrow}
 	if _, found := r.covered[pair]; !found {
