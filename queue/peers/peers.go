@@ -44,7 +44,6 @@ type Options struct {
 type Peers struct {
 	options     Options
 	unreachable fault.Latest // NATS itself
-	unheard     fault.Latest // the other replicas: NATS is unreachable, or forbids the subject
 	queued      wait.Signal
 	missed      wait.Signal // some replica may have missed jobs
 
@@ -118,9 +117,10 @@ func (p *Peers) beat(ctx context.Context) {
 				p.Say(queue.SaysJob, job)
 			}
 		}
+		began := time.Now()
 		now, err := p.options.Bus.Ping(ctx)
 		p.unreachable.Set(err)
-		p.unheard.Set(cmp.Or(err, refused))
+		p.noteBeat(began, cmp.Or(err, refused))
 		said := refused == nil || errors.Is(refused, queue.ErrPeersForbidden)
 		// A server that hung has still had what was said. Only a new connection has missed it.
 		if joined = joined || said && err == nil; err == nil && now != reconnects {

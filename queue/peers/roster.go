@@ -22,6 +22,9 @@ type roster struct {
 	complete bool
 	// resumed is when the stream came back into reach. It is zero while the stream is out of reach.
 	resumed time.Time
+	// lastBeat is when this replica sent the latest heartbeat that NATS took. It is zero after one that failed.
+	// While it is old, a replica may have started without this one's hearing of it.
+	lastBeat time.Time
 }
 
 type peer struct {
@@ -29,7 +32,15 @@ type peer struct {
 	here  time.Time // when it first said, since the stream came back, that it holds no job back
 }
 
-func (p *peer) silent() bool { return time.Since(p.spoke) > missedBeats*queue.WatchInterval }
+func silentSince(spoke time.Time) bool { return time.Since(spoke) > missedBeats*queue.WatchInterval }
+
+func (p *Peers) noteBeat(sent time.Time, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.roster.lastBeat = sent; err != nil {
+		p.roster.lastBeat = time.Time{}
+	}
+}
 
 // hear notes a message, and reports whether its node had been out of earshot.
 func (r *roster) hear(m queue.PeerMessage) (missed bool) {
@@ -42,7 +53,7 @@ func (r *roster) hear(m queue.PeerMessage) (missed bool) {
 		p = &peer{}
 		r.nodes[m.Node] = p
 	}
-	missed, p.spoke = p.silent(), time.Now()
+	missed, p.spoke = silentSince(p.spoke), time.Now()
 	if m.Says == queue.SaysHere && p.here.IsZero() {
 		p.here = p.spoke
 	}
@@ -108,15 +119,15 @@ func (p *Peers) Reach(heardBy []string) Reach {
 	if p.options.Alone {
 		return Reach{All: true}
 	}
-	audible := p.unheard.Err() == nil
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	audible := !silentSince(p.roster.lastBeat)
 	reach := Reach{Some: len(heardBy) > 0}
 	reach.All = reach.Some || audible && p.roster.complete
 	for node, other := range p.roster.nodes {
 		if !slices.Contains(heardBy, node) {
 			reach.All, reach.Lacking = false, append(reach.Lacking, node)
-			reach.Awaited = reach.Awaited || audible && !other.silent()
+			reach.Awaited = reach.Awaited || audible && !silentSince(other.spoke)
 		}
 	}
 	return reach

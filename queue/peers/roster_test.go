@@ -47,6 +47,7 @@ func TestASilentReplicaIsNotAwaitedButStillLacksTheJob(t *testing.T) {
 				t.Errorf("heard by %v: got %+v, want %+v", heardBy, got, want)
 			}
 		}
+		p.noteBeat(time.Now(), nil)
 		reaches(nil, Reach{}) // who is running is not known yet
 		p.hear(queue.PeerMessage{Node: "a", Says: queue.SaysHere})
 		p.hear(queue.PeerMessage{Node: "b", Says: queue.SaysHere})
@@ -54,8 +55,11 @@ func TestASilentReplicaIsNotAwaitedButStillLacksTheJob(t *testing.T) {
 		reaches([]string{"a", "b"}, Reach{Some: true, All: true})
 		p.JournalsEmptied(time.Now())
 		time.Sleep(2 * MaxSilence)
+		p.noteBeat(time.Now(), nil)
 		reaches(nil, Reach{Lacking: []string{"a", "b"}})
 		p.JournalsEmptied(time.Now()) // the stream has worked all this time, so they are gone
 		reaches(nil, Reach{All: true})
+		time.Sleep(MaxSilence / 2) // the link to NATS stalls, and another replica may start unheard
+		reaches(nil, Reach{})
 	})
 }
