@@ -43,6 +43,7 @@ func (d *desk) addSite(kind ran.SiteKind, tai string) *site {
 // An outcome is what send or stop printed with --json.
 type outcome struct {
 	cbs.Reference
+	Unconfirmed []ran.CGI `json:"unconfirmed_cells"`
 	Accepted    bool
 	StopCommand string `json:"stop_command"`
 	Error       string
@@ -171,6 +172,9 @@ func TestSendFailsUnlessItWorked(t *testing.T) {
 		}
 	}
 	if sent := d.run("send --text Test --tai 001-01:99", "tracking-area-not-valid"); sent.Accepted || sent.StopCommand != "" {
+		t.Errorf("printed %+v", sent)
+	}
+	if sent := d.run("send --text Test --cell 001-01:0x101,001-01:0x9901", ""); fmt.Sprint(sent.Unconfirmed) != "[001-01:0x0009901]" {
 		t.Errorf("printed %+v", sent)
 	}
 }

@@ -60,6 +60,10 @@ func (e exchange) judgeCells(ctx context.Context, all responses) error {
 		fmt.Fprintln(e.out, "The request asks for no Indications, so no cell can confirm it.")
 	}
 	e.sum(&tally, answered)
+	if lacking := tally.Lacks(e.plan.cells); answered && len(lacking) > 0 {
+		e.record.Unconfirmed = lacking
+		fmt.Fprintf(e.out, "Not confirmed by %s.\n", cbc.List("listed cell", lacking))
+	}
 	if tally.Cells() >= needed {
 		return nil
 	}

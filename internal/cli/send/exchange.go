@@ -13,6 +13,7 @@ import (
 	"cbgw/internal/cbc"
 	"cbgw/internal/wire/transport"
 	"cbgw/optional"
+	"cbgw/ran"
 )
 
 // Options say how to reach a gateway, what counts as success, and what to print.
@@ -39,6 +40,7 @@ type transcript struct {
 	Radios      []radioResponse             `json:"radios"`
 	Indications []indication                `json:"indications"`
 	Totals      []total                     `json:"totals"`
+	Unconfirmed []ran.CGI                   `json:"unconfirmed_cells,omitempty"`
 	StopCommand string                      `json:"stop_command,omitempty"`
 	Notes       []string                    `json:"notes,omitempty"`
 	Error       string                      `json:"error,omitempty"`

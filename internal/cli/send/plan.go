@@ -27,6 +27,7 @@ type Plan struct {
 
 	legs      []leg
 	tais      []ran.TrackingArea // as the user wrote them; some site must serve each
+	cells     []ran.CGI          // that a write lists
 	stops     bool
 	testFlag  bool // no site will hear of it
 	indicated bool // the sites' answers are asked for
@@ -57,6 +58,7 @@ func Write(w cbc.Warning, s Selection) (*Plan, error) {
 		return nil, err
 	}
 	for _, a := range audiences {
+		p.cells = append(p.cells, a.Cells...)
 		requests, err := a.Writes(w)
 		if err != nil {
 			return nil, err
