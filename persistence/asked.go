@@ -24,32 +24,42 @@ type Ask struct {
 // askRow is an Ask as it is read.
 type askRow struct {
 	Ask
+	warning ID
 	refusal Refusal
 }
 
 // Columns implements [postgres.Row].
 func (a *askRow) Columns() []postgres.Column {
-	return append(a.refusal.columns(), col("extent", &a.Extent), col("text", &a.Text), col("trace_id", &a.TraceID), col("not_copied", &a.NotCopied))
+	return append(a.refusal.columns(), col("w.warning_id::text", &a.warning), col("extent", &a.Extent),
+		col("CASE WHEN text = w.warning_text THEN '' ELSE text END", &a.Text), col("trace_id", &a.TraceID), col("not_copied", &a.NotCopied))
 }
 
-// asksOf returns the first [MaxLimit] distinct asks, oldest first. A reload of a single site asks for nothing new.
-func asksOf(ctx context.Context, at snapshot, w *warningRow) ([]Ask, error) {
+// Asked returns what each of some warnings, named by their whole IDs, was asked for.
+func (s *Store) Asked(ctx context.Context, warnings []ID) (map[ID][]Ask, error) {
+	return read(ctx, s, queryTimeout, func(ctx context.Context, at snapshot) (map[ID][]Ask, error) { return asksOf(ctx, at, warnings...) })
+}
+
+// asksOf returns each warning's first [MaxLimit] distinct asks, oldest first. A reload of a single site asks for nothing new.
+func asksOf(ctx context.Context, at snapshot, warnings ...ID) (map[ID][]Ask, error) {
 	rows, err := postgres.Select[askRow](ctx, at.Tx, `(
-		SELECT DISTINCT ON (extent, text, cause) * FROM requests JOIN ties ON request = key
-		WHERE warning = $1 AND procedure = 'write' AND CASE role
-			WHEN 'start' THEN true
-			WHEN 'reload' THEN NOT extent ?| '{enb,site}'
-			WHEN 'refused' THEN $2 OR key = ANY($3)
-		END
-		ORDER BY extent, text, cause, received_at, key
-	) asked ORDER BY received_at, key LIMIT $4`, w.key, w.ending == StateRefused, w.missing, MaxLimit)
-	return listed(rows, func(a *askRow) Ask {
+		SELECT id AS warning_id, key AS warning_key, text AS warning_text, ending, missing FROM warnings WHERE id = ANY($1::text[]::uuid[])
+	) w, LATERAL (
+		SELECT * FROM (
+			SELECT DISTINCT ON (extent, text, cause) * FROM requests JOIN ties ON request = key
+			WHERE warning = w.warning_key AND procedure = 'write' AND CASE role
+				WHEN 'start' THEN true
+				WHEN 'reload' THEN NOT extent ?| '{enb,site}'
+				WHEN 'refused' THEN w.ending = 'refused' OR w.missing @> to_jsonb(key)
+			END
+			ORDER BY extent, text, cause, received_at, key
+		) distinct_asks ORDER BY received_at, key LIMIT $2
+	) asked ORDER BY received_at, key`, warnings, MaxLimit)
+	asks := map[ID][]Ask{}
+	for _, a := range rows {
 		if a.Radio, a.Refusal = LTE, a.refusal.orNil(); slices.Contains(a.Extent.Kinds, ran.GNodeB) {
 			a.Radio = NR
 		}
-		if a.Text == w.Text {
-			a.Text = ""
-		}
-		return a.Ask
-	}), err
+		asks[a.warning] = append(asks[a.warning], a.Ask)
+	}
+	return asks, err
 }

@@ -269,9 +269,11 @@ func (s *Store) Warning(ctx context.Context, id ID) (WarningDetail, error) {
 			return d, err
 		}
 		d.Requests = listed(requests, (*requestRow).request)
-		if d.Asked, err = asksOf(ctx, at, w); err != nil {
+		asks, err := asksOf(ctx, at, w.ID)
+		if err != nil {
 			return d, err
 		}
+		d.Asked = append([]Ask{}, asks[w.ID]...)
 		d.Timeline, err = timelineOf(ctx, at, w, requests)
 		return d, err
 	})

@@ -58,7 +58,7 @@ func TestAFinalRecordStaysAsItIs(t *testing.T) {
 	}
 	for heading, want := range map[string]string{
 		"serial_number": "0x4000", "state": "stopped", "final": "true", "targeted": "12", "lte_confirmed": "6", "nr_targeted": "0", "percent": "50",
-		"text": `'=HYPERLINK("x") Leave now;' @home, stay`,
+		"areas": "all eNodeBs and ng-eNBs", "text": `'=HYPERLINK("x") Leave now;' @home, stay`,
 	} {
 		if got := rows[1][slices.Index(rows[0], heading)]; got != want {
 			t.Errorf("%s = %q, want %q", heading, got, want)
