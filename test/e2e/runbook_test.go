@@ -12,9 +12,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"cbgw/internal/api"
 	"cbgw/internal/testenv"
 	"cbgw/internal/testenv/natstest"
 	"cbgw/internal/testenv/pgtest"
+	"cbgw/persistence"
 )
 
 // An operator types the runbook's commands. Folders stand in for the machine's /etc/cbgw and /var/lib/cbgw.
@@ -89,6 +91,15 @@ func (g *gateway) awaitRecorded(text string) {
 	})
 }
 
+// awaitGap waits until the history says that it may lack records.
+func (g *gateway) awaitGap() {
+	g.t.Helper()
+	g.await("the history to mark the break", func() bool {
+		overview, _ := getJSON[persistence.Overview](g.url + api.Prefix + "/overview")
+		return len(overview.Gaps) > 0
+	})
+}
+
 func TestOneBoxIsBackedUpWhileItRunsAndRestoredOnAnother(t *testing.T) {
 	t.Parallel()
 	testenv.Tool(t, "pg_basebackup")
@@ -103,6 +114,7 @@ func TestOneBoxIsBackedUpWhileItRunsAndRestoredOnAnother(t *testing.T) {
 	second.follow("Restore one box")
 	g = second.serve()
 	g.awaitRecorded("Before")
+	g.awaitGap()
 	g.record(2, "After")
 	g.interrupt()
 }
@@ -122,6 +134,7 @@ func TestAPoolsHistoryIsRestoredBesideANewNATS(t *testing.T) {
 	o.follow("Restore a pool")
 	g := replica(fresh)
 	g.awaitRecorded("Before")
+	g.awaitGap()
 	g.record(2, "After")
 }
 
