@@ -12,6 +12,8 @@ import (
 	"cbgw/internal/cli/apiclient"
 	"cbgw/internal/testenv/apitest"
 	"cbgw/persistence"
+	"cbgw/queue"
+	"cbgw/ran"
 )
 
 func runAPICommand(t *testing.T, line string) (string, error) {
@@ -44,6 +46,25 @@ func expectOutputs(t *testing.T, patterns map[string]string) {
 			t.Errorf("%s: %v\n%s\nwant %s", line, err, out, want)
 		}
 	}
+}
+
+func TestAnUnknownAreaIsNotBlamedOnSitesThatAreAway(t *testing.T) {
+	gateway, sites := apitest.Start(t), apitest.Sites(3)
+	url, _ := gateway.Serve("")
+	gateway.Connect(sites)
+	gateway.Disconnect(sites[2:], apitest.AwayReason)
+	gateway.Settle()
+	request := gateway.Alert(4371, 0x4000, "Take shelter.", "en")
+	request.Area = ran.Area{EAIs: []ran.EAI{77}}
+	write := gateway.Write(request)
+	gateway.Report(write, queue.ResultOutside, "", sites[:2])
+	gateway.Settle()
+
+	show := "warnings " + write.Job.String() + " --url " + url
+	expectOutputs(t, map[string]string{
+		show:            `did not broadcast it\nNo site that answered has a cell in its area.\n$`,
+		show + " --all": `001-01:macro:3 .* away `,
+	})
 }
 
 func TestWarningsAndENBs(t *testing.T) {

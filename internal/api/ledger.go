@@ -31,7 +31,7 @@ func fromLedger[T any](ctx context.Context, s *server, err error, query ledgerQu
 	live := make([]Warning, len(stored))
 	for i, w := range stored {
 		w.Live, w.State = true, persistence.StateAccepted
-		live[i] = Warning{w, Assessment{meaningOf(&w), uncounted, []judge.Concern{judge.WithoutHistory}}}
+		live[i] = Warning{w, Assessment{Meaning: meaningOf(&w), Glance: uncounted, Concerns: []judge.Concern{judge.WithoutHistory}}}
 	}
 	if answer, ok := query(live); ok {
 		return answer, nil

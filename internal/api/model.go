@@ -51,11 +51,14 @@ type Assessment struct {
 	Meaning
 	meter.Glance
 	Concerns []judge.Concern `json:"concerns"`
+	// AwayElsewhere reports that no site confirms it, and that the sites which were away are not to blame.
+	AwayElsewhere bool `json:"away_elsewhere,omitempty"`
 }
 
 func assess(w *persistence.Warning, figures meter.Glance) Assessment {
 	meaning := meaningOf(w)
-	return Assessment{meaning, figures, judge.Concerns(judge.Warning{Warning: w, Test: meaning.Test, Coverage: figures.Coverage}, time.Now())}
+	judged := judge.Warning{Warning: w, Test: meaning.Test, Coverage: figures.Coverage}
+	return Assessment{meaning, figures, judge.Concerns(judged, time.Now()), judged.AwayElsewhere()}
 }
 
 // WarningPage is a page of warnings, newest first.

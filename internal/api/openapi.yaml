@@ -717,6 +717,7 @@ components:
             concerns: { type: array, description: The gravest kinds come first., items: { $ref: "#/components/schemas/Concern" } }
             cells: { $ref: "#/components/schemas/Count" }
             coverage: { $ref: "#/components/schemas/Coverage" }
+            away_elsewhere: { type: boolean, description: "No site confirms it, and none of those that were away is known to have a cell in its area." }
 
     Heading:
       type: object

@@ -29,23 +29,17 @@ export function outcomes(warning) {
     ])));
 }
 
-function filterQuery(filter, { sites, coverage }) {
+function filterQuery(filter, { sites, away_elsewhere: awayElsewhere }) {
   // "Missed" includes those yet to answer, who would bury the first failures.
-  const unrelated = sites.away > 0 && sites.confirmed === 0 && awayElsewhere(coverage);
-  if (filter !== "missed" || (sites.pending === 0 && !unrelated)) return FILTERS[filter].query;
-  return { result: `failed,silent,withheld${unrelated ? "" : ",away"}` };
-}
-
-/** Whether the count puts none of the sites that are away in the warning's area. */
-function awayElsewhere({ results, unlisted_misses: unlisted, provisional }) {
-  return !results.away && !unlisted && !provisional;
+  if (filter !== "missed" || (sites.pending === 0 && !awayElsewhere)) return FILTERS[filter].query;
+  return { result: `failed,silent,withheld${awayElsewhere ? "" : ",away"}` };
 }
 
 /** An empty list of sites is no proof that nothing was missed. */
-function nothing(listing, { sites, coverage }) {
+function nothing(listing, { sites, coverage, away_elsewhere: awayElsewhere }) {
   if (listing.filter !== "missed" || listing.search) return "No site matches.";
   if (sites.pending > 0) return `None so far, with ${plural(sites.pending, "answer")} still to come.`;
-  if (sites.targeted === 0 || (sites.targeted === sites.away && awayElsewhere(coverage))) return "No site that answered has a cell in its area.";
+  if (sites.targeted === 0 || (sites.targeted === sites.away && awayElsewhere)) return "No site that answered has a cell in its area.";
   if (sites.confirmed < sites.targeted) return "Loading…"; // The counts are newer than the list.
   const said = "Each site that was sent it named some cell that broadcasts";
   if (missed(coverage) > 0) return `${said}, yet ${plural(missed(coverage), unit(coverage))} missed it.`;

@@ -35,6 +35,13 @@ type Warning struct {
 	Coverage coverage.Summary
 }
 
+// AwayElsewhere reports whether no site confirms the warning, and the count puts none of the sites that were away
+// in its area. The fault is then the area, such as an emergency area that no site has, and to list them would mislead.
+func (w Warning) AwayElsewhere() bool {
+	c := w.Coverage
+	return w.Sites.Away > 0 && w.Sites.Confirmed == 0 && c.Results[coverage.Away]+c.UnlistedMisses == 0 && !c.Provisional
+}
+
 // Recent is how long a warning that came to nothing needs attention after it has ended.
 // A brief one would otherwise be gone before anybody looked.
 const Recent = time.Hour

@@ -111,6 +111,9 @@ func (c *Client) Warning(ctx context.Context, prefix string, outcomes Selection)
 			return v, err
 		}
 	}
+	if v.AwayElsewhere && outcomes.Filter.Has("missed") {
+		outcomes.Filter.Set("result", "failed,silent,pending,withheld")
+	}
 	v.Outcomes, v.Next, err = c.outcomes(ctx, v.ID, outcomes)
 	return v, err
 }

@@ -183,10 +183,14 @@ func outcomeRows(outcomes []Outcome) [][]string {
 
 // noOutcomes keeps an empty list of sites from passing for proof that nothing was missed.
 func noOutcomes(v WarningView) string {
-	if v.Coverage.Complete || v.Coverage.Basis == coverage.BasisNone {
+	switch {
+	case v.AwayElsewhere && v.Sites.Targeted == v.Sites.Away:
+		return "No site that answered has a cell in its area."
+	case v.Coverage.Complete || v.Coverage.Basis == coverage.BasisNone:
 		return "None."
+	default:
+		return "None that is known. The coverage is not complete all the same: see above."
 	}
-	return "None that is known. The coverage is not complete all the same: see above."
 }
 
 func stop(s *persistence.StopOutcome) string {
