@@ -109,7 +109,7 @@ func TestWarningsAndENBs(t *testing.T) {
 
 	t.Run("a period", func(t *testing.T) {
 		expectOutputs(t, map[string]string{
-			"warnings --csv --since 1h --real": `^\x{feff}id,received_at,.*\n.*,4371,0x4040,broadcasting,false,sites,1050,1046,.*higher ground now. Do not walk.*\n.*refused.*\n.*4352.*\n$`,
+			"warnings --csv --since 1h --real": `^\x{feff}id,received_at,.*\n.*,4371,0x4040,broadcasting,false,all eNodeBs and ng-eNBs,sites,1050,1046,.*higher ground now. Do not walk.*\n.*tracking area 001-01:999 \(refused\).*\n.*4352.*\n$`,
 			"warnings --csv --until 1h":        `^\x{feff}id,.*\n$`,
 		})
 	})
