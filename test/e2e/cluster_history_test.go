@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -80,15 +81,15 @@ func (p *pool) auditHistory(r *replica) {
 	p.t.Helper()
 	want := historyRecord{Requests: p.requests}
 	for _, w := range p.warnings {
-		want.Warnings = append(want.Warnings, p.expect(w)...)
+		want.Warnings = append(want.Warnings, p.expect(w))
 	}
 	awaitEqual(p.t, "the history", want, func() (historyRecord, error) { return p.readHistory(r) }, inAnyOrder)
 }
 
-// expect returns one record for both radios, but one for each request that was refused.
-func (p *pool) expect(w *warning) []warningRecord {
+// expect returns one record for both radios.
+func (p *pool) expect(w *warning) warningRecord {
 	if !w.accepted() {
-		return slices.Repeat([]warningRecord{{Serial: w.SerialNumber, State: persistence.StateRefused}}, len(w.radios))
+		return warningRecord{Serial: w.SerialNumber, State: persistence.StateRefused}
 	}
 	record := warningRecord{Serial: w.SerialNumber, State: persistence.StateBroadcasting, Outcomes: map[ran.SiteID]outcomeRecord{}}
 	if !w.live() {
@@ -108,7 +109,7 @@ func (p *pool) expect(w *warning) []warningRecord {
 			counts.Stopped++
 		}
 	}
-	return []warningRecord{record}
+	return record
 }
 
 func (p *pool) readHistory(r *replica) (historyRecord, error) {
@@ -116,7 +117,12 @@ func (p *pool) readHistory(r *replica) (historyRecord, error) {
 	if err != nil {
 		return historyRecord{}, err
 	}
-	history := historyRecord{Gaps: overview.Gaps}
+	// Whether a replica had reported on its last requests when it was killed is a matter of milliseconds.
+	history := historyRecord{Gaps: slices.DeleteFunc(overview.Gaps, func(gap persistence.Gap) bool {
+		return gap.Kind == persistence.GapLost && slices.ContainsFunc(p.replicas, func(r *replica) bool {
+			return r.launches > 1 && strings.Contains(gap.Detail, r.name)
+		})
+	})}
 
 	requests, err := getJSON[persistence.RequestPage](r.url + "/api/v1/requests?limit=500")
 	if err != nil {

@@ -200,6 +200,7 @@ type gateway struct {
 	url               string // the console's, with no final slash
 	dataDir           string
 	options           gatewayOptions // read at each launch
+	launches          int
 }
 
 // startGateway returns a gateway that is ready.
@@ -252,6 +253,7 @@ func (g *gateway) launch(t testing.TB) {
 		return slices.Contains(g.options.without, name)
 	})
 	g.process = start(t, cmd)
+	g.launches++
 }
 
 // restart kills the process if it still runs, and returns once a new one is

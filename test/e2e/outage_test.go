@@ -166,6 +166,7 @@ func (o outage) startWithoutNATS() {
 	o.awaitOffAir(brief, here.sites...)
 	o.awaitOnAir(lasting, there.sites...)
 	o.audit()
+	there.await("the history says that answers to the brief warning were lost", func() bool { return there.recorded(brief).Gap })
 }
 
 func (o outage) diskFull() {
@@ -237,9 +238,8 @@ func (o outage) damaged(last bool) {
 		o.awaitOffAir(w, o.sites...)
 		o.awaitTold(r, w, w)
 		o.awaitTrace(r, w)
-		awaitEqual(o.t, "the history of the warning after the loss", o.expect(w), func() ([]warningRecord, error) {
-			record, err := o.readWarning(r, r.recorded(w))
-			return []warningRecord{record}, err
+		awaitEqual(o.t, "the history of the warning after the loss", o.expect(w), func() (warningRecord, error) {
+			return o.readWarning(r, r.recorded(w))
 		}, inAnyOrder)
 	}
 	awaitEqual(o.t, "the history's requests", o.requests, func() ([]requestRecord, error) {

@@ -122,13 +122,21 @@ func TestReplicasPassOnRestartsAndHoldThemOnce(t *testing.T) {
 	})
 	a.dial()
 	a.awaitOnly(restarts)
-	a.cbc.Close() // they count as passed on once the association has lasted a second, or has ended
-	a.await("the CBC has gone again", func() bool { return strings.Count(a.log(), "CBC disconnected") == 2 })
-	a.dial()
 
-	// A replica's events keep their order, so one that knows of later sites knows that the Restarts were passed on.
-	later := p.addSites(a.gateway)
-	b.awaitMetrics("cbgw_enodebs_known 3", `cbgw_sites_known{kind="ng-enb"} 3`, `cbgw_sites_known{kind="gnb"} 3`)
+	// Reports count as passed on once the association has lasted a second, or has ended. A replica's
+	// events keep their order, so one that knows of later sites knows that they were passed on.
+	passOn := func() (later []*site) {
+		before := strings.Count(a.log(), "CBC disconnected")
+		a.cbc.Close()
+		a.await("the CBC has gone", func() bool { return strings.Count(a.log(), "CBC disconnected") > before })
+		a.dial()
+		later = p.addSites(a.gateway)
+		ofEachKind := len(p.sites) / len(later)
+		b.awaitMetrics(fmt.Sprint("cbgw_enodebs_known ", ofEachKind),
+			fmt.Sprint(`cbgw_sites_known{kind="ng-enb"} `, ofEachKind), fmt.Sprint(`cbgw_sites_known{kind="gnb"} `, ofEachKind))
+		return later
+	}
+	later := passOn()
 	b.dial()
 	failures := failCells(later...)
 	for _, r := range p.replicas {
@@ -136,6 +144,7 @@ func TestReplicasPassOnRestartsAndHoldThemOnce(t *testing.T) {
 	}
 
 	// Nor does a replica that reads the events anew hold them again.
+	passOn()
 	b.restart()
 	b.awaitOnly(restartCells(later...))
 }
