@@ -200,7 +200,7 @@ func BenchmarkCoverageReadable(b *testing.B) {
 		warning = "/warnings/" + write.Job.String()
 		testenv.Eventually(b, "every cell to show as confirmed", func() bool {
 			body, _ := fetch(warning)
-			return strings.Contains(body, fmt.Sprintf(`"cells":{"targeted":%d,"confirmed":%[1]d}`, 3*sites))
+			return strings.Contains(body, fmt.Sprintf(`"cells":{"targeted":%d,"confirmed":%[1]d,`, 3*sites))
 		})
 		total += time.Since(last)
 	}

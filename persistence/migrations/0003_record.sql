@@ -39,6 +39,7 @@ UPDATE warnings SET final = false WHERE coalesce(ended_at, expires_at) > (SELECT
 CREATE INDEX ON warnings (received_at, key) WHERE NOT final;
 CREATE INDEX ON warnings (received_at, key) WHERE first_confirmed_at IS NULL AND ending <> 'refused' AND NOT is_foreign AND NOT is_test;
 CREATE INDEX ON warnings (ending, received_at, key);
+CREATE INDEX ON warnings (serial_number);
 
 -- The coverage of a final warning. Any replica may write it, since all would write the same.
 CREATE TABLE figures (
