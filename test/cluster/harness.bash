@@ -155,11 +155,14 @@ has_connected() { (($(grep -c '"event":"connected"' "peers/$1.out") >= $2)); }
 on_air() { grep '"event":"on_air"' "peers/$1.out" | grep -q "\"serial_number\":$(($2))\b"; }
 off_air() { grep '"event":"off_air"' "peers/$1.out" | grep -q "\"serial_number\":$(($2))\b"; }
 
-# warn REPLICA SERIAL [FLAG...] has a replica accept a warning. Unless a flag says otherwise it never ends, so a site that is slow to return still gets it.
-warn() {
+# send_to REPLICA SERIAL [FLAG...] has a replica accept a warning.
+send_to() {
   local replica=$1 serial=$2 && shift 2
-  peer send --gateway "$(address "$replica"):29168" --radio lte --serial "$serial" --count 0 --wait 0 --text "Test $serial." "$@"
+  peer send --gateway "$(address "$replica"):29168" --radio lte --serial "$serial" --wait 0 --text "Test $serial." "$@"
 }
+
+# warn REPLICA SERIAL sends one that never ends, so a site that is slow to return still gets it.
+warn() { send_to "$1" "$2" --count 0; }
 
 # still_warns SERIAL requires that each replica takes a warning, and that the site gets both.
 still_warns() {

@@ -15,7 +15,7 @@ stream_warnings() {
 }
 
 warn_by_either() {
-  warn $(($1 % 2)) "$2" --period 2 --count 1 --timeout 2s || warn $((($1 + 1) % 2)) "$2" --period 2 --count 1 --timeout 60s
+  send_to $(($1 % 2)) "$2" --period 2 --count 1 --timeout 2s || send_to $((($1 + 1) % 2)) "$2" --period 2 --count 1 --timeout 60s
 }
 
 has_accepted() { (($(wc -l <accepted) >= $1)); }
