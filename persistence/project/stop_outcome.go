@@ -29,6 +29,8 @@ type stopReport struct {
 	killAll  bool      // the cells may have been broadcasting some other warning
 	anywhere bool      // the warning's targets are unknown
 	repeat   bool      // the warning had ended before
+	// sufficient is set if the warning had ended by this request. The ledger may then leave out the Kills of later ones.
+	sufficient bool
 
 	stops   map[persistence.RequestKey]*ledger.Job // the warning's
 	covered map[[2]persistence.RequestKey]bool     // what covers has found
@@ -39,9 +41,10 @@ func newStopReport(w *warning, r *request, result persistence.StopResult, at tim
 	if w.EndedBy == r.Key {
 		order = later(order, w.EndedAt) // it won over a write whose clock was ahead
 	}
+	repeat := w.Ending != "" && w.EndedBy != r.Key && w.EndedAt.Before(order)
 	return &stopReport{
 		result: result, at: at, by: r.Key, order: order, until: w.until(),
-		anywhere: w.Foreign, repeat: w.Ending != "" && w.EndedBy != r.Key && w.EndedAt.Before(order),
+		anywhere: w.Foreign, repeat: repeat, sufficient: !w.Foreign && (repeat || w.EndedBy == r.Key),
 		stops: w.stops, covered: map[[2]persistence.RequestKey]bool{},
 	}
 }
@@ -93,7 +96,7 @@ func (r *stopReport) apply(o *outcome, cells []ran.CellCount, from netip.Addr) b
 	if o.StopResult.Answered() && !stoppedCells && (allStopped || r.repeat) {
 		return changed // nothing was left for this Kill to stop
 	}
-	if !o.StopResult.Answered() && (allStopped && stoppedCells || r.covers(o, r.by, o.StopBy)) {
+	if !o.StopResult.Answered() && (allStopped && stoppedCells || r.sufficient || r.covers(o, r.by, o.StopBy)) {
 		r.set(o, result)
 		return true
 	}
