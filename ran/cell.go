@@ -15,6 +15,9 @@ type CGI struct {
 	Cell CellIdentity
 }
 
+// WithoutPLMN leaves out the network. A shared cell has several, and its site names it by only one.
+func (c CGI) WithoutPLMN() CGI { return CGI{NR: c.NR, Cell: c.Cell} }
+
 // CGI returns the cell's radio-neutral identity.
 func (e ECGI) CGI() CGI { return CGI{e.PLMN, false, CellIdentity(e.Cell)} }
 

@@ -66,16 +66,15 @@ func (t *Tally) Radio(nr bool) *Tally {
 // Cells returns how many cells did as asked.
 func (t *Tally) Cells() int { return len(t.cells) }
 
-// Lacks returns those of the cells that did not. It ignores their networks, since a site names a shared cell by only one.
+// Lacks returns those of the cells that no Indication has named, under any network.
 func (t *Tally) Lacks(cells []ran.CGI) (lacking []ran.CGI) {
-	identity := func(cell ran.CGI) ran.CGI { return ran.CGI{NR: cell.NR, Cell: cell.Cell} }
 	seen := map[ran.CGI]bool{}
 	for _, c := range t.cells {
-		seen[identity(c.Cell)] = true
+		seen[c.Cell.WithoutPLMN()] = true
 	}
 	for _, cell := range cells {
-		if !seen[identity(cell)] {
-			seen[identity(cell)], lacking = true, append(lacking, cell)
+		if !seen[cell.WithoutPLMN()] {
+			seen[cell.WithoutPLMN()], lacking = true, append(lacking, cell)
 		}
 	}
 	return lacking

@@ -95,16 +95,13 @@ func newJudge(facts *Facts, n *Network, radio Radio) *judge {
 	}
 	// Of two words on one cell the better comes first.
 	slices.SortFunc(j.heard, func(a, b target) int {
-		if order := inventory.Compare(identity(a.cell), identity(b.cell)); order != 0 {
+		if order := inventory.Compare(a.cell.WithoutPLMN(), b.cell.WithoutPLMN()); order != 0 {
 			return order
 		}
 		return cmp.Or(byPromise(a.verdict, b.verdict), a.heard.At.Compare(b.heard.At))
 	})
 	return j
 }
-
-// identity leaves out the network, as a shared cell has several and its site names it by one.
-func identity(cell ran.CGI) ran.CGI { return ran.CGI{NR: cell.NR, Cell: cell.Cell} }
 
 func byPromise(a, b *Verdict) int {
 	return cmp.Compare(slices.Index(Results(), a.Result), slices.Index(Results(), b.Result))
@@ -185,9 +182,9 @@ func (j *judge) judgeCells(cells []ran.CGI) (judged []*target, accounted map[*An
 }
 
 func (j *judge) judgeCell(cell ran.CGI) target {
-	first, _ := slices.BinarySearchFunc(j.heard, identity(cell), func(t target, cell ran.CGI) int { return inventory.Compare(identity(t.cell), cell) })
+	first, _ := slices.BinarySearchFunc(j.heard, cell.WithoutPLMN(), func(t target, cell ran.CGI) int { return inventory.Compare(t.cell.WithoutPLMN(), cell) })
 	for _, t := range j.heard[first:] {
-		if identity(t.cell) != identity(cell) {
+		if t.cell.WithoutPLMN() != cell.WithoutPLMN() {
 			break
 		}
 		if t.cell == cell || serves(t.site, cell.PLMN) {
@@ -278,9 +275,9 @@ func expectsWhole(scope *ledger.Scope, site *ledger.Site) bool {
 // unlisted counts what a stale inventory leaves out: cells that confirmed, and sites that did not.
 func (j *judge) unlisted(cells []*target, accounted map[*Answer]bool) (confirmed, missed int) {
 	for i, t := range j.heard {
-		cell := identity(t.cell)
-		_, targeted := slices.BinarySearchFunc(cells, cell, func(t *target, cell ran.CGI) int { return inventory.Compare(identity(t.cell), cell) })
-		if !targeted && (i == 0 || identity(j.heard[i-1].cell) != cell) {
+		cell := t.cell.WithoutPLMN()
+		_, targeted := slices.BinarySearchFunc(cells, cell, func(t *target, cell ran.CGI) int { return inventory.Compare(t.cell.WithoutPLMN(), cell) })
+		if !targeted && (i == 0 || j.heard[i-1].cell.WithoutPLMN() != cell) {
 			confirmed++
 		}
 	}

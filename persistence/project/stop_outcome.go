@@ -29,7 +29,8 @@ type stopReport struct {
 	killAll  bool      // the cells may have been broadcasting some other warning
 	anywhere bool      // the warning's targets are unknown
 	repeat   bool      // the warning had ended before
-	// sufficient is set if the warning had ended by this request. The ledger may then leave out the Kills of later ones.
+	// sufficient is set if this request ended the warning, or came after its end. An answer to its Kill
+	// then settles the site, since the ledger may never send the Kills of later requests.
 	sufficient bool
 
 	stops   map[persistence.RequestKey]*ledger.Job // the warning's
